@@ -1,0 +1,1 @@
+"""Random streams, distributions and cohort kernels: arrays in, arrays out. Private."""

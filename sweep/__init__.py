@@ -1,0 +1,26 @@
+"""draw-sweeper: what would antenatal supplements do for mothers and babies, and how sure are we?
+
+The names in `__all__` are the public interface; submodules are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sweep.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from sweep.api import load_inputs, run, summarize
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "RunError", "load_inputs", "run", "summarize"]
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `sweep --help` loads no numerical library.
+    if name in __all__:
+        return getattr(import_module("sweep.api"), name)
+    raise AttributeError(f"module 'sweep' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Intervals, checks, economics and reports. Reads stores only."""

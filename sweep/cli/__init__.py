@@ -1,0 +1,61 @@
+"""The `sweep` command: parse, call the Python API, print.
+
+Each command is the function of that name in the module of that name. Those modules import
+numerical libraries inside the function, so that `--help` is instant.
+"""
+
+import logging
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+
+import typer
+
+from sweep.errors import InputError, RunError
+
+COMMANDS = (
+    "run",
+    "summary",
+    "status",
+    "check",
+    "precision",
+    "economics",
+    "report",
+    "inputs",
+    "export",
+)
+
+app = typer.Typer(
+    help="Simulate what antenatal supplements do for mothers and babies, with uncertainty.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.callback()(lambda: None)
+for _name in COMMANDS:
+    if find_spec(f"sweep.cli.{_name}"):
+        app.command(_name)(getattr(import_module(f"sweep.cli.{_name}"), _name))
+
+
+class _Plain(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        return prefix + record.getMessage()
+
+
+def main() -> None:
+    """Run a command, and turn each known failure into one message and an exit status."""
+    # No matrix here is large, and idle BLAS threads spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Plain())
+    log = logging.getLogger("sweep")
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        app(prog_name="sweep")
+    except (InputError, RunError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

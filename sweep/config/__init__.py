@@ -1,0 +1,1 @@
+"""From a YAML file, flags and keywords to one checked configuration."""

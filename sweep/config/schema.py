@@ -1,0 +1,151 @@
+"""A run's configuration: every key, its default and its valid values."""
+
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, field_validator
+
+from sweep.config.cluster import Cluster
+from sweep.errors import listing, suggestion
+from sweep.models import MODELS, model_class
+from sweep.models.interface import Model
+from sweep.models.scenarios import BUILT_IN, Scenario
+
+MAX_LABEL = 2**63 - 1
+MAX_LABELS = 100_000
+MAX_COHORT_SIZE = 2_000_000_000
+MAX_SCENARIOS = 200
+MAX_WOMEN = 10**13
+
+
+def _whole(value: object) -> int:
+    """An integer, also when written 1e6; never a truth value or a fraction."""
+    if isinstance(value, str) and re.fullmatch(r"\s*-?\d{1,30}\s*", value):
+        return int(value)
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
+    if hasattr(value, "__index__") and not isinstance(value, bool):
+        return int(value.__index__())
+    raise ValueError(f"{value!r} is not a whole number. Write one in plain digits")
+
+
+def _labels(given: Any) -> tuple[int, ...]:
+    if isinstance(given, str | dict) or not hasattr(given, "__len__"):
+        count = _whole(given)
+        if count < 1:
+            raise ValueError(f"a count must be 1 or more, not {count}")
+        given = range(min(count, MAX_LABELS + 1))
+    if not 1 <= len(given) <= MAX_LABELS:
+        raise ValueError(f"give from 1 to {MAX_LABELS:,} of them")
+    labels = tuple(_whole(label) for label in given)
+    if outside := [label for label in labels if not 0 <= label <= MAX_LABEL]:
+        raise ValueError(
+            f"a label cannot be negative or above 2**63 - 1: {listing(outside)}. Choose another"
+        )
+    if repeated := [label for label, count in Counter(labels).items() if count > 1]:
+        raise ValueError(f"{listing(repeated)} is repeated. List each label once")
+    return labels
+
+
+def _texts(given: Any) -> Any:
+    items = [given] if isinstance(given, str | int | Path) else given
+    if not isinstance(items, list | tuple):
+        return items
+    return [str(item) if isinstance(item, int | Path) else item for item in items]
+
+
+def _number(given: Any) -> float:
+    if isinstance(given, bool | str) or not hasattr(given, "__float__"):
+        raise ValueError(f"{given!r} is not a number. Give one, such as 5 or 0.25")
+    return float(given)
+
+
+def _fixed_value(given: Any) -> float | dict[str, float]:
+    if isinstance(given, dict):
+        return {str(label): _number(value) for label, value in given.items()}
+    return _number(given)
+
+
+Whole = Annotated[int, BeforeValidator(_whole)]
+Labels = Annotated[tuple[int, ...], BeforeValidator(_labels)]
+Texts = Annotated[tuple[str, ...], BeforeValidator(_texts)]
+FixedValue = Annotated[float | dict[str, float], PlainValidator(_fixed_value)]
+
+
+class Config(BaseModel):
+    """A configuration. After `sweep.config.resolve`, `options` and `scenarios` are complete."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    locations: Texts = Field((), description="Names in any letter case, or GBD ids")
+    model: str = Field("nutrition", description="`nutrition`, `complications` or `open-cohort`")
+    draws: Labels = Field(
+        tuple(range(100)), description="A count N, meaning labels 0 to N−1, or a list of labels"
+    )
+    seeds: Labels = Field(tuple(range(10)), description="A count or a list of labels, like `draws`")
+    cohort_size: Whole = Field(160_000, ge=1, le=MAX_COHORT_SIZE, description="Women per seed")
+    scenarios: dict[str, Scenario] = Field(
+        {}, max_length=MAX_SCENARIOS, description="Names, or definitions by name"
+    )
+    method: Literal["sample", "expected"] = Field(
+        "sample", description="`sample` women, or compute the `expected` value of each output"
+    )
+    births: bool = Field(False, description="Also write one record per birth")
+    preset: str | None = Field(None, description="`ihme` sets every switch as in IHME's code")
+    options: dict[str, Any] = Field({}, description="The model's switches; they win over `preset`")
+    uncertainty: bool = Field(True, description="`false` holds parameters at their central values")
+    inputs: Texts = Field(
+        (), description="`FILE` or `NAME=FILE`, relative to the config file; later ones win"
+    )
+    parameters: dict[str, FixedValue] = Field(
+        {}, description="Parameters fixed at one value, or at one value per category"
+    )
+    year: Whole | None = Field(None, description="The year to read from files that hold several")
+    borrow_from: str | None = Field(None, description="A location whose figures fill the gaps")
+    location_ids: dict[int, str] = Field({}, description="Names for GBD location ids in files")
+    age_group_ids: dict[int, str] = Field({}, description="Names for GBD age-group ids in files")
+    workers: Whole | None = Field(
+        None, ge=1, le=1024, description="Threads or local processes; by default one per core"
+    )
+    cluster: Cluster = Field(Cluster(), description="Where blocks run")
+
+    @field_validator("model")
+    @classmethod
+    def _known_model(cls, name: str) -> str:
+        if name not in MODELS:
+            raise ValueError(f"unknown model '{name}'. {suggestion(name, MODELS)}")
+        return name
+
+    @field_validator("scenarios", mode="before")
+    @classmethod
+    def _fill_built_in(cls, given: Any) -> Any:
+        if isinstance(given, str):
+            given = [given]
+        if isinstance(given, list | tuple):
+            names = [str(name) for name in given]
+            if repeated := [name for name, count in Counter(names).items() if count > 1]:
+                raise ValueError(f"{listing(repeated)} is repeated. List each scenario once")
+            given = dict.fromkeys(names)
+        if not isinstance(given, dict):
+            return given
+        for name, definition in given.items():
+            if not isinstance(name, str) or not name.strip() or not name.isprintable():
+                raise ValueError(f"{name!r} cannot name a scenario. Use printable text, in quotes")
+            if definition is None and name not in BUILT_IN:
+                raise ValueError(f"unknown scenario '{name}'. {suggestion(name, BUILT_IN)}")
+        return {name: BUILT_IN[name] if each is None else each for name, each in given.items()}
+
+    @field_validator("scenarios")
+    @classmethod
+    def _built_in_names_keep_their_meaning(cls, given: dict[str, Scenario]) -> dict[str, Scenario]:
+        for name, scenario in given.items():
+            if scenario != BUILT_IN.get(name, scenario):
+                raise ValueError(f"'{name}' is a built-in scenario. Give yours another name")
+        return given
+
+    def build_model(self) -> Model[Any]:
+        """The model with this configuration's switches."""
+        model = model_class(self.model)
+        return model(model.switches(**self.options))

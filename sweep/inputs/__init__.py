@@ -1,0 +1,1 @@
+"""Files to one checked dataset by location, draw and age group."""

@@ -1,0 +1,47 @@
+"""What a run asks of the inputs: which parameters, and from where."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True)
+class Needs:
+    """The parameters that a model reads, given its switches."""
+
+    required: tuple[str, ...]
+    # Left out of a location's dataset when nothing supplies them.
+    optional: tuple[str, ...] = ()
+    # Held at their central value, unless the user supplies draws.
+    central: tuple[str, ...] = ()
+    # Built-in rows to use in place of a parameter's usual built-in rows.
+    variants: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file of the user's, with the parameter it holds if the file does not say."""
+
+    path: Path
+    parameter: str | None = None
+
+
+@dataclass(frozen=True)
+class Request:
+    """Everything in a configuration that decides the parameters' values."""
+
+    locations: tuple[str, ...]
+    needs: Needs
+    # Later sources win over earlier ones, and all over the built-in figures.
+    sources: "tuple[InputFile | xr.Dataset, ...]" = ()
+    # One value for a whole parameter, or one for each label of its last dimension.
+    fixed: Mapping[str, float | Mapping[str, float]] = field(default_factory=dict)
+    uncertainty: bool = True
+    year: int | None = None
+    borrow_from: str | None = None
+    location_ids: Mapping[int, str] = field(default_factory=dict)
+    age_group_ids: Mapping[int, str] = field(default_factory=dict)
