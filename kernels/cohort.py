@@ -1,0 +1,191 @@
+"""The closed cohort, served in blocks of women who share an age group and a term.
+
+Sorting women into these strata first makes every age-specific figure a constant within a
+block, so the later loops are plain vector arithmetic. A kernel runs
+
+    while next_block(cohort, keys, queues, women):
+        ...
+"""
+
+import numpy as np
+from numpy import float32, int32, uint32
+from numpy.typing import NDArray
+
+from kernels import hemoglobin, lbwsg
+from kernels.constants import AGE_GROUP_YEARS, AGE_GROUPS, FIRST_AGE, PARTIAL_TERM_WEEKS
+from kernels.ensemble import Array
+from kernels.jit import Record, Scalar, formula, new_record, stage
+from kernels.random import rank, rank_cut, uniform
+
+# Small enough that a block's arrays stay in the first-level cache.
+BLOCK = 256
+DECISIONS = (
+    "band",
+    "age",
+    "term",
+    "sex",
+    "lbwsg",
+    "gestation",
+    "weight",
+    "component",
+    "hemoglobin",
+)
+LIFE_TABLE_AGES = 61
+_STRATA = 2 * AGE_GROUPS
+_INTAKE = 4 * BLOCK
+
+COHORT = np.dtype(
+    [
+        ("band_cuts", "i4", AGE_GROUPS),
+        ("partial_term_cuts", "i4", AGE_GROUPS),
+        ("life_expectancy", "f8", LIFE_TABLE_AGES),
+        ("births", lbwsg.BIRTHS),
+        ("hemoglobin", "f4", (AGE_GROUPS, hemoglobin.KNOTS)),
+    ],
+    align=True,
+)
+QUEUES = np.dtype(
+    [
+        ("next_woman", "i8"),
+        ("end", "i8"),
+        ("stratum", "u4", _INTAKE),
+        ("length", "u4", _STRATA),
+        # The odd length keeps the queues' ends from sharing cache sets.
+        ("waiting", "u4", (_STRATA, _INTAKE + BLOCK + 16)),
+    ],
+    align=True,
+)
+# A model's block of women is a record of these fields and its own.
+WOMEN_FIELDS = [
+    ("count", "i8"),
+    ("band", "i8"),
+    ("full_term", "i8"),
+    ("id", "u4", BLOCK),
+    ("knot", "u4", BLOCK),
+    ("knot_fraction", "f4", BLOCK),
+    ("hemoglobin", "f4", BLOCK),
+    ("male", "i4", BLOCK),
+    ("lbwsg_rank", "i4", BLOCK),
+    ("gestation_weeks", "f4", BLOCK),
+    ("birth_weight_g", "f4", BLOCK),
+]
+
+
+def cohort_table(
+    band_shares: Array,
+    partial_term_shares: Array,
+    life_expectancy: Array,
+    births: Record,
+    hemoglobin_mean: Array,
+    hemoglobin_sd: Array,
+) -> Record:
+    """One draw's COHORT. Life expectancy is by exact age from 0; the rest by age group."""
+    return new_record(
+        COHORT,
+        band_cuts=rank_cut(np.cumsum(band_shares)),
+        partial_term_cuts=rank_cut(partial_term_shares),
+        life_expectancy=life_expectancy,
+        births=births,
+        hemoglobin=hemoglobin.quantile_table(hemoglobin_mean, hemoglobin_sd),
+    )
+
+
+def new_queues(women: range) -> Record:
+    """Empty queues, about to take in these women."""
+    return new_record(QUEUES, next_woman=women.start, end=women.stop)
+
+
+@stage
+def next_block(cohort: Record, keys: Record, queues: Record, women: Record) -> bool:
+    """Put the next block's ids, age group and term in `women`; False once all are served."""
+    while True:
+        all_taken_in = queues.next_woman == queues.end
+        for stratum in range(_STRATA):
+            length = np.int64(queues.length[stratum])
+            if length >= (1 if all_taken_in else BLOCK):
+                women.count = count = min(length, BLOCK)
+                women.band, women.full_term = stratum >> 1, stratum & 1
+                served = queues.waiting[stratum, length - count :]
+                for i in range(count):
+                    women.id[i] = served[i]
+                queues.length[stratum] = length - count
+                return True
+        if all_taken_in:
+            return False
+        _take_in(cohort, keys, queues)
+
+
+@stage
+def _take_in(cohort: Record, keys: Record, queues: Record) -> None:
+    first = queues.next_woman
+    count = min(_INTAKE, queues.end - first)
+    for i in range(count):
+        band_rank = rank(keys.band, first + i)
+        band, partial_term_cut = int32(0), cohort.partial_term_cuts[0]
+        for older in range(1, AGE_GROUPS):
+            is_older, cut = (
+                band_rank >= cohort.band_cuts[older - 1],
+                cohort.partial_term_cuts[older],
+            )
+            band = int32(older) if is_older else band
+            partial_term_cut = cut if is_older else partial_term_cut
+        queues.stratum[i] = 2 * band + (rank(keys.term, first + i) >= partial_term_cut)
+    for i in range(count):
+        stratum = queues.stratum[i]
+        length = queues.length[stratum]
+        queues.waiting[stratum, length] = first + i
+        queues.length[stratum] = length + uint32(1)
+    queues.next_woman = first + count
+
+
+@stage
+def draw_hemoglobin(cohort: Record, keys: Record, women: Record) -> None:
+    """Untreated hemoglobin."""
+    for i in range(women.count):
+        women.knot[i], women.knot_fraction[i] = hemoglobin.locate(keys, women.id[i])
+    # Table reads stay out of the loops that vectorize.
+    row = cohort.hemoglobin[women.band]
+    for i in range(women.count):
+        women.hemoglobin[i] = hemoglobin.look_up(row, women.knot[i], women.knot_fraction[i])
+
+
+@stage
+def draw_gestation(cohort: Record, keys: Record, women: Record) -> None:
+    """Gestation; and at full term the baby's sex and weight."""
+    if not women.full_term:
+        for i in range(women.count):
+            women.gestation_weeks[i] = partial_term_weeks(uniform(keys.gestation, women.id[i]))
+        return
+    births = cohort.births
+    for i in range(women.count):
+        woman = women.id[i]
+        women.male[i] = rank(keys.sex, woman) < births.male_cut
+        women.lbwsg_rank[i] = rank(keys.lbwsg, woman)
+        # The uniforms wait in these two arrays for the next loop to scale them.
+        women.gestation_weeks[i] = uniform(keys.gestation, woman)
+        women.birth_weight_g[i] = uniform(keys.weight, woman)
+    for i in range(women.count):
+        category = lbwsg.category_at(births, women.male[i], women.lbwsg_rank[i])
+        women.gestation_weeks[i] = lbwsg.gestation_weeks(births, category, women.gestation_weeks[i])
+        women.birth_weight_g[i] = lbwsg.birth_weight_g(births, category, women.birth_weight_g[i])
+
+
+@formula
+def partial_term_weeks(u_gestation: Scalar) -> Scalar:
+    """The length of a pregnancy that ends in abortion, miscarriage or ectopic pregnancy."""
+    shortest, longest = PARTIAL_TERM_WEEKS
+    return float32(shortest) + float32(longest - shortest) * u_gestation
+
+
+@formula
+def age_years(keys: Record, woman: Scalar, band: Scalar) -> Scalar:
+    """Her age, uniform within her age group."""
+    return FIRST_AGE + AGE_GROUP_YEARS * (band + np.float64(uniform(keys.age, woman)))
+
+
+@formula
+def years_of_life_lost(life_expectancy: NDArray[np.float64], age: Scalar) -> Scalar:
+    """Remaining life expectancy, linear between whole ages."""
+    whole = min(int(age), LIFE_TABLE_AGES - 2)
+    below, above = life_expectancy[whole], life_expectancy[whole + 1]
+    return below + (age - whole) * (above - below)

@@ -1,0 +1,59 @@
+"""A baby's sex, gestational age and birth weight, from GBD's joint categories (LBWSG)."""
+
+import numpy as np
+from numpy import uint32
+
+from kernels.ensemble import Array
+from kernels.jit import Record, Scalar, formula, new_record
+from kernels.random import RANK_BITS, rank_cut
+
+CATEGORIES = 58
+_GUIDE_BITS = 12
+
+BIRTHS = np.dtype(
+    [
+        ("male_cut", "i4"),
+        # By sex: each category's upper end as a rank, and the first category that ranks with
+        # the same leading bits can fall in.
+        ("cuts", "i4", (2, CATEGORIES)),
+        ("guide", "u1", (2, 1 << _GUIDE_BITS)),
+        # Start and width in weeks, then in grams.
+        ("rectangles", "f4", (CATEGORIES, 4)),
+    ],
+    align=True,
+)
+
+
+def birth_table(male_share: float, exposure: Array, weeks: Array, grams: Array) -> Record:
+    """From shares by [sex, category] that sum to 1, and bounds by [category, (start, end)]."""
+    cuts = rank_cut(np.cumsum(exposure, axis=1))
+    leading = np.arange(1 << _GUIDE_BITS) << (RANK_BITS - _GUIDE_BITS)
+    return new_record(
+        BIRTHS,
+        male_cut=rank_cut(male_share),
+        cuts=cuts,
+        guide=[np.searchsorted(row, leading, side="right") for row in cuts],
+        rectangles=np.column_stack([weeks[:, 0], np.diff(weeks), grams[:, 0], np.diff(grams)]),
+    )
+
+
+@formula
+def category_at(births: Record, male: Scalar, rank: Scalar) -> Scalar:
+    """The inverse CDF over categories."""
+    sex = uint32(male)
+    category = uint32(births.guide[sex, uint32(rank >> (RANK_BITS - _GUIDE_BITS))])
+    while rank >= births.cuts[sex, category]:
+        category = uint32(category + 1)
+    return category
+
+
+@formula
+def gestation_weeks(births: Record, category: Scalar, u_gestation: Scalar) -> Scalar:
+    """Uniform within the category."""
+    return births.rectangles[category, 0] + u_gestation * births.rectangles[category, 1]
+
+
+@formula
+def birth_weight_g(births: Record, category: Scalar, u_weight: Scalar) -> Scalar:
+    """Uniform within the category."""
+    return births.rectangles[category, 2] + u_weight * births.rectangles[category, 3]

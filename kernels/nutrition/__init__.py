@@ -1,0 +1,1 @@
+"""The nutrition model's kernel. docs/architecture.md explains its design."""

@@ -1,0 +1,133 @@
+"""The records that the nutrition kernel reads, works in and fills.
+
+Each woman is evaluated under every supplement, and tallied under her *group*: her segment of
+`u_ifa` and her BMI. A scenario gives one supplement to each group, so its results are sums
+of these tallies. They are integers, which makes every sum independent of its order.
+"""
+
+import numpy as np
+
+from kernels import cohort, disorders
+from kernels.cohort import BLOCK
+from kernels.constants import AGE_GROUPS
+
+DECISIONS = (*cohort.DECISIONS, *disorders.DECISIONS, "bmi", "ifa", "stillbirth", "newborn")
+
+TICKS_PER_DAY = 2**15
+YLD_UNITS_PER_YEAR = 2**30
+YLL_UNITS_PER_YEAR = 2**24
+
+# With ageing, women reach a tenth age group, which has the ninth's figures.
+AGES = AGE_GROUPS + 1
+SUPPLEMENTS = 4  # none, IFA, MMS, BEP
+ARMS = 2  # without and with a supplement: all three do the same for mothers
+LEVELS = 4  # of anemia: none, mild, moderate, severe
+STATES = 3
+PREGNANT, PARTURITION, POSTPARTUM = range(STATES)
+OUTCOMES = 3
+LIVE_BIRTH, STILLBIRTH, PARTIAL_TERM = range(OUTCOMES)
+
+# The risk of newborn death is by sex, whole week from the 23rd, and 500 g.
+NEWBORN_FIRST_WEEK, NEWBORN_WEEKS, NEWBORN_WEIGHTS, NEWBORN_WEIGHT_G = 23, 19, 9, 500
+
+BAND = np.dtype(
+    [
+        ("risks", disorders.RISKS),
+        ("anemia_thresholds", "f4", 3),
+        ("low_bmi_cut_anemic", "i4"),
+        ("low_bmi_cut_not_anemic", "i4"),
+    ]
+)
+EFFECTS = np.dtype(
+    [
+        ("step_ticks", "i8"),
+        ("postpartum_ticks", "i8"),
+        ("ageing", "i8"),
+        ("hemoglobin_shift", "f4", ARMS),
+        ("factor_after_hemorrhage", "f4", 3),  # none, moderate, severe
+        ("stillbirth_risk", "f4", SUPPLEMENTS),
+        ("weight_shift_g", "f4", (SUPPLEMENTS, 2, 2)),  # then by low BMI, and anemic
+        ("gestation_shift_weeks", "f4", (SUPPLEMENTS, 2)),  # then before `late_from_weeks`, or not
+        ("late_from_weeks", "f4"),  # of unshifted gestation
+        ("newborn_death_risk", "f4", 2 * NEWBORN_WEEKS * NEWBORN_WEIGHTS),
+    ],
+    align=True,
+)
+
+WOMEN = np.dtype(
+    [
+        *cohort.WOMEN_FIELDS,
+        ("group", "u4", BLOCK),  # 2 · segment + low BMI
+        ("anemic", "u4", BLOCK),
+        ("ifa_rank", "i4", BLOCK),
+        ("pregnant_ticks", "i4", BLOCK),
+        ("birthday_ticks", "i4", BLOCK),  # when she enters the next age group
+        ("irregular", "i4", BLOCK),
+        ("course", "u4", (ARMS, BLOCK)),
+        ("case", "i4", (ARMS, BLOCK)),
+        ("ylds", "f4", (ARMS, BLOCK)),
+        ("shifted_weight_g", "f4", (SUPPLEMENTS, BLOCK)),
+        ("shifted_gestation_weeks", "f4", (SUPPLEMENTS, BLOCK)),
+        ("newborn_cell", "u4", (SUPPLEMENTS, BLOCK)),
+        ("u_newborn", "f4", BLOCK),
+        # Masks, with bit s for supplement s. The last three are 0 for a stillbirth.
+        ("stillborn", "u4", BLOCK),
+        ("low_weight", "u4", BLOCK),
+        ("preterm", "u4", BLOCK),
+        ("newborn_dies", "u4", BLOCK),
+    ],
+    align=True,
+)
+
+# Regular women, counted by kind: [age group, group]. See `kernels.nutrition.regular`.
+COURSES = LEVELS**3 * 3
+MASKS = 1 << SUPPLEMENTS
+KINDS = np.dtype(
+    [
+        ("courses", "i8", (ARMS, 2 * COURSES, 4)),  # women, pregnant ticks, cases, YLD units
+        ("losses", "i8", 2),  # women, pregnant ticks
+        ("fates", "i8", (2 * MASKS * MASKS, 2)),  # the same, by sex, stillborn and newborn_dies
+        ("sizes", "i8", MASKS * MASKS),  # births, by low_weight and preterm
+    ]
+)
+
+# The results: MOTHERS by [group, arm, age] and PREGNANCIES by [group, supplement, age].
+MOTHERS = np.dtype(
+    [
+        ("anemia_ticks", "i8", (2, STATES, LEVELS)),  # first by anemic
+        # What to add to anemia_ticks to read age at the end of each step, as YLDs do.
+        ("step_end_ticks", "i8", (STATES, LEVELS)),
+        ("pregnancy_ends", "i8", LEVELS),
+        ("cases", "i8", LEVELS),
+        ("hemorrhages", "i8", (LEVELS, 3)),  # none, moderate, severe
+        ("deaths", "i8"),
+        ("yll_units", "i8"),
+        ("yld_units", "i8"),
+    ]
+)
+PREGNANCIES = np.dtype(
+    [
+        ("state_ticks", "i8", (STATES, OUTCOMES)),
+        ("transitions", "i8", (STATES, OUTCOMES)),  # out of each state
+        ("outcomes", "i8", OUTCOMES),
+        ("recipients", "i8"),
+        ("births", "i8", (OUTCOMES, 2)),
+        ("low_birth_weight", "i8"),
+        ("preterm", "i8"),
+        ("newborn_deaths", "i8", 2),
+    ]
+)
+
+BIRTH_RECORD = np.dtype(
+    [
+        ("full_term", "u1"),
+        ("male", "u1"),
+        ("anemic", "u1"),
+        ("stillborn", "u1"),
+        ("group", "u4"),
+        ("birth_weight_g", "f4"),
+        ("gestation_weeks", "f4"),
+        ("shifted_weight_g", "f4", SUPPLEMENTS),
+        ("shifted_gestation_weeks", "f4", SUPPLEMENTS),
+    ]
+)

@@ -1,0 +1,134 @@
+"""Vector stages: what a block of women and their babies are, under every supplement."""
+
+import numpy as np
+from numpy import float32, int32, uint32
+from numpy.typing import NDArray
+
+from kernels import constants
+from kernels.cohort import draw_gestation, draw_hemoglobin
+from kernels.jit import Record, Scalar, formula, stage
+from kernels.nutrition.layout import (
+    NEWBORN_FIRST_WEEK,
+    NEWBORN_WEEKS,
+    NEWBORN_WEIGHT_G,
+    NEWBORN_WEIGHTS,
+    SUPPLEMENTS,
+    TICKS_PER_DAY,
+)
+from kernels.random import fine_uniform, rank, uniform
+
+_TICKS_PER_WEEK = 7 * TICKS_PER_DAY
+_WEEKS_PER_AGE_GROUP = constants.AGE_GROUP_YEARS * constants.DAYS_PER_YEAR / 7
+NEVER = 2**31 - 1
+
+
+@stage
+def build(
+    cohort: Record,
+    band: Record,
+    effects: Record,
+    coverage_cuts: NDArray[np.int32],
+    keys: Record,
+    women: Record,
+) -> None:
+    """Everything about the block but the mothers' delivery."""
+    draw_hemoglobin(cohort, keys, women)
+    draw_gestation(cohort, keys, women)
+    _assign_groups(band, coverage_cuts, keys, women)
+    _date_events(effects, keys, women)
+    if women.full_term:
+        _shift_births(effects, women)
+        _decide_births(effects, keys, women)
+
+
+@stage
+def _assign_groups(
+    band: Record, coverage_cuts: NDArray[np.int32], keys: Record, women: Record
+) -> None:
+    if_anemic, if_not = band.low_bmi_cut_anemic, band.low_bmi_cut_not_anemic
+    for i in range(women.count):
+        anemic = women.hemoglobin[i] < float32(constants.BMI_ANEMIA_THRESHOLD)
+        women.anemic[i] = anemic
+        women.group[i] = rank(keys.bmi, women.id[i]) < (if_anemic if anemic else if_not)
+        women.ifa_rank[i] = rank(keys.ifa, women.id[i])
+    for cut in coverage_cuts:
+        for i in range(women.count):
+            women.group[i] += 2 * (women.ifa_rank[i] >= cut)
+
+
+@formula
+def _ticks(weeks: Scalar, stepped: Scalar) -> Scalar:
+    """A positive duration, rounded up to whole weeks if stepped."""
+    whole = int32(weeks)
+    steps = max(int32(whole + (float32(whole) < weeks)), int32(1))
+    exact = int32(weeks * float32(_TICKS_PER_WEEK) + float32(0.5))
+    return int32(steps * _TICKS_PER_WEEK) if stepped else exact
+
+
+@stage
+def _date_events(effects: Record, keys: Record, women: Record) -> None:
+    stepped = effects.step_ticks > 0
+    for i in range(women.count):
+        women.pregnant_ticks[i] = _ticks(women.gestation_weeks[i], stepped)
+        women.birthday_ticks[i] = NEVER
+    if effects.ageing:
+        for i in range(women.count):
+            weeks = (float32(1) - uniform(keys.age, women.id[i])) * float32(_WEEKS_PER_AGE_GROUP)
+            women.birthday_ticks[i] = _ticks(weeks, stepped)
+
+
+@formula
+def _newborn_cell(male: Scalar, weeks: Scalar, weight_g: Scalar) -> Scalar:
+    week = min(max(weeks - float32(NEWBORN_FIRST_WEEK), float32(0)), float32(NEWBORN_WEEKS - 1))
+    weight = min(weight_g * float32(1 / NEWBORN_WEIGHT_G), float32(NEWBORN_WEIGHTS - 1))
+    return uint32((male * NEWBORN_WEEKS + int32(week)) * NEWBORN_WEIGHTS + int32(weight))
+
+
+@stage
+def _shift_births(effects: Record, women: Record) -> None:
+    late_from_weeks = effects.late_from_weeks
+    for supplement in range(SUPPLEMENTS):
+        grams, weeks = effects.weight_shift_g[supplement], effects.gestation_shift_weeks[supplement]
+        adequate, adequate_anemic, low, low_anemic = (
+            grams[0, 0],
+            grams[0, 1],
+            grams[1, 0],
+            grams[1, 1],
+        )
+        early, late = weeks[0], weeks[1]
+        for i in range(women.count):
+            low_bmi = women.group[i] & 1
+            if_anemic, if_not = (
+                low_anemic if low_bmi else adequate_anemic,
+                low if low_bmi else adequate,
+            )
+            weight = women.birth_weight_g[i] + (if_anemic if women.anemic[i] else if_not)
+            weight = max(weight, float32(constants.BIRTH_WEIGHT_FLOOR_G))
+            gestation = women.gestation_weeks[i]
+            gestation += late if gestation >= late_from_weeks else early
+            women.shifted_weight_g[supplement, i] = weight
+            women.shifted_gestation_weeks[supplement, i] = gestation
+            women.newborn_cell[supplement, i] = _newborn_cell(women.male[i], gestation, weight)
+
+
+@stage
+def _decide_births(effects: Record, keys: Record, women: Record) -> None:
+    for i in range(women.count):
+        u_stillbirth = fine_uniform(keys.stillbirth, women.id[i])
+        stillborn = low_weight = preterm = 0
+        for supplement in range(SUPPLEMENTS):
+            weight = women.shifted_weight_g[supplement, i]
+            gestation = women.shifted_gestation_weeks[supplement, i]
+            stillborn |= (u_stillbirth < effects.stillbirth_risk[supplement]) << supplement
+            low_weight |= (weight < float32(constants.LOW_BIRTH_WEIGHT_G)) << supplement
+            preterm |= (gestation < float32(constants.PRETERM_WEEKS)) << supplement
+        women.stillborn[i] = stillborn
+        women.low_weight[i] = low_weight & ~stillborn
+        women.preterm[i] = preterm & ~stillborn
+        women.u_newborn[i] = fine_uniform(keys.newborn, women.id[i])
+    for i in range(women.count):
+        dies = 0
+        for supplement in range(SUPPLEMENTS):
+            risk = effects.newborn_death_risk[women.newborn_cell[supplement, i]]
+            dies |= (women.u_newborn[i] < risk) << supplement
+        women.newborn_dies[i] = dies & ~women.stillborn[i]
