@@ -27,6 +27,12 @@ Values = Mapping[str, Array]
 Tallies = dict[str, Array]
 
 
+def location_and_values(parameters: xr.Dataset) -> tuple[str, Values]:
+    """One location's name, and its parameters as plain arrays."""
+    values = {str(name): array.values for name, array in parameters.data_vars.variables.items()}
+    return str(parameters["location"].item()), values
+
+
 class Switches(BaseModel):
     """A model's `options`. Give each a description: the manual's tables are made from them."""
 
@@ -93,6 +99,8 @@ class Model(ABC, Generic[S]):
     default_scenarios: ClassVar[tuple[str, ...]] = tuple(BUILT_IN)
     outputs: ClassVar[Mapping[str, Output]]
     measures: ClassVar[Mapping[str, Measure]]
+    # The measures that a run prints.
+    headlines: ClassVar[tuple[str, ...]] = ("maternal_deaths", "dalys", "stillbirths")
     # The measure that `--per` divides by.
     per: ClassVar[str] = "pregnancies"
     # Limits to state wherever results are shown.

@@ -1,0 +1,57 @@
+"""The population's hemoglobin (g/L), as the calibrations need it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kernels.constants import ANEMIA_THRESHOLDS
+from kernels.ensemble import Ensemble
+from sweep.models.interface import Array, Values
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """A mixture of shifted copies of the ensemble. Its results are by [..., age_group]."""
+
+    ensemble: Ensemble
+    # Both by [copy, ..., age_group].
+    shifts: Array
+    weights: Array
+
+    def share_below(self, hemoglobin: ArrayLike) -> Array:
+        """P(H < hemoglobin)."""
+        return self._mix(self.ensemble.share_below(hemoglobin - self.shifts))
+
+    def integral(
+        self, function: Callable[[Array], Array], lower: ArrayLike, upper: ArrayLike
+    ) -> Array:
+        """E[function(H); lower ≤ H < upper], for a function that is smooth between the bounds."""
+        return self._mix(
+            self.ensemble.integral(
+                lambda untreated: function(untreated + self.shifts),
+                lower - self.shifts,
+                upper - self.shifts,
+            )
+        )
+
+    def _mix(self, by_copy: Array) -> Array:
+        return np.asarray(sum(self.weights * by_copy))
+
+
+def ensemble(p: Values) -> Ensemble:
+    """Pregnant women's untreated hemoglobin."""
+    return Ensemble(p["hemoglobin_mean"], p["hemoglobin_sd"])
+
+
+def untreated(p: Values) -> Exposure:
+    """The ensemble, with no shift."""
+    shape = (1, *p["hemoglobin_mean"].shape)
+    return Exposure(ensemble(p), np.zeros(shape), np.ones(shape))
+
+
+def anemia_shares(p: Values) -> Array:
+    """[age_group, anemia]: untreated pregnant women who are not anemic, mild, moderate, severe."""
+    below = [ensemble(p).share_below(bound) for bound in np.transpose(ANEMIA_THRESHOLDS)]
+    return -np.diff(np.stack(below, axis=-1), prepend=1.0, append=0.0)

@@ -1,0 +1,45 @@
+"""Disability weights while pregnant or postpartum."""
+
+import numpy as np
+
+from sweep.errors import InputError
+from sweep.models import caps, hemoglobin
+from sweep.models.cohort import ratio
+from sweep.models.disorders import disorder_yld_rate
+from sweep.models.interface import Array, Values
+from sweep.models.nutrition.switches import NutritionSwitches
+
+
+def anemia_weights(p: Values) -> Array:
+    """[anemia], before any adjustment for comorbidity."""
+    return np.insert(p["anemia_disability_weight"], 0, 0.0, axis=-1)
+
+
+def background_weight(p: Values) -> Array:
+    """[age_group]: the YLD rate of all that the model does not simulate."""
+    anemia = p.get("anemia_yld_rate")
+    if anemia is None:
+        anemia = (hemoglobin.anemia_shares(p) * anemia_weights(p)[..., None, :]).sum(axis=-1)
+    return p["all_cause_yld_rate"] - anemia - disorder_yld_rate(p)
+
+
+def disability_weights(p: Values, options: NutritionSwitches) -> tuple[Array, Array]:
+    """Anemia's weight and that of other causes, each by [age_group, anemia]."""
+    anemia = anemia_weights(p)[..., None, :]
+    if not options.background_morbidity:
+        none = np.zeros_like(p["population"])[..., None] * anemia
+        return anemia + none, none
+    other = background_weight(p)[..., None]
+    comorbidity = ratio(1 - (1 - anemia) * (1 - other), anemia + other)
+    return anemia * comorbidity, other * comorbidity
+
+
+def require_valid_background(location: str, p: Values) -> None:
+    """Refuse a background disability weight outside [0, 1)."""
+    weight = background_weight(p)
+    if (impossible := (weight < 0) | (weight >= 1)).any():
+        raise InputError(
+            f"{location}: all_cause_yld_rate, less the YLD rates of anemia and maternal disorders, "
+            f"lies outside 0 to 1 {caps.where(impossible)}. Correct those rates, or set "
+            "options.background_morbidity=false."
+        )

@@ -1,0 +1,90 @@
+"""The risk of death in the first 28 days, by sex and by cell of gestation and birth weight."""
+
+import numpy as np
+
+from kernels.nutrition import layout
+from sweep.inputs.dimensions import LBWSG_CATEGORIES
+from sweep.models.cohort import CohortSwitches, lbwsg_bounds, lbwsg_shares, ratio
+from sweep.models.interface import Array, Values
+from sweep.models.nutrition import babies
+from sweep.models.scenarios import IFA, UNCOVERED
+
+PARAMETERS = ("neonatal_death_risk", "lbwsg_neonatal_death_rr")
+CAVEAT = (
+    "Newborn deaths averted are an optimistic bound: they treat the link between size at birth "
+    "and survival as causal, and trials found no such benefit of MMS over IFA."
+)
+
+_WEEKS = layout.NEWBORN_FIRST_WEEK + np.arange(layout.NEWBORN_WEEKS)
+_GRAMS = layout.NEWBORN_WEIGHT_G * np.arange(layout.NEWBORN_WEIGHTS)
+# The outer cells take in everything beyond the grid.
+WEEK_EDGES = np.array([-np.inf, *_WEEKS[1:], np.inf])
+GRAM_EDGES = np.array([-np.inf, *_GRAMS[1:], np.inf])
+
+
+def _nearest_category(week: float, grams: float) -> int:
+    distances = [
+        max(each.start_g - grams, grams - each.end_g)
+        if each.start_weeks <= week < each.end_weeks
+        else np.inf
+        for each in LBWSG_CATEGORIES
+    ]
+    return distances.index(min(distances))
+
+
+_CATEGORY_OF_CELL = np.array(
+    [
+        [_nearest_category(week, grams + layout.NEWBORN_WEIGHT_G / 2) for grams in _GRAMS.tolist()]
+        for week in _WEEKS.tolist()
+    ]
+)
+
+
+def neonatal_mortality(p: Values) -> Array:
+    """[sex]: deaths in the first 28 days per live birth."""
+    result: Array = 1 - np.prod(1 - p["neonatal_death_risk"], axis=-1)
+    return result
+
+
+def death_risks(p: Values, options: CohortSwitches) -> Array:
+    """[sex, week, weight]: min(1, k · RR), with k such that the baseline meets its mortality."""
+    shares = _baseline_cell_shares(p, options)
+    rr = p["lbwsg_neonatal_death_rr"][..., None, _CATEGORY_OF_CELL]
+    mortality = neonatal_mortality(p)[..., None, None]
+    k = np.zeros_like(mortality)
+    # Each round solves for the cells not yet capped, until that caps no more of them.
+    while True:
+        capped = k * rr >= 1
+        solved = ratio(mortality - _over_cells(shares * capped), _over_cells(shares * rr * ~capped))
+        if not np.any(solved > k):
+            return np.minimum(1.0, k * rr)
+        k = np.maximum(k, solved)
+
+
+def _over_cells(values: Array) -> Array:
+    # Along one contiguous axis, so that rounding does not depend on the number of draws.
+    cells = np.ascontiguousarray(values).reshape(*values.shape[:-2], 1, 1, -1)
+    result: Array = cells.sum(axis=-1)
+    return result
+
+
+def _overlaps(bounds: Array, shift: Array, edges: Array) -> Array:
+    """[..., lbwsg_category, cell]: the share of each shifted category that falls in each cell."""
+    below = (edges - shift[..., None, None] - bounds[:, :1]) / np.diff(bounds)
+    return np.diff(np.clip(below, 0, 1))
+
+
+def _baseline_cell_shares(p: Values, options: CohortSwitches) -> Array:
+    weeks, grams = lbwsg_bounds(options)
+    arms = [UNCOVERED, IFA]
+    coverage = p["baseline_ifa_coverage"]
+    by_week = _overlaps(weeks, babies.gestation_shifts(p).early[..., arms], WEEK_EDGES)
+    by_mother = _overlaps(grams, babies.weight_shifts_g(p)[..., arms, :], GRAM_EDGES)
+    mothers = babies.bmi_anemia_shares_of_births(p)[..., None, :, None, None]
+    arm_shares = np.stack([1 - coverage, coverage], axis=-1)[..., None, None]
+    by_weight = (by_mother * mothers).sum(axis=-3) * arm_shares
+    by_category = (by_week[..., None] * by_weight[..., None, :]).sum(axis=-4)
+    result: Array = (lbwsg_shares(p)[..., None, None] * by_category[..., None, :, :, :]).sum(
+        axis=-3
+    )
+    return result

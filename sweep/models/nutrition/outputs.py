@@ -1,0 +1,72 @@
+"""What the nutrition model stores, and what its summaries show."""
+
+from sweep.inputs.dimensions import LABELS as INPUT_LABELS
+from sweep.models import measures
+from sweep.models.cohort import ANEMIA_LEVELS, OUTCOMES
+from sweep.models.interface import Measure, Output
+from sweep.models.scenarios import SUPPLEMENTS
+
+LABELS = {
+    "outcome": OUTCOMES,
+    "state": ("pregnant", "parturition", "postpartum"),
+    "transition": (
+        "pregnant_to_parturition",
+        "parturition_to_postpartum",
+        "postpartum_to_not_pregnant",
+    ),
+    "anemia": ANEMIA_LEVELS,
+    "bmi_anemia": INPUT_LABELS["bmi_anemia"],
+    "supplement": SUPPLEMENTS,
+    "cause": (
+        "maternal_disorders",
+        "mild_anemia",
+        "moderate_anemia",
+        "severe_anemia",
+        "other_causes",
+    ),
+    "severity": INPUT_LABELS["hemorrhage_severity"],
+    "sex": INPUT_LABELS["sex"],
+}
+
+OUTPUTS = {
+    "deaths": Output("Maternal deaths", "deaths"),
+    "ylls": Output("Mothers' years of life lost", "years"),
+    "ylds": Output("Mothers' years lived with disability", "years", ("cause", "state")),
+    "state_person_time": Output("Time in each state", "person-years", ("state", "outcome")),
+    "transitions": Output("Moves between states", "women", ("transition", "outcome")),
+    "anemia_person_time": Output(
+        "Time at each level of anemia", "person-years", ("anemia", "state", "supplement")
+    ),
+    "bmi_person_time": Output(
+        "Time by BMI and anemia at the start", "person-years", ("bmi_anemia", "state", "anemia")
+    ),
+    "pregnancy_ends": Output("Women, by anemia at the end of pregnancy", "women", ("anemia",)),
+    "maternal_disorder_cases": Output("Women with a maternal disorder", "women", ("anemia",)),
+    "hemorrhage_cases": Output("Women with a hemorrhage", "women", ("anemia", "severity")),
+    "births": Output("Live births and stillbirths", "births", ("outcome", "sex")),
+    "outcomes": Output("Pregnancies, by outcome", "pregnancies", ("outcome", "supplement")),
+    "supplement_counts": Output("Women, by supplement", "women", ("supplement",)),
+    "low_birth_weight_births": Output("Live births under 2,500 g", "births"),
+    "preterm_births": Output("Live births before 37 weeks", "births"),
+    "newborn_deaths": Output("Deaths in the first 28 days", "deaths", ("sex",)),
+    "newborn_ylls": Output("Newborns' years of life lost", "years", ("sex",)),
+}
+
+MEASURES = {
+    **measures.of_mothers("outcomes"),
+    "anemia_prevalence": measures.ANEMIA_PREVALENCE,
+    "low_birth_weight_births": Measure(
+        "Low-birth-weight births", "births", lambda ds: ds["low_birth_weight_births"]
+    ),
+    "preterm_births": Measure("Preterm births", "births", lambda ds: ds["preterm_births"]),
+    "newborn_deaths": Measure("Newborn deaths", "deaths", lambda ds: ds["newborn_deaths"]),
+    "newborn_ylls": Measure("Newborn YLLs", "years", lambda ds: ds["newborn_ylls"]),
+}
+HEADLINES = (
+    "maternal_deaths",
+    "dalys",
+    "stillbirths",
+    "low_birth_weight_births",
+    "preterm_births",
+    "newborn_deaths",
+)
