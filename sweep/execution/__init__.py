@@ -1,0 +1,1 @@
+"""Plan the blocks, run them on a Dask back end, and fill the store."""

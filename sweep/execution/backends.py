@@ -1,0 +1,48 @@
+"""Where tasks run. Threads need nothing of `distributed`, which is slow to import."""
+
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from sweep.config.schema import Config
+from sweep.execution.tasks import Backend, Finished, Task
+
+# Threads idle only while the last tasks of each graph end.
+_TASKS_PER_THREAD = 64
+
+
+def worker_count(config: Config) -> int:
+    """As asked, or the cores that this process may use."""
+    from dask.system import CPU_COUNT
+
+    return config.workers or int(CPU_COUNT)
+
+
+@contextmanager
+def backend(config: Config, client: Any | None, out: Path | None) -> Iterator[Backend]:
+    """Start the back end, and stop what was started."""
+    if client is None and config.cluster.kind == "threads":
+        yield partial(_on_threads, worker_count(config))
+        return
+    from sweep.execution.clusters import cluster_backend
+
+    with cluster_backend(config.cluster, worker_count(config), client, out) as run:
+        yield run
+
+
+def _on_threads(threads: int, tasks: Iterable[Task], finished: Finished) -> None:
+    from dask.threaded import get
+
+    def report(key: str, result: Any, *_: Any) -> None:
+        finished(window[key], result)
+
+    queue = ((f"block-{number:09d}", task) for number, task in enumerate(tasks))
+    # Leaving the pool waits for running tasks: none may write once the store is unlocked.
+    with ThreadPoolExecutor(threads) as pool:
+        while window := dict(islice(queue, threads * _TASKS_PER_THREAD)):
+            graph = {key: (task.run,) for key, task in window.items()}
+            get(graph, list(graph), pool=pool, callbacks=[(None, None, None, report, None)])

@@ -1,0 +1,123 @@
+"""Each location's parameters: sampled, compared with those stored, and joined to them."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+from sweep.config.schema import Config
+from sweep.errors import InputError
+from sweep.execution.changes import WAYS_ON, refusal
+from sweep.models.interface import Array
+from sweep.store.layout import Store
+from sweep.store.lazy import label_array
+
+# One location's parameters for these draws. Raises InputError if it has none.
+InputsLike = Callable[[str, Sequence[int]], xr.Dataset]
+
+# Another processor or NumPy may round a sampled value differently.
+_ROUNDING = 1e-12
+_KEPT_BYTES = 64 * 2**20
+
+
+def values_of(figures: xr.Dataset) -> dict[str, Array]:
+    """Each parameter's values, by name."""
+    return {str(name): np.asarray(figures.variables[name], float) for name in figures.data_vars}
+
+
+def digest(figures: xr.Dataset) -> str:
+    """A fingerprint of the values."""
+    hasher = hashlib.sha256()
+    for name, values in sorted(values_of(figures).items()):
+        hasher.update(name.encode() + values.astype("<f8").tobytes())
+    return hasher.hexdigest()[:16]
+
+
+def stored_figures(store: Store, location: str) -> xr.Dataset | None:
+    """A location's parameters as stored; None if any are lost."""
+    row, variables = store.config.locations.index(location), {}
+    for array in store.group("parameters"):
+        if (attrs := store.provenance[array.name].get(location)) is not None:
+            if (values := array.load(store.path, row)) is None:
+                return None
+            variables[array.name] = (array.dims[1:], values, attrs)
+    dims = {dim for dims, _, _ in variables.values() for dim in dims}
+    coords = {dim: label_array(store.labels[f"parameters/{dim}"]) for dim in dims}
+    return xr.Dataset(variables, {**coords, "location": location})
+
+
+def _differing(stored: xr.Dataset, fresh: xr.Dataset) -> list[str]:
+    shared = stored.indexes["draw"].intersection(fresh.indexes["draw"])
+    old, new = (values_of(each.sel(draw=shared)) for each in (stored, fresh))
+    return [
+        name
+        for name in old | new
+        if name not in old
+        or name not in new
+        or old[name].shape != new[name].shape
+        or not np.allclose(old[name], new[name], rtol=_ROUNDING, atol=0, equal_nan=True)
+    ]
+
+
+@dataclass
+class Figures:
+    """The parameters of `config`: what was asked for, together with what `store` holds."""
+
+    inputs: InputsLike
+    asked: Config
+    config: Config
+    store: Store | None
+    _kept: dict[str, xr.Dataset] = field(default_factory=dict)
+    _room: int = _KEPT_BYTES
+
+    def __call__(self, location: str) -> xr.Dataset:
+        """One location's, for every draw. Only the first few are kept: the rest are read again."""
+        if location in self._kept:
+            return self._kept[location]
+        figures = self._gather(location)
+        self._room -= figures.nbytes
+        if self._room >= 0:
+            self._kept[location] = figures
+        return figures
+
+    def _gather(self, location: str) -> xr.Dataset:
+        store = self.store
+        if store is None or location not in store.config.locations:
+            return self._sample(location, self.config.draws)
+        stored = stored_figures(store, location)
+        if stored is None:
+            return self._replace_lost(store, location)
+        new = list(self.config.draws[len(store.config.draws) :])
+        if not new and location not in self.asked.locations:
+            return stored
+        try:
+            # Stored draws too, even if not asked for: only they can show that inputs changed.
+            fresh = self.inputs(location, self.config.draws)
+        except InputError:
+            fresh = self._sample(location, self.asked.draws)
+        if differing := _differing(stored, fresh):
+            changes = [f"the input {name} of {location} had other values" for name in differing]
+            raise refusal(store.path, changes)
+        if not new:
+            return stored
+        return xr.concat([stored, fresh.sel(draw=new)], "draw", coords="minimal", compat="override")
+
+    def _replace_lost(self, store: Store, location: str) -> xr.Dataset:
+        fresh = self._sample(location, self.config.draws)
+        if digest(fresh.isel(draw=slice(len(store.config.draws)))) != store.digests[location]:
+            raise refusal(store.path, [f"the inputs of {location}, now damaged, had other values"])
+        return fresh
+
+    def _sample(self, location: str, draws: Sequence[int]) -> xr.Dataset:
+        try:
+            return self.inputs(location, draws)
+        except InputError as error:
+            as_asked = location in self.asked.locations and set(draws) == set(self.asked.draws)
+            if self.store is None or as_asked:
+                raise
+            raise InputError(
+                f"{self.store.path} keeps every draw for every location, so this run needs more "
+                f"of {location} than its inputs have. {error} {WAYS_ON}"
+            ) from None

@@ -1,0 +1,53 @@
+"""A progress bar on a terminal, and plain lines in a log."""
+
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+log = logging.getLogger("sweep")
+
+
+def progress(total: int) -> AbstractContextManager[Callable[[], None]]:
+    """Gives a function to call as each of `total` blocks is finished."""
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    return _bar(total) if on_terminal and log.isEnabledFor(logging.INFO) else _lines(total)
+
+
+@contextmanager
+def _bar(total: int) -> Iterator[Callable[[], None]]:
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    columns = BarColumn(), MofNCompleteColumn(), "blocks", TimeRemainingColumn()
+    bar = Progress(*columns, console=Console(stderr=True), refresh_per_second=4)
+    task = bar.add_task("", total=total)
+
+    def clear_line(record: logging.LogRecord) -> bool:
+        sys.__stderr__ and sys.__stderr__.write("\r\x1b[2K")
+        return True
+
+    log.addFilter(clear_line)
+    try:
+        with bar:
+            yield lambda: bar.advance(task)
+    finally:
+        log.removeFilter(clear_line)
+
+
+@contextmanager
+def _lines(total: int) -> Iterator[Callable[[], None]]:
+    """A line at each quarter, and at least one a minute while blocks finish."""
+    done = 0
+    start = last = time.monotonic()
+
+    def advance() -> None:
+        nonlocal done, last
+        done += 1
+        now = time.monotonic()
+        if 4 * done // total > 4 * (done - 1) // total or now - last > 60:
+            last = now
+            log.info("%s of %s blocks done in %.0f s", f"{done:,}", f"{total:,}", now - start)
+
+    yield advance

@@ -1,0 +1,76 @@
+"""Whether a run fits on the disk, or in memory."""
+
+import io
+import shutil
+from dataclasses import replace
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from sweep.config.schema import Config
+from sweep.errors import InputError
+from sweep.execution.blocks import bytes_per_cell
+from sweep.execution.tasks import narrowed
+from sweep.models.interface import Batch, Model
+from sweep.store.births import write_records
+from sweep.store.files import nearest_existing
+from sweep.store.layout import Store, run_shape
+
+# Tallies shrink to about half, and those of tiny cohorts, mostly zeros, to a tenth.
+_BEST_COMPRESSION = 20
+_TRIAL_WOMEN = 20_000
+
+
+def in_units(size: float) -> str:
+    """`1.2 GB`."""
+    for unit in ("bytes", "kB", "MB", "GB", "TB"):
+        if size < 999.5 or unit == "TB":
+            break
+        size /= 1000
+    return f"{size:,.{1 if size < 10 and unit != 'bytes' else 0}f} {unit}"
+
+
+def free_bytes(path: Path) -> int:
+    """The room on the disk that holds, or would hold, `path`."""
+    return shutil.disk_usage(nearest_existing(path)).free
+
+
+def size_on_disk(folder: Path) -> int:
+    """The bytes of a folder's files."""
+    return sum(each.stat().st_size for each in folder.rglob("*") if each.is_file())
+
+
+def require_room_for_tallies(
+    config: Config, model: Model[Any], path: Path, old: Store | None
+) -> None:
+    """Refuse a plan that could not fit however well it compressed."""
+    cells = prod(run_shape(config)) - (prod(run_shape(old.config)) if old else 0)
+    size, free = cells * bytes_per_cell(model), free_bytes(path)
+    if size / _BEST_COMPRESSION > free + (0 if old or size < free else size_on_disk(path)):
+        raise InputError(
+            f"The tallies come to {in_units(size)} before compression, and the disk of {path} has "
+            f"{in_units(free)} free. Free some space, give another --out, or use fewer seeds and "
+            "a larger --cohort-size."
+        )
+
+
+def require_memory(config: Config, model: Model[Any]) -> None:
+    """Refuse to keep in memory what cannot fit there."""
+    from psutil import virtual_memory
+
+    size, free = prod(run_shape(config)) * bytes_per_cell(model), virtual_memory().available
+    if size > free:
+        raise InputError(
+            f"The results come to {in_units(size)}, and {in_units(free)} of memory is free. "
+            "Give `out`, to keep them on disk."
+        )
+
+
+def birth_bytes_per_cell(model: Model[Any], batch: Batch) -> float:
+    """Measured on a small trial cohort, since births per woman depend on the model and inputs."""
+    women = min(batch.cohort_size, _TRIAL_WOMEN)
+    seeds = batch.seeds[: _TRIAL_WOMEN // women]
+    trial = replace(narrowed(batch, [slice(1)] * 3), cohort_size=women, seeds=seeds)
+    buffer = io.BytesIO()
+    write_records(buffer, trial, model.birth_records(trial))
+    return buffer.tell() / (women * len(seeds)) * batch.cohort_size

@@ -1,0 +1,162 @@
+"""Zarr version 3 arrays, a whole chunk at a time.
+
+The zarr library costs several milliseconds per array and chunk, which over a store's hundreds of
+small arrays would be a third of a default run. It also reads a lost chunk as the fill value,
+where we must tell the two apart. The tests read every store back through the library.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Any, Self
+
+import google_crc32c
+import numpy as np
+from numcodecs import Blosc, VLenUTF8
+from numpy.typing import NDArray
+
+from sweep.store.files import holds, replacing
+
+Index = tuple[int, ...]
+
+_FILL: dict[str, Any] = {"float64": np.nan, "int64": -1, "string": ""}
+_NUMPY = {"float64": "<f8", "int64": "<i8", "string": "O"}
+_BLOSC = {"cname": "lz4", "clevel": 5, "blocksize": 0}
+_NUMBER_CODECS = [
+    {"name": "bytes", "configuration": {"endian": "little"}},
+    {"name": "blosc", "configuration": _BLOSC | {"shuffle": "shuffle", "typesize": 8}},
+    {"name": "crc32c"},
+]
+_STRING_CODECS = [{"name": "vlen-utf8", "configuration": {}}, {"name": "crc32c"}]
+
+
+def data_type(values: Any) -> str:
+    """The Zarr type that holds these values."""
+    return {"f": "float64", "i": "int64", "u": "int64", "b": "int64"}.get(
+        np.asarray(values).dtype.kind, "string"
+    )
+
+
+def _checksum(data: bytes) -> bytes:
+    return int(google_crc32c.value(data)).to_bytes(4, "little")
+
+
+@dataclass(frozen=True)
+class StoredArray:
+    """An array's place and shape. `key` is its path within the store."""
+
+    key: str
+    dims: tuple[str, ...]
+    shape: Index
+    chunks: Index
+    dtype: str = "float64"
+    attrs: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.key.rpartition("/")[2]
+
+    @property
+    def group(self) -> str:
+        return self.key.rpartition("/")[0]
+
+    @classmethod
+    def from_metadata(cls, key: str, metadata: Mapping[str, Any]) -> Self:
+        """The array that a `zarr.json` describes."""
+        return cls(
+            key,
+            tuple(metadata.get("dimension_names") or ()),
+            tuple(metadata["shape"]),
+            tuple(metadata["chunk_grid"]["configuration"]["chunk_shape"]),
+            metadata["data_type"],
+            metadata.get("attributes", {}),
+        )
+
+    def metadata(self) -> dict[str, Any]:
+        """The content of its `zarr.json`."""
+        return {
+            "zarr_format": 3,
+            "node_type": "array",
+            "shape": self.shape,
+            "data_type": self.dtype,
+            "chunk_grid": {"name": "regular", "configuration": {"chunk_shape": self.chunks}},
+            # With dots, chunks need no folders of their own.
+            "chunk_key_encoding": {"name": "default", "configuration": {"separator": "."}},
+            "fill_value": "NaN" if self.dtype == "float64" else _FILL[self.dtype],
+            "codecs": _STRING_CODECS if self.dtype == "string" else _NUMBER_CODECS,
+            "attributes": dict(self.attrs),
+            "dimension_names": self.dims,
+        }
+
+    def indices(self, *leading: int) -> Iterator[Index]:
+        """Each chunk's index, or those that start with `leading`."""
+        counts = [-(-size // step) for size, step in zip(self.shape, self.chunks, strict=True)]
+        for rest in product(*map(range, counts[len(leading) :])):
+            yield (*leading, *rest)
+
+    def region(self, index: Index) -> tuple[slice, ...]:
+        """The part of the array that a chunk holds, along as many axes as `index` has."""
+        return tuple(
+            slice(at * step, min((at + 1) * step, size))
+            for at, step, size in zip(index, self.chunks, self.shape, strict=False)
+        )
+
+    def file(self, root: Path, index: Index) -> Path:
+        """A chunk's file. Trailing zeros of `index` may be left out."""
+        padded = (*index, *[0] * (len(self.shape) - len(index)))
+        return root / self.key / ".".join(["c", *map(str, padded)])
+
+    def read(self, root: Path, index: Index) -> NDArray[Any] | None:
+        """A chunk's values within the array's bounds; None if it is missing or damaged."""
+        try:
+            data = self.file(root, index).read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        body = data[:-4]
+        if not body or _checksum(body) != data[-4:]:
+            return None
+        if self.dtype == "string":
+            values = VLenUTF8().decode(body)
+        else:
+            values = np.frombuffer(Blosc().decode(body), _NUMPY[self.dtype])
+        if values.size != np.prod(self.chunks):
+            return None
+        within = tuple(slice(part.stop - part.start) for part in self.region(index))
+        return np.asarray(values.reshape(self.chunks)[within])
+
+    def encode(self, values: Any) -> bytes:
+        """A chunk's bytes, filled out to the whole chunk."""
+        chunk = np.asarray(values, _NUMPY[self.dtype], order="C")
+        if chunk.shape != self.chunks:
+            given, chunk = chunk, np.full(self.chunks, _FILL[self.dtype], chunk.dtype)
+            chunk[tuple(map(slice, given.shape))] = given
+        codec = VLenUTF8() if self.dtype == "string" else Blosc(**_BLOSC, shuffle=Blosc.SHUFFLE)
+        body = bytes(codec.encode(chunk.reshape(-1)))
+        return body + _checksum(body)
+
+    def write(self, root: Path, index: Index, values: Any, guard: Callable[[], None]) -> None:
+        """Replace a chunk, unless `guard` raises at the last moment."""
+        with replacing(self.file(root, index)) as partial:
+            partial.write_bytes(self.encode(values))
+            guard()
+
+    def update(self, root: Path, values: NDArray[Any], *leading: int) -> None:
+        """Make the array, or its row `leading`, hold `values`; leave chunks that already do."""
+        (root / self.key).mkdir(parents=True, exist_ok=True)
+        for index in self.indices(*leading):
+            part = values[self.region(index)[len(leading) :]]
+            data = self.encode(np.expand_dims(part, tuple(range(len(leading)))))
+            if not holds(file := self.file(root, index), data):
+                with replacing(file) as partial:
+                    partial.write_bytes(data)
+
+    def load(self, root: Path, *leading: int) -> NDArray[Any] | None:
+        """The whole array, or its row `leading`; None if any of that is missing or damaged."""
+        values = np.empty(self.shape[len(leading) :], _NUMPY[self.dtype])
+        for index in self.indices(*leading):
+            chunk = self.read(root, index)
+            if chunk is None:
+                return None
+            values[self.region(index)[len(leading) :]] = chunk[(0,) * len(leading)]
+        return values

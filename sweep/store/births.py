@@ -1,0 +1,146 @@
+"""Birth records: a folder of Parquet parts beside the store. A part's footer lists its cells."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sweep.errors import RunError
+from sweep.models.interface import Batch
+from sweep.store.files import replacing, write_durably
+from sweep.store.layout import RUN_KEYS, Store, run_labels, run_shape
+from sweep.store.survey import Cells
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+Records = Iterable[tuple[int, str, int, "pa.Table"]]
+# Parquet readers skip names that start with an underscore.
+_OWNER = "_draw_sweeper_store_id"
+_CELLS = b"draw_sweeper_cells"
+_ROWS_PER_GROUP = 250_000
+
+
+def births_folder(store_path: Path) -> Path:
+    """`eth.births` for `eth.zarr`."""
+    return store_path.with_name(store_path.name.removesuffix(".zarr") + ".births")
+
+
+def owner(folder: Path) -> str | None:
+    """The id of the store that these records belong to; None if they are not ours."""
+    return (folder / _OWNER).read_text("utf-8") if (folder / _OWNER).is_file() else None
+
+
+def claim(store: Store) -> None:
+    """Make the store's folder of records."""
+    folder = births_folder(store.path)
+    if owner(folder) != store.id:
+        folder.mkdir(exist_ok=True)
+        write_durably(folder / _OWNER, store.id.encode())
+
+
+def _with_run_keys(table: pa.Table, keys: tuple[str, int, str, int]) -> pa.Table:
+    import pyarrow as pa
+
+    for position, (name, label) in enumerate(zip(RUN_KEYS, keys, strict=True)):
+        if isinstance(label, str):
+            codes = np.zeros(len(table), np.int32)
+            column = pa.DictionaryArray.from_arrays(codes, [label], safe=False)
+        else:
+            column = pa.array(np.full(len(table), label, np.int64))
+        table = table.add_column(position, name, column)
+    return table
+
+
+def _row_groups(location: str, records: Records) -> Iterator[pa.Table]:
+    import pyarrow as pa
+
+    waiting, rows = [], 0
+    for draw, scenario, seed, table in records:
+        waiting.append(_with_run_keys(table, (location, draw, scenario, seed)))
+        rows += len(table)
+        if rows >= _ROWS_PER_GROUP:
+            yield pa.concat_tables(waiting)
+            waiting, rows = [], 0
+    if waiting:
+        yield pa.concat_tables(waiting)
+
+
+def _encodings(schema: pa.Schema) -> dict[str, Any]:
+    """Random floats neither repeat nor compress, and trying costs more than all the rest."""
+    import pyarrow as pa
+
+    integers = [each.name for each in schema if pa.types.is_integer(each.type)]
+    floats = [each.name for each in schema if pa.types.is_floating(each.type)]
+    return {
+        "compression": "none",
+        "use_dictionary": [name for name in schema.names if name not in integers + floats],
+        "column_encoding": dict.fromkeys(integers, "DELTA_BINARY_PACKED"),
+        "write_statistics": list(RUN_KEYS),
+        "write_page_checksum": True,
+    }
+
+
+def write_records(sink: Any, batch: Batch, records: Records) -> int:
+    """Stream a batch's records to a file or buffer, and return their number."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    groups = _row_groups(batch.location, records)
+    table = next(groups, None)
+    schema = pa.schema([]) if table is None else table.schema
+    rows = 0
+    with pq.ParquetWriter(sink, schema, **_encodings(schema)) as writer:
+        while table is not None:
+            writer.write_table(table)
+            rows += len(table)
+            table = next(groups, None)
+        writer.add_key_value_metadata({_CELLS: _cells(batch)})
+    return rows
+
+
+def _cells(batch: Batch) -> str:
+    labels = ([batch.location], batch.draws, list(batch.scenarios), batch.seeds)
+    return json.dumps(dict(zip(RUN_KEYS, labels, strict=True)))
+
+
+def write_part(folder: Path, store_id: str, batch: Batch, records: Records) -> None:
+    """Write one part. Its name follows from its cells, so a repeated task repeats no row."""
+    digest = hashlib.sha256(_cells(batch).encode()).hexdigest()[:16]
+    with replacing(folder / f"part-{batch.draws[0]:05d}-{digest}.parquet") as partial:
+        # Python's own file, so that a full disk comes back with its error number.
+        with partial.open("wb") as file:
+            write_records(file, batch, records)
+        if owner(folder) != store_id:
+            raise RunError(f"{folder} has been overwritten by another run.")
+
+
+def survey_births(store: Store) -> tuple[Cells, list[Path]]:
+    """The cells whose records are there, and the parts that are damaged or repeat others."""
+    import pyarrow.parquet as pq
+
+    done = np.zeros(run_shape(store.config), dtype=bool)
+    folder, bad = births_folder(store.path), []
+    positions = {
+        key: {label: position for position, label in enumerate(labels)}
+        for key, labels in run_labels(store.config).items()
+    }
+    for part in sorted(folder.glob("part-*.parquet")) if owner(folder) == store.id else ():
+        try:
+            labels = json.loads(pq.read_metadata(part).metadata[_CELLS])
+            cells = np.ix_(*([positions[key][each] for each in labels[key]] for key in RUN_KEYS))
+        except PermissionError:
+            raise
+        except (OSError, ValueError, KeyError, TypeError):
+            bad.append(part)
+            continue
+        if done[cells].any():
+            bad.append(part)
+        else:
+            done[cells] = True
+    return done, bad

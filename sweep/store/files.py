@@ -1,0 +1,115 @@
+"""Changing files so that a kill at any moment leaves the old state or the new."""
+
+import errno
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from sweep.errors import InputError, RunError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A hidden file to write, which takes the place of `path` if all goes well."""
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        yield partial
+        partial.replace(path)
+    except BaseException:
+        with suppress(OSError):
+            partial.unlink()
+        raise
+
+
+def write_durably(path: Path, data: bytes) -> None:
+    """Replace a file that cannot be recomputed, so that it outlives a power cut."""
+    with replacing(path) as partial, partial.open("wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def holds(path: Path, data: bytes) -> bool:
+    """Whether the file exists with exactly this content."""
+    return path.is_file() and path.read_bytes() == data
+
+
+def remove_partial_files(folder: Path) -> None:
+    """Remove what killed writers left behind."""
+    for partial in folder.rglob(".*.partial"):
+        partial.unlink(missing_ok=True)
+
+
+def sibling(path: Path, role: str) -> Path:
+    """A hidden name beside `path`, for whoever holds the store's lock."""
+    return path.with_name(f".{path.name}.sweep-{role}")
+
+
+def discard(folder: Path) -> None:
+    """Remove a folder all at once, and finish any such removal that was cut short."""
+    old = sibling(folder, "old")
+    shutil.rmtree(old, ignore_errors=True)
+    if folder.exists():
+        folder.rename(old)
+        shutil.rmtree(old, ignore_errors=True)
+
+
+def nearest_existing(path: Path) -> Path:
+    """`path`, or its closest ancestor that exists."""
+    return next(each for each in (path, *path.parents) if os.path.lexists(each))
+
+
+def require_writable(path: Path) -> None:
+    """Refuse a place where no store can be made, without touching it."""
+    for folder in {nearest_existing(path), nearest_existing(path.parent)}:
+        if not folder.is_dir():
+            raise InputError(f"Cannot write {path}: {folder} is not a folder. Give another --out.")
+        if not os.access(folder, os.W_OK | os.X_OK):
+            raise InputError(f"Cannot write {path}: {folder} is read-only. Give another --out.")
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Hold the store against other runs. The system frees the lock when its process dies."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(sibling(path, "lock"), blocking=False)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise RunError(
+            f"Another run is writing {path}. Wait for it to end, or give another --out."
+        ) from None
+    except NotImplementedError:
+        raise InputError(
+            f"The file system of {path} has no locks. Give an --out on another one."
+        ) from None
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        raise InputError(f"Cannot write {path}: {error.strerror}. Give another --out.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def explaining_write_errors(path: Path) -> Iterator[None]:
+    """Turn a failed write, here or on a worker, into a message with the way on."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            cause = f"the disk is full or a quota is reached ({os.strerror(error.errno)})"
+            remedy = "Free some space"
+        else:
+            cause, remedy = str(error), "Put that right"
+        raise RunError(
+            f"Cannot write {path}: {cause}. Finished blocks are kept. "
+            f"{remedy}, then run the same command without --overwrite."
+        ) from error

@@ -1,0 +1,90 @@
+"""A store's groups as datasets that read chunks on demand, and refuse lost ones."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+from xarray.backends import BackendArray
+from xarray.core import indexing
+
+from sweep.errors import RunError
+from sweep.store.arrays import StoredArray
+from sweep.store.layout import Labels, Store, require_same_store
+
+Selector = slice | NDArray[np.intp]
+
+
+def _by_chunk(wanted: NDArray[np.intp], step: int) -> Iterator[tuple[int, slice, Selector]]:
+    """For each run of positions in one chunk: the chunk, the run, and where within the chunk."""
+    chunks = wanted // step
+    starts = np.flatnonzero(np.diff(chunks, prepend=-1)).tolist()
+    for start, stop in zip(starts, [*starts[1:], len(wanted)], strict=False):
+        within = wanted[start:stop] % step
+        adjacent = (np.diff(within) == 1).all()
+        selector = slice(within[0], within[-1] + 1) if adjacent else within
+        yield int(chunks[start]), slice(start, stop), selector
+
+
+@dataclass
+class _Reader(BackendArray):
+    root: Path
+    store_id: str
+    array: StoredArray
+    # The locations that have no such parameter, and so no chunks.
+    absent: frozenset[int]
+
+    def __post_init__(self) -> None:
+        self.shape, self.dtype = self.array.shape, np.dtype(float)
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        outer = indexing.IndexingSupport.OUTER
+        return indexing.explicit_indexing_adapter(key, self.shape, outer, self._read)
+
+    def _read(self, key: tuple[Any, ...]) -> NDArray[np.float64]:
+        wanted = [np.arange(size)[part] for size, part in zip(self.shape, key, strict=True)]
+        values = np.empty([axis.size for axis in wanted])
+        runs = map(_by_chunk, map(np.atleast_1d, wanted), self.array.chunks)
+        for parts in product(*runs):
+            index, target, selectors = zip(*parts, strict=True)
+            values[target] = np.nan if index[0] in self.absent else self._part(index, selectors)
+        require_same_store(self.root, self.store_id)
+        return values.reshape([axis.size for axis in wanted if axis.ndim])
+
+    def _part(self, index: tuple[int, ...], selectors: tuple[Selector, ...]) -> NDArray[Any]:
+        chunk = self.array.read(self.root, index)
+        if chunk is None:
+            require_same_store(self.root, self.store_id)
+            raise RunError(
+                f"{self.array.file(self.root, index)} is missing or damaged. "
+                "Run the same `sweep run` command again to mend it."
+            )
+        for axis, selector in enumerate(selectors):
+            chunk = chunk[(*[slice(None)] * axis, selector)]
+        return chunk
+
+
+def label_array(labels: Labels) -> NDArray[Any]:
+    """Labels as a coordinate. Python strings compare equal however long the longest is."""
+    return np.array(labels, dtype=object if isinstance(labels[0], str) else np.int64)
+
+
+def open_group(store: Store, group: str) -> xr.Dataset:
+    """The root, "", or `parameters`."""
+    variables = {}
+    for array in store.group(group):
+        present = store.provenance[array.name] if group else store.config.locations
+        absent = frozenset(i for i, name in enumerate(store.config.locations) if name not in present)
+        data = indexing.LazilyIndexedArray(_Reader(store.path, store.id, array, absent))
+        encoding = {"preferred_chunks": dict(zip(array.dims, array.chunks, strict=True))}
+        variables[array.name] = xr.Variable(array.dims, data, dict(array.attrs), encoding)
+    coords = {
+        key.rpartition("/")[2]: label_array(labels)
+        for key, labels in store.labels.items()
+        if key.rpartition("/")[0] == group
+    }
+    return xr.Dataset(variables, coords, {} if group else store.attrs())

@@ -1,0 +1,74 @@
+"""What a store holds and lacks. The data say so themselves: there are no markers to trust."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sweep.store.arrays import Index, StoredArray
+from sweep.store.layout import Store, coordinate, run_shape
+
+# By [location, draw, scenario, seed], or a part of that.
+Cells = NDArray[np.bool_]
+_READERS = 4
+
+
+def computed(chunk: NDArray[np.float64]) -> Cells:
+    """Which cells of a chunk hold numbers throughout."""
+    return np.asarray(~np.isnan(chunk).any(axis=tuple(range(4, chunk.ndim))))
+
+
+def _survey_block(
+    root: Path, outputs: Sequence[StoredArray], index: Index, done: Cells
+) -> list[Path]:
+    cells = done[outputs[0].region(index)]
+    lost = []
+    for array in outputs:
+        chunk = array.read(root, index)
+        if chunk is None:
+            lost.append(array.file(root, index))
+        cells &= False if chunk is None else computed(chunk)
+    never_written = len(lost) == len(outputs) and not any(map(Path.exists, lost))
+    return [] if never_written else lost
+
+
+def survey_tallies(store: Store) -> tuple[Cells, list[Path]]:
+    """The cells that are done, and the chunks lost from blocks that were begun."""
+    done = np.ones(run_shape(store.config), dtype=bool)
+    lost: list[Path] = []
+    with ThreadPoolExecutor(_READERS) as pool:
+        for location in range(len(done)):
+            for files in pool.map(
+                lambda index: _survey_block(store.path, store.outputs, index[:4], done),
+                store.outputs[0].indices(location),
+            ):
+                lost += files
+    return done, lost
+
+
+def _lost_chunks(root: Path, array: StoredArray, *leading: int) -> list[Path]:
+    indices = array.indices(*leading)
+    return [array.file(root, index) for index in indices if array.read(root, index) is None]
+
+
+def lost_inputs(store: Store) -> list[Path]:
+    """Missing or damaged chunks of the parameters and weights."""
+    lost = _lost_chunks(store.path, store.arrays["weight"])
+    for array in store.group("parameters"):
+        for row, location in enumerate(store.config.locations):
+            if location in store.provenance[array.name]:
+                lost += _lost_chunks(store.path, array, row)
+    return lost
+
+
+def lost_labels(store: Store) -> list[Path]:
+    """Missing or damaged chunks of the coordinates."""
+    arrays = [coordinate(key, labels) for key, labels in store.labels.items()]
+    return [file for array in arrays for file in _lost_chunks(store.path, array)]
+
+
+def lost_summary(store: Store) -> list[Path]:
+    """Missing or damaged chunks of the summary, if the store has one."""
+    return [file for array in store.group("summary") for file in _lost_chunks(store.path, array)]
