@@ -56,6 +56,6 @@ def main() -> None:
     log.setLevel(logging.INFO)
     try:
         app(prog_name="sweep")
-    except (InputError, RunError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+    except (InputError, RunError, OSError, MemoryError) as error:
+        print(f"Error: {str(error) or 'out of memory. Use fewer --workers.'}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -6,6 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from sweep.errors import InputError
+
 
 class Format(StrEnum):
     TABLE = "table"
@@ -35,3 +37,17 @@ Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Any config key, dotted. Repeatable."),
 ]
+Draws = Annotated[str | None, Option("--draws", metavar="N", help="Draws 0 to N-1.")]
+DrawIds = Annotated[str | None, Option("--draw-ids", metavar="A,B", help="Draws by label.")]
+Partial = Annotated[
+    bool, Option("--partial", help="Use the complete draws of an unfinished store.")
+]
+
+
+def labels(noun: str, count: str | None, ids: str | None) -> str | list[str] | None:
+    """The configuration's `draws` or `seeds`, from the two flags that can set it."""
+    if count is not None and ids is not None:
+        raise InputError(f"--{noun}s and --{noun}-ids both choose the {noun}s. Give one of them.")
+    if count is not None and "," in count:
+        raise InputError(f"--{noun}s takes a count in plain digits. For labels, use --{noun}-ids.")
+    return count if ids is None else ids.split(",")

@@ -1,7 +1,9 @@
 """A run's configuration: every key, its default and its valid values."""
 
+import math
 import re
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -9,6 +11,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidat
 
 from sweep.config.cluster import Cluster
 from sweep.errors import listing, suggestion
+from sweep.inputs.parameters import PARAMETERS
 from sweep.models import MODELS, model_class
 from sweep.models.interface import Model
 from sweep.models.scenarios import BUILT_IN, Scenario
@@ -22,8 +25,8 @@ MAX_WOMEN = 10**13
 
 def _whole(value: object) -> int:
     """An integer, also when written 1e6; never a truth value or a fraction."""
-    if isinstance(value, str) and re.fullmatch(r"\s*-?\d{1,30}\s*", value):
-        return int(value)
+    if isinstance(value, str) and re.fullmatch(r"\s*-?(\d{1,30}|\d{1,3}(,\d{3}){1,9})\s*", value):
+        return int(value.replace(",", ""))
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         return int(value)
     if hasattr(value, "__index__") and not isinstance(value, bool):
@@ -57,9 +60,10 @@ def _texts(given: Any) -> Any:
 
 
 def _number(given: Any) -> float:
-    if isinstance(given, bool | str) or not hasattr(given, "__float__"):
-        raise ValueError(f"{given!r} is not a number. Give one, such as 5 or 0.25")
-    return float(given)
+    with suppress(TypeError, ValueError, OverflowError):
+        if not isinstance(given, bool) and math.isfinite(number := float(given)):
+            return number
+    raise ValueError(f"{given!r} is not a number. Give one, such as 5 or 0.25")
 
 
 def _fixed_value(given: Any) -> float | dict[str, float]:
@@ -117,6 +121,14 @@ class Config(BaseModel):
         if name not in MODELS:
             raise ValueError(f"unknown model '{name}'. {suggestion(name, MODELS)}")
         return name
+
+    @field_validator("parameters")
+    @classmethod
+    def _known_parameters(cls, given: dict[str, Any]) -> dict[str, Any]:
+        for name in given:
+            if name not in PARAMETERS:
+                raise ValueError(f"unknown parameter '{name}'. {suggestion(name, PARAMETERS)}")
+        return given
 
     @field_validator("scenarios", mode="before")
     @classmethod

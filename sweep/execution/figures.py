@@ -10,9 +10,9 @@ import xarray as xr
 from sweep.config.schema import Config
 from sweep.errors import InputError
 from sweep.execution.changes import WAYS_ON, refusal
+from sweep.inputs.dimensions import label_array
 from sweep.models.interface import Array
 from sweep.store.layout import Store
-from sweep.store.lazy import label_array
 
 # One location's parameters for these draws. Raises InputError if it has none.
 InputsLike = Callable[[str, Sequence[int]], xr.Dataset]

@@ -16,10 +16,10 @@ from sweep.execution.plan import Review, review
 from sweep.execution.progress import progress
 from sweep.execution.space import require_memory
 from sweep.execution.tasks import Task, narrowed, release, whole_batch
+from sweep.inputs.dimensions import label_array
 from sweep.inputs.provenance import merge_attrs
 from sweep.models.interface import Model, Tallies
 from sweep.store.layout import RUN_KEYS, WEIGHT_ATTRS, root_attrs, run_labels, run_shape
-from sweep.store.lazy import label_array
 from sweep.store.results import Results
 
 
@@ -34,7 +34,9 @@ def run_in_memory(config: Config, inputs: InputsLike, client: Any | None) -> Res
     tallies = _empty_tallies(config, model)
     regions = [
         region
-        for _, region in unfinished(np.zeros(run_shape(config)[1:], bool), block_shape(config, model))
+        for _, region in unfinished(
+            np.zeros(run_shape(config)[1:], bool), block_shape(config, model)
+        )
     ]
     places: dict[int, tuple[Any, ...]] = {}
 

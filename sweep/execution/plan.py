@@ -12,7 +12,15 @@ import xarray as xr
 
 from sweep.config.schema import Config
 from sweep.errors import InputError
-from sweep.execution.blocks import Box, Shape, block_shape, boxes, part_shape, strata_shapes, unfinished
+from sweep.execution.blocks import (
+    Box,
+    Shape,
+    block_shape,
+    boxes,
+    part_shape,
+    strata_shapes,
+    unfinished,
+)
 from sweep.execution.changes import extended
 from sweep.execution.figures import Figures, InputsLike, digest
 from sweep.execution.space import require_room_for_tallies
@@ -162,7 +170,9 @@ def _keeps_births(asked: Config, path: Path, old: Store | None, overwrite: bool)
         return True
     if asked.births and belongs_to is None and not _is_vacant(folder):
         raise InputError(f"{folder} is in the way of the birth records. Move it, or change --out.")
-    if belongs_to is not None and not (overwrite and (asked.births or belongs_to == store_id(path))):
+    if belongs_to is not None and not (
+        overwrite and (asked.births or belongs_to == store_id(path))
+    ):
         if asked.births:
             raise InputError(
                 f"{folder} holds the birth records of another run. Move it, give another --out, "
@@ -204,6 +214,10 @@ def _describe_store(
         found.digests,
         summary_attrs={},
     )
-    if old is not None and run_shape(old.config) == shape and len(old.outputs) == len(store.outputs):
+    if (
+        old is not None
+        and run_shape(old.config) == shape
+        and len(old.outputs) == len(store.outputs)
+    ):
         return replace(old, config=config)
     return store

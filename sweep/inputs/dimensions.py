@@ -1,7 +1,11 @@
 """The dimensions that a parameter can have after `location` and `draw`, with their labels."""
 
 import csv
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from sweep.builtin import CONFIGS
 
@@ -52,3 +56,8 @@ LABELS: dict[str, tuple[str, ...] | tuple[int, ...]] = {
         "postpartum_6_39_weeks",
     ),
 }
+
+
+def label_array(labels: Sequence[str] | Sequence[int]) -> NDArray[Any]:
+    """Labels as a coordinate. Python strings compare equal however long the longest is."""
+    return np.array(labels, dtype=object if isinstance(labels[0], str) else np.int64)

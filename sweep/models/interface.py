@@ -25,6 +25,8 @@ Array = NDArray[np.float64]
 Values = Mapping[str, Array]
 # Outputs by name: [draw, scenario, seed, age_group, *strata].
 Tallies = dict[str, Array]
+# Gives a stored output by name.
+Tally = Callable[[str], "xr.DataArray"]
 
 
 def location_and_values(parameters: xr.Dataset) -> tuple[str, Values]:
@@ -50,7 +52,7 @@ class Output:
 
 @dataclass(frozen=True)
 class Measure:
-    """A summary figure, from a dataset of tallies.
+    """A summary figure, from the tallies.
 
     The functions select strata and leave the summing to the summary. A measure without a
     denominator is a national total per year. A ratio is pooled over seeds, then divided.
@@ -58,8 +60,8 @@ class Measure:
 
     long_name: str
     units: str
-    numerator: Callable[[xr.Dataset], xr.DataArray | tuple[xr.DataArray, ...]]
-    denominator: Callable[[xr.Dataset], xr.DataArray] | None = None
+    numerator: Callable[[Tally], xr.DataArray | tuple[xr.DataArray, ...]]
+    denominator: Callable[[Tally], xr.DataArray] | None = None
     scale: float = 1.0
     # Divide within each label of this dimension, then add up: the total fertility rate.
     summed_over: str | None = None

@@ -13,8 +13,9 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from sweep.errors import RunError
+from sweep.inputs.dimensions import label_array
 from sweep.store.arrays import StoredArray
-from sweep.store.layout import Labels, Store, require_same_store
+from sweep.store.layout import Store, require_same_store
 
 Selector = slice | NDArray[np.intp]
 
@@ -68,17 +69,14 @@ class _Reader(BackendArray):
         return chunk
 
 
-def label_array(labels: Labels) -> NDArray[Any]:
-    """Labels as a coordinate. Python strings compare equal however long the longest is."""
-    return np.array(labels, dtype=object if isinstance(labels[0], str) else np.int64)
-
-
 def open_group(store: Store, group: str) -> xr.Dataset:
     """The root, "", or `parameters`."""
     variables = {}
     for array in store.group(group):
         present = store.provenance[array.name] if group else store.config.locations
-        absent = frozenset(i for i, name in enumerate(store.config.locations) if name not in present)
+        absent = frozenset(
+            i for i, name in enumerate(store.config.locations) if name not in present
+        )
         data = indexing.LazilyIndexedArray(_Reader(store.path, store.id, array, absent))
         encoding = {"preferred_chunks": dict(zip(array.dims, array.chunks, strict=True))}
         variables[array.name] = xr.Variable(array.dims, data, dict(array.attrs), encoding)

@@ -56,11 +56,11 @@ MEASURES = {
     **measures.of_mothers("outcomes"),
     "anemia_prevalence": measures.ANEMIA_PREVALENCE,
     "low_birth_weight_births": Measure(
-        "Low-birth-weight births", "births", lambda ds: ds["low_birth_weight_births"]
+        "Low-birth-weight births", "births", lambda tally: tally("low_birth_weight_births")
     ),
-    "preterm_births": Measure("Preterm births", "births", lambda ds: ds["preterm_births"]),
-    "newborn_deaths": Measure("Newborn deaths", "deaths", lambda ds: ds["newborn_deaths"]),
-    "newborn_ylls": Measure("Newborn YLLs", "years", lambda ds: ds["newborn_ylls"]),
+    "preterm_births": Measure("Preterm births", "births", lambda tally: tally("preterm_births")),
+    "newborn_deaths": Measure("Newborn deaths", "deaths", lambda tally: tally("newborn_deaths")),
+    "newborn_ylls": Measure("Newborn YLLs", "years", lambda tally: tally("newborn_ylls")),
 }
 HEADLINES = (
     "maternal_deaths",

@@ -1,0 +1,82 @@
+"""Uncertainty intervals, and what a reader must know beside them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import xarray as xr
+
+from sweep.analysis import measures, precision
+from sweep.errors import InputError
+from sweep.inputs.dimensions import label_array
+from sweep.inputs.provenance import borrowed_notes
+from sweep.store.results import Results
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A variable per measure, by location, scenario, any strata, and `statistic`."""
+
+    totals: xr.Dataset
+    # None without a comparator.
+    averted: xr.Dataset | None
+    # Doubts about the intervals.
+    warnings: list[str]
+    # Borrowed figures, and the model's limits.
+    notes: list[str]
+
+
+def summarize(
+    results: Results, versus: str | None = None, by: Sequence[str] = (), per: float | None = None
+) -> Summary:
+    """National totals per year, or per `per` pregnancies (woman-years in the open cohort)."""
+    if versus is not None:
+        measures.require_scenario(results, versus, "versus")
+    measures.require_strata(results, by)
+    if per is not None and not 0 < per < math.inf:
+        raise InputError(f"per: {per} will not do. Give a positive number, such as 100000.")
+    model, config = results.model, results.config
+    totals, averted, noisy = [], [], {}
+    for location in config.locations:
+        found = measures.quotients(results, location, model.measures, by, per)
+        if not found:
+            raise InputError(
+                f"by: no measure is stored by {' and '.join(by)}. Choose fewer strata."
+            )
+        by_draw = {name: each.by_draw() for name, each in found.items()}
+        totals.append({name: measures.interval(each) for name, each in by_draw.items()})
+        if versus is not None:
+            differences = {name: measures.averted(each, versus) for name, each in by_draw.items()}
+            averted.append({name: measures.interval(each) for name, each in differences.items()})
+        for name in found.keys() & model.headlines if config.uncertainty else ():
+            share = precision.worst_noise_share(found[name].by_seed(), versus)
+            noisy[name] = max(share, noisy.get(name, 0.0))
+    borrowed = borrowed_notes(results.parameters, config.locations)
+    summary = Summary(
+        _dataset(results, totals, per, None),
+        _dataset(results, averted, per, versus) if averted else None,
+        precision.warnings(
+            config, {name: noisy[name] for name in model.headlines if name in noisy}
+        ),
+        [*borrowed, *model.caveats],
+    )
+    for dataset in (summary.totals, summary.averted):
+        if dataset is not None:
+            dataset.attrs["notes"] = "\n".join([*summary.warnings, *summary.notes])
+    return summary
+
+
+def _dataset(
+    results: Results, parts: list[dict[str, xr.DataArray]], per: float | None, versus: str | None
+) -> xr.Dataset:
+    model, variables = results.model, {}
+    period = "year" if per is None else f"{per:,.10g} {model.measures[model.per].units}"
+    for name, first in parts[0].items():
+        measure = model.measures[name]
+        units = measure.units if measure.denominator else f"{measure.units} per {period}"
+        values = [part[name].values for part in parts]
+        attrs = {"long_name": measure.long_name, "units": units}
+        variables[name] = (("location", *first.dims), values, attrs)
+    coords = {"location": label_array(results.config.locations), **first.coords}
+    attrs = {"interval": "Mean, and 2.5th and 97.5th percentiles, across draws"}
+    return xr.Dataset(variables, coords, attrs | ({"versus": versus} if versus else {}))

@@ -1,0 +1,70 @@
+"""The public functions. Each raises InputError for bad input, and RunError for a known failure."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from sweep.analysis import summary
+from sweep.store.read import open_results, to_dataset
+from sweep.workflow import study
+
+log = logging.getLogger("sweep")
+# A store's path, or the dataset that `run` or `xr.open_zarr` gave, whole or cut down with `.sel`.
+ResultsLike = str | Path | xr.Dataset
+
+
+def run(
+    config: str | Path | Mapping[str, Any] | None = None,
+    *,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    client: Any | None = None,
+    **keys: Any,
+) -> xr.Dataset:
+    """Run a sweep, and return its tallies as a lazy dataset.
+
+    `config` is a YAML file, a built-in name or a mapping. Any configuration key may be given as a
+    keyword, which wins over it; `inputs` may also be a dataset like that of `load_inputs`.
+    A store at `out` is resumed or extended. Without `out`, the results stay in memory.
+    `client` is a Dask client to run on.
+    """
+    path = None if out is None else Path(out)
+    return to_dataset(study(config, **keys).run(path, overwrite, client))
+
+
+def summarize(
+    results: ResultsLike,
+    versus: str | None = None,
+    *,
+    by: str | Sequence[str] = (),
+    per: float | None = None,
+    partial: bool = False,
+) -> xr.Dataset:
+    """National figures per year: a variable per measure, by location, scenario and `statistic`.
+
+    The statistics are `mean`, `lower` and `upper` (95%), across draws. With `versus`, each measure
+    is the amount averted: that scenario's less each one's. `by` adds strata, and leaves out the
+    measures that lack them. `per` gives rates per that many pregnancies, or woman-years in the
+    open cohort. `partial` accepts an unfinished store, and uses its complete draws.
+    """
+    strata = [by] if isinstance(by, str) else list(by or ())
+    found = summary.summarize(open_results(results, partial=partial), versus, strata, per)
+    for warning in found.warnings:
+        log.warning("%s", warning)
+    return found.totals if found.averted is None else found.averted
+
+
+def load_inputs(
+    locations: str | int | Sequence[str | int] | None = None,
+    draws: int | Sequence[int] | None = None,
+    *,
+    config: str | Path | Mapping[str, Any] | None = None,
+    **keys: Any,
+) -> xr.Dataset:
+    """The parameters that the same arguments give `run`, by location, draw and age group."""
+    found = study(config, locations=locations, draws=draws, **keys)
+    found.inputs.require_complete()
+    return found.inputs.dataset(found.config.draws)

@@ -1,0 +1,45 @@
+"""`sweep inputs`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from sweep.cli import options
+
+
+def inputs(
+    config: options.ConfigName = None,
+    location: options.Locations = None,
+    model: options.ModelName = None,
+    inputs: options.InputFiles = None,
+    draws: options.Draws = None,
+    draw_ids: options.DrawIds = None,
+    preset: options.Preset = None,
+    settings: options.Settings = None,
+    format: options.OutputFormat = options.Format.TABLE,
+    template: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a table of what is missing, to fill in.")
+    ] = None,
+) -> None:
+    """Show the figures that a run would use, with their sources."""
+    from sweep.display.inputs import inputs_text, write_template
+    from sweep.display.text import machine_text
+    from sweep.inputs.listing import figure_rows, template_rows
+    from sweep.workflow import study
+
+    found = study(
+        config,
+        settings or (),
+        locations=location,
+        model=model,
+        inputs=inputs,
+        draws=options.labels("draw", draws, draw_ids),
+        preset=preset,
+    )
+    if template is not None:
+        print(write_template(template_rows(found.inputs), template))
+        return
+    found.inputs.require_complete()
+    rows = figure_rows(found.inputs, found.config.draws)
+    print(inputs_text(rows) if format == options.Format.TABLE else machine_text(rows, format))

@@ -1,0 +1,26 @@
+"""`sweep precision`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from sweep.cli import options
+
+
+def precision(
+    store: options.Store,
+    noise_ratio: Annotated[
+        float, Option(metavar="R", help="The noise to allow, over the parameters' variance.")
+    ] = 0.1,
+    format: options.OutputFormat = options.Format.TABLE,
+) -> None:
+    """Set Monte Carlo error beside parameter uncertainty, and size the next run."""
+    from sweep.analysis.precision import precision as analyse
+    from sweep.display.precision import precision_text
+    from sweep.display.text import machine_text
+    from sweep.store.read import open_results
+
+    results = open_results(store)
+    rows = analyse(results, noise_ratio)
+    readable = format == options.Format.TABLE
+    print(precision_text(results, rows, noise_ratio) if readable else machine_text(rows, format))

@@ -1,0 +1,84 @@
+"""`sweep run`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from sweep.cli import options
+
+log = logging.getLogger("sweep")
+_MOST_LOCATIONS = 5
+
+
+def run(
+    config: options.ConfigName = None,
+    location: options.Locations = None,
+    model: options.ModelName = None,
+    draws: options.Draws = None,
+    draw_ids: options.DrawIds = None,
+    seeds: Annotated[str | None, Option(metavar="N", help="Seeds 0 to N-1.")] = None,
+    seed_ids: Annotated[str | None, Option(metavar="A,B", help="Seeds by label.")] = None,
+    cohort_size: Annotated[str | None, Option(metavar="N", help="Women per seed.")] = None,
+    scenario: Annotated[list[str] | None, Option(metavar="NAME", help="Repeatable.")] = None,
+    inputs: options.InputFiles = None,
+    preset: options.Preset = None,
+    settings: options.Settings = None,
+    method: Annotated[
+        str | None, Option(metavar="sample|expected", help="Sample women, or compute expectations.")
+    ] = None,
+    births: Annotated[bool, Option("--births", help="Also write one record per birth.")] = False,
+    workers: Annotated[str | None, Option(metavar="N", help="Threads or local processes.")] = None,
+    cluster: Annotated[
+        str | None, Option(metavar="local|slurm|ADDRESS", help="Where to run; threads by default.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="PATH", help="The store to make or add to.")] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace the store.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Print the plan, and stop.")] = False,
+    report: Annotated[bool, Option("--report", help="End by writing the HTML report.")] = False,
+) -> None:
+    """Run a sweep, or finish or extend one, and print its intervals."""
+    from sweep.analysis.measures import comparator
+    from sweep.analysis.summary import summarize
+    from sweep.config.resolve import default_store
+    from sweep.display.summary import summary_text
+    from sweep.execution.describe import describe_plan
+    from sweep.store.births import births_folder
+    from sweep.workflow import study
+
+    found = study(
+        config,
+        settings or (),
+        locations=location,
+        model=model,
+        draws=options.labels("draw", draws, draw_ids),
+        seeds=options.labels("seed", seeds, seed_ids),
+        cohort_size=cohort_size,
+        scenarios=scenario,
+        inputs=inputs,
+        preset=preset,
+        method=method,
+        births=births or None,
+        workers=workers,
+        cluster=cluster,
+    )
+    out = out or default_store(found.config, config)
+    if dry_run:
+        found.require_runnable()
+        print(describe_plan(found.config, found.inputs.sample, out, overwrite=overwrite))
+        return
+    results = found.run(out, overwrite)
+    summary, locations = summarize(results, comparator(results)), results.config.locations
+    print(summary_text(results, summary, results.model.headlines, locations[:_MOST_LOCATIONS]))
+    if len(locations) > _MOST_LOCATIONS:
+        print(f"\n`sweep summary` shows all {len(locations):,} locations.")
+    print(f"\nStore: {out}", flush=True)
+    if found.config.births:
+        print(f"Birth records: {births_folder(out)}")
+    for warning in summary.warnings:
+        log.warning("%s", warning)
+    if report:
+        from sweep.display.report import write_report
+
+        print(f"Report: {write_report(results)}")

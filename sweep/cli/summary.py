@@ -1,0 +1,43 @@
+"""`sweep summary`."""
+
+import logging
+from typing import Annotated
+
+from typer import Option
+
+from sweep.cli import options
+
+log = logging.getLogger("sweep")
+
+
+def summary(
+    store: options.Store,
+    by: Annotated[list[str] | None, Option(metavar="STRATUM", help="Repeatable.")] = None,
+    versus: Annotated[
+        str | None, Option(metavar="SCENARIO", help="Give the amounts averted against this one.")
+    ] = None,
+    per: Annotated[
+        float | None, Option(metavar="N", help="Per N pregnancies (open cohort: woman-years).")
+    ] = None,
+    format: options.OutputFormat = options.Format.TABLE,
+    partial: options.Partial = False,
+) -> None:
+    """Print national figures per year, with 95% intervals."""
+    from sweep.analysis.summary import summarize
+    from sweep.display.summary import summary_rows, summary_text
+    from sweep.display.text import machine_text
+    from sweep.store.read import open_results
+
+    results = open_results(store, partial=partial)
+    strata = [name.strip() for given in by or () for name in given.split(",")]
+    found = summarize(results, versus, strata, per)
+    if format == options.Format.TABLE:
+        measures = list(map(str, found.totals.data_vars))
+        print(summary_text(results, found, measures, results.config.locations), flush=True)
+    else:
+        intervals = found.totals if found.averted is None else found.averted
+        print(machine_text(summary_rows(intervals), format), flush=True)
+        for note in found.notes:
+            log.info("%s", note)
+    for warning in found.warnings:
+        log.warning("%s", warning)

@@ -1,0 +1,223 @@
+"""A file or built-in name, then `--set`, then flags: one complete configuration."""
+
+import hashlib
+import re
+from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+from sweep.builtin import CONFIGS
+from sweep.config import branches
+from sweep.config.messages import validated
+from sweep.config.schema import MAX_WOMEN, Config
+from sweep.config.yaml_file import parse_yaml, read_yaml
+from sweep.errors import InputError, suggestion
+from sweep.inputs.names import key as plain_name
+from sweep.inputs.parameters import PARAMETERS
+from sweep.inputs.request import InputFile, Request
+from sweep.models import model_class
+from sweep.models.scenarios import BUILT_IN
+
+Given = str | Path | Mapping[str, Any] | None
+
+
+def built_in_names() -> list[str]:
+    """The configurations that ship with the package."""
+    return sorted(file.stem for file in CONFIGS.glob("*.yaml"))
+
+
+def resolve(given: Given, settings: Sequence[str] = (), **flags: Any) -> Config:
+    """A flag of None is not set. `inputs` add to the file's, and `scenarios` choose among its."""
+    name, base = _read(given)
+    later: dict[str, Any] = {}
+    for setting in settings:
+        later = _merged(later, _setting(setting))
+    flags = {key: value for key, value in flags.items() if value is not None}
+    more_inputs = _listed(flags.pop("inputs", []))
+    chosen = flags.pop("scenarios") if _are_names(flags.get("scenarios")) else None
+    later = _merged(later, flags)
+
+    def origin(key: str) -> str:
+        parts = key.split(".")
+        return f"{name}: " if name and _has(base, parts) > _has(later, parts) else ""
+
+    model = later.get("model", base.get("model", "nutrition"))
+    model = validated(Config, {"model": model}, origin).model
+    # Each model's own configuration gives the sizes that suit it.
+    sizes = CONFIGS / f"{model}.yaml"
+    values = (read_yaml(sizes) if sizes.is_file() else {}) | _with_preset(base, model, origin)
+    values = _merged(values, _with_preset(later, model, origin))
+    values["inputs"] = [*_listed(values.get("inputs", [])), *more_inputs]
+    defaults = model_class(model).default_scenarios
+    if "scenarios" in flags:
+        values["scenarios"] = flags["scenarios"]
+    elif isinstance(later.get("scenarios"), dict):
+        values["scenarios"] = _defined(base.get("scenarios", defaults), later["scenarios"])
+    if chosen is not None:
+        values["scenarios"] = _chosen(_listed(chosen), values.get("scenarios"))
+    values.setdefault("scenarios", defaults)
+    config = validated(Config, values, origin)
+    options = validated(model_class(model).switches, config.options, origin, under=("options",))
+    seeds = (0,) if config.method == "expected" else config.seeds
+    return config.model_copy(update={"options": options.model_dump(), "seeds": seeds})
+
+
+def require_possible(config: Config) -> None:
+    """Refuse what no model, or not this one, can do."""
+    if not config.scenarios:
+        raise InputError("scenarios: the list is empty. Name at least one, or leave the key out.")
+    if config.method == "expected" and config.births:
+        raise InputError(
+            "The expected method samples no births, so it has no birth records. Leave out "
+            "--births, or use --method sample."
+        )
+    if refusal := config.build_model().refusal(config.scenarios, config.method, config.births):
+        raise InputError(refusal)
+    women = len(config.draws) * len(config.seeds) * config.cohort_size
+    if config.method == "sample" and women > MAX_WOMEN:
+        raise InputError(
+            f"draws x seeds x cohort_size is {women:,} women, and the limit is {MAX_WOMEN:,}. "
+            "Lower one of them."
+        )
+
+
+def input_request(config: Config, datasets: Sequence[Any] = ()) -> Request:
+    """What the configuration asks of the inputs. Datasets win over files."""
+    return Request(
+        config.locations,
+        config.build_model().needs(),
+        (*map(_input_file, config.inputs), *datasets),
+        config.parameters,
+        config.uncertainty,
+        config.year,
+        config.borrow_from,
+        config.location_ids,
+        config.age_group_ids,
+    )
+
+
+def default_store(config: Config, given: Given) -> Path:
+    """`results/<locations>[-<model>][-<config>].zarr`."""
+    places = "-".join(config.locations)
+    if len(places.encode()) > 100:
+        digest = hashlib.sha256(" ".join(sorted(config.locations)).encode()).hexdigest()[:8]
+        places = f"{len(config.locations)}-locations-{digest}"
+    stem = Path(given).stem if isinstance(given, str | Path) else ""
+    name = stem if re.fullmatch(r"\w[\w.-]{0,60}", stem) else plain_name(stem)[:30]
+    parts = [each for each in (config.model, name) if each not in ("", "nutrition", "default")]
+    return Path("results") / f"{'-'.join([places, *dict.fromkeys(parts)])}.zarr"
+
+
+def _read(given: Given) -> tuple[str, dict[str, Any]]:
+    """The name to use in messages, and the keys."""
+    if given is None or isinstance(given, Mapping):
+        return "", deepcopy(dict(given or {}))
+    path = Path(given).expanduser()
+    if str(given) in built_in_names() and not path.is_file():
+        path = CONFIGS / f"{given}.yaml"
+    if (path / "zarr.json").is_file():
+        return str(given), _of_store(path)
+    if not path.exists() and not path.suffix:
+        remedy = suggestion(given, built_in_names())
+        raise InputError(f"'{given}' is neither a file nor a built-in configuration. {remedy}")
+    content = read_yaml(path)
+    if not isinstance(content := {} if content is None else content, dict):
+        raise InputError(f"{given} is not a configuration. Write it as `key: value` lines.")
+    content = {str(key): value for key, value in content.items() if value is not None}
+    if branches.is_branches(content):
+        content = branches.as_config(content, str(given))
+    if "inputs" in content:
+        content["inputs"] = [_beside(path, each) for each in _listed(content["inputs"])]
+    return str(given), content
+
+
+def _of_store(path: Path) -> dict[str, Any]:
+    """A store's own run, on its own parameters."""
+    from sweep.store.layout import Store
+
+    stored = Store.open(path).config.model_dump(exclude={"workers", "cluster"}, warnings=False)
+    return stored | {"inputs": [str(path)], "borrow_from": None, "year": None}
+
+
+def _input_file(given: str, folder: Path = Path()) -> InputFile:
+    match = re.fullmatch(r"(\w+)=(.+)", given)
+    if match is None or (folder / given).exists():
+        return InputFile(folder / Path(given).expanduser())
+    if match[1] not in PARAMETERS:
+        remedy = suggestion(match[1], PARAMETERS)
+        raise InputError(f"inputs: unknown parameter '{match[1]}'. {remedy}")
+    return InputFile(folder / Path(match[2]).expanduser(), match[1])
+
+
+def _beside(config_file: Path, given: Any) -> Any:
+    if not isinstance(given, str):
+        return given
+    file = _input_file(given, config_file.parent)
+    return f"{file.parameter}={file.path}" if file.parameter else str(file.path)
+
+
+def _setting(setting: str) -> dict[str, Any]:
+    key, equals, text = setting.partition("=")
+    if not equals or not all(parts := [part.strip() for part in key.split(".")]):
+        raise InputError(f"--set {setting}: write KEY=VALUE, such as options.step_days=7.")
+    nested: Any = parse_yaml(text, f"--set {key}")
+    for part in reversed(parts):
+        nested = {part: nested}
+    return dict(nested)
+
+
+def _merged(earlier: dict[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(earlier)
+    for key, value in later.items():
+        old = merged.get(key)
+        if key == "cluster":
+            old, value = ({"kind": e} if isinstance(e, str) else e for e in (old, value))
+        both = isinstance(old, dict) and isinstance(value, Mapping)
+        merged[key] = _merged(old, value) if both and isinstance(old, dict) else value
+    return merged
+
+
+def _has(values: Any, path: list[str]) -> int:
+    """How many leading parts of a dotted key are there."""
+    if not (path and isinstance(values, Mapping) and path[0] in values):
+        return 0
+    return 1 + _has(values[path[0]], path[1:])
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def _are_names(given: Any) -> bool:
+    return isinstance(given, str | list | tuple)
+
+
+def _with_preset(
+    values: dict[str, Any], model: str, origin: Callable[[str], str]
+) -> dict[str, Any]:
+    """A preset's switches, under those given beside it."""
+    if (preset := values.get("preset")) is None:
+        return values
+    presets = model_class(model).presets
+    if str(preset) not in presets:
+        remedy = suggestion(preset, presets)
+        raise InputError(f"{origin('preset')}preset: unknown preset '{preset}'. {remedy}")
+    return _merged({"options": dict(presets[preset])}, values)
+
+
+def _defined(earlier: Any, later: dict[str, Any]) -> dict[str, Any]:
+    """Scenarios set by key join the others."""
+    names = earlier if isinstance(earlier, dict) else dict.fromkeys(map(str, _listed(earlier)))
+    return _merged(names, later)
+
+
+def _chosen(names: list[Any], defined: Any) -> Any:
+    own = {k: v for k, v in defined.items() if v is not None} if isinstance(defined, dict) else {}
+    if len(set(map(str, names))) < len(names):
+        return names  # to be refused as repeated
+    known = BUILT_IN | own
+    for name in map(str, names):
+        if name not in known:
+            raise InputError(f"unknown scenario '{name}'. {suggestion(name, known)}")
+    return {name: known[name] for name in names}

@@ -1,0 +1,56 @@
+"""The summary as a table to read, and as rows for a spreadsheet."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from sweep.analysis.measures import STATISTICS
+from sweep.analysis.summary import Summary
+from sweep.display import text
+from sweep.store.results import Results
+
+
+def summary_rows(intervals: xr.Dataset) -> pd.DataFrame:
+    """location, scenario, measure, any strata, mean, lower, upper, units."""
+    stacked = intervals.to_dataarray("measure").transpose("location", "scenario", "measure", ...)
+    dims = [str(dim) for dim in stacked.dims[:-1]]
+    index = pd.MultiIndex.from_product([stacked[dim].values for dim in dims], names=dims)
+    rows = pd.DataFrame(stacked.values.reshape(-1, 3), index, list(STATISTICS)).reset_index()
+    return rows.assign(units=[intervals[name].attrs["units"] for name in rows["measure"]])
+
+
+def summary_text(
+    results: Results, summary: Summary, measures: Sequence[str], locations: Sequence[str]
+) -> str:
+    """For each location, a block per measure with a line per scenario."""
+    draws = len(results.config.draws)
+    basis = f"mean (95% interval) of {draws:,} draws" if draws > 1 else "one draw"
+    blocks = []
+    for location in locations:
+        rows = [row for name in measures for row in _block(results, summary, location, name)]
+        blocks.append(f"{text.title_of(location)}: {basis}\n{text.table(rows)}")
+    return "\n\n".join([*blocks, *filter(None, [text.paragraphs(summary.notes)])])
+
+
+def _block(results: Results, summary: Summary, location: str, name: str) -> Iterator[list[str]]:
+    measure, totals = results.model.measures[name], summary.totals[name].sel(location=location)
+    units = totals.attrs["units"]
+    units = units if measure.denominator else units[units.index("per ", len(measure.units)) :]
+    header, columns = [measure.long_name, units], [totals.values]
+    if summary.averted is not None:
+        versus = summary.averted.attrs["versus"]
+        header.append(f"{'averted vs' if measure.burden else 'fewer than'} {versus}"[:32])
+        columns.append(summary.averted[name].sel(location=location).values)
+    yield []
+    yield header
+    labels = [totals[dim].values for dim in totals.dims[:-1]]
+    for index in np.ndindex(*totals.shape[:-1]):
+        scenario, *strata = (str(each[at]) for each, at in zip(labels, index, strict=True))
+        cells = [text.with_interval(*column[index]) for column in columns]
+        if summary.averted is not None and scenario == versus:
+            cells[1] = "-"
+        if strata and not any(index[1:]):
+            yield [f"  {scenario}"]
+        yield [f"    {' '.join(strata)}" if strata else f"  {scenario}", *cells]

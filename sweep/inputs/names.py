@@ -1,0 +1,63 @@
+"""The many spellings of a location, an age group and a sex."""
+
+import math
+import re
+import unicodedata
+from functools import lru_cache
+
+from sweep.inputs.dimensions import AGE_STARTS
+
+# The first age, and the first age after.
+Ages = tuple[float, float]
+GLOBAL = "global"
+GBD_LOCATIONS = {179: "ethiopia", 214: "nigeria", 165: "pakistan"}
+FIVE_YEAR_GROUPS = frozenset((start, start + 5) for start in AGE_STARTS)
+_ANY_AGE = (0.0, math.inf)
+GBD_AGE_GROUPS: dict[int, Ages] = {
+    **dict.fromkeys((1, 2, 3, 4, 5, 28, 34, 42, 164, 238, 388, 389), (0, 5)),
+    **{gbd_id: (5 * (gbd_id - 5), 5 * (gbd_id - 4)) for gbd_id in range(6, 21)},
+    **dict.fromkeys((21, 30, 31, 32, 33, 235), (80, math.inf)),
+    **dict.fromkeys((22, 27), _ANY_AGE),
+    23: (5, 15),
+    24: (15, 50),
+    169: (10, 55),
+}
+_SEXES = {
+    **dict.fromkeys(("1", "male", "males", "m", "men", "boys"), "male"),
+    **dict.fromkeys(("2", "female", "females", "f", "women", "girls"), "female"),
+    **dict.fromkeys(("3", "both", "both_sexes", "all", "total"), "both"),
+}
+
+
+@lru_cache(maxsize=4096)
+def key(text: str) -> str:
+    """`Côte d'Ivoire` as `cote_d_ivoire`: what is compared, stored and safe in a file's name."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    plain = "".join(each for each in letters if not unicodedata.combining(each))
+    return re.sub(r"[\W_]+", "_", plain).strip("_")
+
+
+def whole_number(text: str) -> int:
+    """An id or a year, also as a spreadsheet may write it: `2021.0`, `2,021`."""
+    digits = re.sub(r"[,.'\s](?=\d{3}(?!\d))", "", text.strip())
+    if not (match := re.fullmatch(r"(\d{1,19})([.,]0*)?", digits)):
+        raise ValueError(f"'{text[:40]}' is not a whole number. Correct it")
+    return int(match[1])
+
+
+def age_range(text: str) -> Ages | None:
+    """`15-19 years`, `15 to 19` and `15_to_19` are (15, 20). None for any other kind of name."""
+    name = re.sub(r"^ages?_|_?(years?|yrs?)(_old)?$", "", key(text))
+    if match := re.fullmatch(r"(\d{1,3})_(?:to_)?(\d{1,3})", name):
+        return int(match[1]), int(match[2]) + 1
+    if re.fullmatch(r"\s*\d{1,3}\s*", text):
+        return int(text), int(text) + 1
+    return _ANY_AGE if name in ("all", "all_ages") else None
+
+
+def sex(text: str) -> str | None:
+    """`female`, `male` or `both`, from a name or GBD id; None for a blank."""
+    name = key(text).removesuffix("_0")
+    if name and name not in _SEXES:
+        raise ValueError(f"'{text[:40]}' is not a sex. Write female, male or both")
+    return _SEXES.get(name)

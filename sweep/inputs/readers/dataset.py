@@ -1,0 +1,151 @@
+"""An xarray dataset with the dimensions of `sweep.load_inputs`: in memory, NetCDF or Zarr."""
+
+import json
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sweep.errors import InputError, listing
+from sweep.inputs import limits, names
+from sweep.inputs.entries import UNGRADED, Draws, Entry, Wanted, parameter_name
+from sweep.inputs.parameters import declaration
+from sweep.inputs.provenance import attrs_at
+
+# Codecs that only move bytes. Others, such as pickle, could run code from the file.
+_CODECS = frozenset(
+    """blosc bytes bz2 crc32c delta gzip lz4 lzma sharding_indexed shuffle transpose vlen-utf8 zlib
+    zstd""".split()
+)
+
+
+def open_dataset(path: Path, kind: str) -> xr.Dataset:
+    """A file's dataset; from a results store or its export, the parameters of that run."""
+    engine = {"zarr": "zarr", "hdf5": "h5netcdf", "netcdf3": "scipy"}[kind]
+    try:
+        if kind == "zarr":
+            _require_plain_codecs(path)
+        # Zarr warns of stores that are not consolidated.
+        with warnings.catch_warnings(action="ignore"):
+            dataset = xr.open_dataset(path, engine=engine, decode_timedelta=False)
+            if dataset.attrs.get("format") == "draw-sweeper":
+                dataset.close()
+                dataset = xr.open_dataset(path, engine=engine, group="parameters")
+            with dataset:
+                limits.require(dataset.nbytes, limits.BYTES, path, "bytes once unpacked")
+                return dataset.load()
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
+        reason = str(error).partition("\n")[0][:200]
+        raise InputError(f"{path} does not open as a dataset ({reason}). Save it again.") from None
+
+
+def _require_plain_codecs(path: Path) -> None:
+    def codecs(node: Any, listed: bool = False) -> set[str]:
+        if isinstance(node, list):
+            return set().union(*(codecs(each, listed) for each in node))
+        if not isinstance(node, dict):
+            return {node} if listed and isinstance(node, str) else set()
+        own = {str(node.get("id") or node.get("name"))} if listed else set()
+        keys = ("codecs", "index_codecs", "filters", "compressor")
+        return own.union(*(codecs(value, name in keys) for name, value in node.items()))
+
+    for file in (
+        each for name in ("zarr.json", ".zarray", ".zmetadata") for each in path.rglob(name)
+    ):
+        if others := codecs(json.loads(file.read_bytes())) - _CODECS:
+            raise InputError(
+                f"{file} asks for the codec {listing(sorted(others))}, which we do not run. "
+                "Save the dataset again with xarray's default encoding."
+            )
+
+
+def locations(dataset: xr.Dataset) -> list[str]:
+    """Those that it names."""
+    labels = np.atleast_1d(dataset["location"].values) if "location" in dataset.coords else ()
+    return [names.key(_word(label)) for label in labels]
+
+
+def describe(dataset: xr.Dataset) -> str:
+    held = listing(dataset.data_vars) or "no variables"
+    return f"It is a dataset with {held}, for {listing(locations(dataset)) or 'every location'}."
+
+
+def entries(title: str, dataset: xr.Dataset, wanted: Wanted) -> list[Entry]:
+    """Values may have been edited since they were loaded, so no grade carries over."""
+    # Selecting one label leaves a coordinate that still says what the values are for.
+    for dim in ("location", "draw", "age_group"):
+        if dim in dataset.coords and dim not in dataset.dims:
+            by_age = [k for k in dataset.data_vars if dim != "age_group" or dim in _dims(title, k)]
+            dataset = dataset.drop_vars(dim).assign(dataset[by_age].expand_dims(dim))
+    held = [wanted.location_ids.get(int(e), e) if e.isdecimal() else e for e in locations(dataset)]
+    found = []
+    for name, array in dataset.data_vars.items():
+        dims = _dims(title, name)
+        _require_form(f"{title}, variable {name}", array, dims)
+        if "location" not in array.dims:
+            found += _cells(title, array, names.GLOBAL, dims)
+            continue
+        for position, location in enumerate(held):
+            if location in wanted.locations:
+                found += _cells(title, array.isel(location=position), location, dims)
+    return found
+
+
+def _word(label: Any) -> str:
+    return label.decode() if isinstance(label, bytes) else str(label)
+
+
+def _dims(title: str, name: object) -> tuple[str, ...]:
+    try:
+        return declaration(parameter_name(str(name))).dims
+    except ValueError as error:
+        raise InputError(f"{title}: {error}".removesuffix("?") + ".") from None
+
+
+def _require_form(place: str, array: xr.DataArray, dims: tuple[str, ...]) -> None:
+    allowed = ("location", "draw", *dims)
+    for dim in array.dims:
+        if dim not in allowed:
+            raise InputError(f"{place} has the dimension {dim}. Give only {listing(allowed)}.")
+        if dim not in array.indexes or not array.indexes[dim].is_unique:
+            raise InputError(f"{place}: {dim} needs labels, each once. Give it a coordinate.")
+    if array.dtype.kind not in "fiu":
+        raise InputError(f"{place} holds {array.dtype} values. Give numbers.")
+    for dim in {"draw", "age"} & set(array.dims):
+        if array[dim].dtype.kind not in "iu":
+            raise InputError(f"{place}: the labels of {dim} must be integers. Convert them.")
+
+
+def _cells(title: str, array: xr.DataArray, location: str, dims: tuple[str, ...]) -> list[Entry]:
+    present = [dim for dim in dims if dim in array.dims]
+    values = array.variable.transpose(*present, ...).values.astype(float)
+    # As `load_inputs` leaves an optional parameter that only other locations have.
+    if location != names.GLOBAL and np.isnan(values).all():
+        return []
+    draws = array["draw"].values.astype(np.int64) if "draw" in array.dims else None
+    labels = {dim: list(map(_word, array[dim].values)) for dim in present}
+    borrowed_from = attrs_at(array.attrs, location).get("borrowed_from", "")
+    found = []
+    for index in np.ndindex(values.shape[: len(present)]):
+        cell = {dim: labels[dim][at] for dim, at in zip(present, index, strict=True)}
+        place = ", ".join([title, location, *cell.values()])
+        entry = Entry(place, str(array.name), title, location, borrowed_from=borrowed_from)
+        if (age := cell.pop("age_group", None) or cell.pop("age", None)) is not None:
+            if (ages := names.age_range(age)) is None:
+                raise entry.fault("has an age label that we cannot read. Write it like 15_to_19")
+            entry = entry._replace(ages=ages)
+        sex = cell.pop("sex", None)
+        entry = entry._replace(
+            sex=sex and names.key(sex), category=next(map(names.key, cell.values()), None)
+        )
+        if draws is None:
+            found.append(entry._replace(mean=float(values[index])))
+        else:
+            order = draws.argsort()
+            given = Draws(draws[order], values[index][order])
+            found.append(entry._replace(draws=given, interval_grade=UNGRADED))
+    return found

@@ -1,0 +1,63 @@
+"""Text and numbers as people and spreadsheets save them."""
+
+import codecs
+import math
+import re
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".", ".."})
+# 1,234 and 1.234 are each a thousand and more, or one and a bit.
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_NUMBER = {
+    mark: re.compile(
+        rf"[-+]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '’]\d{{2,3}})*[{group} '’]\d{{3}})"
+        rf"([{mark}]\d*)?(e[-+]?\d+)?"
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+
+
+def decode(data: bytes) -> str:
+    """By the byte-order mark; else UTF-16 or UTF-8 if it looks so, or the Western code page."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and 4 * data[:400].count(0) > len(data[:400]):
+        encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = data.decode(encoding or "cp1252", errors="replace")
+    return text.lstrip("\ufeff").rstrip("\x1a\x00")
+
+
+def _tidy(text: str) -> str:
+    return re.sub(r"\s", " ", text).strip().lstrip("'").lower().replace("−", "-")
+
+
+def decimal_mark(text: str) -> str | None:
+    """The mark that this number proves its file to use, if it proves one."""
+    fits = [mark for mark, form in _NUMBER.items() if form.fullmatch(_tidy(text).rstrip(" %"))]
+    return fits[0] if len(fits) == 1 else None
+
+
+def number(text: str, mark: str | None) -> float:
+    """NaN for a blank. `mark` is the file's decimal mark, if that is known."""
+    tidy = _tidy(text)
+    if tidy in _BLANKS:
+        return math.nan
+    digits = tidy.removesuffix("%").rstrip()
+    if mark is None and (match := _AMBIGUOUS.fullmatch(digits)):
+        raise ValueError(
+            f"'{text}' could be {digits.replace(match[1], '')} or {digits.replace(',', '.')}0. "
+            "Write it as one of those"
+        )
+    mark = decimal_mark(digits) or mark or "."
+    if _NUMBER[mark].fullmatch(digits):
+        plain = re.sub(rf"[^-+\de{mark}]", "", digits).replace(",", ".")
+        if math.isfinite(value := float(plain)):
+            return value / 100 if digits != tidy else value
+    raise ValueError(f"'{text[:40]}' is not a number. Correct it")
