@@ -10,7 +10,7 @@ from kernels.random import fine_uniform, rank
 
 DECISIONS = ("disorder", "death", "hemorrhage", "severity")
 # Keeps a sum of YLDs within 64 bits. Only a case that is all but surely fatal comes near it.
-_MOST_YLDS_PER_CASE = 1000.0
+MOST_YLDS_PER_CASE = 1000.0
 
 # One age group's calibrated risks. R is the relative risk of maternal disorders.
 RISKS = np.dtype(
@@ -38,7 +38,7 @@ def disorder_relative_risk(log2_rr_per_g_l: Scalar, hemoglobin: Scalar) -> Scala
 def ylds_per_survivor(risks: Record, episodes: Scalar) -> Scalar:
     """The YLDs of a case's episodes, all borne by those who survive them."""
     survival = float32(1) - episodes * risks.deaths_per_episode
-    ylds = min(episodes * risks.ylds_per_episode / survival, float32(_MOST_YLDS_PER_CASE))
+    ylds = min(episodes * risks.ylds_per_episode / survival, float32(MOST_YLDS_PER_CASE))
     return ylds if survival > 0 else float32(0)
 
 

@@ -39,7 +39,7 @@ class Ensemble:
     def share_below(self, hemoglobin: ArrayLike) -> Array:
         """P(H < hemoglobin)."""
         level = np.asarray(hemoglobin, dtype=float)
-        return np.where(level > HEMOGLOBIN_FLOOR, self._unfloored_cdf(level), 0.0)
+        return np.where(level > HEMOGLOBIN_FLOOR, self.unfloored_cdf(level), 0.0)
 
     def integral(
         self, function: Callable[[Array], Array], lower: ArrayLike, upper: ArrayLike
@@ -53,7 +53,7 @@ class Ensemble:
         edges = np.clip(mean + np.multiply.outer(_PANEL_EDGES, sd), start, np.maximum(start, upper))
         floor = np.full((1, *mean.shape), HEMOGLOBIN_FLOOR)
         on_floor = (lower <= HEMOGLOBIN_FLOOR) & (upper > HEMOGLOBIN_FLOOR)
-        total: Array = on_floor * self._unfloored_cdf(floor[0]) * function(floor)[0]
+        total: Array = on_floor * self.unfloored_cdf(floor[0]) * function(floor)[0]
         for left, half in zip(edges, np.diff(edges, axis=0) / 2, strict=False):
             if not half.any():
                 continue
@@ -73,7 +73,8 @@ class Ensemble:
         result: Array = GAMMA_WEIGHT * gamma + (1 - GAMMA_WEIGHT) * gumbel
         return result
 
-    def _unfloored_cdf(self, hemoglobin: Array) -> Array:
+    def unfloored_cdf(self, hemoglobin: Array) -> Array:
+        """P(H ≤ hemoglobin), at or above the floor."""
         shape = (self.mean / self.sd) ** 2
         gamma = gammainc(shape, np.maximum(hemoglobin, 0) * shape / self.mean)
         gumbel = -np.expm1(-self._gumbel_hazard(hemoglobin))

@@ -17,10 +17,12 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 import numpy as np
+from numpy.typing import NDArray
 
 # A NumPy record, read by field name in compiled code. Arrays that are fields of one record
 # cannot overlap, which lets LLVM vectorize loops over many of them.
 Record = Any
+Records = NDArray[np.void]
 # A number in compiled code, whose width the code sets.
 Scalar = Any
 

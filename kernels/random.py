@@ -1,4 +1,4 @@
-"""The uniforms of `kernels.streams` in compiled code, in the narrowest form that each use allows."""
+"""The uniforms of `kernels.streams` in compiled code, each as narrow as its use allows."""
 
 import numpy as np
 from numpy import float32, int32, uint64
@@ -42,3 +42,9 @@ def fine_uniform(key: Scalar, counter: Scalar) -> Scalar:
     bits = random_bits(key, counter)
     high, low = int32(bits >> uint64(33)), int32((bits >> uint64(2)) & uint64(2**31 - 1))
     return min(float32(high) * float32(2.0**-31) + float32(low) * float32(2.0**-62), _BELOW_ONE)
+
+
+@formula
+def exact_uniform(key: Scalar, counter: Scalar) -> Scalar:
+    """The uniform to 52 bits, for a waiting time."""
+    return (np.float64(np.int64(random_bits(key, counter) >> uint64(12))) + 0.5) * 2.0**-52

@@ -9,18 +9,14 @@ from numpy import int64
 from numpy.typing import NDArray
 
 from kernels.cohort import age_years, years_of_life_lost
-from kernels.constants import AGE_GROUPS, DAYS_PER_YEAR
+from kernels.constants import AGE_GROUPS, DAYS_PER_YEAR, LIVE_BIRTH, PARTIAL_TERM, STILLBIRTH
+from kernels.coverage import ARMS, SUPPLEMENTS
 from kernels.disorders import deliver, propensities, ylds_per_survivor
 from kernels.hemoglobin import anemia_level, look_up
 from kernels.jit import Record, Scalar, formula, stage
 from kernels.nutrition.layout import (
-    ARMS,
-    LIVE_BIRTH,
-    PARTIAL_TERM,
     PREGNANT,
     STATES,
-    STILLBIRTH,
-    SUPPLEMENTS,
     TICKS_PER_DAY,
     YLL_UNITS_PER_YEAR,
 )

@@ -1,17 +1,16 @@
 """The records that the nutrition kernel reads, works in and fills.
 
-Each woman is evaluated under every supplement, and tallied under her *group*: her segment of
-`u_ifa` and her BMI. A scenario gives one supplement to each group, so its results are sums
-of these tallies. They are integers, which makes every sum independent of its order.
+The tallies are integers, which makes every sum independent of its order.
 """
 
 import numpy as np
 
-from kernels import cohort, disorders
+from kernels import cohort, coverage, disorders
 from kernels.cohort import BLOCK
-from kernels.constants import AGE_GROUPS
+from kernels.constants import AGE_GROUPS, OUTCOMES
+from kernels.coverage import ARMS, SUPPLEMENTS
 
-DECISIONS = (*cohort.DECISIONS, *disorders.DECISIONS, "bmi", "ifa", "stillbirth", "newborn")
+DECISIONS = (*cohort.DECISIONS, *disorders.DECISIONS, *coverage.DECISIONS, "stillbirth", "newborn")
 
 TICKS_PER_DAY = 2**15
 YLD_UNITS_PER_YEAR = 2**30
@@ -19,13 +18,9 @@ YLL_UNITS_PER_YEAR = 2**24
 
 # With ageing, women reach a tenth age group, which has the ninth's figures.
 AGES = AGE_GROUPS + 1
-SUPPLEMENTS = 4  # none, IFA, MMS, BEP
-ARMS = 2  # without and with a supplement: all three do the same for mothers
 LEVELS = 4  # of anemia: none, mild, moderate, severe
 STATES = 3
 PREGNANT, PARTURITION, POSTPARTUM = range(STATES)
-OUTCOMES = 3
-LIVE_BIRTH, STILLBIRTH, PARTIAL_TERM = range(OUTCOMES)
 
 # The risk of newborn death is by sex, whole week from the 23rd, and 500 g.
 NEWBORN_FIRST_WEEK, NEWBORN_WEEKS, NEWBORN_WEIGHTS, NEWBORN_WEIGHT_G = 23, 19, 9, 500
@@ -34,8 +29,7 @@ BAND = np.dtype(
     [
         ("risks", disorders.RISKS),
         ("anemia_thresholds", "f4", 3),
-        ("low_bmi_cut_anemic", "i4"),
-        ("low_bmi_cut_not_anemic", "i4"),
+        *coverage.BAND_FIELDS,
     ]
 )
 EFFECTS = np.dtype(
@@ -57,9 +51,7 @@ EFFECTS = np.dtype(
 WOMEN = np.dtype(
     [
         *cohort.WOMEN_FIELDS,
-        ("group", "u4", BLOCK),  # 2 · segment + low BMI
-        ("anemic", "u4", BLOCK),
-        ("ifa_rank", "i4", BLOCK),
+        *coverage.WOMEN_FIELDS,
         ("pregnant_ticks", "i4", BLOCK),
         ("birthday_ticks", "i4", BLOCK),  # when she enters the next age group
         ("irregular", "i4", BLOCK),

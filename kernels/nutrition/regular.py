@@ -11,23 +11,19 @@ import numpy as np
 from numpy import float32, int64, uint32
 from numpy.typing import NDArray
 
-from kernels.constants import AGE_GROUPS, SUPPLEMENT_START_DAY
+from kernels.constants import AGE_GROUPS, LIVE_BIRTH, PARTIAL_TERM, STILLBIRTH, SUPPLEMENT_START_DAY
+from kernels.coverage import ARMS, SUPPLEMENTS
 from kernels.disorders import deliver, propensities, ylds_per_survivor
 from kernels.hemoglobin import anemia_level
 from kernels.jit import Record, Scalar, formula, stage
 from kernels.nutrition.layout import (
-    ARMS,
     COURSES,
     LEVELS,
-    LIVE_BIRTH,
     MASKS,
-    PARTIAL_TERM,
     PARTURITION,
     POSTPARTUM,
     PREGNANT,
     STATES,
-    STILLBIRTH,
-    SUPPLEMENTS,
     TICKS_PER_DAY,
     YLD_UNITS_PER_YEAR,
 )

@@ -1,39 +1,27 @@
 """The nutrition kernel's entry points."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kernels.cohort import new_queues, next_block
 from kernels.constants import AGE_GROUPS
-from kernels.jit import Record, kernel, new_record
+from kernels.coverage import ARMS, SUPPLEMENTS, Tables
+from kernels.jit import Record, Records, kernel, new_record
 from kernels.nutrition import layout
 from kernels.nutrition.irregular import follow_irregular
 from kernels.nutrition.regular import classify, count_kinds, tally_kinds
 from kernels.nutrition.women import build
-
-Records = NDArray[np.void]
-
-
-class Tables(NamedTuple):
-    """One draw's figures."""
-
-    cohort: Record
-    bands: Records
-    effects: Record
-    # The ranks of `u_ifa` that separate its segments.
-    coverage_cuts: NDArray[np.int32]
 
 
 def simulate(
     tables: Tables, keys_by_seed: Sequence[Record], women: range
 ) -> tuple[Records, Records]:
     """MOTHERS by [seed, group, arm, age] and PREGNANCIES by [seed, group, supplement, age]."""
-    seeds, groups = len(keys_by_seed), 2 * (len(tables.coverage_cuts) + 1)
-    mothers = np.zeros((seeds, groups, layout.ARMS, layout.AGES), layout.MOTHERS)
-    pregnancies = np.zeros((seeds, groups, layout.SUPPLEMENTS, layout.AGES), layout.PREGNANCIES)
+    seeds, groups = len(keys_by_seed), tables.groups
+    mothers = np.zeros((seeds, groups, ARMS, layout.AGES), layout.MOTHERS)
+    pregnancies = np.zeros((seeds, groups, SUPPLEMENTS, layout.AGES), layout.PREGNANCIES)
     block, kinds = new_record(layout.WOMEN), np.zeros((AGE_GROUPS, groups), layout.KINDS)
     for seed, keys in enumerate(keys_by_seed):
         _simulate(*tables, keys, new_queues(women), block, kinds, mothers[seed], pregnancies[seed])
@@ -93,7 +81,7 @@ def _record_births(
             record.group = women.group[i]
             record.birth_weight_g = women.birth_weight_g[i]
             record.gestation_weeks = women.gestation_weeks[i]
-            for supplement in range(layout.SUPPLEMENTS):
+            for supplement in range(SUPPLEMENTS):
                 weeks = women.shifted_gestation_weeks[supplement, i]
                 record.shifted_gestation_weeks[supplement] = weeks
                 record.shifted_weight_g[supplement] = women.shifted_weight_g[supplement, i]

@@ -6,16 +6,16 @@ from numpy.typing import NDArray
 
 from kernels import constants
 from kernels.cohort import draw_gestation, draw_hemoglobin
+from kernels.coverage import SUPPLEMENTS, assign_groups
 from kernels.jit import Record, Scalar, formula, stage
 from kernels.nutrition.layout import (
     NEWBORN_FIRST_WEEK,
     NEWBORN_WEEKS,
     NEWBORN_WEIGHT_G,
     NEWBORN_WEIGHTS,
-    SUPPLEMENTS,
     TICKS_PER_DAY,
 )
-from kernels.random import fine_uniform, rank, uniform
+from kernels.random import fine_uniform, uniform
 
 _TICKS_PER_WEEK = 7 * TICKS_PER_DAY
 _WEEKS_PER_AGE_GROUP = constants.AGE_GROUP_YEARS * constants.DAYS_PER_YEAR / 7
@@ -34,26 +34,11 @@ def build(
     """Everything about the block but the mothers' delivery."""
     draw_hemoglobin(cohort, keys, women)
     draw_gestation(cohort, keys, women)
-    _assign_groups(band, coverage_cuts, keys, women)
+    assign_groups(band, coverage_cuts, keys, women)
     _date_events(effects, keys, women)
     if women.full_term:
         _shift_births(effects, women)
         _decide_births(effects, keys, women)
-
-
-@stage
-def _assign_groups(
-    band: Record, coverage_cuts: NDArray[np.int32], keys: Record, women: Record
-) -> None:
-    if_anemic, if_not = band.low_bmi_cut_anemic, band.low_bmi_cut_not_anemic
-    for i in range(women.count):
-        anemic = women.hemoglobin[i] < float32(constants.BMI_ANEMIA_THRESHOLD)
-        women.anemic[i] = anemic
-        women.group[i] = rank(keys.bmi, women.id[i]) < (if_anemic if anemic else if_not)
-        women.ifa_rank[i] = rank(keys.ifa, women.id[i])
-    for cut in coverage_cuts:
-        for i in range(women.count):
-            women.group[i] += 2 * (women.ifa_rank[i] >= cut)
 
 
 @formula

@@ -4,6 +4,7 @@ Functions take parameter values with or without a leading draw axis, unless they
 draw's table for a kernel.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,8 @@ from pydantic import Field
 
 from kernels import cohort, lbwsg
 from kernels.jit import Record
-from sweep.errors import InputError
-from sweep.inputs.dimensions import LBWSG_CATEGORIES
+from sweep.errors import InputError, listing
+from sweep.inputs.dimensions import AGE_STARTS, LBWSG_CATEGORIES
 from sweep.models.interface import Array, Switches, Values
 
 PARAMETERS = (
@@ -29,6 +30,10 @@ PARAMETERS = (
     "hemoglobin_sd",
 )
 OUTCOMES = ("live_birth", "stillbirth", "partial_term")
+# For an output that also counts early losses.
+SEXES_OF_PREGNANCIES = ("female", "male", "undetermined")
+TRANSITIONS = ("pregnant_to_parturition", "parturition_to_postpartum", "postpartum_to_not_pregnant")
+CAUSES = ("maternal_disorders", "mild_anemia", "moderate_anemia", "severe_anemia", "other_causes")
 ANEMIA_LEVELS = ("not_anemic", "mild", "moderate", "severe")
 
 
@@ -70,6 +75,11 @@ def pregnancies_per_year(p: Values) -> Array:
     return p["population"] * rates(p).pregnancies
 
 
+def pregnancies_of_nation(p: Values) -> Array:
+    """Per year, at all ages: those that a closed cohort stands for."""
+    return np.asarray(pregnancies_per_year(p).sum(axis=-1))
+
+
 def band_shares(p: Values) -> Array:
     """[age_group]: each one's share of the closed cohort."""
     pregnancies = pregnancies_per_year(p)
@@ -87,6 +97,22 @@ def stillbirth_share(p: Values) -> Array:
     return p["stillbirth_ratio"] / (1 + p["stillbirth_ratio"])
 
 
+def sex_shares(p: Values) -> Array:
+    """[sex], among births."""
+    return np.stack([1 - p["male_birth_share"], p["male_birth_share"]], axis=-1)
+
+
+def life_expectancy_by_band(p: Values) -> Array:
+    """[age_group, 6]: at each whole age from the group's start to its end."""
+    return p["reference_life_expectancy"][..., np.add.outer(AGE_STARTS, np.arange(6))]
+
+
+def mean_life_expectancy(p: Values) -> Array:
+    """[age_group]: the YLLs of a death at a uniform age within it."""
+    years = life_expectancy_by_band(p)
+    return np.asarray(sum(np.moveaxis(years[..., 1:] + years[..., :-1], -1, 0)) / 10)
+
+
 def lbwsg_shares(p: Values) -> Array:
     """[sex, lbwsg_category], summing to 1 for each sex."""
     return ratio(p["lbwsg_exposure"], p["lbwsg_exposure"].sum(axis=-1, keepdims=True))
@@ -101,13 +127,30 @@ def lbwsg_bounds(options: CohortSwitches) -> tuple[Array, Array]:
     return weeks, grams
 
 
+def mean_gestation_weeks(p: Values, options: CohortSwitches) -> Array:
+    """At birth, before any shift."""
+    by_sex = (lbwsg_shares(p) * lbwsg_bounds(options)[0].mean(axis=-1)).sum(axis=-1)
+    return np.asarray((sex_shares(p) * by_sex).sum(axis=-1))
+
+
 def require_pregnancies(location: str, p: Values) -> None:
     """Refuse figures under which nobody is ever pregnant."""
-    if not np.all(pregnancies_per_year(p).sum(axis=-1) > 0):
+    if not np.all(pregnancies_of_nation(p) > 0):
         raise InputError(
             f"{location}: these figures give no pregnancies. "
             "Give a population and an asfr above 0 in at least one age group."
         )
+
+
+def has_all(location: str, p: Values, names: Sequence[str]) -> bool:
+    """Whether an optional part of a model has its figures. Refuses some without the rest."""
+    lacking = [name for name in names if name not in p]
+    if 0 < len(lacking) < len(names):
+        raise InputError(
+            f"{location} lacks {listing(lacking)}, which go with "
+            f"{listing(name for name in names if name in p)}. Give them all, or none."
+        )
+    return not lacking
 
 
 def birth_table(p: Values, options: CohortSwitches) -> Record:

@@ -51,7 +51,7 @@ def untreated(p: Values) -> Exposure:
     return Exposure(ensemble(p), np.zeros(shape), np.ones(shape))
 
 
-def anemia_shares(p: Values) -> Array:
-    """[age_group, anemia]: untreated pregnant women who are not anemic, mild, moderate, severe."""
-    below = [ensemble(p).share_below(bound) for bound in np.transpose(ANEMIA_THRESHOLDS)]
+def anemia_shares(exposure: Exposure) -> Array:
+    """[age_group, anemia]: pregnant women who are not anemic, mild, moderate, severe."""
+    below = [exposure.share_below(bound) for bound in np.transpose(ANEMIA_THRESHOLDS)]
     return -np.diff(np.stack(below, axis=-1), prepend=1.0, append=0.0)

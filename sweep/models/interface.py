@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import numpy as np
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
     import xarray as xr
 
-    from sweep.models.criteria import Criterion, Run
+    from sweep.models.criteria import Criterion, Run, Skipped
 
 Array = NDArray[np.float64]
 # Parameter values by name, with the dimensions of `sweep.inputs.parameters`.
@@ -33,6 +33,13 @@ def location_and_values(parameters: xr.Dataset) -> tuple[str, Values]:
     """One location's name, and its parameters as plain arrays."""
     values = {str(name): array.values for name, array in parameters.data_vars.variables.items()}
     return str(parameters["location"].item()), values
+
+
+def in_parts(p: Values, draws: int = 20) -> Iterator[tuple[slice, Values]]:
+    """Runs of draws that spread NumPy's cost per call, and stay in the processor's cache."""
+    for first in range(0, len(next(iter(p.values()))), draws):
+        some = slice(first, first + draws)
+        yield some, {name: values[some] for name, values in p.items()}
 
 
 class Switches(BaseModel):
@@ -81,6 +88,11 @@ class Batch:
     # Each array has a leading draw axis.
     parameters: Values
 
+    def parts(self) -> Iterator[Batch]:
+        """The batch, a few draws at a time."""
+        for some, parameters in in_parts(self.parameters):
+            yield replace(self, draws=self.draws[some], parameters=parameters)
+
     def each_draw(self) -> Iterator[tuple[int, Values]]:
         """Each draw's label and parameter values."""
         for index, draw in enumerate(self.draws):
@@ -103,6 +115,8 @@ class Model(ABC, Generic[S]):
     measures: ClassVar[Mapping[str, Measure]]
     # The measures that a run prints.
     headlines: ClassVar[tuple[str, ...]] = ("maternal_deaths", "dalys", "stillbirths")
+    # The run's counterpart of each outside figure in `configs/inputs/targets.csv` that it has.
+    comparables: ClassVar[Mapping[str, Measure]] = {}
     # The measure that `--per` divides by.
     per: ClassVar[str] = "pregnancies"
     # Limits to state wherever results are shown.
@@ -140,8 +154,8 @@ class Model(ABC, Generic[S]):
         """Sample the cohorts. No cell may depend on which others are in the batch."""
 
     @abstractmethod
-    def criteria(self, run: Run) -> Iterator[Criterion]:
-        """What `sweep check` tests for one location."""
+    def criteria(self, run: Run) -> Iterator[Criterion | Skipped]:
+        """What `sweep check` tests, for some of one location's draws."""
 
     def expect(self, batch: Batch) -> Tallies:
         """The exact expectation of `simulate`, for a batch of one seed."""

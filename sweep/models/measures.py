@@ -12,20 +12,19 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-def of_mothers(outcomes: str) -> dict[str, Measure]:
+def of_mothers(outcomes: str, whose: str = "Mothers'") -> dict[str, Measure]:
     """From `deaths`, `ylls`, `ylds` and the output of this name, which counts pregnancies."""
 
     def live_births(tally: Tally) -> xr.DataArray:
         return tally(outcomes).sel(outcome=["live_birth"])
 
-    def by_cause(tally: Tally, name: str) -> xr.DataArray:
-        """A model with one cause of death stores no such dimension."""
+    def maternal(tally: Tally, name: str) -> xr.DataArray:
         stored = tally(name)
-        return (
-            stored if "cause" in stored.dims else stored.expand_dims(cause=["maternal_disorders"])
-        )
+        if "cause" not in stored.dims:  # the model has one cause of death
+            return stored.expand_dims(cause=["maternal_disorders"])
+        return stored.drop_sel(cause="other_causes", errors="ignore")
 
-    deaths, ylls = partial(by_cause, name="deaths"), partial(by_cause, name="ylls")
+    deaths, ylls = partial(maternal, name="deaths"), partial(maternal, name="ylls")
     return {
         "pregnancies": Measure(
             "Pregnancies", "pregnancies", lambda tally: tally(outcomes), burden=False
@@ -35,9 +34,9 @@ def of_mothers(outcomes: str) -> dict[str, Measure]:
             "Stillbirths", "births", lambda tally: tally(outcomes).sel(outcome=["stillbirth"])
         ),
         "maternal_deaths": Measure("Maternal deaths", "deaths", deaths),
-        "ylls": Measure("Mothers' YLLs", "years", ylls),
-        "ylds": Measure("Mothers' YLDs", "years", lambda tally: tally("ylds")),
-        "dalys": Measure("Mothers' DALYs", "years", lambda tally: (ylls(tally), tally("ylds"))),
+        "ylls": Measure(f"{whose} YLLs", "years", ylls),
+        "ylds": Measure(f"{whose} YLDs", "years", lambda tally: tally("ylds")),
+        "dalys": Measure(f"{whose} DALYs", "years", lambda tally: (ylls(tally), tally("ylds"))),
         "maternal_mortality_ratio": Measure(
             "Maternal mortality ratio",
             "deaths per 100,000 live births",
@@ -48,11 +47,29 @@ def of_mothers(outcomes: str) -> dict[str, Measure]:
     }
 
 
-ANEMIA_PREVALENCE = Measure(
-    "Anemia in pregnancy",
-    "share of pregnant person-time",
-    lambda tally: tally("anemia_person_time").sel(
-        state=["pregnant"], anemia=list(ANEMIA_LEVELS[1:])
-    ),
-    lambda tally: tally("anemia_person_time").sel(state=["pregnant"]),
-)
+def stillbirth_rate(outcomes: str) -> Measure:
+    """From the output of this name, which counts pregnancies."""
+    return Measure(
+        "Stillbirth rate",
+        "stillbirths per 1,000 births",
+        lambda tally: tally(outcomes).sel(outcome=["stillbirth"]),
+        lambda tally: tally(outcomes).sel(outcome=["live_birth", "stillbirth"]),
+        scale=1000,
+    )
+
+
+def _anemia_share(*levels: str) -> Measure:
+    return Measure(
+        "Anemia in pregnancy",
+        "share of pregnant time",
+        lambda tally: tally("anemia_person_time").sel(state=["pregnant"], anemia=list(levels)),
+        lambda tally: tally("anemia_person_time").sel(state=["pregnant"]),
+    )
+
+
+ANEMIA_PREVALENCE = _anemia_share(*ANEMIA_LEVELS[1:])
+ANEMIA_SHARES = {
+    "anemia_any": ANEMIA_PREVALENCE,
+    "anemia_moderate_or_severe": _anemia_share("moderate", "severe"),
+    **{f"anemia_{level}": _anemia_share(level) for level in ANEMIA_LEVELS[1:]},
+}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel, ConfigDict, PlainValidator, model_validator
 
 SUPPLEMENTS = ("uncovered", "ifa", "mms", "bep")
@@ -69,17 +69,20 @@ class Scenario(BaseModel):
         rest = {key: value for key, value in given.items() if key != "everyone"}
         return rest | {"adequate_bmi": given["everyone"], "low_bmi": given["everyone"]}
 
-    def upper_bounds(self, baseline_coverage: float) -> NDArray[np.float64]:
-        """[bmi, 3]: she gets BEP, MMS or IFA at the first bound that her `u_ifa` is below."""
-        strata = (self.adequate_bmi, self.low_bmi)
-        bounds = np.array([each.upper_bounds(baseline_coverage) for each in strata], dtype=float)
+    def upper_bounds(self, baseline_coverage: ArrayLike) -> NDArray[np.float64]:
+        """[..., bmi, 3]: she gets BEP, MMS or IFA at the first bound that her `u_ifa` is below."""
+        today = np.asarray(baseline_coverage, dtype=float)
+        bounds = np.empty((*today.shape, 2, 3))
+        for bmi, coverage in enumerate((self.adequate_bmi, self.low_bmi)):
+            for product, bound in enumerate(coverage.upper_bounds(today)):
+                bounds[..., bmi, product] = bound
         if self.otherwise == "baseline":
-            bounds[:, -1] = np.maximum(bounds[:, -1], baseline_coverage)
+            bounds[..., -1] = np.maximum(bounds[..., -1], today[..., None])
         return np.minimum(bounds, 1.0)
 
-    def shares(self, baseline_coverage: float) -> NDArray[np.float64]:
-        """[bmi, supplement]: the share of each BMI stratum on each of SUPPLEMENTS."""
-        return np.diff(self.upper_bounds(baseline_coverage), prepend=0.0, append=1.0)[:, ::-1]
+    def shares(self, baseline_coverage: ArrayLike) -> NDArray[np.float64]:
+        """[..., bmi, supplement]: the share of each BMI stratum on each of SUPPLEMENTS."""
+        return np.diff(self.upper_bounds(baseline_coverage), prepend=0.0, append=1.0)[..., ::-1]
 
 
 def coverage_segments(

@@ -8,15 +8,14 @@ from pydantic import Field
 
 from kernels.constants import PARTIAL_TERM_WEEKS, SUPPLEMENT_START_DAY
 from sweep.errors import InputError
-from sweep.models import cohort, hemoglobin
+from sweep.models import bmi, cohort, hemoglobin
 from sweep.models.interface import Array, Switches, Values
 from sweep.models.scenarios import Scenario
 
 PARAMETERS = (
     "baseline_ifa_coverage",
     "ifa_hemoglobin_shift",
-    "low_bmi_given_hemoglobin_below_100",
-    "low_bmi_given_hemoglobin_above_100",
+    *bmi.PARAMETERS,
     "mms_stillbirth_rr",
     "bep_stillbirth_rr",
 )
@@ -66,10 +65,10 @@ def stillbirth_risks(p: Values) -> Array:
     return np.minimum(1.0, relative * cohort.stillbirth_share(p)[..., None])
 
 
-def baseline_hemoglobin(p: Values) -> hemoglobin.Exposure:
-    """Hemoglobin at the end of pregnancy in the baseline scenario."""
+def baseline_hemoglobin(p: Values, full_term: bool = False) -> hemoglobin.Exposure:
+    """Hemoglobin at the end of pregnancy in the baseline scenario, of all women or those at term."""
     coverage = p["baseline_ifa_coverage"][..., None]
-    too_early = cohort.partial_term_shares(p) * _LOSSES_BEFORE_SUPPLEMENTS_ACT
+    too_early = cohort.partial_term_shares(p) * (0 if full_term else _LOSSES_BEFORE_SUPPLEMENTS_ACT)
     weights = np.stack([too_early, (1 - too_early) * (1 - coverage), (1 - too_early) * coverage])
     without, supplemented = np.moveaxis(hemoglobin_shifts(p), -1, 0)
     shifts = np.stack([np.zeros_like(without), without, supplemented])[..., None]

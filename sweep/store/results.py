@@ -5,10 +5,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from sweep.config.schema import Config
-from sweep.models.interface import Model
+from sweep.models.interface import Array, Model, location_and_values
 
 
 @dataclass(frozen=True)
@@ -28,3 +29,8 @@ class Results:
     def model(self) -> Model[Any]:
         """The model, with the run's switches."""
         return self.config.build_model()
+
+    def parameters_at(self, location: str) -> dict[str, Array]:
+        """By [draw, ...], without the optional ones that this location lacks."""
+        _, values = location_and_values(self.parameters.sel(location=location))
+        return {name: each for name, each in values.items() if not np.isnan(each).all()}

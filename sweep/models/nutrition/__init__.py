@@ -10,7 +10,7 @@ from sweep.inputs.request import Needs
 from sweep.models import cohort, disorders, supplements
 from sweep.models.interface import Array, Batch, Model, Tallies, Values, location_and_values
 from sweep.models.nutrition import babies, disability, newborn
-from sweep.models.nutrition.outputs import HEADLINES, LABELS, MEASURES, OUTPUTS
+from sweep.models.nutrition.outputs import COMPARABLES, HEADLINES, LABELS, MEASURES, OUTPUTS
 from sweep.models.nutrition.switches import IHME, NutritionSwitches
 from sweep.models.scenarios import Scenario
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
     import xarray as xr
 
-    from sweep.models.criteria import Criterion, Run
+    from sweep.models.criteria import Criterion, Run, Skipped
 
 
 class Nutrition(Model[NutritionSwitches]):
@@ -31,6 +31,7 @@ class Nutrition(Model[NutritionSwitches]):
     outputs = OUTPUTS
     measures = MEASURES
     headlines = HEADLINES
+    comparables = COMPARABLES
     caveats = (newborn.CAVEAT,)
 
     def needs(self) -> Needs:
@@ -62,7 +63,7 @@ class Nutrition(Model[NutritionSwitches]):
     def refusal(self, scenarios: Mapping[str, Scenario], method: str, births: bool) -> str | None:
         if method == "expected" and self.options.ageing:
             return (
-                "the expected method cannot age women, which `ageing` and the preset `ihme` ask "
+                "The expected method cannot age women, which `ageing` and the preset `ihme` ask "
                 "for. Add --set options.ageing=false, or use --method sample."
             )
         return None
@@ -76,8 +77,7 @@ class Nutrition(Model[NutritionSwitches]):
         return disorders.review(location, p, self.options, supplements.baseline_hemoglobin(p))
 
     def national_size(self, parameters: Values) -> Array:
-        total: Array = cohort.pregnancies_per_year(parameters).sum(axis=-1)
-        return total
+        return cohort.pregnancies_of_nation(parameters)
 
     def simulate(self, batch: Batch) -> Tallies:
         from sweep.models.nutrition.sampled import simulate
@@ -94,7 +94,7 @@ class Nutrition(Model[NutritionSwitches]):
 
         return birth_records(batch, self.options)
 
-    def criteria(self, run: Run) -> Iterator[Criterion]:
+    def criteria(self, run: Run) -> Iterator[Criterion | Skipped]:
         from sweep.models.nutrition.criteria import criteria
 
         return criteria(run, self.options)

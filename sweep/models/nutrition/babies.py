@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.constants import BMI_ANEMIA_THRESHOLD, VERY_PRETERM_WEEKS
-from sweep.models import hemoglobin
-from sweep.models.cohort import rates, ratio
+from kernels.constants import VERY_PRETERM_WEEKS
+from sweep.models import bmi
 from sweep.models.interface import Array, Values
 
 PARAMETERS = (
@@ -21,9 +20,6 @@ PARAMETERS = (
 
 # Each product contains the one before it. By supplement: none, IFA, MMS, BEP.
 _HAS_IFA, _HAS_MMS, _HAS_BEP = np.triu(np.ones((4, 4)), 1)[:3]
-# For each `bmi_anemia` label, whether BMI is low; and the label by [low BMI, anemic].
-LOW_BMI = np.array([1, 0, 1, 0])
-BMI_ANEMIA = np.array([[3, 1], [2, 0]])
 
 
 class GestationShifts(NamedTuple):
@@ -35,29 +31,14 @@ class GestationShifts(NamedTuple):
     late_from: Array
 
 
-def bmi_anemia_shares(p: Values) -> Array:
-    """[age_group, bmi_anemia]."""
-    anemic = hemoglobin.ensemble(p).share_below(BMI_ANEMIA_THRESHOLD)
-    low_anemic = anemic * p["low_bmi_given_hemoglobin_below_100"]
-    low_not = (1 - anemic) * p["low_bmi_given_hemoglobin_above_100"]
-    return np.stack([low_anemic, anemic - low_anemic, low_not, 1 - anemic - low_not], axis=-1)
-
-
-def bmi_anemia_shares_of_births(p: Values) -> Array:
-    """[bmi_anemia], over all ages."""
-    births = (p["population"] * rates(p).births)[..., None]
-    return ratio((births * bmi_anemia_shares(p)).sum(axis=-2), births.sum(axis=-2))
-
-
 def weight_shifts_g(p: Values) -> Array:
     """[supplement, bmi_anemia]. Their mean over baseline births is 0."""
-    by_mother = p["birth_weight_shift_by_bmi_anemia"]
-    centred = by_mother - (bmi_anemia_shares_of_births(p) * by_mother).sum(axis=-1, keepdims=True)
+    centred = bmi.weight_shifts_g(p)
     micronutrients = (
         _ifa_against_baseline(p) * p["ifa_birth_weight_shift"][..., None]
         + _HAS_MMS * p["mms_birth_weight_shift"][..., None]
     )
-    bep = _HAS_BEP[:, None] * p["bep_birth_weight_shift"][..., None, LOW_BMI]
+    bep = _HAS_BEP[:, None] * p["bep_birth_weight_shift"][..., None, bmi.LOW_BMI]
     result: Array = centred[..., None, :] + micronutrients[..., None] + bep
     return result
 

@@ -19,7 +19,8 @@ def background_weight(p: Values) -> Array:
     """[age_group]: the YLD rate of all that the model does not simulate."""
     anemia = p.get("anemia_yld_rate")
     if anemia is None:
-        anemia = (hemoglobin.anemia_shares(p) * anemia_weights(p)[..., None, :]).sum(axis=-1)
+        shares = hemoglobin.anemia_shares(hemoglobin.untreated(p))
+        anemia = (shares * anemia_weights(p)[..., None, :]).sum(axis=-1)
     return p["all_cause_yld_rate"] - anemia - disorder_yld_rate(p)
 
 

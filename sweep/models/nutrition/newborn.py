@@ -4,6 +4,7 @@ import numpy as np
 
 from kernels.nutrition import layout
 from sweep.inputs.dimensions import LBWSG_CATEGORIES
+from sweep.models import bmi
 from sweep.models.cohort import CohortSwitches, lbwsg_bounds, lbwsg_shares, ratio
 from sweep.models.interface import Array, Values
 from sweep.models.nutrition import babies
@@ -80,7 +81,7 @@ def _baseline_cell_shares(p: Values, options: CohortSwitches) -> Array:
     coverage = p["baseline_ifa_coverage"]
     by_week = _overlaps(weeks, babies.gestation_shifts(p).early[..., arms], WEEK_EDGES)
     by_mother = _overlaps(grams, babies.weight_shifts_g(p)[..., arms, :], GRAM_EDGES)
-    mothers = babies.bmi_anemia_shares_of_births(p)[..., None, :, None, None]
+    mothers = bmi.bmi_anemia_shares_of_births(p)[..., None, :, None, None]
     arm_shares = np.stack([1 - coverage, coverage], axis=-1)[..., None, None]
     by_weight = (by_mother * mothers).sum(axis=-3) * arm_shares
     by_category = (by_week[..., None] * by_weight[..., None, :]).sum(axis=-4)

@@ -1,29 +1,21 @@
 """What the nutrition model stores, and what its summaries show."""
 
+from dataclasses import replace
+
 from sweep.inputs.dimensions import LABELS as INPUT_LABELS
 from sweep.models import measures
-from sweep.models.cohort import ANEMIA_LEVELS, OUTCOMES
+from sweep.models.cohort import ANEMIA_LEVELS, CAUSES, OUTCOMES, TRANSITIONS
 from sweep.models.interface import Measure, Output
 from sweep.models.scenarios import SUPPLEMENTS
 
 LABELS = {
     "outcome": OUTCOMES,
     "state": ("pregnant", "parturition", "postpartum"),
-    "transition": (
-        "pregnant_to_parturition",
-        "parturition_to_postpartum",
-        "postpartum_to_not_pregnant",
-    ),
+    "transition": TRANSITIONS,
     "anemia": ANEMIA_LEVELS,
     "bmi_anemia": INPUT_LABELS["bmi_anemia"],
     "supplement": SUPPLEMENTS,
-    "cause": (
-        "maternal_disorders",
-        "mild_anemia",
-        "moderate_anemia",
-        "severe_anemia",
-        "other_causes",
-    ),
+    "cause": CAUSES,
     "severity": INPUT_LABELS["hemorrhage_severity"],
     "sex": INPUT_LABELS["sex"],
 }
@@ -56,11 +48,26 @@ MEASURES = {
     **measures.of_mothers("outcomes"),
     "anemia_prevalence": measures.ANEMIA_PREVALENCE,
     "low_birth_weight_births": Measure(
-        "Low-birth-weight births", "births", lambda tally: tally("low_birth_weight_births")
+        "Low birth weight", "births", lambda tally: tally("low_birth_weight_births")
     ),
     "preterm_births": Measure("Preterm births", "births", lambda tally: tally("preterm_births")),
     "newborn_deaths": Measure("Newborn deaths", "deaths", lambda tally: tally("newborn_deaths")),
     "newborn_ylls": Measure("Newborn YLLs", "years", lambda tally: tally("newborn_ylls")),
+}
+COMPARABLES = {
+    **{
+        name: MEASURES[name]
+        for name in ("live_births", "maternal_deaths", "maternal_mortality_ratio")
+    },
+    "stillbirth_rate": measures.stillbirth_rate("outcomes"),
+    **measures.ANEMIA_SHARES,
+    **{
+        f"{size}_share": replace(
+            MEASURES[f"{size}_births"],
+            denominator=lambda tally: tally("births").sel(outcome=["live_birth"]),
+        )
+        for size in ("preterm", "low_birth_weight")
+    },
 }
 HEADLINES = (
     "maternal_deaths",

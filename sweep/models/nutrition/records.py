@@ -5,11 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
+from kernels.coverage import SUPPLEMENTS
+from kernels.jit import Records
 from kernels.nutrition import layout, run
+from kernels.streams import key_record
 from sweep.models.births import birth_table
+from sweep.models.bmi import BMI_ANEMIA
+from sweep.models.grouped import Draw
 from sweep.models.interface import Batch
 from sweep.models.nutrition import tables
-from sweep.models.nutrition.babies import BMI_ANEMIA
 from sweep.models.nutrition.switches import NutritionSwitches
 
 _WOMEN_AT_ONCE = 2**18
@@ -21,7 +25,7 @@ def birth_records(
     """(draw, scenario, seed, records), a bounded number of women at a time."""
     for draw in tables.each_draw(batch, options):
         for seed in batch.seeds:
-            keys = tables.keys(batch.location, draw.label, seed)
+            keys = key_record(layout.DECISIONS, batch.location, draw.label, seed)
             for first in range(0, batch.cohort_size, _WOMEN_AT_ONCE):
                 women = range(first, min(first + _WOMEN_AT_ONCE, batch.cohort_size))
                 records = run.birth_records(draw.tables, keys, women)
@@ -31,12 +35,12 @@ def birth_records(
                     yield draw.label, scenario, seed, table
 
 
-def _by_scenario(draw: tables.Draw, women: range, records: run.Records) -> Iterator[pa.Table]:
+def _by_scenario(draw: Draw, women: range, records: Records) -> Iterator[pa.Table]:
     rows = np.flatnonzero(records["full_term"])
     births = {name: records[name].take(rows, axis=0) for name in layout.BIRTH_RECORD.names or ()}
     maternal_id, group = women.start + rows, births["group"].astype(np.intp)
     bmi_anemia = BMI_ANEMIA.take(2 * (group & 1) + births["anemic"])
-    first_of_row = layout.SUPPLEMENTS * np.arange(len(rows))
+    first_of_row = SUPPLEMENTS * np.arange(len(rows))
     for by_group in draw.supplement.astype(np.uint8):
         supplement = by_group.take(group)
         chosen = first_of_row + supplement

@@ -6,57 +6,48 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kernels.constants import AGE_GROUPS, DAYS_PER_YEAR
+from kernels.coverage import SUPPLEMENTS
+from kernels.jit import Record, Records
 from kernels.nutrition import layout, run
+from sweep.models import grouped
+from sweep.models.bmi import ANEMIC, LOW_BMI
+from sweep.models.grouped import Draw
 from sweep.models.interface import Batch, Tallies
 from sweep.models.nutrition import tables
-from sweep.models.nutrition.babies import BMI_ANEMIA
 from sweep.models.nutrition.disability import disability_weights
 from sweep.models.nutrition.switches import NutritionSwitches
 
 _TICKS_PER_YEAR = layout.TICKS_PER_DAY * DAYS_PER_YEAR
-# Bounds the memory of seeds x scenarios x groups.
-_GROUPS_AT_ONCE = 4096
 
 
 def simulate(batch: Batch, options: NutritionSwitches) -> Tallies:
     """The model's outputs, by [draw, scenario, seed, age_group, *strata]."""
-    ages = layout.AGES if options.ageing else AGE_GROUPS
-    cells = (len(batch.draws), len(batch.scenarios), len(batch.seeds))
-    tallies: Tallies = {}
-    for row, draw in enumerate(tables.each_draw(batch, options)):
-        seeds_at_once = max(1, _GROUPS_AT_ONCE // draw.supplement.size)
-        for first in range(0, len(batch.seeds), seeds_at_once):
-            some = slice(first, first + seeds_at_once)
-            keys = [tables.keys(batch.location, draw.label, seed) for seed in batch.seeds[some]]
-            ledgers = run.simulate(draw.tables, keys, range(batch.cohort_size))
-            for name, values in scenario_tallies(draw, options, *ledgers).items():
-                if name not in tallies:
-                    tallies[name] = np.empty((*cells, ages, *values.shape[3:]))
-                tallies[name][row, :, some] = values[:, :, :ages]
-    return tallies
+
+    def of_seeds(draw: Draw, keys: list[Record]) -> dict[str, NDArray[Any]]:
+        ledgers = run.simulate(draw.tables, keys, range(batch.cohort_size))
+        ages = layout.AGES if options.ageing else AGE_GROUPS
+        return {k: v[:, :, :ages] for k, v in scenario_tallies(draw, options, *ledgers).items()}
+
+    return grouped.gather(batch, tables.each_draw(batch, options), layout.DECISIONS, of_seeds)
 
 
 def scenario_tallies(
-    draw: tables.Draw, options: NutritionSwitches, mothers: run.Records, pregnancies: run.Records
+    draw: Draw, options: NutritionSwitches, mothers: Records, pregnancies: Records
 ) -> dict[str, NDArray[Any]]:
     """The outputs by [scenario, seed, age, *strata], from the kernel's two ledgers."""
-    groups = np.arange(draw.supplement.shape[1])
-    arm = np.minimum(draw.supplement, layout.ARMS - 1)
-    on_supplement = draw.supplement[..., None] == np.arange(layout.SUPPLEMENTS)
+    on_supplement = draw.supplement[..., None] == np.arange(SUPPLEMENTS)
 
-    # Both by [scenario, group, seed, age, ...].
     def mother(field: str) -> NDArray[np.int64]:
-        return np.moveaxis(mothers[field], 0, 2)[groups, arm]
+        return draw.as_treated(mothers[field])
 
     def pregnancy(field: str) -> NDArray[np.int64]:
-        return np.moveaxis(pregnancies[field], 0, 2)[groups, draw.supplement]
+        return draw.as_treated(pregnancies[field])
 
     def by_supplement(values: NDArray[np.int64]) -> NDArray[np.int64]:
         return np.moveaxis(np.einsum("cgs,cg...->cs...", on_supplement, values), 1, -1)
 
     ticks = mother("anemia_ticks")  # then by anemic at the start, state and level
     anemia_ticks = ticks.sum(axis=4)
-    low_bmi, anemic = np.unravel_index(BMI_ANEMIA.argsort(axis=None), BMI_ANEMIA.shape)
     by_bmi = np.stack([ticks[:, 0::2].sum(axis=1), ticks[:, 1::2].sum(axis=1)], axis=3)
     disabled_years = (anemia_ticks + mother("step_end_ticks")).sum(axis=1) / _TICKS_PER_YEAR
     disorder_ylds = mother("yld_units").sum(axis=1) / layout.YLD_UNITS_PER_YEAR
@@ -68,7 +59,7 @@ def scenario_tallies(
         "state_person_time": pregnancy("state_ticks").sum(axis=1) / _TICKS_PER_YEAR,
         "transitions": pregnancy("transitions").sum(axis=1),
         "anemia_person_time": by_supplement(anemia_ticks.swapaxes(-1, -2)) / _TICKS_PER_YEAR,
-        "bmi_person_time": by_bmi[:, :, :, low_bmi, anemic] / _TICKS_PER_YEAR,
+        "bmi_person_time": by_bmi[:, :, :, LOW_BMI, ANEMIC] / _TICKS_PER_YEAR,
         "pregnancy_ends": mother("pregnancy_ends").sum(axis=1),
         "maternal_disorder_cases": mother("cases").sum(axis=1),
         "hemorrhage_cases": mother("hemorrhages").sum(axis=1)[..., 1:],
@@ -83,7 +74,7 @@ def scenario_tallies(
 
 
 def _ylds(
-    draw: tables.Draw, options: NutritionSwitches, years: NDArray[Any], disorders: NDArray[Any]
+    draw: Draw, options: NutritionSwitches, years: NDArray[Any], disorders: NDArray[Any]
 ) -> NDArray[Any]:
     """[..., age, cause, state], from person-years by [..., age, state, anemia]."""
     anemia, other = (

@@ -1,0 +1,1 @@
+"""The complications kernel: hemorrhage, obstructed labor and sepsis."""

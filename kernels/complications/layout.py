@@ -1,0 +1,81 @@
+"""The records that the complications kernel reads, works in and fills."""
+
+import numpy as np
+
+from kernels import cohort, coverage
+from kernels.cohort import BLOCK
+from kernels.constants import OUTCOMES
+from kernels.coverage import ARMS, SUPPLEMENTS
+
+DECISIONS = (
+    *cohort.DECISIONS,
+    *coverage.DECISIONS,
+    *("stillbirth", "aph", "aph_severity", "death_1"),
+    *("ol", "pph", "pph_severity", "sepsis", "death_2"),
+)
+
+# Antepartum hemorrhage, obstructed labor, postpartum hemorrhage, sepsis: the order of deciding.
+CAUSES = 4
+APH, OL, PPH, SEPSIS = range(CAUSES)
+SEGMENTS = 14
+YLL_UNITS_PER_YEAR = 2**24
+
+# A relative risk that is linear within each segment of hemoglobin, and flat beyond them all.
+CURVE = np.dtype(
+    [
+        ("first", "f4"),
+        ("start", "f4", SEGMENTS),
+        ("width", "f4", SEGMENTS),
+        ("slope", "f4", SEGMENTS),
+    ]
+)
+BAND = np.dtype(
+    [
+        *coverage.BAND_FIELDS,
+        ("risk", "f4", CAUSES),  # to multiply by the curve's relative risk
+        ("severe_cut", "i4"),
+        ("aph_fatality", "f4"),
+        ("slot_ends", "f4", CAUSES),  # round 2: a cause's slot starts where the one before ends
+    ]
+)
+EFFECTS = np.dtype(
+    [
+        ("aph_before_term", "i8"),
+        ("hemoglobin_shift", "f4", ARMS),
+        ("shift_after_aph", "f4"),
+        ("stillbirth_risk", "f4", SUPPLEMENTS),
+        ("hemorrhage_curve", CURVE),
+        ("sepsis_curve", CURVE),
+    ],
+    align=True,
+)
+WOMEN = np.dtype(
+    [
+        *cohort.WOMEN_FIELDS,
+        *coverage.WOMEN_FIELDS,
+        ("stillborn", "u4", BLOCK),  # bit s for supplement s
+        ("u_aph", "f4", BLOCK),
+        ("u_pph", "f4", BLOCK),
+        ("u_sepsis", "f4", BLOCK),
+        ("fate", "u4", BLOCK),  # her events if every case that hemoglobin decides came about
+        ("level", "f4", BLOCK),
+        ("hemorrhage_rr", "f4", BLOCK),
+        ("sepsis_rr", "f4", BLOCK),
+        ("events", "u4", (ARMS, BLOCK)),
+    ],
+    align=True,
+)
+# Events have three bits for each cause.
+BITS = 3
+CASE, SEVERE, FATAL = 1, 2, 4
+
+# By [group, age group], then by the stillborn mask, male and preterm.
+COUNTS = np.dtype([("losses", "i8"), ("births", "i8", (1 << SUPPLEMENTS, 2, 2))])
+# By [group, supplement, age group].
+BURDEN = np.dtype(
+    [
+        ("cases", "i8", (CAUSES, 2, OUTCOMES)),  # not severe, severe
+        ("deaths", "i8", (CAUSES, OUTCOMES)),
+        ("yll_units", "i8", (CAUSES, OUTCOMES)),
+    ]
+)

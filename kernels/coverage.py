@@ -1,0 +1,56 @@
+"""Sort women into the groups that every scenario treats alike.
+
+A woman's *group* is her segment of `u_ifa` and her BMI. A kernel evaluates her under every
+supplement and tallies her under her group; a scenario's results are then sums of those tallies.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import float32
+from numpy.typing import NDArray
+
+from kernels import constants
+from kernels.cohort import BLOCK
+from kernels.jit import Record, Records, stage
+from kernels.random import rank
+
+DECISIONS = ("bmi", "ifa")
+SUPPLEMENTS = 4  # none, IFA, MMS, BEP
+ARMS = 2  # without and with a supplement: all three do the same for mothers
+BAND_FIELDS = [("low_bmi_cut_anemic", "i4"), ("low_bmi_cut_not_anemic", "i4")]
+WOMEN_FIELDS = [
+    ("group", "u4", BLOCK),  # 2 · segment + low BMI
+    ("anemic", "u4", BLOCK),
+    ("ifa_rank", "i4", BLOCK),
+]
+
+
+class Tables(NamedTuple):
+    """One draw's figures."""
+
+    cohort: Record
+    bands: Records
+    effects: Record
+    # The ranks of `u_ifa` that separate its segments.
+    coverage_cuts: NDArray[np.int32]
+
+    @property
+    def groups(self) -> int:
+        return 2 * (len(self.coverage_cuts) + 1)
+
+
+@stage
+def assign_groups(
+    band: Record, coverage_cuts: NDArray[np.int32], keys: Record, women: Record
+) -> None:
+    """From her untreated hemoglobin, `u_bmi` and `u_ifa`."""
+    if_anemic, if_not = band.low_bmi_cut_anemic, band.low_bmi_cut_not_anemic
+    for i in range(women.count):
+        anemic = women.hemoglobin[i] < float32(constants.BMI_ANEMIA_THRESHOLD)
+        women.anemic[i] = anemic
+        women.group[i] = rank(keys.bmi, women.id[i]) < (if_anemic if anemic else if_not)
+        women.ifa_rank[i] = rank(keys.ifa, women.id[i])
+    for cut in coverage_cuts:
+        for i in range(women.count):
+            women.group[i] += 2 * (women.ifa_rank[i] >= cut)

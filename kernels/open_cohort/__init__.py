@@ -1,0 +1,1 @@
+"""The open cohort kernel: all women of reproductive age, through calendar years."""

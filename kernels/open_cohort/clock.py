@@ -1,0 +1,88 @@
+"""Waiting times, and person-time split at the edges of years and age groups."""
+
+import math
+
+from numpy import float32, int64
+
+from kernels.constants import AGE_GROUP_YEARS, AGE_GROUPS, DAYS_PER_YEAR, FIRST_AGE
+from kernels.hemoglobin import anemia_level, look_up
+from kernels.jit import Record, Records, Scalar, formula, stage
+from kernels.open_cohort.layout import NOT_PREGNANT
+
+LAST_AGE = FIRST_AGE + AGE_GROUPS * AGE_GROUP_YEARS
+
+
+@formula
+def band_at(age: Scalar) -> Scalar:
+    """The age group, or the nearest one."""
+    return min(max(int64((age - FIRST_AGE) * (1 / AGE_GROUP_YEARS)), 0), AGE_GROUPS - 1)
+
+
+@formula
+def age_at_event(hazard: Record, age: Scalar, u: Scalar) -> tuple[Scalar, Scalar]:
+    """When the hazard from `age` on adds up to −ln(u), and in which age group; or infinity."""
+    age = min(max(age, float(FIRST_AGE)), float(LAST_AGE))
+    band = band_at(age)
+    into_band = age - (FIRST_AGE + AGE_GROUP_YEARS * band)
+    reached = hazard.cumulative[band] + hazard.rate[band] * into_band - math.log(u)
+    if reached >= hazard.cumulative[AGE_GROUPS]:
+        return math.inf, band
+    while reached >= hazard.cumulative[band + 1]:
+        band += 1
+    start = FIRST_AGE + AGE_GROUP_YEARS * band
+    return start + (reached - hazard.cumulative[band]) / hazard.rate[band], band
+
+
+@formula
+def in_steps(days: Scalar, step_days: Scalar) -> Scalar:
+    """A duration in years; if there are steps, rounded up to at least one."""
+    if step_days > 0:
+        days = step_days * max(1.0, math.ceil(min(days, 1e6) / step_days))
+    return days / DAYS_PER_YEAR
+
+
+@formula
+def hemoglobin_of(tables: Record, woman: Record, band: Scalar, pregnant: Scalar) -> Scalar:
+    """At her lifelong propensities."""
+    return look_up(tables.hemoglobin[int64(pregnant), band], woman.knot, woman.knot_fraction)
+
+
+@formula
+def is_seen(woman: Record, time: Scalar) -> Scalar:
+    """Whether an event at this time is recorded."""
+    return woman.seen_from <= time < woman.seen_until
+
+
+@formula
+def cell_at(tally: Records, woman: Record, time: Scalar) -> Record:
+    """Where an event that is seen is tallied."""
+    return tally[band_at(woman.age_at_0 + time), int64(time)]
+
+
+@stage
+def spend(
+    tables: Record,
+    bands: Records,
+    woman: Record,
+    tally: Records,
+    state: int,
+    span: tuple[float, float],
+    factor: float32,
+    has_disorder: bool,
+) -> None:
+    """Tally the part of a span in one state that is seen."""
+    time, end = max(span[0], woman.seen_from), min(span[1], woman.seen_until)
+    pregnant, band = int64(state != NOT_PREGNANT), band_at(woman.age_at_0 + time)
+    while time < end:
+        birthday = FIRST_AGE + AGE_GROUP_YEARS * (band + 1) - woman.age_at_0
+        leaves = end if band == AGE_GROUPS - 1 else min(end, birthday)
+        hemoglobin = hemoglobin_of(tables, woman, band, pregnant) * factor
+        level = anemia_level(hemoglobin, bands[band].anemia_thresholds[pregnant])
+        year = int64(time)
+        while time < leaves:
+            until, cell = min(leaves, year + 1.0), tally[band, year]
+            cell.anemia_years[state, level] += until - time
+            if has_disorder:
+                cell.disorder_years += until - time
+            time, year = until, year + 1
+        band += 1

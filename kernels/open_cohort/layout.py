@@ -1,0 +1,90 @@
+"""The records that the open cohort's kernel reads and fills. Times and ages are in years."""
+
+import numpy as np
+
+from kernels import cohort, disorders, hemoglobin, lbwsg
+from kernels.constants import AGE_GROUPS, OUTCOMES
+
+DECISIONS = (
+    *cohort.DECISIONS,
+    *disorders.DECISIONS,
+    *("bmi", "background", "conception", "stillbirth", "state", "acceptance", "elapsed"),
+)
+# A uniform's counter is the woman's index, plus this for each earlier pregnancy.
+PER_PREGNANCY = 2**32
+# Pregnancies proposed as under way at time 0 are numbered from here.
+FIRST_PROPOSAL = 2**24
+
+STATES = 4
+NOT_PREGNANT, PREGNANT, PARTURITION, POSTPARTUM = range(STATES)
+BURN_IN, PREVALENCE, PREVALENCE_UNWEIGHTED = range(3)
+MATERNAL, BACKGROUND = range(2)
+
+# A hazard that is constant within each age group, and its integral up to each group's start.
+HAZARD = np.dtype([("rate", "f8", AGE_GROUPS), ("cumulative", "f8", AGE_GROUPS + 1)])
+BAND = np.dtype(
+    [
+        ("risks", disorders.RISKS),
+        ("anemia_thresholds", "f4", (2, 3)),  # first by pregnant
+        ("partial_term_cut", "i4"),
+        ("stillbirth_risk", "f4", 2),  # above 70 g/L, and not
+        ("state_cuts", "i4", STATES),  # at time 0
+    ]
+)
+TABLES = np.dtype(
+    [
+        ("years", "i8"),
+        ("initialization", "i8"),
+        ("burn_in", "f8"),
+        ("step_days", "f8"),
+        ("age_shift", "f8"),
+        ("conception", HAZARD),  # by shifted age
+        ("background", HAZARD),
+        ("life_expectancy", "f8", cohort.LIFE_TABLE_AGES),
+        ("entry_cuts", "i4", AGE_GROUPS + 1),  # first the girls who will reach 10
+        ("factor_after_hemorrhage", "f4", 3),  # none, moderate, severe
+        ("births", lbwsg.BIRTHS),
+        ("hemoglobin", "f4", (2, AGE_GROUPS, hemoglobin.KNOTS)),  # first by pregnant
+    ],
+    align=True,
+)
+# By [age group, year].
+TALLY = np.dtype(
+    [
+        ("anemia_years", "f8", (STATES, 4)),
+        ("disorder_years", "f8"),  # in parturition
+        ("transitions", "i8", STATES),  # out of each state
+        ("outcomes", "i8", (OUTCOMES, 3, 2)),  # then by sex, and hemoglobin at most 70
+        ("deaths", "i8", 2),
+        ("ylls", "f8", 2),
+        ("disorder_ylds", "f8"),
+    ]
+)
+# The woman being followed.
+WOMAN = np.dtype(
+    [
+        ("id", "i8"),
+        ("age_at_0", "f8"),
+        ("seen_from", "f8"),
+        ("seen_until", "f8"),  # the end of observation, or her death
+        ("dead", "i8"),
+        ("births_recorded", "i8"),  # of all the women so far
+        ("knot", "u4"),
+        ("knot_fraction", "f4"),
+    ],
+    align=True,
+)
+BIRTH_RECORD = np.dtype(
+    [
+        ("woman", "i8"),
+        ("time", "f8"),
+        ("birth_weight_g", "f4"),
+        ("gestation_weeks", "f4"),
+        # At conception.
+        ("hemoglobin", "f4"),
+        ("band", "u1"),
+        ("male", "u1"),
+        ("stillborn", "u1"),
+    ],
+    align=True,
+)

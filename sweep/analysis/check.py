@@ -1,0 +1,215 @@
+"""Test a finished run against its own stored inputs.
+
+An exact criterion is tested in every cell. One that holds in expectation is tested with the draws
+pooled, by age group and over all ages, and in each draw over all ages.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+from sweep.analysis import measures, tolerance
+from sweep.errors import InputError
+from sweep.models.criteria import Amount, Criterion, Run, Skipped
+from sweep.models.interface import Array, Batch
+from sweep.store.results import Results
+
+# Each is allowed half of the false alarms.
+_FAMILIES = _POOLED, _BY_DRAW = "pooled", "by draw"
+_EXACT = "exact"
+
+
+@dataclass(frozen=True)
+class Worst:
+    """The comparison that is furthest out: in standard errors, or in tolerances if exact."""
+
+    distance: float
+    where: str
+    simulated: float
+    target: float
+
+
+@dataclass
+class Finding:
+    """One criterion in one location."""
+
+    location: str
+    id: str
+    quantity: str
+    simulated: float = 0.0
+    target: float = 0.0
+    per: float = 0.0
+    # What caps at 1 took from the target.
+    shortfall: float = 0.0
+    worst: dict[str, Worst] = field(default_factory=dict)
+    comparisons: dict[str, int] = field(default_factory=dict)
+    failure: Worst | None = None
+
+    @property
+    def standard_errors(self) -> float:
+        """The largest deviation; NaN for an exact criterion."""
+        return max((w.distance for k, w in self.worst.items() if k != _EXACT), default=math.nan)
+
+    def note(self, family: str, distances: Array, simulated: xr.DataArray, target: Array) -> None:
+        """Count these comparisons, and keep the worst."""
+        self.comparisons[family] = self.comparisons.get(family, 0) + distances.size
+        index = np.unravel_index(distances.argmax(), distances.shape)
+        if family not in self.worst or distances[index] > self.worst[family].distance:
+            labels = zip(simulated.dims, index, strict=True)
+            where = ", ".join(f"{dim} {simulated[dim].values[at]}" for dim, at in labels)
+            figures = float(simulated.values[index]), float(target[index])
+            self.worst[family] = Worst(float(distances[index]), where or "all ages", *figures)
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What `sweep check` found."""
+
+    findings: list[Finding]
+    skipped: list[Skipped]
+    comparisons: int
+    # In standard errors, for pooled draws.
+    threshold: float
+
+    @property
+    def failures(self) -> list[Finding]:
+        return [each for each in self.findings if each.failure]
+
+
+def check(results: Results) -> Verification:
+    """A correct run fails with a chance under `tolerance.FALSE_ALARM_RATE`."""
+    if not results.parameters.data_vars:
+        raise InputError("These results have been parted from their inputs. Give the store's path.")
+    findings, skipped = [], {}
+    for location in results.config.locations:
+        tests: dict[tuple[str, str], _Test] = {}
+        for run in _runs(results, location):
+            for each in (*run.model.criteria(run), _weight(run)):
+                if isinstance(each, Skipped):
+                    skipped[each] = None
+                    continue
+                if (key := (each.id, each.quantity)) not in tests:
+                    tests[key] = _Test(Finding(location, *key), results)
+                tests[key].add(each)
+        findings += sorted((test.finish() for test in tests.values()), key=_order)
+    counts = {k: sum(each.comparisons.get(k, 0) for each in findings) for k in (*_FAMILIES, _EXACT)}
+    rate = tolerance.FALSE_ALARM_RATE / len(_FAMILIES)
+    limits = {k: tolerance.threshold(counts[k], rate) for k in _FAMILIES} | {_EXACT: 1.0}
+    for each in findings:
+        failed = (
+            each.worst[k] for k in limits if k in each.worst and each.worst[k].distance > limits[k]
+        )
+        each.failure = next(failed, None)
+    return Verification(findings, list(skipped), sum(counts.values()), limits[_POOLED])
+
+
+def _order(finding: Finding) -> tuple[int, int]:
+    return "PNMOBDWE".find(finding.id[0]), int("".join(filter(str.isdecimal, finding.id)) or 0)
+
+
+def _runs(results: Results, location: str) -> Iterator[Run]:
+    config, parameters = results.config, results.parameters_at(location)
+    first = 0
+    for slab in measures.slabs(results, location):
+        some = slice(first, first := first + slab.sizes["draw"])
+        values = {name: each[some] for name, each in parameters.items()}
+        batch = Batch(
+            location, config.draws[some], config.scenarios, config.seeds, config.cohort_size, values
+        )
+        yield Run(results.model, batch, slab.compute())
+
+
+def _weight(run: Run) -> Criterion:
+    weight = run.tallies["weight"]
+    national = run.array(run.model.national_size(run.p))
+    return Criterion(
+        "W", "Weight scales to the nation", weight * run.batch.cohort_size, national, per=1.0
+    )
+
+
+def _like(amount: Amount, tally: xr.DataArray) -> Array:
+    if not isinstance(amount, xr.DataArray):
+        return np.broadcast_to(amount, tally.shape)
+    return np.asarray(amount.variable.set_dims(dict(tally.sizes)).values, dtype=float)
+
+
+class _Test:
+    """Gathers one criterion over the draws."""
+
+    def __init__(self, finding: Finding, results: Results) -> None:
+        self._finding, self._config = finding, results.config
+        # Simulated and target, summed over draws and seeds, and the most that a woman adds.
+        self._pooled: xr.Dataset | None = None
+
+    def add(self, criterion: Criterion) -> None:
+        simulated, self._last = criterion.simulated, criterion
+        target = _like(criterion.target, simulated)
+        self._add_totals(criterion, simulated.copy(data=target))
+        if criterion.most is None:
+            self._finding.note(
+                _EXACT, tolerance.disagree(simulated.values, target), simulated, target
+            )
+            return
+        among = self._config.cohort_size if criterion.among is None else criterion.among
+        amounts = {
+            "simulated": simulated,
+            "target": criterion.target,
+            "most": criterion.most,
+            "among": among,
+        }
+        variables = {
+            name: (simulated.dims, _like(each, simulated)) for name, each in amounts.items()
+        }
+        cells = xr.Dataset(variables, simulated.coords)
+        by_draw = _summed(cells, "seed")
+        self._compare(_BY_DRAW, _summed(by_draw, "age_group"), criterion.slack_all_ages)
+        pooled = _summed(by_draw, "draw")
+        if self._pooled is not None:
+            pooled = _summed(xr.concat([self._pooled, pooled], "draw"), "draw")
+        self._pooled = pooled
+
+    def finish(self) -> Finding:
+        if self._pooled is not None:
+            last = self._last
+            self._compare(_POOLED, _summed(self._pooled, "age_group"), last.slack_all_ages)
+            if "age_group" in self._pooled.dims:
+                self._compare(_POOLED, self._pooled, last.slack)
+        return self._finding
+
+    def _add_totals(self, criterion: Criterion, target: xr.DataArray) -> None:
+        def shown(amount: xr.DataArray) -> xr.DataArray:
+            return amount.sel({k: v for k, v in criterion.example.items() if k in amount.dims})
+
+        finding, simulated = self._finding, shown(criterion.simulated)
+        finding.simulated += float(simulated.values.sum())
+        finding.target += float(shown(target).values.sum())
+        per = self._config.cohort_size if criterion.per is None else criterion.per
+        cohorts = math.prod(simulated.sizes.get(dim, 1) for dim in ("draw", "scenario", "seed"))
+        finding.per += (
+            float(shown(per).values.sum()) if isinstance(per, xr.DataArray) else per * cohorts
+        )
+        if criterion.uncapped is not None:
+            finding.shortfall += float((criterion.uncapped - target).sum())
+
+    def _compare(self, family: str, cells: xr.Dataset, slack: Amount) -> None:
+        simulated, target = cells["simulated"], cells["target"].values
+        config, allowed = self._config, _like(slack, cells["simulated"])
+        if config.method == "expected":
+            relative = np.maximum(allowed, tolerance.NUMERICAL_SLACK)
+            self._finding.note(
+                _EXACT, tolerance.disagree(simulated.values, target, relative), simulated, target
+            )
+            return
+        most, women = cells["most"].values, cells["among"].values
+        distances = tolerance.standard_errors(simulated.values, target, most, women, allowed)
+        self._finding.note(family, distances, simulated, target)
+
+
+def _summed(cells: xr.Dataset, dim: str) -> xr.Dataset:
+    if dim not in cells.dims:
+        return cells
+    sums = cells[["simulated", "target", "among"]].reduce(np.sum, dim)
+    return sums.assign(most=cells["most"].reduce(np.max, dim))

@@ -1,0 +1,18 @@
+"""`sweep check`."""
+
+from typer import Exit
+
+from sweep.cli import options
+
+
+def check(store: options.Store) -> None:
+    """Test a run against its own inputs. Exit 0 only when every criterion holds."""
+    from sweep.analysis.check import check as verify
+    from sweep.analysis.outside import outside_figures
+    from sweep.display.check import check_text
+    from sweep.store.read import open_results
+
+    results = open_results(store)
+    verification = verify(results)
+    print(check_text(verification, outside_figures(results)))
+    raise Exit(1 if verification.failures else 0)

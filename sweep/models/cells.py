@@ -1,0 +1,72 @@
+"""Expectations over untreated hemoglobin, cut into cells within which no rule changes."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from kernels.constants import HEMOGLOBIN_FLOOR
+from kernels.ensemble import Ensemble
+from sweep.models.cohort import ratio
+from sweep.models.interface import Array, Batch, Tallies, Values
+from sweep.models.scenarios import Scenario
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+# More cuts, in standard deviations from the mean, so that the density is smooth across each cell.
+_GRID = (-22, -15, -11, -8, -6, -4.5, -3.5, -2.5, -1.7, -1, -0.3, 0.4, 1.1, 1.8, 2.6, 4, 7)
+
+
+class Cells:
+    """Arrays are by [draw, age_group, cell]. The first cell is the women on the floor."""
+
+    def __init__(self, p: Values, cuts: Iterable[ArrayLike]) -> None:
+        mean, sd = p["hemoglobin_mean"], p["hemoglobin_sd"]
+        highest = mean + 20 * sd
+        every = [HEMOGLOBIN_FLOOR, highest, *cuts, *(mean + step * sd for step in _GRID)]
+        edges = np.stack(np.broadcast_arrays(*every), axis=-1)
+        edges = np.sort(np.clip(edges, HEMOGLOBIN_FLOOR, highest[..., None]), axis=-1)
+        ensemble = Ensemble(mean[..., None], sd[..., None])
+        below = ensemble.unfloored_cdf(edges)
+        below[..., -1] = 1
+        self.share: Array = np.diff(below, prepend=0.0)
+        half = np.diff(edges, prepend=HEMOGLOBIN_FLOOR) / 2
+        self.middle: Array = edges - half
+        # By [node, draw, age_group, cell].
+        self.nodes: Array = self.middle + np.multiply.outer(_NODES, half)
+        # The smallest weight keeps a cell whose density underflows from being empty.
+        weights = _WEIGHTS[:, None, None, None] * (ensemble.density(self.nodes) + 1e-300)
+        self._weights = ratio(weights, sum(weights))
+
+    def mean(self, at_nodes: Array) -> Array:
+        """Each cell's mean of an amount that is smooth within it."""
+        return np.asarray(sum(self._weights * at_nodes))
+
+    def expectation(self, at_nodes: Array) -> Array:
+        """[draw, age_group]: the mean over all women."""
+        return self.total(self.mean(at_nodes), np.zeros(self.share.shape, np.intp), 1)[..., 0]
+
+    def total(self, amount: ArrayLike, group: NDArray[np.intp], groups: int) -> Array:
+        """[draw, age_group, group]: an amount per woman, added up over each group's cells."""
+        draws, ages, _ = self.share.shape
+        bins = group + groups * np.arange(draws * ages).reshape(draws, ages, 1)
+        sums = np.bincount(bins.ravel(), (self.share * amount).ravel(), draws * ages * groups)
+        return sums.reshape(draws, ages, groups).astype(float, copy=False)
+
+
+def reach(p: Values, scenarios: Iterable[Scenario]) -> Array:
+    """[draw, scenario, age_group, anemic, bmi, supplement]: shares of each `anemic` class."""
+    low = np.stack(
+        [p["low_bmi_given_hemoglobin_above_100"], p["low_bmi_given_hemoglobin_below_100"]], axis=-1
+    )
+    by_bmi = np.stack([1 - low, low], axis=-1)
+    shares = np.stack([each.shares(p["baseline_ifa_coverage"]) for each in scenarios], axis=1)
+    return np.asarray(by_bmi[:, None, ..., None] * shares[:, :, None, None])
+
+
+def expect_in_parts(batch: Batch, per_woman: Callable[[Batch], Tallies]) -> Tallies:
+    """A batch's tallies, from each one's expectation per woman by [draw, scenario, age, ...]."""
+    parts = list(map(per_woman, batch.parts()))
+    return {
+        name: batch.cohort_size * np.concatenate([part[name] for part in parts])[:, :, None]
+        for name in parts[0]
+    }

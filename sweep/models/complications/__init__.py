@@ -1,0 +1,122 @@
+"""The complications model: hemorrhage, obstructed labor and sepsis. See docs/complications.md."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from sweep.inputs.dimensions import AGE_GROUPS
+from sweep.inputs.request import Needs
+from sweep.models import cohort, measures, supplements
+from sweep.models.complications import risks
+from sweep.models.complications.risks import ComplicationsSwitches
+from sweep.models.interface import (
+    Array,
+    Batch,
+    Measure,
+    Model,
+    Output,
+    Tallies,
+    Values,
+    location_and_values,
+)
+from sweep.models.scenarios import SUPPLEMENTS, Scenario
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from sweep.models.criteria import Criterion, Run, Skipped
+
+_MEASURES = {
+    **measures.of_mothers("pregnancies"),
+    "cases": Measure("Complications", "cases", lambda tally: tally("cases")),
+}
+_COMPARABLES = {
+    "live_births": _MEASURES["live_births"],
+    "stillbirth_rate": measures.stillbirth_rate("pregnancies"),
+    "preterm_share": Measure(
+        "Preterm births",
+        "share of live births",
+        lambda tally: tally("pregnancies").sel(outcome=["live_birth"], preterm=["preterm"]),
+        lambda tally: tally("pregnancies").sel(outcome=["live_birth"]),
+    ),
+}
+
+
+class Complications(Model[ComplicationsSwitches]):
+    """One-off decisions in a closed cohort; nothing depends on elapsed time."""
+
+    name = "complications"
+    revision = 1
+    switches = ComplicationsSwitches
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
+        "ihme": {
+            "aph_population": "births",
+            "pph_normaliser": "before_aph",
+            "birth_weight_max_g": 9999.0,
+            "mms_stillbirth_interval": "as_coded",
+        }
+    }
+    outputs: ClassVar[Mapping[str, Output]] = {
+        "pregnancies": Output("Pregnancies", "pregnancies", ("outcome", "sex", "preterm")),
+        "at_risk": Output("Women alive and eligible when a cause is decided", "women", ("cause",)),
+        "cases": Output("Cases, fatal or not", "cases", ("cause", "severity", "outcome")),
+        "ylds": Output("Years lived with disability", "years", ("cause", "severity", "outcome")),
+        "deaths": Output("Maternal deaths from these causes", "deaths", ("cause", "outcome")),
+        "ylls": Output("Years of life lost", "years", ("cause", "outcome")),
+        "supplement_counts": Output("Women, by supplement", "women", ("supplement",)),
+    }
+    measures = _MEASURES
+    headlines = ("maternal_deaths", "dalys", "cases", "stillbirths")
+    comparables = _COMPARABLES
+    caveats = (
+        "These causes are only a part of maternal deaths: early losses, hypertension and indirect "
+        "causes are left out. Never add this burden to the nutrition model's.",
+    )
+
+    def needs(self) -> Needs:
+        return Needs(
+            required=(*cohort.PARAMETERS, *supplements.PARAMETERS, *risks.PARAMETERS),
+            optional=(*risks.SEPSIS_PARAMETERS, *supplements.ECONOMIC_PARAMETERS),
+            variants=self.options.variants(),
+        )
+
+    def labels(self) -> Mapping[str, tuple[str, ...] | tuple[int, ...]]:
+        return {
+            "age_group": AGE_GROUPS,
+            "outcome": cohort.OUTCOMES,
+            "sex": cohort.SEXES_OF_PREGNANCIES,
+            "preterm": ("not_preterm", "preterm"),
+            "cause": risks.CAUSES,
+            "severity": ("moderate", "severe", "unspecified"),
+            "supplement": SUPPLEMENTS,
+        }
+
+    def refusal(self, scenarios: Mapping[str, Scenario], method: str, births: bool) -> str | None:
+        if births:
+            return "The complications model has no birth records. Leave out --births."
+        return None
+
+    def review(self, parameters: xr.Dataset, scenarios: Mapping[str, Scenario]) -> list[str]:
+        location, p = location_and_values(parameters)
+        cohort.require_pregnancies(location, p)
+        supplements.require_shares_fit(location, p, scenarios)
+        return risks.review(location, p, self.options)
+
+    def national_size(self, parameters: Values) -> Array:
+        return cohort.pregnancies_of_nation(parameters)
+
+    def simulate(self, batch: Batch) -> Tallies:
+        from sweep.models.complications.sampled import simulate
+
+        return simulate(batch, self.options)
+
+    def expect(self, batch: Batch) -> Tallies:
+        from sweep.models.complications.expected import expect
+
+        return expect(batch, self.options)
+
+    def criteria(self, run: Run) -> Iterator[Criterion | Skipped]:
+        from sweep.models.complications.criteria import criteria
+
+        return criteria(run, self.options)

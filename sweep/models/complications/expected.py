@@ -1,0 +1,113 @@
+"""Each output's exact expectation: a second implementation, which samples nothing."""
+
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kernels.complications.layout import APH, OL, PPH, SEPSIS
+from kernels.constants import BMI_ANEMIA_THRESHOLD, PARTIAL_TERM, PRETERM_WEEKS
+from sweep.models import cohort, supplements
+from sweep.models.cells import Cells, expect_in_parts, reach
+from sweep.models.complications import risks
+from sweep.models.complications.risks import LEVELS, ComplicationsSwitches, Risks, relative_risk
+from sweep.models.durations import ARM, TERM, durations, outcome_shares
+from sweep.models.interface import Array, Batch, Tallies, Values
+
+
+def expect(batch: Batch, options: ComplicationsSwitches) -> Tallies:
+    """By [draw, scenario, seed, age_group, *strata], for one seed."""
+    return expect_in_parts(batch, partial(_per_woman, options=options))
+
+
+def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
+    """In einsum: draw, sCenario, age, anemic (k), supplement, aRm, outcome, term, late, caUse."""
+    p = batch.parameters
+    calibrated = risks.calibrate(p, options)
+    shifts = [0 * risks.shift_after_aph(p), *supplements.hemoglobin_shifts(p).T[..., None]]
+    cuts = [np.array(BMI_ANEMIA_THRESHOLD), *risks.knots(p, shifts), *_caps(p, calibrated, shifts)]
+    cells = Cells(p, cuts)
+    anemic = (cells.middle < BMI_ANEMIA_THRESHOLD).astype(np.intp)
+    early, *late = (_chances(p, calibrated, cells, anemic, shift) for shift in shifts)
+    by_timing = np.stack([np.stack([early, each], axis=3) for each in late], axis=3)
+    by_term = np.einsum("dakrlu,dtl->dakrtu", by_timing, durations(p, options).share)
+    everyone = options.aph_population == "pregnancies"
+    by_term[..., 1, :] *= [everyone, 0, 0, 0]
+
+    covered = (
+        reach(p, batch.scenarios.values()).sum(axis=4)
+        * cohort.band_shares(p)[:, None, :, None, None]
+    )
+    recipients = np.einsum("dcaks,dak->dcas", covered, cells.total(1.0, anemic, 2))
+    outcome = outcome_shares(p)
+    outcomes = np.einsum("dcas,daos->dcao", recipients, outcome)
+    cases = np.einsum(
+        "dcaks,daksou,daos->dcauo", covered, by_term[:, :, :, ARM][..., TERM, :], outcome
+    )
+    severities = risks.severity_shares(p)
+    deaths = cases * (calibrated.fatality * (1 - severities[..., 0]))[:, None, ..., None]
+    by_severity = cases[..., None, :] * severities[:, None, ..., None]
+    full_term = outcomes[..., :PARTIAL_TERM].sum(axis=-1)
+    delivering = full_term - deaths[..., APH, :PARTIAL_TERM].sum(axis=-1)
+    return {
+        "pregnancies": outcomes[..., None, None] * _sex_and_preterm(p, options)[:, None, None],
+        "at_risk": np.stack(
+            [outcomes.sum(axis=-1) if everyone else full_term, *[delivering] * 3], -1
+        ),
+        "cases": by_severity,
+        "ylds": by_severity * risks.ylds_per_case(p)[:, None, ..., None],
+        "deaths": deaths,
+        "ylls": deaths * cohort.mean_life_expectancy(p)[:, None, :, None, None],
+        "supplement_counts": recipients,
+    }
+
+
+def _chances(
+    p: Values, calibrated: Risks, cells: Cells, anemic: NDArray[np.intp], shift: Array
+) -> Array:
+    """[draw, age_group, anemic, cause]: cases per woman who would reach term."""
+    level, drop = cells.nodes + shift[..., None], risks.shift_after_aph(p)[..., None]
+
+    def chance(cause: int, hemoglobin: Array) -> Array:
+        relative = 1.0 if cause == OL else relative_risk(_curve(p, cause), hemoglobin)
+        return np.asarray(np.minimum(1.0, calibrated.risk[..., cause, None] * relative))
+
+    bleeds = chance(APH, level)
+    survives = bleeds * (1 - calibrated.severe_share * calibrated.fatality[..., APH])[..., None]
+    later = [
+        (1 - bleeds) * chance(cause, level) + survives * chance(cause, level + drop)
+        for cause in (OL, PPH, SEPSIS)
+    ]
+    return np.stack([cells.total(cells.mean(each), anemic, 2) for each in (bleeds, *later)], -1)
+
+
+def _curve(p: Values, cause: int) -> Array:
+    return p["sepsis_rr_by_hemoglobin" if cause == SEPSIS else "hemorrhage_rr_by_hemoglobin"]
+
+
+def _caps(p: Values, calibrated: Risks, shifts: list[Array]) -> list[Array]:
+    """The untreated hemoglobin at which a risk first, and last, crosses 1."""
+    cuts = []
+    for cause in (APH, PPH, SEPSIS):
+        excess = calibrated.risk[..., cause, None] * _curve(p, cause)[:, None] - 1
+        crosses = excess[..., :-1] * excess[..., 1:] < 0
+        levels = LEVELS[:-1] - cohort.ratio(excess[..., :-1], np.diff(excess)) * np.diff(LEVELS)
+        first = levels.min(axis=-1, where=crosses, initial=LEVELS[-1])
+        last = levels.max(axis=-1, where=crosses, initial=LEVELS[0])
+        drops = [0.0] if cause == APH else [0.0, risks.shift_after_aph(p)]
+        cuts += [
+            level - shift - drop for level in (first, last) for shift in shifts for drop in drops
+        ]
+    return cuts
+
+
+def _sex_and_preterm(p: Values, options: ComplicationsSwitches) -> Array:
+    """[draw, outcome, sex, preterm], as shares of each outcome."""
+    preterm = cohort.lbwsg_bounds(options)[0][:, 1] <= PRETERM_WEEKS
+    births = cohort.sex_shares(p)[..., None] * cohort.lbwsg_shares(p)
+    shares = np.zeros((len(births), 3, 3, 2))
+    shares[:, :2, :2] = np.stack([(births * each).sum(-1) for each in (~preterm, preterm)], -1)[
+        :, None
+    ]
+    shares[:, PARTIAL_TERM, 2, 1] = 1
+    return shares

@@ -1,0 +1,222 @@
+"""Calibrate each cause's risk and fatality to the population's rates.
+
+Arrays are by [draw, age_group], then by cause where they have one.
+"""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from kernels.complications.layout import APH, OL, PPH, SEPSIS
+from sweep.inputs.dimensions import LABELS
+from sweep.models import caps, cohort, supplements
+from sweep.models.cells import Cells
+from sweep.models.cohort import CohortSwitches, ratio
+from sweep.models.hemoglobin import Exposure
+from sweep.models.interface import Array, Values, in_parts
+from sweep.models.supplements import SupplementSwitches
+
+CAUSES = ("antepartum_hemorrhage", "obstructed_labor", "postpartum_hemorrhage", "sepsis")
+PARAMETERS = (
+    "maternal_hemorrhage_incidence",
+    "maternal_hemorrhage_mortality",
+    "hemorrhage_severe_fraction",
+    "hemorrhage_moderate_ylds_per_case",
+    "hemorrhage_severe_ylds_per_case",
+    "postpartum_fraction",
+    "obstructed_labor_incidence",
+    "obstructed_labor_mortality",
+    "obstructed_labor_yld_rate",
+    "hemorrhage_rr_by_hemoglobin",
+    "sepsis_rr_by_hemoglobin",
+    "hemorrhage_hemoglobin_shift",
+)
+SEPSIS_PARAMETERS = (
+    "maternal_sepsis_incidence",
+    "maternal_sepsis_mortality",
+    "maternal_sepsis_yld_rate",
+)
+LEVELS = np.array([float(str(label).removeprefix("hb_")) for label in LABELS["hemoglobin_level"]])
+
+
+class ComplicationsSwitches(SupplementSwitches, CohortSwitches):
+    """Those that it shares with other models, and its own."""
+
+    aph_population: Literal["pregnancies", "births"] = Field(
+        "pregnancies", description="Who can have an antepartum hemorrhage"
+    )
+    pph_normaliser: Literal["after_aph", "before_aph"] = Field(
+        "after_aph",
+        description="The hemoglobin on which later risks are calibrated; `before_aph` overshoots",
+    )
+
+
+class Rates(NamedTuple):
+    """Per woman-year, by cause."""
+
+    incidence: Array
+    mortality: Array
+
+
+class Risks(NamedTuple):
+    """P(case) = min(1, risk · relative risk). Only severe hemorrhages can be fatal."""
+
+    risk: Array
+    severe_share: Array
+    # Before any cap, and as applied.
+    stated_fatality: Array
+    fatality: Array
+
+
+def rates(p: Values) -> Rates:
+    """Sepsis is absent if it has no figures."""
+
+    def by_cause(measure: str) -> Array:
+        hemorrhage, after = p[f"maternal_hemorrhage_{measure}"], p["postpartum_fraction"]
+        sepsis = p.get(f"maternal_sepsis_{measure}", 0 * after)
+        causes = [
+            (1 - after) * hemorrhage,
+            p[f"obstructed_labor_{measure}"],
+            after * hemorrhage,
+            sepsis,
+        ]
+        return np.stack(causes, axis=-1)
+
+    return Rates(by_cause("incidence"), by_cause("mortality"))
+
+
+def severity_shares(p: Values) -> Array:
+    """[cause, severity]."""
+    severe = p["hemorrhage_severe_fraction"][..., None]
+    graded, ungraded = severe * [-1, 1, 0] + [1, 0, 0], severe * 0 + [0, 0, 1]
+    return np.stack([graded, ungraded, graded, ungraded], axis=-2)
+
+
+def ylds_per_case(p: Values) -> Array:
+    """[cause, severity]."""
+    incidence = rates(p).incidence
+    ylds = np.zeros((*incidence.shape, 3))
+    for severity, name in enumerate(("moderate", "severe")):
+        ylds[..., [APH, PPH], severity] = p[f"hemorrhage_{name}_ylds_per_case"][..., None]
+    ylds[..., OL, 2] = ratio(p["obstructed_labor_yld_rate"], incidence[..., OL])
+    ylds[..., SEPSIS, 2] = ratio(p.get("maternal_sepsis_yld_rate", 0.0), incidence[..., SEPSIS])
+    return ylds
+
+
+def relative_risk(curve: Array, hemoglobin: Array) -> Array:
+    """From a curve by [draw, level], at hemoglobin by [..., draw, age_group, cell]."""
+    by_draw = np.moveaxis(hemoglobin, -3, 0)
+    risks = [np.interp(each, LEVELS, points) for each, points in zip(by_draw, curve, strict=True)]
+    return np.stack(risks, axis=-3)
+
+
+def shift_after_aph(p: Values) -> Array:
+    """[draw, 1], in g/L."""
+    return p["hemorrhage_hemoglobin_shift"][:, :1]
+
+
+def knots(p: Values, shifts: Iterable[Array]) -> list[Array]:
+    """The untreated hemoglobin at which a curve bends, before or after a hemorrhage."""
+    return [
+        level - s - drop for s in shifts for drop in (0, shift_after_aph(p)) for level in LEVELS
+    ]
+
+
+def calibrate(p: Values, options: ComplicationsSwitches) -> Risks:
+    """A curve's scale cancels, so it is not divided by its value at 120 g/L."""
+    (incidence, mortality), rate = rates(p), cohort.rates(p)
+    everyone = options.aph_population == "pregnancies"
+    exposed = rate.pregnancies if everyone else rate.births
+    delivering = rate.births * np.maximum(0.0, 1 - ratio(mortality[..., APH], exposed))
+    severe = p["hemorrhage_severe_fraction"]
+    stated = ratio(mortality, incidence * (1 - severity_shares(p)[..., 0]))
+    fatality = np.minimum(1.0, stated)
+    fatality[..., OL:] /= np.maximum(1.0, fatality[..., OL:].sum(axis=-1, keepdims=True))
+
+    at_term = supplements.baseline_hemoglobin(p, full_term=True)
+    before = supplements.baseline_hemoglobin(p) if everyone else at_term
+    cells, drop = Cells(p, knots(p, before.shifts[..., :1])), shift_after_aph(p)[..., None]
+    bleeding, sepsis = p["hemorrhage_rr_by_hemoglobin"], p["sepsis_rr_by_hemoglobin"]
+    levels = [cells.nodes + shift[..., None] for shift in before.shifts]
+
+    def mean(exposure: Exposure, at_nodes: Iterable[Array]) -> Array:
+        return np.asarray(
+            sum(w * cells.expectation(v) for w, v in zip(exposure.weights, at_nodes, strict=True))
+        )
+
+    of_bleeding = [relative_risk(bleeding, level) for level in levels]
+    aph_risk = ratio(incidence[..., APH], exposed * mean(before, of_bleeding))
+    bleeds = [np.minimum(1.0, aph_risk[..., None] * each) for each in of_bleeding]
+    survival = 1 - (severe * fatality[..., APH])[..., None]
+
+    def normaliser(curve: Array) -> Array:
+        if options.pph_normaliser == "before_aph":
+            return mean(at_term, (relative_risk(curve, level) for level in levels))
+        weighted = (
+            (1 - chance) * relative_risk(curve, level)
+            + chance * survival * relative_risk(curve, level + drop)
+            for chance, level in zip(bleeds, levels, strict=True)
+        )
+        return ratio(
+            mean(at_term, weighted), mean(at_term, (1 - each * (1 - survival) for each in bleeds))
+        )
+
+    normalisers = np.stack([np.ones_like(severe), normaliser(bleeding), normaliser(sepsis)], -1)
+    later = ratio(incidence[..., OL:], delivering[..., None] * normalisers)
+    return Risks(np.concatenate([aph_risk[..., None], later], axis=-1), severe, stated, fatality)
+
+
+def calibrate_all(p: Values, options: ComplicationsSwitches) -> Risks:
+    """As `calibrate`, for any number of draws."""
+    parts = [calibrate(some, options) for _, some in in_parts(p)]
+    return Risks(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def highest_risks(p: Values, risks: Risks) -> Array:
+    """[cause]: that of the woman most at risk, before the cap at 1."""
+    bleeding, sepsis = (
+        p[f"{name}_rr_by_hemoglobin"].max(axis=-1) for name in ("hemorrhage", "sepsis")
+    )
+    return np.asarray(
+        risks.risk * np.stack([bleeding, 1 + 0 * sepsis, bleeding, sepsis], -1)[:, None]
+    )
+
+
+def review(location: str, p: Values, options: ComplicationsSwitches) -> list[str]:
+    """Warnings about the caps that bind in these draws."""
+    has_sepsis = cohort.has_all(location, p, SEPSIS_PARAMETERS)
+    risks = calibrate_all(p, options)
+    certain, fatal = highest_risks(p, risks) > 1, risks.stated_fatality > 1
+    groups = {
+        "maternal_hemorrhage": [APH, PPH],
+        "obstructed_labor": [OL],
+        "maternal_sepsis": [SEPSIS],
+    }
+    findings = []
+    for name, causes in groups.items():
+        cases = "severe cases" if len(causes) > 1 else "cases"
+        findings += [
+            (
+                f"{name}_incidence gives some women a risk above 1",
+                certain[..., causes].any(-1),
+                "it is capped",
+            ),
+            (
+                f"{name}_mortality exceeds one death per {cases[:-1]}",
+                fatal[..., causes].any(-1),
+                "it is capped",
+            ),
+        ]
+    crowded = np.minimum(1.0, risks.stated_fatality[..., OL:]).sum(axis=-1) > 1
+    findings.append(
+        (
+            "the fatalities from obstructed_labor_mortality, maternal_hemorrhage_mortality and "
+            "maternal_sepsis_mortality sum above 1",
+            crowded,
+            "they are scaled down",
+        )
+    )
+    absent = [] if has_sepsis else [f"{location} has no figures for sepsis, so it is left out."]
+    return absent + caps.warnings(location, *findings)

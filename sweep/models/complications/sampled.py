@@ -1,0 +1,99 @@
+"""Make the complications kernel's tables, run it, and add up each scenario's tallies."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kernels.complications import layout, run
+from kernels.complications.layout import APH, OL, PPH, SEPSIS
+from kernels.constants import LIVE_BIRTH, PARTIAL_TERM, STILLBIRTH
+from kernels.coverage import SUPPLEMENTS
+from kernels.jit import Record, Records
+from kernels.random import rank_cut
+from sweep.models import bmi, grouped, supplements
+from sweep.models.complications import risks
+from sweep.models.complications.risks import ComplicationsSwitches
+from sweep.models.grouped import Draw
+from sweep.models.interface import Batch, Tallies, Values
+
+# [supplement, outcome, mask]: whether births with a stillborn mask have that outcome.
+_IS_STILLBORN = np.arange(1 << SUPPLEMENTS) >> np.arange(SUPPLEMENTS)[:, None] & 1
+_HAS_OUTCOME = np.stack([1 - _IS_STILLBORN, _IS_STILLBORN], axis=1)
+
+
+def simulate(batch: Batch, options: ComplicationsSwitches) -> Tallies:
+    """The model's outputs, by [draw, scenario, seed, age_group, *strata]."""
+
+    def of_seeds(draw: Draw, keys: list[Record]) -> dict[str, NDArray[Any]]:
+        ledgers = run.simulate(draw.tables, keys, range(batch.cohort_size))
+        return scenario_tallies(draw, options, *ledgers)
+
+    return grouped.gather(batch, each_draw(batch, options), layout.DECISIONS, of_seeds)
+
+
+def each_draw(batch: Batch, options: ComplicationsSwitches) -> Iterator[Draw]:
+    """The batch's draws, in order."""
+    return grouped.each_draw(batch, options, lambda p: (_bands(p, options), _effects(p, options)))
+
+
+def _bands(p: Values, options: ComplicationsSwitches) -> Records:
+    calibrated = risks.calibrate(p, options)
+    bands = np.zeros(p["population"].shape, layout.BAND)
+    bmi.set_cuts(bands, p)
+    bands["risk"] = calibrated.risk
+    bands["severe_cut"] = rank_cut(calibrated.severe_share)
+    bands["aph_fatality"] = calibrated.fatality[..., APH]
+    bands["slot_ends"][..., OL:] = calibrated.fatality[..., OL:].cumsum(axis=-1)
+    return bands
+
+
+def _effects(p: Values, options: ComplicationsSwitches) -> Records:
+    effects = np.zeros(len(p["population"]), layout.EFFECTS)
+    effects["aph_before_term"] = options.aph_population == "pregnancies"
+    effects["hemoglobin_shift"] = supplements.hemoglobin_shifts(p)
+    effects["shift_after_aph"] = risks.shift_after_aph(p)[:, 0]
+    effects["stillbirth_risk"] = supplements.stillbirth_risks(p)
+    for name in ("hemorrhage", "sepsis"):
+        points, curve = p[f"{name}_rr_by_hemoglobin"], effects[f"{name}_curve"]
+        curve["first"], curve["start"] = points[:, 0], risks.LEVELS[:-1]
+        curve["width"] = np.diff(risks.LEVELS)
+        curve["slope"] = np.diff(points) / np.diff(risks.LEVELS)
+    return effects
+
+
+def scenario_tallies(
+    draw: Draw, options: ComplicationsSwitches, counts: Records, burden: Records
+) -> dict[str, NDArray[Any]]:
+    """The outputs by [scenario, seed, age, *strata], from the kernel's two ledgers."""
+
+    def total(field: str) -> NDArray[np.int64]:
+        return np.asarray(draw.as_treated(burden[field]).sum(axis=1))
+
+    deaths, by_severity = total("deaths"), total("cases")
+    cases = np.zeros((*deaths.shape[:-1], 3, 3))
+    cases[..., [APH, PPH], :2, :] = by_severity[..., [APH, PPH], :, :]
+    cases[..., [OL, SEPSIS], 2, :] = by_severity[..., [OL, SEPSIS], :, :].sum(axis=-2)
+
+    births = np.einsum("cgom,ngamxp->cnaoxp", _HAS_OUTCOME[draw.supplement], counts["births"])
+    pregnancies = np.zeros((*deaths.shape[:3], 3, 3, 2))
+    pregnancies[..., :2, :2, :] = births
+    pregnancies[..., PARTIAL_TERM, 2, 1] = counts["losses"].sum(axis=1)
+
+    full_term = births.sum(axis=(3, 4, 5))
+    exposed = (
+        pregnancies.sum(axis=(3, 4, 5)) if options.aph_population == "pregnancies" else full_term
+    )
+    delivering = full_term - deaths[..., APH, LIVE_BIRTH] - deaths[..., APH, STILLBIRTH]
+    women = counts["births"].sum(axis=(3, 4, 5)) + counts["losses"]
+    on_supplement = draw.supplement[..., None] == np.arange(SUPPLEMENTS)
+    return {
+        "pregnancies": pregnancies,
+        "at_risk": np.stack([exposed, delivering, delivering, delivering], axis=-1),
+        "cases": cases,
+        "ylds": cases * risks.ylds_per_case(draw.parameters)[..., None],
+        "deaths": deaths,
+        "ylls": total("yll_units") / layout.YLL_UNITS_PER_YEAR,
+        "supplement_counts": np.einsum("cgs,nga->cnas", on_supplement, women),
+    }

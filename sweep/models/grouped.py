@@ -1,0 +1,68 @@
+"""Drive a closed cohort's kernel, which tallies by group: see `kernels.coverage`."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kernels.coverage import Tables
+from kernels.jit import Record, Records
+from kernels.random import rank_cut
+from kernels.streams import key_record
+from sweep.models.cohort import CohortSwitches, cohort_table
+from sweep.models.interface import Batch, Tallies, Values
+from sweep.models.scenarios import coverage_segments
+
+# Bounds the memory of seeds x scenarios x groups.
+_GROUPS_AT_ONCE = 4096
+
+
+class Draw(NamedTuple):
+    """One draw, ready for the kernel."""
+
+    label: int
+    parameters: Values
+    tables: Tables
+    # What each scenario gives each group of women: [scenario, group].
+    supplement: NDArray[np.intp]
+
+    def as_treated(self, ledger: NDArray[Any]) -> NDArray[Any]:
+        """From [seed, group, supplement or arm, ...] to [scenario, group, seed, ...]."""
+        given = np.minimum(self.supplement, ledger.shape[2] - 1)
+        return np.asarray(np.moveaxis(ledger, 0, 2)[np.arange(ledger.shape[1]), given])
+
+
+def each_draw(
+    batch: Batch, options: CohortSwitches, records: Callable[[Values], tuple[Records, Records]]
+) -> Iterator[Draw]:
+    """The batch's draws in order. `records` makes several draws' bands and effects at once."""
+    scenarios = list(batch.scenarios.values())
+    for part in batch.parts():
+        for (label, p), bands, effects in zip(
+            part.each_draw(), *records(part.parameters), strict=True
+        ):
+            cuts, supplement = coverage_segments(scenarios, float(p["baseline_ifa_coverage"]))
+            tables = Tables(cohort_table(p, options), bands, effects, rank_cut(cuts))
+            yield Draw(label, p, tables, supplement.reshape(len(scenarios), -1))
+
+
+def gather(
+    batch: Batch,
+    draws: Iterable[Draw],
+    decisions: tuple[str, ...],
+    of_seeds: Callable[[Draw, list[Record]], dict[str, NDArray[Any]]],
+) -> Tallies:
+    """The batch's tallies. `of_seeds` gives those of some seeds' keys, by [scenario, seed, ...]."""
+    cells = (len(batch.draws), len(batch.scenarios), len(batch.seeds))
+    tallies: Tallies = {}
+    for row, draw in enumerate(draws):
+        seeds_at_once = max(1, _GROUPS_AT_ONCE // draw.supplement.size)
+        for first in range(0, len(batch.seeds), seeds_at_once):
+            some = slice(first, first + seeds_at_once)
+            keys = [key_record(decisions, batch.location, draw.label, s) for s in batch.seeds[some]]
+            for name, values in of_seeds(draw, keys).items():
+                if name not in tallies:
+                    tallies[name] = np.empty((*cells, *values.shape[2:]))
+                tallies[name][row, :, some] = values
+    return tallies

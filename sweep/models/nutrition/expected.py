@@ -1,0 +1,82 @@
+"""Each output's exact expectation: a second implementation, which samples nothing."""
+
+from functools import partial
+
+import numpy as np
+
+from sweep.models import bmi, cohort
+from sweep.models.cells import expect_in_parts, reach
+from sweep.models.durations import ARM, TERM, durations, outcome_shares
+from sweep.models.interface import Array, Batch, Tallies
+from sweep.models.nutrition import expected_babies, expected_mothers
+from sweep.models.nutrition.disability import disability_weights
+from sweep.models.nutrition.switches import NutritionSwitches
+
+
+def expect(batch: Batch, options: NutritionSwitches) -> Tallies:
+    """By [draw, scenario, seed, age_group, *strata], for one seed."""
+    return expect_in_parts(batch, partial(_per_woman, options=options))
+
+
+def _per_woman(batch: Batch, options: NutritionSwitches) -> Tallies:
+    """In einsum: draw, sCenario, age, anemic (k), bmi, supplement, outcome, level, sTate."""
+    p = batch.parameters
+    timing = durations(p, options, options.step_days, options.postpartum_days)
+    mother = expected_mothers.mothers(p, options, timing)
+    baby = expected_babies.live_births(p, options)
+    by_bmi = (
+        reach(p, batch.scenarios.values()) * cohort.band_shares(p)[:, None, :, None, None, None]
+    )
+    covered = by_bmi.sum(axis=4)
+
+    def by_arm(shares: Array) -> Array:
+        return np.stack([shares[..., 0], shares[..., 1:].sum(axis=-1)], axis=-1)
+
+    def of_mothers(values: Array) -> Array:
+        return np.asarray(np.einsum("dcakr,dakr...->dca...", by_arm(covered), values))
+
+    outcome = outcome_shares(p)
+    women = by_bmi * mother.ends[:, None, :, :, 0].sum(axis=-1)[..., None, None]
+    recipients = women.sum(axis=(3, 4))
+    outcomes = recipients[:, :, :, None] * outcome[:, None]
+    live = women * outcome[:, None, :, None, None, 0]
+
+    alive = mother.survivors[:, :, :, ARM][..., TERM]
+    survivors = np.einsum("dcaks,dakso,daos->dcao", covered, alive, outcome)
+    transitions = np.stack([outcomes.sum(axis=-1), survivors, survivors], axis=3)
+    years_each = timing.years.sum(axis=(2, 4))[:, TERM].swapaxes(1, 2)
+
+    time = np.einsum("dcaks,dakslt->dcalts", covered, mother.years[:, :, :, ARM])
+    by_mother = np.einsum("dcakbr,dakrlt->dcabktl", by_arm(by_bmi), mother.years)
+    deaths = of_mothers(mother.deaths)
+    newborn_deaths = np.einsum("dcakbs,dkbsx->dcax", live, baby.deaths)
+    births = outcomes.sum(axis=-1) * [1, 1, 0]
+    return {
+        "deaths": deaths,
+        "ylls": deaths * cohort.mean_life_expectancy(p)[:, None],
+        "ylds": _ylds(batch, options, time.sum(axis=-1), of_mothers(mother.disorder_ylds)),
+        "state_person_time": transitions * years_each[:, None, None],
+        "transitions": transitions,
+        "anemia_person_time": time,
+        "bmi_person_time": by_mother[:, :, :, bmi.LOW_BMI, bmi.ANEMIC],
+        "pregnancy_ends": of_mothers(mother.ends),
+        "maternal_disorder_cases": of_mothers(mother.cases),
+        "hemorrhage_cases": of_mothers(mother.hemorrhages),
+        "births": births[..., None] * cohort.sex_shares(p)[:, None, None, None],
+        "outcomes": outcomes,
+        "supplement_counts": recipients,
+        "low_birth_weight_births": (live * baby.low_weight[:, None, None]).sum(axis=(3, 4, 5)),
+        "preterm_births": (live * baby.preterm[:, None, None]).sum(axis=(3, 4, 5)),
+        "newborn_deaths": newborn_deaths,
+        "newborn_ylls": newborn_deaths * p["reference_life_expectancy"][:, :1, None, None],
+    }
+
+
+def _ylds(batch: Batch, options: NutritionSwitches, years: Array, disorders: Array) -> Array:
+    """[..., cause, state], from years by [..., level, state]."""
+    anemia, other = (
+        weights[:, None, ..., None] * years * [1, 0, 1]
+        for weights in disability_weights(batch.parameters, options)
+    )
+    at_parturition = disorders[..., None, None] * [0, 1, 0]
+    return np.concatenate([at_parturition, anemia[..., 1:, :], other.sum(-2, keepdims=True)], -2)

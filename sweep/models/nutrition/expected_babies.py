@@ -1,0 +1,53 @@
+"""The expected size and survival of a live-born baby. Each is a sum of overlapping rectangles."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels.constants import LOW_BIRTH_WEIGHT_G, PRETERM_WEEKS
+from sweep.models import bmi, cohort
+from sweep.models.interface import Array, Values
+from sweep.models.nutrition import babies, newborn
+
+
+class Babies(NamedTuple):
+    """Per live birth, by [draw, anemic, bmi, supplement]."""
+
+    low_weight: Array
+    preterm: Array
+    # Then by sex.
+    deaths: Array
+
+
+def live_births(p: Values, options: cohort.CohortSwitches) -> Babies:
+    """Weeks and grams are independent within a category, so each is shifted on its own."""
+    (weeks, row), (grams, column) = (
+        np.unique(bounds, axis=0, return_inverse=True) for bounds in cohort.lbwsg_bounds(options)
+    )
+    shares = np.zeros((len(p["male_birth_share"]), 2, len(weeks), len(grams)))
+    shares[..., row, column] = cohort.sex_shares(p)[..., None] * cohort.lbwsg_shares(p)
+
+    # Both by [draw, supplement, ..., band, edge].
+    shifts = babies.gestation_shifts(p)
+    switch = _below(weeks, shifts.late_from[:, None, None])
+    early, late = (_below(weeks, newborn.WEEK_EDGES - each[..., None]) for each in shifts[:2])
+    shorter = np.minimum(early, switch) + np.maximum(late - switch, 0)
+    lighter = _below(grams, newborn.GRAM_EDGES - babies.weight_shifts_g(p)[..., None])
+
+    by_week = np.einsum("dxwg,dswi->dxsgi", shares, np.diff(shorter))
+    by_gram = np.einsum("dxsgi,dxij->dxsgj", by_week, newborn.death_risks(p, options))
+    deaths = np.einsum("dxsgj,dsmgj->dmsx", by_gram, np.diff(lighter))
+    low = lighter[..., newborn.GRAM_EDGES.tolist().index(LOW_BIRTH_WEIGHT_G)]
+    short = shorter[..., newborn.WEEK_EDGES.tolist().index(PRETERM_WEEKS)]
+    preterm = np.einsum("dw,dsw->ds", shares.sum(axis=(1, 3)), short)
+    by_mother = bmi.BMI_ANEMIA.T
+    return Babies(
+        low_weight=np.einsum("dg,dsmg->dms", shares.sum(axis=(1, 2)), low)[:, by_mother],
+        preterm=preterm[:, None, None],
+        deaths=deaths[:, by_mother],
+    )
+
+
+def _below(bounds: Array, edges: Array) -> Array:
+    """[..., band, edge]: the share of each band that lies below each edge."""
+    return np.asarray(np.clip((edges[..., None, :] - bounds[:, :1]) / np.diff(bounds), 0, 1))
