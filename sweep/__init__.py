@@ -1,6 +1,6 @@
 """draw-sweeper: what would antenatal supplements do for mothers and babies, and how sure are we?
 
-The names in `__all__` are the public interface; submodules are private.
+The names in `__all__` are the public interface; other submodules are private.
 """
 
 from importlib import import_module
@@ -9,14 +9,26 @@ from typing import TYPE_CHECKING, Any
 from sweep.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from sweep.api import load_inputs, run, summarize
+    from sweep import plots
+    from sweep.api import drivers, economics, load_inputs, run, summarize
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "RunError", "load_inputs", "run", "summarize"]
+__all__ = [
+    "InputError",
+    "RunError",
+    "drivers",
+    "economics",
+    "load_inputs",
+    "plots",
+    "run",
+    "summarize",
+]
 
 
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that `sweep --help` loads no numerical library.
+    if name == "plots":
+        return import_module("sweep.plots")
     if name in __all__:
         return getattr(import_module("sweep.api"), name)
     raise AttributeError(f"module 'sweep' has no attribute {name!r}")

@@ -5,8 +5,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import xarray as xr
 
+from sweep.analysis import drivers as driver_analysis
+from sweep.analysis import economics as economic_analysis
 from sweep.analysis import summary
 from sweep.store.read import open_results, to_dataset
 from sweep.workflow import study
@@ -68,3 +72,51 @@ def load_inputs(
     found = study(config, locations=locations, draws=draws, **keys)
     found.inputs.require_complete()
     return found.inputs.dataset(found.config.draws)
+
+
+def economics(
+    results: ResultsLike,
+    *,
+    objective: str = "dalys",
+    count: str | Sequence[str] = (),
+    unit_costs: Mapping[str, float] | None = None,
+    discount_rate: float = 0.0,
+    willingness_to_pay: float | Sequence[float] = (),
+    budget: float | Sequence[float] | None = None,
+    saturation: Mapping[str, float | str] | None = None,
+) -> xr.Dataset:
+    """Costs, burden, ratios, the chance of being best and the value of information.
+
+    `objective` is `dalys` or `deaths`. `count` is some of `mothers`, `stillbirths` and `newborns`;
+    by default there is a `perspective` for the first, the first two and all three. `unit_costs`
+    are USD by product. With one or more `budget`s in USD a year, the best mix for each is added,
+    within the `saturation` of each product or of `any`. docs/economics.md lists the variables.
+    """
+    settings = economic_analysis.Settings(
+        objective,
+        [count] if isinstance(count, str) else list(count),
+        dict(unit_costs or {}),
+        discount_rate,
+        np.ravel(willingness_to_pay).tolist(),
+        [] if budget is None else np.ravel(budget).tolist(),
+        dict(saturation or {}),
+    )
+    return economic_analysis.economics(open_results(results), settings)
+
+
+def drivers(
+    results: ResultsLike,
+    measure: str = "dalys",
+    *,
+    scenario: str | None = None,
+    versus: str | None = None,
+) -> pd.DataFrame:
+    """Each location's parameters, by their share of the variance in an amount averted.
+
+    By default that is of `mms` against `baseline`. With too few draws, there are no rows.
+    """
+    found = driver_analysis.by_location(open_results(results), measure, scenario, versus)
+    for location, each in found.items():
+        if each.rows.empty:
+            log.warning("%s: %s", location, each.note)
+    return driver_analysis.as_rows(found)

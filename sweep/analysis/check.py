@@ -11,8 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from sweep.analysis import measures, tolerance
-from sweep.errors import InputError
+from sweep.analysis import tolerance
 from sweep.models.criteria import Amount, Criterion, Run, Skipped
 from sweep.models.interface import Array, Batch
 from sweep.store.results import Results
@@ -81,8 +80,6 @@ class Verification:
 
 def check(results: Results) -> Verification:
     """A correct run fails with a chance under `tolerance.FALSE_ALARM_RATE`."""
-    if not results.parameters.data_vars:
-        raise InputError("These results have been parted from their inputs. Give the store's path.")
     findings, skipped = [], {}
     for location in results.config.locations:
         tests: dict[tuple[str, str], _Test] = {}
@@ -113,7 +110,7 @@ def _order(finding: Finding) -> tuple[int, int]:
 def _runs(results: Results, location: str) -> Iterator[Run]:
     config, parameters = results.config, results.parameters_at(location)
     first = 0
-    for slab in measures.slabs(results, location):
+    for slab in results.slabs(location):
         some = slice(first, first := first + slab.sizes["draw"])
         values = {name: each[some] for name, each in parameters.items()}
         batch = Batch(

@@ -3,7 +3,7 @@
 Seeds are pooled, ratios formed and differences taken within a draw, and intervals come last.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
 
@@ -12,14 +12,13 @@ import xarray as xr
 
 from sweep.errors import InputError, listing, suggestion
 from sweep.inputs.dimensions import label_array
-from sweep.models.interface import Measure, Tally
+from sweep.models.interface import Array, Measure, Tally
 from sweep.store.results import Results
 
 STATISTICS = ("mean", "lower", "upper")
 _RUN_DIMS = ("draw", "scenario", "seed")
 # A denominator is split by these too. By any other stratum it stays whole.
 _POPULATION_DIMS = ("age_group", "year")
-_SLAB_BYTES = 32 * 2**20
 
 
 @dataclass(frozen=True)
@@ -47,22 +46,6 @@ class Quotient:
         return quotient.sum(self.summed_over, skipna=False)
 
 
-def slabs(results: Results, location: str) -> Iterator[xr.Dataset]:
-    """A location's tallies, unread, in runs of draws that fit in little memory."""
-    tallies = results.tallies.sel(location=location, drop=True)
-    draws = tallies.sizes["draw"]
-    step = max(1, _SLAB_BYTES * draws // max(1, tallies.nbytes))
-    # Whole chunks, so that none is read twice.
-    chunk = max(
-        variable.encoding.get("preferred_chunks", {}).get("draw", 1)
-        for variable in tallies.data_vars.values()
-        if "seed" in variable.dims
-    )
-    step = max(chunk, step // chunk * chunk)
-    for first in range(0, draws, step):
-        yield tallies.isel(draw=slice(first, first + step))
-
-
 def quotients(
     results: Results,
     location: str,
@@ -71,7 +54,7 @@ def quotients(
     per: float | None = None,
 ) -> dict[str, Quotient]:
     """Those of the measures that the tallies have, and have by these strata."""
-    parts = [_of_slab(results, slab, measures, by, per) for slab in slabs(results, location)]
+    parts = [_of_slab(results, slab, measures, by, per) for slab in results.slabs(location)]
 
     def joined(arrays: list[xr.DataArray]) -> xr.DataArray:
         return arrays[0] if len(arrays) == 1 else xr.concat(arrays, "draw")
@@ -143,15 +126,19 @@ def averted(values: xr.DataArray, versus: str) -> xr.DataArray:
     return (values.sel(scenario=versus, drop=True) - values).transpose(*values.dims)
 
 
-def interval(by_draw: xr.DataArray) -> xr.DataArray:
-    """The mean and the 2.5th and 97.5th percentiles across draws, along `statistic`."""
+def statistics(by_draw: Array) -> Array:
+    """The mean and the 2.5th and 97.5th percentiles, in place of the last axis."""
     # Sorted, so that not even rounding depends on the order of the draws.
-    values = np.sort(by_draw.variable.transpose(..., "draw").values, axis=-1)
-    lower, upper = np.quantile(values, (0.025, 0.975), axis=-1)
+    values = np.sort(np.ascontiguousarray(by_draw), axis=-1)
+    return np.stack([values.mean(axis=-1), *np.quantile(values, (0.025, 0.975), axis=-1)], axis=-1)
+
+
+def interval(by_draw: xr.DataArray) -> xr.DataArray:
+    """With `statistic` in place of `draw`."""
     dims = [dim for dim in by_draw.dims if dim != "draw"]
     coords = {dim: by_draw.coords[dim].variable for dim in dims}
     return xr.DataArray(
-        np.stack([values.mean(axis=-1), lower, upper], axis=-1),
+        statistics(by_draw.variable.transpose(..., "draw").values),
         {**coords, "statistic": label_array(STATISTICS)},
         (*dims, "statistic"),
     )

@@ -19,6 +19,8 @@ FEWEST_DRAWS = 40
 LARGE_NOISE_SHARE = 0.2
 # The draws needed put the standard error of the mean within this share of the mean.
 MEAN_TOLERANCE = 0.05
+# The noise to allow, over the parameters' variance.
+NOISE_RATIO = 0.1
 
 
 def variances(by_seed: Array) -> tuple[Array, Array]:
@@ -69,7 +71,7 @@ def warnings(config: Config, noise_shares: Mapping[str, float]) -> list[str]:
     return found
 
 
-def precision(results: Results, noise_ratio: float = 0.1) -> pd.DataFrame:
+def precision(results: Results, noise_ratio: float = NOISE_RATIO) -> pd.DataFrame:
     """A row per location, measure, scenario and quantity (`total` or `averted`).
 
     The women needed bring the noise down to `noise_ratio` times the parameters' variance.

@@ -8,7 +8,6 @@ import logging
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -21,6 +20,7 @@ COMMANDS = (
     "check",
     "precision",
     "economics",
+    "drivers",
     "report",
     "inputs",
     "export",
@@ -35,8 +35,7 @@ app = typer.Typer(
 )
 app.callback()(lambda: None)
 for _name in COMMANDS:
-    if find_spec(f"sweep.cli.{_name}"):
-        app.command(_name)(getattr(import_module(f"sweep.cli.{_name}"), _name))
+    app.command(_name)(getattr(import_module(f"sweep.cli.{_name}"), _name))
 
 
 class _Plain(logging.Formatter):

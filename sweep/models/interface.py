@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,6 +74,15 @@ class Measure:
     summed_over: str | None = None
     # Whether less is better, so that the printed table shows the amount averted.
     burden: bool = True
+
+
+class VivariumTable(NamedTuple):
+    """A long table of IHME's. `values` may have the dimension `entity` or `sub_entity`."""
+
+    measure: str
+    entity_type: str
+    entity: str
+    values: xr.DataArray
 
 
 @dataclass(frozen=True)
@@ -164,3 +173,7 @@ class Model(ABC, Generic[S]):
     def birth_records(self, batch: Batch) -> Iterator[tuple[int, str, int, pa.Table]]:
         """(draw, scenario, seed, records), in tables of bounded size, without the run keys."""
         raise NotImplementedError
+
+    def vivarium_tables(self, tally: Tally) -> dict[str, VivariumTable]:
+        """By file name. By default each output, with its own strata as columns."""
+        return {name: VivariumTable(name, "model", self.name, tally(name)) for name in self.outputs}

@@ -99,7 +99,7 @@ def locked(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def explaining_write_errors(path: Path) -> Iterator[None]:
+def explaining_write_errors(path: Path, resumable: bool = True) -> Iterator[None]:
     """Turn a failed write, here or on a worker, into a message with the way on."""
     try:
         yield
@@ -109,7 +109,9 @@ def explaining_write_errors(path: Path) -> Iterator[None]:
             remedy = "Free some space"
         else:
             cause, remedy = str(error), "Put that right"
+        kept, again = (
+            (" Finished blocks are kept.", " without --overwrite") if resumable else ("", "")
+        )
         raise RunError(
-            f"Cannot write {path}: {cause}. Finished blocks are kept. "
-            f"{remedy}, then run the same command without --overwrite."
+            f"Cannot write {path}: {cause}.{kept} {remedy}, then run the same command{again}."
         ) from error

@@ -1,6 +1,7 @@
 """A run's results as analysis sees them."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,11 @@ import numpy as np
 import xarray as xr
 
 from sweep.config.schema import Config
+from sweep.errors import InputError, suggestion
+from sweep.inputs.names import key
 from sweep.models.interface import Array, Model, location_and_values
+
+_SLAB_BYTES = 32 * 2**20
 
 
 @dataclass(frozen=True)
@@ -32,5 +37,36 @@ class Results:
 
     def parameters_at(self, location: str) -> dict[str, Array]:
         """By [draw, ...], without the optional ones that this location lacks."""
+        if not self.parameters.data_vars:
+            raise InputError(
+                "These results have been parted from their inputs. Give the store's path."
+            )
         _, values = location_and_values(self.parameters.sel(location=location))
         return {name: each for name, each in values.items() if not np.isnan(each).all()}
+
+    def slabs(self, location: str) -> Iterator[xr.Dataset]:
+        """A location's tallies, unread, in runs of draws that fit in little memory."""
+        tallies = self.tallies.sel(location=location, drop=True)
+        draws = tallies.sizes["draw"]
+        step = max(1, _SLAB_BYTES * draws // max(1, tallies.nbytes))
+        # Whole chunks, so that none is read twice.
+        chunk = max(
+            variable.encoding.get("preferred_chunks", {}).get("draw", 1)
+            for variable in tallies.data_vars.values()
+            if "seed" in variable.dims
+        )
+        step = max(chunk, step // chunk * chunk)
+        for first in range(0, draws, step):
+            yield tallies.isel(draw=slice(first, first + step))
+
+    def only(self, locations: Sequence[str]) -> "Results":
+        """These locations' part, in this order."""
+        held, names = self.config.locations, list(dict.fromkeys(map(key, locations)))
+        for name in set(names) - set(held):
+            raise InputError(f"The results have no location '{name}'. {suggestion(name, held)}")
+        return replace(
+            self,
+            tallies=self.tallies.sel(location=names),
+            parameters=self.parameters.sel(location=names) if self.parameters else self.parameters,
+            config=self.config.model_copy(update={"locations": tuple(names)}),
+        )

@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from sweep.inputs.dimensions import AGE_GROUPS
 from sweep.inputs.request import Needs
 from sweep.models import cohort, disorders, supplements
-from sweep.models.interface import Array, Batch, Model, Tallies, Values, location_and_values
+from sweep.models.interface import (
+    Array,
+    Batch,
+    Model,
+    Tallies,
+    Tally,
+    Values,
+    VivariumTable,
+    location_and_values,
+)
 from sweep.models.nutrition import babies, disability, newborn
 from sweep.models.nutrition.outputs import COMPARABLES, HEADLINES, LABELS, MEASURES, OUTPUTS
 from sweep.models.nutrition.switches import IHME, NutritionSwitches
@@ -98,3 +107,8 @@ class Nutrition(Model[NutritionSwitches]):
         from sweep.models.nutrition.criteria import criteria
 
         return criteria(run, self.options)
+
+    def vivarium_tables(self, tally: Tally) -> dict[str, VivariumTable]:
+        from sweep.models.nutrition.vivarium import vivarium_tables
+
+        return vivarium_tables(tally, self.options)

@@ -1,0 +1,84 @@
+"""Choosing among options by cost and effect. Plain arrays; a larger effect is better."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from sweep.models.interface import Array
+
+EFFICIENT, DOMINATED, EXTENDED, DUPLICATE = (
+    "efficient",
+    "dominated",
+    "extendedly dominated",
+    "same as another",
+)
+# Differences below this share of the largest value are rounding.
+_ROUNDING = 1e-9
+
+
+class Dominance(NamedTuple):
+    """By option."""
+
+    status: list[str]
+    # Extra cost per extra effect, against the next cheaper efficient option; otherwise NaN.
+    icer: Array
+
+
+def dominance(costs: Array, effects: Array) -> Dominance:
+    """Of options that tie in both, the first is kept."""
+    same_cost, same_effect = (_ROUNDING * np.abs(each).max() for each in (costs, effects))
+    dearer, better = (np.subtract.outer(each, each) for each in (costs, effects))
+    no_worse = (dearer <= same_cost) & (better >= -same_effect)
+    tie = no_worse & no_worse.T
+    status = [
+        DOMINATED
+        if (no_worse & ~tie)[:, at].any()
+        else DUPLICATE
+        if tie[:at, at].any()
+        else EFFICIENT
+        for at in range(len(costs))
+    ]
+
+    def ratio(cheaper: int, option: int) -> float:
+        return float(dearer[option, cheaper] / better[option, cheaper])
+
+    hull: list[int] = []
+    for option in (at for at in np.argsort(costs).tolist() if status[at] == EFFICIENT):
+        while len(hull) > 1 and ratio(*hull[-2:]) > ratio(hull[-1], option) * (1 + _ROUNDING):
+            status[hull.pop()] = EXTENDED
+        hull.append(option)
+    icer = np.full(len(costs), np.nan)
+    for cheaper, option in pairwise(hull):
+        icer[option] = ratio(cheaper, option)
+    return Dominance(status, icer)
+
+
+def acceptability(costs: Array, effects: Array, willingness_to_pay: Array) -> tuple[Array, Array]:
+    """From [draw, option]: the chance that each option is best, and the value of knowing which.
+
+    Both are by willingness to pay. Options that tie in a draw share it.
+    """
+    benefit = np.multiply.outer(willingness_to_pay, effects) - costs
+    most = benefit.max(axis=-1, keepdims=True)
+    best = most - benefit <= _ROUNDING * np.abs(benefit).max(axis=-1, keepdims=True)
+    chance = (best / best.sum(axis=-1, keepdims=True)).mean(axis=1)
+    return chance, (most - benefit).mean(axis=1).min(axis=-1)
+
+
+def best_mix(costs: Array, burdens: Array, budget: float, uses: Array, limits: Array) -> Array:
+    """The shares of the options that leave the least burden, and of those the cheapest.
+
+    `uses` is by [limit, option]. One option must cost and use nothing.
+    """
+    from scipy.optimize import linprog
+
+    # The solver's tolerances are absolute, so each row is scaled to about 1.
+    cost = costs / (costs.max() or 1)
+    burden = (burdens - burdens.min()) / (np.ptp(burdens) or 1)
+    rows, bounds = np.vstack([cost, uses]), np.array([min(1, budget / (costs.max() or 1)), *limits])
+    whole = {"A_eq": np.ones((1, len(costs))), "b_eq": [1]}
+    least = linprog(burden, rows, bounds, **whole)
+    cheapest = linprog(cost, np.vstack([rows, burden]), [*bounds, least.fun + _ROUNDING], **whole)
+    shares = np.where((found := cheapest.x if cheapest.success else least.x) > 1e-7, found, 0.0)
+    return np.asarray(shares / shares.sum())

@@ -1,0 +1,33 @@
+"""`sweep drivers`."""
+
+import logging
+from typing import Annotated
+
+from typer import Option
+
+from sweep.cli import options
+
+log = logging.getLogger("sweep")
+
+
+def drivers(
+    store: options.Store,
+    measure: Annotated[str, Option(metavar="NAME", help="A measure of the summary.")] = "dalys",
+    scenario: Annotated[str | None, Option(metavar="NAME", help="mms by default.")] = None,
+    versus: Annotated[str | None, Option(metavar="NAME", help="baseline by default.")] = None,
+    format: options.OutputFormat = options.Format.TABLE,
+) -> None:
+    """Rank the parameters by their share of the variance in an amount averted."""
+    from sweep.analysis import drivers as analysis
+    from sweep.display.drivers import drivers_text
+    from sweep.display.text import machine_text
+    from sweep.store.read import open_results
+
+    results = open_results(store)
+    found = analysis.by_location(results, measure, scenario, versus)
+    if format == options.Format.TABLE:
+        print("\n\n".join(drivers_text(results, *each) for each in found.items()))
+    else:
+        print(machine_text(analysis.as_rows(found), format), flush=True)
+        for location, each in found.items():
+            log.info("%s: %s", location, each.note)

@@ -1,0 +1,72 @@
+"""`sweep economics`."""
+
+import logging
+from contextlib import suppress
+from typing import Annotated, Any
+
+from typer import Option
+
+from sweep.cli import options
+from sweep.errors import InputError
+
+log = logging.getLogger("sweep")
+_FRONTIER_STEPS = (0, 0.25, 0.5, 1, 2, 4)
+
+
+def economics(
+    store: options.Store,
+    objective: Annotated[str, Option(metavar="dalys|deaths", help="What to avert.")] = "dalys",
+    count: Annotated[
+        str | None, Option(metavar="WHOM", help="Some of mothers,stillbirths,newborns.")
+    ] = None,
+    cost: Annotated[
+        list[str] | None, Option(metavar="PRODUCT=USD", help="Of ifa, mms or bep. Repeatable.")
+    ] = None,
+    discount_rate: Annotated[float, Option(metavar="R", help="For years of life, as 0.03.")] = 0.0,
+    willingness_to_pay: Annotated[
+        list[float] | None, Option(metavar="USD", help="Per DALY or death averted. Repeatable.")
+    ] = None,
+    budget: Annotated[
+        float | None, Option(metavar="USD", help="Find the best mix, per year.")
+    ] = None,
+    saturation: Annotated[
+        list[str] | None,
+        Option(metavar="PRODUCT=SHARE", help="The most coverage of ifa, mms, bep or any; or anc1."),
+    ] = None,
+    format: options.OutputFormat = options.Format.TABLE,
+) -> None:
+    """Compare the scenarios' costs and effects, and find the best mix for a budget."""
+    from sweep.analysis import economics as analysis
+    from sweep.display.economics import economics_rows, economics_text
+    from sweep.display.text import machine_text
+    from sweep.store.read import open_results
+
+    settings = analysis.Settings(
+        objective.lower(),
+        [name.strip() for name in count.lower().split(",")] if count else (),
+        _pairs("--cost", cost),
+        discount_rate,
+        willingness_to_pay or (),
+        () if budget is None else [budget, *(budget * step for step in _FRONTIER_STEPS)],
+        _pairs("--saturation", saturation),
+    )
+    if saturation and budget is None:
+        raise InputError("--saturation limits the mix for a budget. Give --budget too.")
+    found = analysis.economics(open_results(store), settings)
+    if format == options.Format.TABLE:
+        print(economics_text(found, budget))
+    else:
+        print(machine_text(economics_rows(found), format), flush=True)
+        log.info("%s", found.attrs["notes"])
+
+
+def _pairs(flag: str, given: list[str] | None) -> dict[str, Any]:
+    pairs: dict[str, Any] = {}
+    for each in given or ():
+        name, equals, value = each.lower().partition("=")
+        if not equals:
+            raise InputError(f"{flag} {each}: write PRODUCT=VALUE, such as mms=0.8.")
+        pairs[name.strip()] = value.strip()
+        with suppress(ValueError):
+            pairs[name.strip()] = float(value)
+    return pairs

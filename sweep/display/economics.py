@@ -1,0 +1,173 @@
+"""`sweep economics` as tables to read, and as rows for a spreadsheet."""
+
+import math
+
+import pandas as pd
+import xarray as xr
+
+from sweep.analysis.economics import as_scenario
+from sweep.display import text
+
+UNITS = {"dalys": ("DALY", "DALYs"), "deaths": ("death", "deaths")}
+_KEYS = [
+    "location",
+    "perspective",
+    "quantity",
+    "scenario",
+    "supplement",
+    "willingness_to_pay",
+    "budget",
+]
+
+
+def economics_rows(found: xr.Dataset) -> pd.DataFrame:
+    """One row per figure. A label that does not apply is blank."""
+    frames = []
+    for name, array in found.drop_vars("status").items():
+        if "statistic" in array.dims:
+            frame = array.to_dataset("statistic").to_dataframe().rename(columns={"mean": "value"})
+        else:
+            frame = array.to_dataframe("value")
+        if name == "icer":
+            frame["status"] = found["status"].to_series()
+        frames.append(frame.reset_index().assign(quantity=name))
+    return pd.concat(frames).reindex(columns=[*_KEYS, "value", "lower", "upper", "status"])
+
+
+def perspective_title(name: str) -> str:
+    """`mothers, stillbirths and newborns`."""
+    *most, last = name.split("+")
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def ratio_rows(here: xr.Dataset) -> list[list[str]]:
+    """One location's scenarios, cheapest first, with the perspectives side by side."""
+    names = [str(each) for each in here["perspective"].values]
+    rows = [
+        [
+            "",
+            "USD per year",
+            *(
+                names
+                if len(names) == 1
+                else [names[0], *(f"+ {n.rpartition('+')[2]}" for n in names[1:])]
+            ),
+        ]
+    ]
+    for scenario in _cheapest_first(here):
+        one = here.sel(scenario=scenario)
+        verdicts = [
+            text.rounded(icer) if math.isfinite(icer) else _SHORT.get(status, status)
+            for icer, status in zip(one["icer"].values, one["status"].values, strict=True)
+        ]
+        rows.append([scenario, text.compact(one["cost"].values[0]), *verdicts])
+    return rows
+
+
+_SHORT = {"efficient": "cheapest", "extendedly dominated": "ext. dominated"}
+
+
+def _cheapest_first(here: xr.Dataset) -> list[str]:
+    return list(here["scenario"].values[here["cost"].values[:, 0].argsort(kind="stable")])
+
+
+def _burden_rows(one: xr.Dataset) -> list[list[str]]:
+    units = UNITS[one.attrs["objective"]][1]
+    rows = [["", f"{units} per year", f"averted vs {one.attrs['versus']}"[:30]]]
+    for scenario in _cheapest_first(one):
+        cells = (one[name].sel(scenario=scenario).values for name in ("burden", "averted"))
+        rows.append([f"  {scenario}", *(text.with_interval(*each) for each in cells)])
+    return rows
+
+
+def chance_rows(one: xr.Dataset) -> list[list[str]]:
+    """One location and perspective's, by willingness to pay."""
+    unit = UNITS[one.attrs["objective"]][0]
+    rows = [
+        [
+            f"  Chance of being best at USD per {unit}",
+            *(f"{w:,.10g}" for w in one["willingness_to_pay"].values),
+        ]
+    ]
+    for scenario in _cheapest_first(one):
+        rows.append(
+            [
+                f"  {scenario}",
+                *(f"{p:.0%}" for p in one["probability_best"].sel(scenario=scenario).values),
+            ]
+        )
+    return [
+        *rows,
+        ["  Value of perfect information, USD a year", *map(text.compact, one["evpi"].values)],
+    ]
+
+
+def frontier_rows(one: xr.Dataset) -> list[list[str]]:
+    """One location and perspective's best mix at each budget."""
+    rows = [
+        ["  budget", "IFA", "MMS", "BEP", "unspent", f"{UNITS[one.attrs['objective']][1]} averted"]
+    ]
+    for at, budget in enumerate(one["budget"].values):
+        mix = one.isel(budget=at)
+        shares = (f"{share:.0%}" for share in mix["mix_coverage"].values)
+        figures = (
+            text.compact(float(mix["unspent"])),
+            text.with_interval(*mix["mix_averted"].values),
+        )
+        rows.append([f"  {text.compact(budget)}", *shares, *figures])
+    return rows
+
+
+def _mix_text(mix: xr.Dataset) -> str:
+    shares = {str(k): float(v) for k, v in mix["mix"].to_series().items() if v > 0}
+    covered = ", ".join(
+        f"{str(k).upper()} {v:.1%}" for k, v in mix["mix_coverage"].to_series().items()
+    )
+    averted = f"{UNITS[mix.attrs['objective']][1]} averted"
+    rows = [
+        ["  coverage", covered],
+        ["  cost, USD", text.with_interval(*mix["mix_cost"].values)],
+        ["  unspent, USD", text.compact(float(mix["unspent"]))],
+        [
+            f"  {averted}",
+            f"{text.with_interval(*mix['mix_averted'].values)} vs {mix.attrs['versus']}",
+        ],
+    ]
+    lines = [
+        f"Best mix for USD {float(mix['budget']):,.0f}: "
+        + ", ".join(f"{v:.1%} {k}" for k, v in shares.items()),
+        "As a scenario: " + str(as_scenario(shares)).replace("'", ""),
+    ]
+    return "\n".join([text.paragraphs(lines[:1]), text.table(rows), text.paragraphs(lines[1:])])
+
+
+def ratio_caption(found: xr.Dataset) -> str:
+    """What the table of ratios shows."""
+    rate = found.attrs["discount_rate"]
+    discounted = f", years of life discounted at {rate:.1%}" if rate else ""
+    prices = ", ".join(
+        f"{str(k).upper()} {v:.2f}" for k, v in found["unit_cost"].to_series().items()
+    )
+    return (
+        f"USD per {UNITS[found.attrs['objective']][0]} averted, against the next cheaper scenario "
+        f"worth buying{discounted}. Unit costs in USD: {prices} (on top of MMS)."
+    )
+
+
+def economics_text(found: xr.Dataset, budget: float | None) -> str:
+    """For each location the ratios, then each perspective in turn; and the notes."""
+    blocks = []
+    for location in found["location"].values:
+        here = found.sel(location=location)
+        caption = text.paragraphs([f"{text.title_of(location)}: {ratio_caption(here)}"])
+        blocks.append(f"{caption}\n{text.table(ratio_rows(here), right=range(1, 5))}")
+        for perspective in here["perspective"].values:
+            one = here.sel(perspective=perspective)
+            blocks.append(
+                f"Counting {perspective_title(perspective)}\n{text.table(_burden_rows(one))}"
+            )
+            blocks.append(text.table(chance_rows(one), right=range(1, 99)))
+            if budget is not None:
+                blocks.append(_mix_text(one.sel(budget=budget)))
+                blocks.append(text.table(frontier_rows(one), right=range(1, 5)))
+    return "\n\n".join([*blocks, text.paragraphs(found.attrs["notes"].splitlines())])

@@ -1,0 +1,193 @@
+"""One location's results as figures. The report and `sweep.plots` both draw them here."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from sweep.analysis import burden, decisions, economics, measures, precision
+from sweep.analysis.drivers import Drivers
+from sweep.analysis.economics import Settings
+from sweep.analysis.summary import Summary, summarize
+from sweep.display import charts
+from sweep.display.drivers import outcome_title
+from sweep.display.economics import UNITS, perspective_title
+from sweep.errors import InputError, suggestion
+from sweep.models.interface import Measure
+from sweep.store.results import Results
+
+_ANEMIA_COLOURS = ("#9ecae1", "#3182bd", "#08306b")
+
+
+class Figures:
+    """Each analysis is made once, when first needed."""
+
+    def __init__(
+        self, results: Results, versus: str | None = None, settings: Settings | None = None
+    ) -> None:
+        if len(results.config.locations) > 1:
+            raise InputError("A plot shows one location. Choose it with location=.")
+        self.results, self.location = results, results.config.locations[0]
+        self.versus, self.settings = versus or measures.comparator(results), settings or Settings()
+        self.scenarios = list(results.config.scenarios)
+        self.reference = self.versus or self.scenarios[0]
+
+    @cached_property
+    def summary(self) -> Summary:
+        return summarize(self.results, self.versus)
+
+    @cached_property
+    def ledger(self) -> burden.Ledger:
+        return burden.ledger(self.results, self.location)
+
+    @cached_property
+    def economics(self) -> xr.Dataset:
+        return self._economics(self.settings)
+
+    @cached_property
+    def precision(self) -> pd.DataFrame:
+        return precision.precision(self.results)
+
+    def _economics(self, settings: Settings) -> xr.Dataset:
+        return economics.of_location(self.results, self.location, self.ledger, settings)
+
+    def _measure(self, name: str) -> Measure:
+        if name not in (known := self.results.model.measures):
+            raise InputError(f"unknown measure '{name}'. {suggestion(name, known)}")
+        return known[name]
+
+    def _units(self, name: str) -> str:
+        return str(self.summary.totals[name].attrs["units"])
+
+    def totals(self, name: str) -> Figure:
+        """A measure in each scenario."""
+        title = self._measure(name).long_name
+        return charts.forest(
+            title, self._units(name), self.scenarios, self.summary.totals[name].values[0]
+        )
+
+    def averted(self, name: str) -> Figure:
+        """What each scenario averts."""
+        title = f"{self._measure(name).long_name} averted"
+        if self.summary.averted is None:
+            raise InputError("There is no baseline to compare with. Name a scenario with versus=.")
+        values = self.summary.averted[name].drop_sel(scenario=self.versus)
+        units = f"{self._units(name)}, against {self.versus}"
+        return charts.forest(title, units, list(values["scenario"].values), values.values[0])
+
+    def by_stratum(self, name: str, dim: str) -> Figure:
+        """A measure in the comparator, by age group, cause or another stratum."""
+        measure = self._measure(name)
+        measures.require_strata(self.results, [dim])
+        if not (found := measures.quotients(self.results, self.location, {name: measure}, [dim])):
+            raise InputError(f"by: {name} is not stored by {dim}. Choose another stratum.")
+        values = measures.interval(found[name].by_draw()).sel(scenario=self.reference)
+        labels = [str(each).replace("_to_", "–").replace("_", " ") for each in values[dim].values]
+        title = f"{measure.long_name} by {dim.replace('_', ' ')}"
+        return charts.forest(
+            title, f"{self._units(name)}, in {self.reference}", labels, values.values
+        )
+
+    def anemia(self) -> Figure:
+        """Its prevalence in pregnancy, by severity."""
+        known = self.results.model.comparables
+        levels = {level: known.get(f"anemia_{level}") for level in ("mild", "moderate", "severe")}
+        found = measures.quotients(
+            self.results, self.location, {k: v for k, v in levels.items() if v}
+        )
+        if not found:
+            raise InputError("These results have no anemia. Give those of the nutrition model.")
+        parts = {level: 100 * each.by_draw().mean("draw").values for level, each in found.items()}
+        return charts.bars(
+            "Anemia in pregnancy", "% of pregnant time", self.scenarios, parts, _ANEMIA_COLOURS
+        )
+
+    def _perspective(self, name: str | None) -> tuple[str, list[str]]:
+        perspectives = self.settings.perspectives(self.ledger)
+        name = name or next(reversed(perspectives))
+        return name, perspectives[name]
+
+    def plane(self, perspective: str | None = None) -> Figure:
+        """Extra cost against burden averted, draw by draw."""
+        name, people = self._perspective(perspective)
+        found, settings = self.economics.sel(perspective=name), self.settings
+        versus = [self.scenarios.index(found.attrs["versus"])]
+        costs = self.ledger.cost(settings.unit_costs)
+        burdens = self.ledger.burden(people, settings.objective, settings.discount_rate)
+        cheapest_first = costs.mean(axis=0).argsort()
+        return charts.plane(
+            f"Cost and effect: {perspective_title(name)}",
+            f"{UNITS[settings.objective][1]} averted per year",
+            "extra cost, USD per year",
+            self.scenarios,
+            burdens[:, versus] - burdens,
+            costs - costs[:, versus],
+            [at for at in cheapest_first if found["status"].values[at] == decisions.EFFICIENT],
+        )
+
+    @cached_property
+    def _by_willingness(self) -> xr.Dataset:
+        least = 1 if self.settings.objective == "dalys" else 100
+        return self._economics(
+            replace(self.settings, willingness_to_pay=np.geomspace(least, 1e4 * least, 81).tolist())
+        )
+
+    def acceptability(self, perspective: str | None = None) -> Figure:
+        """The chance that each scenario is best."""
+        name, _ = self._perspective(perspective)
+        chance = self._by_willingness["probability_best"].sel(perspective=name)
+        return charts.curves(
+            f"Chance of being best: {perspective_title(name)}",
+            f"willingness to pay, USD per {UNITS[self.settings.objective][0]}",
+            "% of draws",
+            chance["willingness_to_pay"].values,
+            dict(zip(self.scenarios, 100 * chance.values.T, strict=True)),
+            log_x=True,
+        )
+
+    def frontier(self) -> Figure:
+        """The burden that the best mix averts, by budget."""
+        budgets = economics.frontier_budgets(self.economics["cost"].values[:, 0], steps=12)
+        found = self._economics(replace(self.settings, budgets=budgets))
+        return charts.curves(
+            "What the best mix averts, by budget",
+            "budget, USD per year",
+            f"{UNITS[self.settings.objective][1]} averted per year, against {found.attrs['versus']}",
+            found["budget"].values,
+            {
+                perspective_title(n): found["mix_averted"].sel(perspective=n).values
+                for n in found["perspective"].values
+            },
+        )
+
+    def drivers(self, found: Drivers) -> Figure:
+        """The parameters with the largest shares of the variance."""
+        if found.rows.empty:
+            raise InputError(found.note)
+        top = found.rows[found.rows["distinct_from_zero"] | (found.rows.index == 0)].head(6)
+        assumed, percent = (
+            top["interval_grade"].str.contains("assumed").to_numpy(),
+            100 * top["share"].to_numpy(),
+        )
+        return charts.bars(
+            outcome_title(self.results, found),
+            "% of the variance",
+            [name.replace("_", " ") for name in top["parameter"]],
+            {"interval assumed": percent * assumed, "other interval": percent * ~assumed},
+            (charts.ORANGE, charts.BLUE),
+        )
+
+    def noise(self) -> Figure:
+        """The largest share of each headline's variance that is simulation noise."""
+        model = self.results.model
+        rows = self.precision.groupby("measure")["noise_share"].max()
+        return charts.bars(
+            "Simulation noise",
+            "largest % of any interval's variance",
+            [model.measures[name].long_name for name in model.headlines],
+            {"noise": 100 * rows[list(model.headlines)].fillna(0).to_numpy()},
+            [charts.BLUE],
+        )

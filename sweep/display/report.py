@@ -1,0 +1,228 @@
+"""One self-contained HTML file: no script, and nothing fetched."""
+
+import base64
+import io
+import shlex
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from sweep import __version__
+from sweep.analysis import burden, drivers, economics, precision
+from sweep.analysis.check import check
+from sweep.analysis.outside import outside_figures
+from sweep.analysis.summary import Summary, summarize
+from sweep.display import charts, findings, text
+from sweep.display import check as check_display
+from sweep.display import economics as economics_display
+from sweep.display import precision as precision_display
+from sweep.display.figures import Figures
+from sweep.errors import InputError
+from sweep.inputs.provenance import attrs_at
+from sweep.store.files import explaining_write_errors, replacing, require_writable
+from sweep.store.results import Results
+from sweep.store.status import extent
+
+# The others appear in the overview alone.
+_DETAILED_LOCATIONS = 5
+# A figure with more lines or clouds than this cannot be read.
+_MOST_PLOTTED_SCENARIOS = 16
+_SIGNATURE = b'<meta name="generator" content="draw-sweeper'
+
+
+def write_report(results: Results, out: Path | None = None) -> Path:
+    """By default beside the store. It replaces only an earlier report."""
+    assert results.path is not None
+    path = out or results.path.with_name(results.path.name.removesuffix(".zarr") + ".html")
+    if path.exists() and not _is_replaceable(path):
+        raise InputError(
+            f"{path} exists and is not one of our reports. Give `sweep report` another --out."
+        )
+    require_writable(path.absolute().parent)
+    page = render(results)
+    with explaining_write_errors(path, resumable=False):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as partial:
+            partial.write_text(page, "utf-8")
+    return path
+
+
+def _is_replaceable(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.read(1000)
+    return not start or _SIGNATURE in start
+
+
+def render(results: Results) -> str:
+    """The page. Jinja escapes every value, so users' names and sources stay text."""
+    config = results.config
+    detailed = [Figures(results.only([each])) for each in config.locations[:_DETAILED_LOCATIONS]]
+    several = len(config.locations) > 1
+    summary = summarize(results, detailed[0].versus) if several else detailed[0].summary
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("sweep.display", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    names = [text.title_of(each) for each in config.locations]
+    return environment.get_template("report.html").render(
+        version=__version__,
+        subject="Antenatal supplements"
+        if burden.has_costs(results)
+        else "Pregnancy and women's health",
+        places=", ".join(names)
+        if len(names) <= _DETAILED_LOCATIONS
+        else f"{len(names):,} locations",
+        model=config.model,
+        extent=extent(config),
+        cautions=[*summary.warnings, *summary.notes],
+        scenarios=[
+            ["Scenario", "Meaning"],
+            *([k, findings.scenario_meaning(k, v)] for k, v in config.scenarios.items()),
+        ],
+        overview=_overview(results, summary) if several else None,
+        undetailed=len(names) - len(detailed),
+        locations=list(map(_location, detailed)),
+        command=findings.repeat_command(config),
+        store=shlex.quote(results.path.name if results.path else "STORE"),
+    )
+
+
+def _image(figure: Figure) -> dict[str, str]:
+    buffer = io.BytesIO()
+    # A name in a script that the font lacks is still right in the tables.
+    with mpl.rc_context(charts.STYLE), warnings.catch_warnings(action="ignore"):
+        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    description = f"{figure.get_suptitle()}; {figure.axes[0].get_xlabel()}".replace("\n", " ")
+    return {"alt": description, "svg": base64.b64encode(buffer.getvalue()).decode()}
+
+
+def _intervals(
+    results: Results, summary: Summary, location: str, names: Sequence[str], averted: bool
+) -> list[list[str]]:
+    intervals = summary.averted if averted and summary.averted is not None else summary.totals
+    here = intervals.sel(location=location)
+    header = [f"{results.model.measures[k].long_name} ({here[k].attrs['units']})" for k in names]
+    return [["Scenario", *header]] + [
+        [scenario, *(text.with_interval(*here[name].values[at]) for name in names)]
+        for at, scenario in enumerate(results.config.scenarios)
+        if scenario != intervals.attrs.get("versus")
+    ]
+
+
+def _overview(results: Results, summary: Summary) -> dict[str, Any]:
+    rows = []
+    for location in results.config.locations:
+        header, *body = _intervals(
+            results, summary, location, results.model.headlines[:3], averted=True
+        )
+        rows += [[text.title_of(location), *row] for row in body]
+    return {"averted": summary.averted is not None, "rows": [["Location", *header], *rows]}
+
+
+def _location(figures: Figures) -> dict[str, Any]:
+    results, summary, model = figures.results, figures.summary, figures.results.model
+    compared, strata = summary.averted is not None, model.labels()
+    by_stratum = [("maternal_deaths", "age_group"), ("dalys", "age_group"), ("dalys", "cause")]
+    by_stratum += [("live_births", "age_group")] if "year" in strata else []
+    births = [
+        name
+        for name in ("stillbirths", "low_birth_weight_births", "preterm_births")
+        if name in model.measures
+    ]
+    outcomes = [figures.anemia()] if "anemia_mild" in model.comparables else []
+    outcomes += [
+        figures.totals(n) if compared else figures.by_stratum(n, "age_group") for n in births
+    ]
+    verification, outside = check(results), outside_figures(results)
+    priced = burden.has_costs(results) and len(figures.scenarios) > 1
+    return {
+        "name": text.title_of(figures.location),
+        "findings": findings.findings(figures),
+        "versus": figures.versus,
+        "averted_figures": [_image(figures.averted(name)) for name in model.headlines if compared],
+        "averted": _intervals(results, summary, figures.location, model.headlines, averted=True),
+        "totals": _intervals(results, summary, figures.location, model.headlines, averted=False),
+        "strata_figures": [_image(figures.by_stratum(*each)) for each in by_stratum],
+        "outcome_figures": list(map(_image, outcomes)),
+        "economics": _economics(figures) if priced else None,
+        "drivers": _drivers(figures),
+        "precision": _precision(figures),
+        "failed": bool(verification.failures),
+        "verdict": check_display.verdict(verification),
+        "remarks": check_display.remarks(verification)[:-1],
+        "criteria": check_display.finding_rows(verification.findings),
+        "outside": check_display.outside_rows(outside) if len(outside) else None,
+        "outside_key": check_display.OUTSIDE_KEY,
+        "inputs": _inputs(results, figures.location),
+    }
+
+
+def _economics(figures: Figures) -> dict[str, Any]:
+    found = figures.economics
+    perspectives = (
+        list(found["perspective"].values)
+        if len(figures.scenarios) <= _MOST_PLOTTED_SCENARIOS
+        else []
+    )
+    return {
+        "findings": findings.purchase_findings(found),
+        "caption": economics_display.ratio_caption(found),
+        "ratios": economics_display.ratio_rows(found),
+        "planes": [_image(figures.plane(each)) for each in perspectives],
+        "curves": [_image(figures.acceptability(each)) for each in perspectives],
+        "frontier": [_image(figures.frontier())] if economics.can_mix(figures.scenarios) else [],
+        "notes": economics.cost_notes(figures.results, figures.settings),
+    }
+
+
+def _drivers(figures: Figures) -> dict[str, Any]:
+    found = [
+        drivers.drivers(figures.results, figures.location, name)
+        for name in ("dalys", "stillbirths")
+    ]
+    return {
+        "figures": [_image(figures.drivers(each)) for each in found if not each.rows.empty],
+        "notes": list(dict.fromkeys(each.note for each in found if each.rows.empty)),
+    }
+
+
+def _precision(figures: Figures) -> dict[str, Any]:
+    results = figures.results
+    if results.config.method == "expected":
+        return {"rows": None, "key": ["No women were sampled, so there is none."]}
+    if len(results.config.seeds) < 2:
+        return {"rows": None, "key": ["It cannot be measured with one seed."]}
+    return {
+        "figures": [_image(figures.noise())] if len(results.config.draws) > 1 else [],
+        "rows": precision_display.precision_rows(results, figures.precision),
+        "key": precision_display.precision_key(results, precision.NOISE_RATIO),
+    }
+
+
+def _inputs(results: Results, location: str) -> list[list[str]]:
+    rows = [["Input", "Value", "Grade", "Interval", "Source"]]
+    for name, values in results.parameters_at(location).items():
+        attrs, means = attrs_at(results.parameters[name].attrs, location), values.mean(axis=0)
+        span = dict.fromkeys(text.compact(float(each)) for each in (means.min(), means.max()))
+        lender = f"Borrowed from {attrs['borrowed_from']}: " if attrs["borrowed_from"] else ""
+        figure = f"{' to '.join(span)} {attrs['units']}"
+        rows.append(
+            [
+                f"{attrs['long_name']} ({name})",
+                figure,
+                attrs["grade"],
+                attrs["interval_grade"] or "none",
+                lender + attrs["source"],
+            ]
+        )
+    return rows
