@@ -7,6 +7,7 @@ pooled, by age group and over all ages, and in each draw over all ages.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -133,13 +134,38 @@ def _like(amount: Amount, tally: xr.DataArray) -> Array:
     return np.asarray(amount.variable.set_dims(dict(tally.sizes)).values, dtype=float)
 
 
+class _Cells(NamedTuple):
+    """Comparisons. The amounts have the shape of `simulated`."""
+
+    simulated: xr.DataArray
+    target: Array
+    most: Array
+    among: Array
+
+    def summed(self, dim: str) -> "_Cells":
+        if dim not in self.simulated.dims:
+            return self
+        axis = self.simulated.get_axis_num(dim)
+        total = self.simulated.isel({dim: 0}, drop=True).copy(data=self.simulated.values.sum(axis))
+        return _Cells(total, self.target.sum(axis), self.most.max(axis), self.among.sum(axis))
+
+    def plus(self, other: "_Cells") -> "_Cells":
+        most = np.maximum(self.most, other.most)
+        return _Cells(
+            self.simulated + other.simulated,
+            self.target + other.target,
+            most,
+            self.among + other.among,
+        )
+
+
 class _Test:
     """Gathers one criterion over the draws."""
 
     def __init__(self, finding: Finding, results: Results) -> None:
         self._finding, self._config = finding, results.config
-        # Simulated and target, summed over draws and seeds, and the most that a woman adds.
-        self._pooled: xr.Dataset | None = None
+        # Summed over the draws and seeds so far.
+        self._pooled: _Cells | None = None
 
     def add(self, criterion: Criterion) -> None:
         simulated, self._last = criterion.simulated, criterion
@@ -151,29 +177,17 @@ class _Test:
             )
             return
         among = self._config.cohort_size if criterion.among is None else criterion.among
-        amounts = {
-            "simulated": simulated,
-            "target": criterion.target,
-            "most": criterion.most,
-            "among": among,
-        }
-        variables = {
-            name: (simulated.dims, _like(each, simulated)) for name, each in amounts.items()
-        }
-        cells = xr.Dataset(variables, simulated.coords)
-        by_draw = _summed(cells, "seed")
-        self._compare(_BY_DRAW, _summed(by_draw, "age_group"), criterion.slack_all_ages)
-        pooled = _summed(by_draw, "draw")
-        if self._pooled is not None:
-            pooled = _summed(xr.concat([self._pooled, pooled], "draw"), "draw")
-        self._pooled = pooled
+        cells = _Cells(simulated, target, _like(criterion.most, simulated), _like(among, simulated))
+        by_draw = cells.summed("seed")
+        self._compare(_BY_DRAW, by_draw.summed("age_group"), criterion.slack_all_ages)
+        pooled = by_draw.summed("draw")
+        self._pooled = pooled if self._pooled is None else self._pooled.plus(pooled)
 
     def finish(self) -> Finding:
         if self._pooled is not None:
-            last = self._last
-            self._compare(_POOLED, _summed(self._pooled, "age_group"), last.slack_all_ages)
-            if "age_group" in self._pooled.dims:
-                self._compare(_POOLED, self._pooled, last.slack)
+            self._compare(_POOLED, self._pooled.summed("age_group"), self._last.slack_all_ages)
+            if "age_group" in self._pooled.simulated.dims:
+                self._compare(_POOLED, self._pooled, self._last.slack)
         return self._finding
 
     def _add_totals(self, criterion: Criterion, target: xr.DataArray) -> None:
@@ -191,22 +205,13 @@ class _Test:
         if criterion.uncapped is not None:
             finding.shortfall += float((criterion.uncapped - target).sum())
 
-    def _compare(self, family: str, cells: xr.Dataset, slack: Amount) -> None:
-        simulated, target = cells["simulated"], cells["target"].values
-        config, allowed = self._config, _like(slack, cells["simulated"])
-        if config.method == "expected":
+    def _compare(self, family: str, cells: _Cells, slack: Amount) -> None:
+        simulated, allowed = cells.simulated.values, _like(slack, cells.simulated)
+        if self._config.method == "expected":
             relative = np.maximum(allowed, tolerance.NUMERICAL_SLACK)
-            self._finding.note(
-                _EXACT, tolerance.disagree(simulated.values, target, relative), simulated, target
+            family, distances = _EXACT, tolerance.disagree(simulated, cells.target, relative)
+        else:
+            distances = tolerance.standard_errors(
+                simulated, cells.target, cells.most, cells.among, allowed
             )
-            return
-        most, women = cells["most"].values, cells["among"].values
-        distances = tolerance.standard_errors(simulated.values, target, most, women, allowed)
-        self._finding.note(family, distances, simulated, target)
-
-
-def _summed(cells: xr.Dataset, dim: str) -> xr.Dataset:
-    if dim not in cells.dims:
-        return cells
-    sums = cells[["simulated", "target", "among"]].reduce(np.sum, dim)
-    return sums.assign(most=cells["most"].reduce(np.max, dim))
+        self._finding.note(family, distances, cells.simulated, cells.target)

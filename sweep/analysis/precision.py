@@ -83,8 +83,8 @@ def precision(results: Results, noise_ratio: float = NOISE_RATIO) -> pd.DataFram
         raise InputError(
             "Noise is measured between seeds, and this run has one. Run it again with --seeds 10."
         )
-    wanted = {*model.headlines, "maternal_deaths", "ylls", "ylds", "dalys"}
-    chosen = {name: each for name, each in model.measures.items() if name in wanted}
+    wanted = ("maternal_deaths", "ylls", "ylds", "dalys", *model.headlines)
+    chosen = {name: model.measures[name] for name in wanted if name in model.measures}
     versus, rows = measures.comparator(results), []
     for location in config.locations:
         for name, quotient in measures.quotients(results, location, chosen).items():

@@ -64,7 +64,7 @@ def _panel(
     axes.set_xlabel(textwrap.fill(x_label, 36))
     axes.set_ylabel(textwrap.fill(y_label, 30))
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
         axis.set_major_formatter(FuncFormatter(_short))
     return figure, axes
 

@@ -19,12 +19,16 @@ def drivers_text(results: Results, location: str, found: Drivers) -> str:
     if found.rows.empty:
         return f"{title}\n{text.paragraphs([found.note])}"
     clear = found.rows["distinct_from_zero"] & (found.rows["share"] >= 0.005)
-    rows = [["parameter", "variance", "value", "interval"]] + [
-        [row["parameter"], f"{row['share']:.0%}", row["grade"], row["interval_grade"]]
-        for row in found.rows[clear].to_dict("records")
-    ]
+    rows = [["share", "interval", "parameter (grade of its value)"]]
+    for row in found.rows[clear].to_dict("records"):
+        first, *others = row["parameter"].split(" and ")
+        interval, grade = (row[key].replace("; ", "/") for key in ("interval_grade", "grade"))
+        rows += [
+            [f"{row['share']:.0%}", interval, f"{first} ({grade})"],
+            *(["", "", f"and {name}"] for name in others),
+        ]
     rest = (
         f"The other {(~clear).sum()} have {found.rows['share'][~clear].sum():.0%} together: each is "
         f"tiny, or cannot be told from 0 with {len(results.config.draws):,} draws."
     )
-    return "\n".join([title, text.table(rows, right=[1]), text.paragraphs([rest, found.note])])
+    return "\n".join([title, text.table(rows, right=[0]), text.paragraphs([rest, found.note])])

@@ -16,6 +16,7 @@ from sweep.display import charts
 from sweep.display.drivers import outcome_title
 from sweep.display.economics import UNITS, perspective_title
 from sweep.errors import InputError, suggestion
+from sweep.inputs.parameters import PARAMETERS
 from sweep.models.interface import Measure
 from sweep.store.results import Results
 
@@ -175,7 +176,10 @@ class Figures:
         return charts.bars(
             outcome_title(self.results, found),
             "% of the variance",
-            [name.replace("_", " ") for name in top["parameter"]],
+            [
+                " and ".join(PARAMETERS[each].long_name for each in name.split(" and "))
+                for name in top["parameter"]
+            ],
             {"interval assumed": percent * assumed, "other interval": percent * ~assumed},
             (charts.ORANGE, charts.BLUE),
         )

@@ -100,13 +100,16 @@ def purchase_findings(found: xr.Dataset) -> list[str]:
         one = found.sel(perspective=perspective)
         icer, names = one["icer"].values, one["scenario"].values
         steps = [at for at in np.argsort(icer) if np.isfinite(icer[at]) and names[at] != "baseline"]
-        prices = ", then ".join(f"{names[at]} at USD {text.rounded(icer[at], 2)}" for at in steps)
+        prices = [f"“{names[at]}” at USD {text.rounded(icer[at], 2)}" for at in steps]
         only = names[one["status"].values == EFFICIENT][-1]
-        verdict = (
-            f"the best buys per extra DALY averted are {prices}"
-            if steps
-            else f"nothing beats {only}"
-        )
+        verdict = f"no scenario is a better buy than “{only}”"
+        if prices:
+            more = (
+                f" More money buys {', then '.join(prices[1:])} per extra DALY."
+                if prices[1:]
+                else ""
+            )
+            verdict = f"the first buy is {prices[0]} per DALY averted.{more}".removesuffix(".")
         sentences.append(f"Counting {perspective_title(perspective)}, {verdict}.")
     return sentences
 

@@ -181,7 +181,10 @@ def _economics(figures: Figures) -> dict[str, Any]:
         "planes": [_image(figures.plane(each)) for each in perspectives],
         "curves": [_image(figures.acceptability(each)) for each in perspectives],
         "frontier": [_image(figures.frontier())] if economics.can_mix(figures.scenarios) else [],
-        "notes": economics.cost_notes(figures.results, figures.settings),
+        "notes": [
+            *economics.cost_notes(figures.results, figures.settings),
+            *figures.results.model.caveats,
+        ],
     }
 
 

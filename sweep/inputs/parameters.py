@@ -101,20 +101,20 @@ PARAMETERS = {
         "Women's YLDs from anemia", "GBD Results: YLDs, impairment anemia, cause 294"
     ),
     "hemoglobin_mean": _hemoglobin("Mean hemoglobin in pregnancy", _SURVEY),
-    "hemoglobin_sd": _spread("Standard deviation of hemoglobin in pregnancy", _SURVEY),
+    "hemoglobin_sd": _spread("SD of hemoglobin in pregnancy", _SURVEY),
     "hemoglobin_mean_sd_correlation": Parameter(
-        "Correlation of the draws of those two (0 if absent)",
-        "The draws behind them",
+        "Correlation of the draws of hemoglobin's mean and SD",
+        "The draws behind them; 0 if absent",
         "correlation",
         (-1, 1),
     ),
     "hemoglobin_mean_nonpregnant": _hemoglobin("Mean hemoglobin when not pregnant", _SURVEY),
-    "hemoglobin_sd_nonpregnant": _spread("Its standard deviation", _SURVEY),
+    "hemoglobin_sd_nonpregnant": _spread("SD of hemoglobin when not pregnant", _SURVEY),
     "pregnancy_hemoglobin_mean_factor": Parameter(
         "Mean hemoglobin, pregnant over not pregnant", "", "ratio", (0.5, 1.5)
     ),
     "pregnancy_hemoglobin_sd_factor": Parameter(
-        "Its standard deviation, pregnant over not pregnant", "", "ratio", (0.5, 1.5)
+        "SD of hemoglobin, pregnant over not pregnant", "", "ratio", (0.5, 1.5)
     ),
     "low_bmi_given_hemoglobin_below_100": _share(
         "BMI under 18.5, given hemoglobin under 100 g/L", _SURVEY, dims=_AGE
@@ -135,7 +135,7 @@ PARAMETERS = {
         "YLDs from maternal disorders", "GBD Results: YLDs, cause 366"
     ),
     "maternal_disorders_anemia_yld_rate": _yld_rate(
-        "The part of those that is anemia", "GBD Results: YLDs, impairment anemia, cause 366"
+        "Anemia YLDs from maternal disorders", "GBD Results: YLDs, impairment anemia, cause 366"
     ),
     "maternal_disorders_rr_per_10_below_tmrel": _ratio(
         "Risk of maternal disorders per 10 g/L below 120", valid=(0.1, 10), dims=_AGE

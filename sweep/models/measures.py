@@ -34,9 +34,9 @@ def of_mothers(outcomes: str, whose: str = "Mothers'") -> dict[str, Measure]:
             "Stillbirths", "births", lambda tally: tally(outcomes).sel(outcome=["stillbirth"])
         ),
         "maternal_deaths": Measure("Maternal deaths", "deaths", deaths),
-        "ylls": Measure(f"{whose} YLLs", "years", ylls),
-        "ylds": Measure(f"{whose} YLDs", "years", lambda tally: tally("ylds")),
-        "dalys": Measure(f"{whose} DALYs", "years", lambda tally: (ylls(tally), tally("ylds"))),
+        "ylls": Measure(f"{whose} YLLs", "YLLs", ylls),
+        "ylds": Measure(f"{whose} YLDs", "YLDs", lambda tally: tally("ylds")),
+        "dalys": Measure(f"{whose} DALYs", "DALYs", lambda tally: (ylls(tally), tally("ylds"))),
         "maternal_mortality_ratio": Measure(
             "Maternal mortality ratio",
             "deaths per 100,000 live births",

@@ -14,7 +14,7 @@ from sweep.errors import InputError, suggestion
 from sweep.inputs.names import key
 from sweep.models.interface import Array, Model, location_and_values
 
-_SLAB_BYTES = 32 * 2**20
+_SLAB_BYTES = 96 * 2**20
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ MEASURES = {
     ),
     "preterm_births": Measure("Preterm births", "births", lambda tally: tally("preterm_births")),
     "newborn_deaths": Measure("Newborn deaths", "deaths", lambda tally: tally("newborn_deaths")),
-    "newborn_ylls": Measure("Newborn YLLs", "years", lambda tally: tally("newborn_ylls")),
+    "newborn_ylls": Measure("Newborn YLLs", "YLLs", lambda tally: tally("newborn_ylls")),
 }
 COMPARABLES = {
     **{
