@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from kernels import hemoglobin, lbwsg
 from kernels.constants import AGE_GROUP_YEARS, AGE_GROUPS, FIRST_AGE, PARTIAL_TERM_WEEKS
 from kernels.ensemble import Array
-from kernels.jit import Record, Scalar, formula, new_record, stage
+from kernels.jit import CACHE_LINE_BYTES, Record, Scalar, formula, new_record, stage
 from kernels.random import rank, rank_cut, uniform
 
 # Small enough that a block's arrays stay in the first-level cache.
@@ -60,6 +60,7 @@ WOMEN_FIELDS = [
     ("count", "i8"),
     ("band", "i8"),
     ("full_term", "i8"),
+    ("to_cache_line", "u1", CACHE_LINE_BYTES - 24),
     ("id", "u4", BLOCK),
     ("knot", "u4", BLOCK),
     ("knot_fraction", "f4", BLOCK),

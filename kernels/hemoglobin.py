@@ -79,4 +79,4 @@ def look_up(row: NDArray[np.float32], knot: Scalar, fraction: Scalar) -> Scalar:
 def anemia_level(hemoglobin: Scalar, thresholds: Scalar) -> Scalar:
     """0 (not anemic) to 3 (severe), given the mild, moderate and severe upper bounds."""
     mild, moderate, severe = thresholds[0], thresholds[1], thresholds[2]
-    return int32(hemoglobin < mild) + int32(hemoglobin < moderate) + int32(hemoglobin < severe)
+    return int32((hemoglobin < mild) + (hemoglobin < moderate) + (hemoglobin < severe))

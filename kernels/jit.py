@@ -26,6 +26,7 @@ Records = NDArray[np.void]
 # A number in compiled code, whose width the code sets.
 Scalar = Any
 
+CACHE_LINE_BYTES = 64
 # Kernels allocate nothing, so they need no reference counting (`_nrt`).
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
@@ -53,8 +54,10 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 
 def new_record(dtype: np.dtype[Any], **fields: Any) -> Record:
-    """A zeroed record with the given fields set."""
-    array = np.zeros(1, dtype)
+    """A zeroed record with the given fields set, starting on a cache line."""
+    space = np.zeros(dtype.itemsize + CACHE_LINE_BYTES, np.uint8)
+    start = -space.ctypes.data % CACHE_LINE_BYTES
+    array = space[start : start + dtype.itemsize].view(dtype)
     for name, value in fields.items():
         array[name][0] = value
     return array[0]

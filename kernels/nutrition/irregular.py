@@ -20,7 +20,7 @@ from kernels.nutrition.layout import (
     TICKS_PER_DAY,
     YLL_UNITS_PER_YEAR,
 )
-from kernels.nutrition.regular import SUPPLEMENT_START_TICKS, yld_units
+from kernels.nutrition.regular import EVENTFUL, SUPPLEMENT_START_TICKS, yld_units
 from kernels.nutrition.women import NEVER
 
 # When each of the three states begins, and when the last ends.
@@ -34,19 +34,19 @@ def follow_irregular(
     effects: Record,
     keys: Record,
     women: Record,
+    others: int,
     mothers: NDArray[np.void],
     pregnancies: NDArray[np.void],
 ) -> None:
     """Tally the block's irregular women under every supplement."""
-    for i in range(women.count):
-        if not women.irregular[i]:
-            continue
+    for other in range(others):
+        i = int64(women.others[other])
         group = women.group[i]
         dies = (
             _follow_mother(cohort, bands, effects, keys, women, i, int64(0), mothers[group, 0]),
             _follow_mother(cohort, bands, effects, keys, women, i, int64(1), mothers[group, 1]),
         )
-        for supplement in range(SUPPLEMENTS):
+        for supplement in range(SUPPLEMENTS if women.path[i] & EVENTFUL else 0):
             arm = min(supplement, ARMS - 1)
             _follow_pregnancy(
                 effects, women, i, supplement, dies[arm], pregnancies[group, supplement]

@@ -54,10 +54,14 @@ WOMEN = np.dtype(
         *coverage.WOMEN_FIELDS,
         ("pregnant_ticks", "i4", BLOCK),
         ("birthday_ticks", "i4", BLOCK),  # when she enters the next age group
-        ("irregular", "i4", BLOCK),
+        ("path", "i4", BLOCK),
+        ("others", "u4", BLOCK),  # the positions of those who are not regular
         ("course", "u4", (ARMS, BLOCK)),
-        ("case", "i4", (ARMS, BLOCK)),
         ("ylds", "f4", (ARMS, BLOCK)),
+        ("u_disorder", "f4", BLOCK),
+        ("u_death", "f4", BLOCK),
+        ("u_hemorrhage", "f4", BLOCK),
+        ("severity_rank", "i4", BLOCK),
         ("shifted_weight_g", "f4", (SUPPLEMENTS, BLOCK)),
         ("shifted_gestation_weeks", "f4", (SUPPLEMENTS, BLOCK)),
         ("newborn_cell", "u4", (SUPPLEMENTS, BLOCK)),
@@ -72,13 +76,13 @@ WOMEN = np.dtype(
 )
 
 # Regular women, counted by kind: [age group, group]. See `kernels.nutrition.regular`.
-COURSES = LEVELS**3 * 3
+COURSES = 2 * LEVELS**3 * 3 * 2
 MASKS = 1 << SUPPLEMENTS
 KINDS = np.dtype(
     [
-        ("courses", "i8", (ARMS, 2 * COURSES, 4)),  # women, pregnant ticks, cases, YLD units
-        ("losses", "i8", 2),  # women, pregnant ticks
-        ("fates", "i8", (2 * MASKS * MASKS, 2)),  # the same, by sex, stillborn and newborn_dies
+        ("courses", "i8", (ARMS, COURSES, 2)),  # women with their pregnant ticks; YLD units
+        ("losses", "i8"),  # women with their pregnant ticks
+        ("fates", "i8", 2 * MASKS * MASKS),  # the same, by sex, stillborn and newborn_dies
         ("sizes", "i8", MASKS * MASKS),  # births, by low_weight and preterm
     ]
 )

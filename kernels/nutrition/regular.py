@@ -1,14 +1,14 @@
-"""The fast path, for about 19 women in 20.
+"""The fast path, for about 99 women in 100.
 
-A woman is regular if she survives with and without a supplement, is still pregnant when
-supplements start to act, and stays in her age group. Her tallies are then linear in the
+A woman is regular if she survives with and without a supplement, stays in her age group, and
+keeps one level of anemia from the end of her pregnancy on. Her tallies are then linear in the
 length of her pregnancy, so it is enough to count the women of each kind and add up their
 lengths. A mother's kind is her *course*: her anemia level at the start, at delivery and
-afterwards, and her hemorrhage.
+afterwards, her hemorrhage, and whether she has a disorder.
 """
 
 import numpy as np
-from numpy import float32, int64, uint32
+from numpy import float32, int32, int64, uint32
 from numpy.typing import NDArray
 
 from kernels.constants import AGE_GROUPS, LIVE_BIRTH, PARTIAL_TERM, STILLBIRTH, SUPPLEMENT_START_DAY
@@ -29,6 +29,13 @@ from kernels.nutrition.layout import (
 )
 
 SUPPLEMENT_START_TICKS = SUPPLEMENT_START_DAY * TICKS_PER_DAY
+# After an early loss, a supplement may start to act postpartum, which complicates only her anemia.
+# Death or a birthday complicates her states too.
+REGULAR, EARLY, EVENTFUL = 0, 1, 2
+# One addition counts a woman and adds her pregnancy's ticks, which are under 2**24. So many women
+# fit before the kinds must be tallied.
+_TICK_BITS = 43
+_ONE_WOMAN, MOST_WOMEN = 1 << _TICK_BITS, 1 << _TICK_BITS - 24
 
 
 @formula
@@ -37,64 +44,73 @@ def yld_units(ylds: Scalar) -> Scalar:
     return int64(ylds * float32(YLD_UNITS_PER_YEAR))
 
 
+@formula
+def _unpacked(women_and_ticks: Scalar) -> tuple[Scalar, Scalar]:
+    return women_and_ticks >> _TICK_BITS, women_and_ticks & (_ONE_WOMAN - 1)
+
+
 @stage
 def classify(band: Record, effects: Record, keys: Record, women: Record) -> None:
     """Decide each delivery in both arms, and mark the women who are not regular."""
     after_delivery = 2 * effects.step_ticks + effects.postpartum_ticks
-    after_moderate, after_severe = (
-        effects.factor_after_hemorrhage[1],
-        effects.factor_after_hemorrhage[2],
-    )
-    thresholds = (band.anemia_thresholds[0], band.anemia_thresholds[1], band.anemia_thresholds[2])
     for i in range(women.count):
         luck = propensities(keys, women.id[i])
-        untreated, pregnant_ticks = women.hemoglobin[i], women.pregnant_ticks[i]
+        women.u_disorder[i], women.u_death[i], women.u_hemorrhage[i], women.severity_rank[i] = luck
+        ages = women.birthday_ticks[i] <= int32(women.pregnant_ticks[i] + after_delivery)
+        women.path[i] = EVENTFUL if ages else REGULAR
+    _deliver_all(band, effects, women, 0)
+    _deliver_all(band, effects, women, 1)
+
+
+@formula
+def _deliver_all(band: Record, effects: Record, women: Record, arm: int) -> None:
+    """All in 32 bits, which doubles the women in each vector."""
+    shift, factors = effects.hemoglobin_shift[arm], effects.factor_after_hemorrhage
+    after_moderate, after_severe = factors[1], factors[2]
+    thresholds = (band.anemia_thresholds[0], band.anemia_thresholds[1], band.anemia_thresholds[2])
+    for i in range(women.count):
+        untreated, early = women.hemoglobin[i], women.pregnant_ticks[i] <= SUPPLEMENT_START_TICKS
+        hemoglobin = untreated + (float32(0) if early else shift)
+        luck = women.u_disorder[i], women.u_death[i], women.u_hemorrhage[i], women.severity_rank[i]
+        case, dies, episodes, hemorrhage = deliver(band.risks, hemoglobin, luck)
+        factor = after_severe if hemorrhage == 2 else after_moderate
+        bled = untreated * (factor if hemorrhage else float32(1))
+        afterwards = anemia_level(bled + shift, thresholds)
+
         start = women.anemic[i] * LEVELS + anemia_level(untreated, thresholds)
-        irregular = (pregnant_ticks <= SUPPLEMENT_START_TICKS) | (
-            women.birthday_ticks[i] <= np.int32(pregnant_ticks + after_delivery)
-        )
-        for arm in range(ARMS):
-            shift = effects.hemoglobin_shift[arm]
-            case, dies, episodes, hemorrhage = deliver(band.risks, untreated + shift, luck)
-            factor = after_severe if hemorrhage == 2 else after_moderate
-            factor = factor if hemorrhage else float32(1)
-            at_delivery = anemia_level(untreated + shift, thresholds)
-            afterwards = anemia_level(untreated * factor + shift, thresholds)
-            ylds = ylds_per_survivor(band.risks, episodes)
-            women.course[arm, i] = (
-                (start * LEVELS + at_delivery) * LEVELS + afterwards
-            ) * 3 + hemorrhage
-            women.case[arm, i] = case
-            women.ylds[arm, i] = ylds if case else float32(0)
-            irregular |= dies
-        women.irregular[i] = irregular
+        levels = (start * LEVELS + anemia_level(hemoglobin, thresholds)) * LEVELS + afterwards
+        women.course[arm, i] = (levels * 3 + hemorrhage) * 2 + case
+        ylds = ylds_per_survivor(band.risks, episodes)
+        women.ylds[arm, i] = ylds if case else float32(0)
+        crosses = early & (anemia_level(bled, thresholds) != afterwards)
+        women.path[i] |= EARLY * crosses + EVENTFUL * dies
 
 
 @stage
-def count_kinds(women: Record, kinds: NDArray[np.void]) -> None:
-    """Add the block's regular women to their age group's KINDS, by group."""
-    full_term = women.full_term
+def count_kinds(women: Record, kinds: NDArray[np.void]) -> int:
+    """Add the block's regular women to their age group's KINDS, and list and count the others."""
+    others, losses = uint32(0), not women.full_term
     for i in range(women.count):
-        if women.irregular[i]:
-            continue
-        kind, ticks = kinds[women.group[i]], women.pregnant_ticks[i]
-        for arm in range(ARMS):
-            course = kind.courses[arm, women.course[arm, i]]
-            cases, units = women.case[arm, i], yld_units(women.ylds[arm, i])
-            course[0] += 1
-            course[1] += ticks
-            course[2] += cases
-            course[3] += units
-        if full_term:
+        kind, her = kinds[women.group[i]], _ONE_WOMAN + women.pregnant_ticks[i]
+        if women.path[i] == REGULAR:
+            for arm in range(ARMS):
+                course, units = women.course[arm, i], yld_units(women.ylds[arm, i])
+                kind.courses[arm, course, 0] += her
+                kind.courses[arm, course, 1] += units
+        else:
+            women.others[others] = i
+            others += uint32(1)
+            if women.path[i] & EVENTFUL:
+                continue
+        if losses:
+            kind.losses += her
+        else:
             fate = uint32(
                 (women.male[i] * MASKS + women.stillborn[i]) * MASKS + women.newborn_dies[i]
             )
-            kind.fates[fate, 0] += 1
-            kind.fates[fate, 1] += ticks
+            kind.fates[fate] += her
             kind.sizes[uint32(women.low_weight[i] * MASKS + women.preterm[i])] += 1
-        else:
-            kind.losses[0] += 1
-            kind.losses[1] += ticks
+    return int64(others)
 
 
 @stage
@@ -115,44 +131,44 @@ def tally_kinds(
 
 @stage
 def _tally_courses(effects: Record, courses: NDArray[np.int64], mothers: Record) -> None:
-    for course in range(2 * COURSES):
-        sums = courses[course]
-        women = sums[0]
+    for course in range(COURSES):
+        women, pregnant_ticks = _unpacked(courses[course, 0])
         if women == 0:
             continue
-        levels, hemorrhage = divmod(course, 3)
+        levels, hemorrhage = divmod(course >> 1, 3)
         levels, afterwards = divmod(levels, LEVELS)
         levels, at_delivery = divmod(levels, LEVELS)
         anemic, at_start = divmod(levels, LEVELS)
         ticks = mothers.anemia_ticks[anemic]
         ticks[PREGNANT, at_start] += women * SUPPLEMENT_START_TICKS
-        ticks[PREGNANT, at_delivery] += sums[1] - women * SUPPLEMENT_START_TICKS
+        ticks[PREGNANT, at_delivery] += pregnant_ticks - women * SUPPLEMENT_START_TICKS
         ticks[PARTURITION, afterwards] += women * effects.step_ticks
         ticks[POSTPARTUM, afterwards] += women * effects.postpartum_ticks
         mothers.pregnancy_ends[at_delivery] += women
         mothers.hemorrhages[at_delivery, hemorrhage] += women
-        mothers.cases[at_delivery] += sums[2]
-        mothers.yld_units += sums[3]
-        sums[:] = 0
+        mothers.cases[at_delivery] += women * (course & 1)
+        mothers.yld_units += courses[course, 1]
+        courses[course] = 0
 
 
 @stage
 def _tally_outcomes(effects: Record, kind: Record, by_supplement: NDArray[np.void]) -> None:
+    losses, ticks_of_losses = _unpacked(kind.losses)
     for supplement in range(SUPPLEMENTS):
-        _add_survivors(effects, by_supplement[supplement], PARTIAL_TERM, kind.losses)
-    kind.losses[:] = 0
+        _add_survivors(effects, by_supplement[supplement], PARTIAL_TERM, losses, ticks_of_losses)
+    kind.losses = 0
     for fate in range(2 * MASKS * MASKS):
-        sums = kind.fates[fate]
-        if sums[0] == 0:
+        women, pregnant_ticks = _unpacked(kind.fates[fate])
+        if women == 0:
             continue
         male, stillborn, dies = fate // MASKS**2, fate // MASKS % MASKS, fate % MASKS
         for supplement in range(SUPPLEMENTS):
             tally = by_supplement[supplement]
             outcome = STILLBIRTH if stillborn >> supplement & 1 else LIVE_BIRTH
-            _add_survivors(effects, tally, outcome, sums)
-            tally.births[outcome, male] += sums[0]
-            tally.newborn_deaths[male] += sums[0] * (dies >> supplement & 1)
-        sums[:] = 0
+            _add_survivors(effects, tally, outcome, women, pregnant_ticks)
+            tally.births[outcome, male] += women
+            tally.newborn_deaths[male] += women * (dies >> supplement & 1)
+        kind.fates[fate] = 0
     for size in range(MASKS * MASKS):
         births = kind.sizes[size]
         if births == 0:
@@ -165,9 +181,10 @@ def _tally_outcomes(effects: Record, kind: Record, by_supplement: NDArray[np.voi
 
 
 @formula
-def _add_survivors(effects: Record, tally: Record, outcome: int, sums: NDArray[np.int64]) -> None:
-    women = sums[0]
-    tally.state_ticks[PREGNANT, outcome] += sums[1]
+def _add_survivors(
+    effects: Record, tally: Record, outcome: int, women: int, pregnant_ticks: int
+) -> None:
+    tally.state_ticks[PREGNANT, outcome] += pregnant_ticks
     tally.state_ticks[PARTURITION, outcome] += women * effects.step_ticks
     tally.state_ticks[POSTPARTUM, outcome] += women * effects.postpartum_ticks
     for state in range(STATES):

@@ -11,7 +11,7 @@ from kernels.coverage import ARMS, SUPPLEMENTS, Tables
 from kernels.jit import Record, Records, kernel, new_record
 from kernels.nutrition import layout
 from kernels.nutrition.irregular import follow_irregular
-from kernels.nutrition.regular import classify, count_kinds, tally_kinds
+from kernels.nutrition.regular import MOST_WOMEN, classify, count_kinds, tally_kinds
 from kernels.nutrition.women import build
 
 
@@ -24,7 +24,9 @@ def simulate(
     pregnancies = np.zeros((seeds, groups, SUPPLEMENTS, layout.AGES), layout.PREGNANCIES)
     block, kinds = new_record(layout.WOMEN), np.zeros((AGE_GROUPS, groups), layout.KINDS)
     for seed, keys in enumerate(keys_by_seed):
-        _simulate(*tables, keys, new_queues(women), block, kinds, mothers[seed], pregnancies[seed])
+        for first in range(0, len(women), MOST_WOMEN):
+            queues = new_queues(women[first : first + MOST_WOMEN])
+            _simulate(*tables, keys, queues, block, kinds, mothers[seed], pregnancies[seed])
     return mothers, pregnancies
 
 
@@ -51,8 +53,8 @@ def _simulate(
     while next_block(cohort, keys, queues, women):
         build(cohort, bands[women.band], effects, coverage_cuts, keys, women)
         classify(bands[women.band], effects, keys, women)
-        count_kinds(women, kinds[women.band])
-        follow_irregular(cohort, bands, effects, keys, women, mothers, pregnancies)
+        others = count_kinds(women, kinds[women.band])
+        follow_irregular(cohort, bands, effects, keys, women, others, mothers, pregnancies)
     tally_kinds(effects, kinds, mothers, pregnancies)
 
 

@@ -4,6 +4,8 @@ Each command is the function of that name in the module of that name. Those modu
 numerical libraries inside the function, so that `--help` is instant.
 """
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -48,6 +50,10 @@ def main() -> None:
     """Run a command, and turn each known failure into one message and an exit status."""
     # No matrix here is large, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The libraries make a million objects as they load, and the collector would walk them again
+    # and again, and once more on leaving: a quarter of a small run.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
     handler = logging.StreamHandler()
     handler.setFormatter(_Plain())
     log = logging.getLogger("sweep")
