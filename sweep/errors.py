@@ -15,7 +15,9 @@ class RunError(RuntimeError):
 def suggestion(name: object, valid: Iterable[str]) -> str:
     """The remedy for an unknown name: the nearest valid one, and the choices if they are few."""
     choices = list(valid)
-    nearest = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
+    given = str(name).lower()
+    begun = [each for each in choices if len(given) > 2 and each.startswith(given)]
+    nearest = get_close_matches(given, begun or choices, n=1, cutoff=0 if begun else 0.5)
     sentences = [f"Did you mean '{nearest[0]}'?"] if nearest else []
     if len(choices) <= 8 or not nearest:
         sentences.append(f"Choose from: {listing(choices, most=24)}.")
@@ -27,3 +29,8 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     words = [str(item) for item in items]
     rest = f" and {len(words) - most:,} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 draw`, `1,000 draws`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

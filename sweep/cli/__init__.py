@@ -6,9 +6,11 @@ numerical libraries inside the function, so that `--help` is instant.
 
 import atexit
 import gc
+import io
 import logging
 import os
 import sys
+from collections.abc import Sequence
 from importlib import import_module
 
 import typer
@@ -46,21 +48,33 @@ class _Plain(logging.Formatter):
         return prefix + record.getMessage()
 
 
+def invoke(arguments: Sequence[str]) -> int:
+    """Run a command, and turn each known failure into one message. Returns the exit status."""
+    handler, log = logging.StreamHandler(), logging.getLogger("sweep")
+    handler.setFormatter(_Plain())
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        app(list(arguments), prog_name="sweep")
+    except SystemExit as leaving:
+        return int(leaving.code or 0)
+    except (InputError, RunError, OSError, MemoryError) as error:
+        print(f"Error: {str(error) or 'out of memory. Use fewer --workers.'}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    finally:
+        log.removeHandler(handler)
+    return 0
+
+
 def main() -> None:
-    """Run a command, and turn each known failure into one message and an exit status."""
+    """The process's entry point."""
     # No matrix here is large, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The libraries make a million objects as they load, and the collector would walk them again
     # and again, and once more on leaving: a quarter of a small run.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
-    handler = logging.StreamHandler()
-    handler.setFormatter(_Plain())
-    log = logging.getLogger("sweep")
-    log.addHandler(handler)
-    log.setLevel(logging.INFO)
-    try:
-        app(prog_name="sweep")
-    except (InputError, RunError, OSError, MemoryError) as error:
-        print(f"Error: {str(error) or 'out of memory. Use fewer --workers.'}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal that cannot show a name must not stop the table.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    sys.exit(invoke(sys.argv[1:]))

@@ -42,10 +42,13 @@ def title_of(location: str) -> str:
 
 def paragraphs(texts: Iterable[str]) -> str:
     """Each wrapped, with its later lines indented."""
-    options: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
-    return "\n".join(
-        textwrap.fill(text, WIDTH, subsequent_indent="  ", **options) for text in texts
-    )
+    lines = []
+    for text in texts:
+        indent = " " * (len(text) - len(text.lstrip()) + 2)
+        lines += textwrap.wrap(
+            text, WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        )
+    return "\n".join(lines)
 
 
 def table(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> str:

@@ -4,7 +4,7 @@ from math import prod
 from pathlib import Path
 
 from sweep.config.schema import Config
-from sweep.errors import InputError
+from sweep.errors import InputError, counted
 from sweep.execution.backends import worker_count
 from sweep.execution.blocks import bytes_per_cell, part_shape
 from sweep.execution.figures import Figures, InputsLike, values_of
@@ -13,7 +13,7 @@ from sweep.execution.space import birth_bytes_per_cell, free_bytes, in_units, si
 from sweep.execution.tasks import whole_batch
 from sweep.store.births import births_folder
 from sweep.store.layout import coordinate, run_shape
-from sweep.store.status import counted, extent
+from sweep.store.status import extent
 
 # The group's size is not known until it is computed.
 _SUMMARY_FILES = 100

@@ -161,8 +161,6 @@ def checked(entry: Entry) -> Entry:
         for position in np.flatnonzero((values < least) | (values > most)):
             _require_valid(entry.at_draw(position), values[position])
         return entry
-    if math.isnan(entry.mean):
-        raise entry.fault("has a blank value. Fill it in, or delete the row")
     _require_valid(entry, entry.mean)
     if math.isnan(entry.lower) != math.isnan(entry.upper):
         raise entry.fault("has only one end of its interval. Give `lower` and `upper`, or neither")
@@ -174,7 +172,9 @@ def checked(entry: Entry) -> Entry:
             "Correct the value or the interval"
         )
     if not entry.lower < entry.upper:
-        return entry._replace(distribution="fixed", lower=math.nan, upper=math.nan)
+        return entry._replace(
+            distribution="fixed", lower=math.nan, upper=math.nan, interval_grade=""
+        )
     if entry.distribution == "fixed":
         raise entry.fault("is fixed but has an interval. Blank the interval or the distribution")
     return entry._replace(distribution=_distribution(entry))

@@ -44,6 +44,7 @@ class Stack:
     """Later layers win, cell by cell. Within a layer, a location's rows win over global ones."""
 
     built_in: Layer
+    # Each file's, and last the configuration's `parameters`.
     users: Sequence[Layer]
     needs: Needs
     borrow_from: str | None
@@ -68,13 +69,17 @@ class Stack:
         return _checked(found)
 
     def note_partial_files(self, location: str, figures: Figures) -> None:
-        """Say where a user's figure leaves some age groups to the built-in one."""
+        """Say where a user's file leaves some age groups to the built-in one."""
         for name, figure in figures.given.items():
             theirs = _stacked(self.users, location, name)
             kept = [
                 cell for cell in figure if cell not in theirs and not figure[cell].borrowed_from
             ]
-            if theirs and kept and PARAMETERS[name].dims == ("age_group",):
+            if (
+                _stacked(self.users[:-1], location, name)
+                and kept
+                and PARAMETERS[name].dims == ("age_group",)
+            ):
                 log.warning(
                     "%s: %s is given for some ages only. The built-in figure stands at %s.",
                     *(next(iter(theirs.values())).place, name),
@@ -133,6 +138,7 @@ def _as_rates(figure: Figure, population: Mapping[tuple[int, ...], Entry]) -> Fi
 
 
 def _checked(figures: Figures) -> Figures:
+    _require_no_blanks(figures)
     population = figures.given.get("population", {})
     for name, figure in figures.given.items():
         # A gap in the population is reported with the others.
@@ -145,6 +151,17 @@ def _checked(figures: Figures) -> Figures:
     if exposure := figures.given.get("lbwsg_exposure"):
         _require_whole(exposure)
     return figures
+
+
+def _require_no_blanks(figures: Figures) -> None:
+    """Name them all at once, as in a template that is half filled in."""
+    entries = (entry for figure in figures.given.values() for entry in figure.values())
+    blanks = {e.place: e for e in entries if e.draws is None and math.isnan(e.mean)}
+    if blanks:
+        first, *others = blanks.values()
+        names = listing(dict.fromkeys(entry.parameter for entry in others), most=40)
+        more = f", and so do {len(others):,} more rows, of {names}" if others else ""
+        raise first.fault(f"has a blank value{more}. Fill in each blank, or delete its row")
 
 
 def _require_whole(exposure: Figure) -> None:

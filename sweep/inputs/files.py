@@ -87,11 +87,13 @@ def _tables(name: str, data: bytes, is_header: IsHeader, unpack: bool) -> Iterat
             if unpack:
                 yield from _sheets(name, data, is_header)
             return
+        parts: list[Table] = []
         for member in members if unpack else ():
             if not member.is_dir() and not member.filename.startswith("__MACOSX"):
                 with archive.open(member) as file:
                     content = file.read(member.file_size)
-                yield from _tables(f"{name} ({member.filename})", content, is_header, unpack=False)
+                parts += _tables(f"{name} ({member.filename})", content, is_header, unpack=False)
+        yield from tables.joined(name, parts)
 
 
 def _sheets(name: str, data: bytes, is_header: IsHeader) -> Iterator[Table]:

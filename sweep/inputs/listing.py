@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sweep.errors import listing
+from sweep.errors import counted, listing
 from sweep.inputs.dimensions import AGE_STARTS, LABELS
 from sweep.inputs.entries import Draws, Entry, checked
 from sweep.inputs.figures import central
@@ -69,7 +69,7 @@ def _summarised(entry: Entry, draws: Sequence[int]) -> Entry:
     values = given_draws(entry, labels)
     mean = central(entry._replace(draws=Draws(labels, values)))
     lower, upper = np.quantile(values, (0.025, 0.975)).tolist()
-    source = f"{entry.source} ({len(labels):,} draws)"
+    source = f"{entry.source} ({counted(len(labels), 'draw')})"
     bounds = {"mean": mean, "lower": min(lower, mean), "upper": max(upper, mean)}
     return checked(entry._replace(draws=None, source=source, **bounds))
 
@@ -93,6 +93,6 @@ def _row(name: str, cell: Cell, entry: Entry) -> dict[str, Any]:
         "distribution": entry.distribution,
         "unit": PARAMETERS[name].units,
         "grade": entry.grade,
-        "interval_grade": entry.interval_grade if entry.lower < entry.upper else "",
+        "interval_grade": entry.interval_grade,
         "source": lender + entry.source,
     }

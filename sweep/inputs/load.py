@@ -72,7 +72,7 @@ class Inputs:
         require_no_gaps([figures])
         values = sample(figures, draws, self.request.uncertainty, self.request.needs.central)
         variables = {
-            name: (("draw", *PARAMETERS[name].dims), values[name], _attrs(figures, name))
+            name: (("draw", *PARAMETERS[name].dims), values[name], self._attrs(figures, name))
             for name in PARAMETERS
             if name in values
         }
@@ -93,6 +93,15 @@ class Inputs:
                 whole = whole.assign_coords(model.coords)
                 whole[name] = (("location", *model.dims), values, attrs)
         return whole
+
+    def _attrs(self, figures: Figures, name: str) -> dict[str, str]:
+        made_from = CONVERSIONS[name][:2] if name in figures.converted else (name,)
+        entries = [entry for each in made_from for entry in figures.given[each].values()]
+        attrs = attrs_of(name, entries)
+        if name in figures.converted:
+            attrs |= {"grade": "derived", "interval_grade": "derived"}
+        held = name in self.request.needs.central and all(each.draws is None for each in entries)
+        return attrs | ({"interval_grade": ""} if held or not self.request.uncertainty else {})
 
     def _location(self, given: str) -> str:
         name = names.key(given)
@@ -158,14 +167,6 @@ class Inputs:
 
 def _is_own(figure: Mapping[tuple[int, ...], Entry], location: str) -> bool:
     return any(entry.location == location for entry in figure.values())
-
-
-def _attrs(figures: Figures, name: str) -> dict[str, str]:
-    if name not in figures.converted:
-        return attrs_of(name, figures.given[name].values())
-    base, factor, _ = CONVERSIONS[name]
-    entries = [*figures.given[base].values(), *figures.given[factor].values()]
-    return attrs_of(name, entries) | {"grade": "derived", "interval_grade": "derived"}
 
 
 def _fixed_entries(fixed: Mapping[str, float | Mapping[str, float]]) -> Iterator[Entry]:

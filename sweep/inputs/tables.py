@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -30,7 +31,9 @@ class Table:
     # Every row of the file, whichever are selected.
     columns: dict[str, Cells]
     selected: NDArray[np.intp]
-    first_row: int
+    # Where each row is: its file, and its number there.
+    files: Cells
+    row_numbers: NDArray[np.intp]
     # Whether 1.234 is one and a bit, unless another number of the file proves otherwise.
     decimal_point: bool = True
 
@@ -47,7 +50,8 @@ class Table:
 
     def place(self, position: int) -> str:
         """`figures.csv, row 12`, as a spreadsheet numbers it."""
-        return f"{self.name}, row {self.first_row + self.selected[position]}"
+        row = self.selected[position]
+        return f"{self.files[row]}, row {self.row_numbers[row]}"
 
     def read(self, column: str | None, parse: Callable[[str], Any] = str) -> Cells:
         """Each cell, stripped and parsed. An absent column is blank."""
@@ -137,6 +141,25 @@ def from_rows(name: str, rows: Iterable[Sequence[str]], is_header: IsHeader) -> 
     return None
 
 
+def joined(name: str, parts: Sequence[Table]) -> list[Table]:
+    """One table for each header: a large download comes in parts, cut anywhere."""
+    alike = defaultdict(list)
+    for part in parts:
+        alike[*part.columns, part.decimal_point].append(part)
+    return [same[0] if len(same) == 1 else _end_to_end(name, same) for same in alike.values()]
+
+
+def _end_to_end(name: str, parts: Sequence[Table]) -> Table:
+    columns = {
+        each: np.concatenate([p.columns[each][p.selected] for p in parts])
+        for each in parts[0].columns
+    }
+    files = np.concatenate([p.files[p.selected] for p in parts])
+    numbers = np.concatenate([p.row_numbers[p.selected] for p in parts])
+    limits.require(len(files), limits.ROWS, name, "rows")
+    return Table(name, columns, np.arange(len(files)), files, numbers, parts[0].decimal_point)
+
+
 def _split(name: str, body: str, delimiter: str) -> Cells:
     lines = body.split("\n")
     width = 1 + max(line.count(delimiter) for line in lines)
@@ -174,7 +197,11 @@ def _table(name: str, grid: Cells, header_row: int, decimal_point: bool) -> Tabl
     # Files that were joined end to end repeat their header.
     first = next(position for position, each in enumerate(header) if each)
     keep &= body[:, first] != grid[0, first]
-    table = Table(name, columns, np.flatnonzero(keep), header_row + 1, decimal_point)
+    files, numbers = (
+        np.broadcast_to(np.array(name, object), len(body)),
+        header_row + 1 + np.arange(len(body)),
+    )
+    table = Table(name, columns, np.flatnonzero(keep), files, numbers, decimal_point)
     beyond = body[table.selected, max(i for i, each in enumerate(header) if each) + 1 :]
     for position in np.flatnonzero((beyond != "").any(axis=1)):
         if "".join(beyond[position]).strip():

@@ -112,9 +112,12 @@ def same_in(id: str, quantity: str, tally: xr.DataArray) -> Iterator[Criterion]:
         )
 
 
-def capped(criterion: Criterion, binds: xr.DataArray, expectation: xr.DataArray) -> Criterion:
-    """Where a cap at 1 binds, the target is the capped expectation."""
-    target = xr.where(binds, expectation, criterion.target)
+def capped(
+    criterion: Criterion, binds: xr.DataArray, expected: xr.DataArray, expected_whole: xr.DataArray
+) -> Criterion:
+    """Where a cap at 1 binds, a `share_of` takes its share from the capped expectation."""
+    share = expected / expected_whole.where(expected_whole > 0, np.inf)
+    target = xr.where(binds, criterion.per * share, criterion.target)
     return replace(criterion, target=target, uncapped=criterion.target + 0 * target)
 
 

@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -67,8 +68,14 @@ def require_writable(path: Path) -> None:
     for folder in {nearest_existing(path), nearest_existing(path.parent)}:
         if not folder.is_dir():
             raise InputError(f"Cannot write {path}: {folder} is not a folder. Give another --out.")
-        if not os.access(folder, os.W_OK | os.X_OK):
-            raise InputError(f"Cannot write {path}: {folder} is read-only. Give another --out.")
+        try:
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError as error:
+            if error.errno in (errno.ENOSPC, errno.EDQUOT):
+                raise
+            raise InputError(
+                f"Cannot write {path}: {folder} takes no new files. Give another --out."
+            ) from None
 
 
 @contextmanager

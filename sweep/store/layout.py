@@ -244,6 +244,8 @@ class Store:
 
 
 def _group(attrs: Mapping[str, Any], members: Mapping[str, Any]) -> dict[str, Any]:
+    # The zarr library loses members unless each group's are listed together.
+    members = dict(sorted(members.items(), key=lambda item: (item[0].count("/"), item[0])))
     return {
         "zarr_format": 3,
         "node_type": "group",

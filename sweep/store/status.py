@@ -4,18 +4,13 @@ import json
 from pathlib import Path
 
 from sweep.config.schema import Config
-from sweep.errors import listing
+from sweep.errors import counted, listing
 from sweep.store.births import survey_births
 from sweep.store.layout import RUN_KEYS, Store, run_shape
 from sweep.store.read import RERUN, ranges
 from sweep.store.survey import Cells, lost_inputs, lost_labels, lost_summary, survey_tallies
 
 _MOST_LOCATIONS = 10
-
-
-def counted(number: int, noun: str) -> str:
-    """`1 draw`, `1,000 draws`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def extent(config: Config) -> str:

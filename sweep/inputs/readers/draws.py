@@ -124,6 +124,6 @@ def _long(table: Table, cells: list[Any]) -> list[tuple[str, Any, Draws]]:
                 f"{table.place(rows[at])} and {table.place(rows[first[same_as[at]]])} give "
                 f"different values for draw {labels[rows[at]]} of one figure. Keep one."
             )
-        rows_of_draws = table.first_row + table.selected[rows[first]]
+        rows_of_draws = table.row_numbers[table.selected[rows[first]]]
         found.append((table.place(rows[0]), cell, Draws(distinct, kept, rows_of_draws)))
     return found

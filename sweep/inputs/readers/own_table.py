@@ -1,7 +1,6 @@
 """The project's own table: one row per figure, with `parameter` and `mean`."""
 
 import logging
-import math
 import re
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -70,7 +69,7 @@ def rows_of(table: Table, wanted: Wanted) -> list[Entry]:
             *(table.place(position), name, borrowed[2] if borrowed else source or table.name),
             *(location, ages, sex, category or None, *figure, distribution),
             grade=grade or UNGRADED,
-            interval_grade="" if math.isnan(figure[1]) else interval_grade or UNGRADED,
+            interval_grade=interval_grade or UNGRADED,
             borrowed_from=borrowed[1] if borrowed else "",
         )
         _require_our_terms(entry, unit)

@@ -104,6 +104,7 @@ def _rates(
     certain |= (certain | fatal)[..., :1]
     yld_rate = rates.incidence * (per_case * severities).sum(axis=-1)
     years = cohort.life_expectancy_by_band(p).max(axis=-1)[..., None]
+    expected = run.expected.sel(scenario="baseline", drop=True)
     overshoots = options.pph_normaliser == "before_aph"
     if overshoots:
         yield Skipped(
@@ -137,5 +138,6 @@ def _rates(
             yield capped(
                 criterion,
                 run.by_age(binds[..., cause]),
-                total(run.expected.sel(scenario="baseline", drop=True)),
+                total(expected),
+                expected["supplement_counts"].sum("supplement"),
             )

@@ -81,9 +81,10 @@ class Nutrition(Model[NutritionSwitches]):
         location, p = location_and_values(parameters)
         cohort.require_pregnancies(location, p)
         supplements.require_shares_fit(location, p, scenarios)
+        found = disorders.review(location, p, self.options, supplements.baseline_hemoglobin(p))
         if self.options.background_morbidity:
-            disability.require_valid_background(location, p)
-        return disorders.review(location, p, self.options, supplements.baseline_hemoglobin(p))
+            found += disability.review_background(location, p)
+        return found
 
     def national_size(self, parameters: Values) -> Array:
         return cohort.pregnancies_of_nation(parameters)

@@ -160,6 +160,8 @@ def _rates(
         )
         return
 
+    expected = run.expected.sel(scenario="baseline", drop=True)
+
     def rate(
         id: str, title: str, name: str, per_year: Array, binds: Array, most: Amount = 1.0
     ) -> Criterion:
@@ -170,9 +172,7 @@ def _rates(
         share = run.by_age(cohort.ratio(per_year, cohort.rates(p).pregnancies))
         criterion = share_of(id, title, total(baseline), women, share, most=most, **_slack(options))
         return capped(
-            criterion,
-            run.by_age(binds),
-            total(run.expected.sel(scenario="baseline", drop=True)),
+            criterion, run.by_age(binds), total(expected), expected["pregnancy_ends"].sum("anemia")
         )
 
     incidence, mortality = p["maternal_disorders_incidence"], p["maternal_disorders_mortality"]

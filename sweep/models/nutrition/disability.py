@@ -30,17 +30,21 @@ def disability_weights(p: Values, options: NutritionSwitches) -> tuple[Array, Ar
     if not options.background_morbidity:
         none = np.zeros_like(p["population"])[..., None] * anemia
         return anemia + none, none
-    other = background_weight(p)[..., None]
+    other = np.maximum(0.0, background_weight(p))[..., None]
     comorbidity = ratio(1 - (1 - anemia) * (1 - other), anemia + other)
     return anemia * comorbidity, other * comorbidity
 
 
-def require_valid_background(location: str, p: Values) -> None:
-    """Refuse a background disability weight outside [0, 1)."""
+def review_background(location: str, p: Values) -> list[str]:
+    """Refuse a background weight outside [0, 1), unless only stray draws fall below 0.
+
+    The three rates are drawn independently, so a few draws can be impossible together.
+    """
     weight = background_weight(p)
-    if (impossible := (weight < 0) | (weight >= 1)).any():
+    fault = "all_cause_yld_rate, less the YLD rates of anemia and maternal disorders,"
+    if (impossible := (weight >= 1) | ((weight < 0) & (np.median(weight, axis=0) < 0))).any():
         raise InputError(
-            f"{location}: all_cause_yld_rate, less the YLD rates of anemia and maternal disorders, "
-            f"lies outside 0 to 1 {caps.where(impossible)}. Correct those rates, or set "
-            "options.background_morbidity=false."
+            f"{location}: {fault} lies outside 0 to 1 {caps.where(impossible)}. Correct those "
+            "rates, or set options.background_morbidity=false."
         )
+    return caps.warnings(location, (f"{fault} is negative", weight < 0, "it is taken as 0"))

@@ -7,15 +7,18 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from kernels.constants import AGE_GROUP_YEARS, DAYS_PER_YEAR, FIRST_AGE
+from kernels.constants import AGE_GROUP_YEARS, AGE_GROUPS, DAYS_PER_YEAR, FIRST_AGE
 from kernels.ensemble import Ensemble
 from sweep.models import cohort
 from sweep.models.cohort_criteria import yll_criteria
 from sweep.models.criteria import Criterion, Run, Skipped, share_of
 from sweep.models.open_cohort import demography
 from sweep.models.open_cohort.demography import OpenCohortSwitches
+from sweep.models.open_cohort.renewal import SteadyState, steady_state
 from sweep.models.open_cohort.sampled import ANEMIA_THRESHOLDS, disabled_share
 
+# How far a rate may lie from its input in one age group.
+_BY_AGE = 0.08
 # Events per unit of time at risk, of which a woman may have many.
 _rate = partial(share_of, among=math.inf)
 
@@ -27,20 +30,34 @@ def criteria(run: Run, options: OpenCohortSwitches) -> Iterator[Criterion | Skip
     yield from _conceptions(run, options, ds)
     yield from _births_and_deaths(run, options, ds)
     yield from _population(run, options, ds)
-    settled = options.initialization == "burn_in" and options.burn_in_years >= 2
-    if (options.age_shift, options.prevalence_formula, options.step_days) != (
+    if options.initialization != "burn_in" or options.burn_in_years < 2:
+        yield Skipped(
+            "O1, O3-O5, E", "without two years of burn-in, the first years are not steady"
+        )
+        return
+    steady = steady_state(run.p, options)
+    time, ends = (
+        ds["state_person_time"].sum(["state", "disorder"]),
+        ds["outcomes"].sum(["outcome", "sex", "hemoglobin"]),
+    )
+    # The last group also takes in pregnancies that end after 55.
+    younger = {"age_group": slice(-1)}
+    yield _rate(
+        *("E", "Pregnancies, by renewal equation", ends.isel(younger), time.isel(younger)),
+        run.by_age(steady.pregnancies),
+        slack=xr.DataArray([0.05, *[0.02] * 8], {"age_group": ds["age_group"]}).isel(younger),
+        slack_all_ages=0.01,
+    )
+    if (options.age_shift, options.prevalence_formula, options.step_days) == (
         "forward",
         "consistent",
         0,
-    ) or not settled:
-        yield Skipped(
-            "O1, O3-O5",
-            "their tolerances are those of the default `age_shift`, `prevalence_formula`, "
-            "`step_days` and burn-in; O2 tests the hazard that this run used",
-        )
+    ):
+        yield from _fertility(run, options, ds, steady)
     else:
-        yield from _fertility(run, options, ds)
-    yield Skipped("E", "the open cohort has no exact expectation")
+        yield Skipped(
+            "O1, O3-O5", "they need the default `age_shift`, `prevalence_formula` and `step_days`"
+        )
 
 
 def _identities(run: Run, options: OpenCohortSwitches) -> Iterator[Criterion]:
@@ -95,20 +112,36 @@ def _conceptions(run: Run, options: OpenCohortSwitches, ds: xr.Dataset) -> Itera
     )
 
 
-def _fertility(run: Run, options: OpenCohortSwitches, ds: xr.Dataset) -> Iterator[Criterion]:
+def _fertility(
+    run: Run, options: OpenCohortSwitches, ds: xr.Dataset, steady: SteadyState
+) -> Iterator[Criterion | Skipped]:
     p, by_state = run.p, ds["state_person_time"].sum("disorder")
     time, ends = by_state.sum("state"), ds["outcomes"].sum(["sex", "hemoglobin"])
-    target = time * run.array(demography.state_shares(p, options), "age_group", "state")
+    weights = time.sum(["scenario", "seed"]) + 1e-12
+
+    def attainable(stated: xr.DataArray, renewal: xr.DataArray, overall: float) -> xr.DataArray:
+        """The input's rate, unless the model itself would use up most of the tolerance."""
+        rate = xr.where(abs(renewal - stated) > 0.75 * _BY_AGE * stated, renewal, stated)
+        reached, total = ((each * weights).sum("age_group") for each in (renewal, rate))
+        return xr.where(abs(reached - total) > 0.75 * overall * total, renewal, rate)
+
+    stated, renewal = (
+        run.array(each, "age_group", "state")
+        for each in (demography.state_shares(p, options), steady.time)
+    )
     yield Criterion(
-        *("O1", "Time by state (pregnant)", by_state.sum("age_group"), target.sum("age_group")),
+        *("O1", "Time by state (pregnant)", by_state.sum("age_group")),
+        (time * attainable(stated, renewal, 0.02)).sum("age_group"),
         most=float(options.years),
         per=time.sum("age_group"),
         example={"state": "pregnant"},
         slack_all_ages=0.02,
     )
     # The two sparse groups at the edges have no target of their own.
-    slack = xr.DataArray([1e9, *[0.08] * 7, 1e9], {"age_group": ds["age_group"]})
-    pregnancies = run.by_age(cohort.rates(p).pregnancies)
+    slack = xr.DataArray([1e9, *[_BY_AGE] * 7, 1e9], {"age_group": ds["age_group"]})
+    pregnancies = attainable(
+        run.by_age(cohort.rates(p).pregnancies), run.by_age(steady.pregnancies), 0.01
+    )
     yield _rate(
         "O3",
         "Pregnancies per woman-year",
@@ -118,9 +151,18 @@ def _fertility(run: Run, options: OpenCohortSwitches, ds: xr.Dataset) -> Iterato
         slack=slack,
         slack_all_ages=0.01,
     )
-    live, asfr = ends.sel(outcome="live_birth", drop=True), run.by_age(p["asfr"])
+    live = ends.sel(outcome="live_birth", drop=True)
+    asfr = attainable(
+        run.by_age(p["asfr"]),
+        run.by_age(steady.births / (1 + p["stillbirth_ratio"][:, None])),
+        0.02,
+    )
     yield _rate(
         "O5", "Live births per woman-year", live, time, asfr, slack=slack, slack_all_ages=0.02
+    )
+    yield Skipped(
+        "O1, O3-O5 as the inputs state them, where rates change steeply with age",
+        "the model blurs such steps, so the target there is the renewal equation's",
     )
     years = time.sum("seed")
     per_birth = AGE_GROUP_YEARS * time.sizes["seed"] / years.where(years > 0, np.inf)
@@ -200,13 +242,8 @@ def _births_and_deaths(
 
 def _population(run: Run, options: OpenCohortSwitches, ds: xr.Dataset) -> Iterator[Criterion]:
     p, years = run.p, options.years
-    entrants = demography.entry_weights(p, options)
-    edges = FIRST_AGE + AGE_GROUP_YEARS * np.arange(entrants.shape[-1])
-    ages_at_0 = edges - np.arange(years + 1)[:, None]
-    younger = [
-        np.interp(ages_at_0, [FIRST_AGE - years, *edges], np.cumsum([0, *e]) / e.sum())
-        for e in entrants
-    ]
+    edges = FIRST_AGE + AGE_GROUP_YEARS * np.arange(AGE_GROUPS + 1)
+    younger = demography.share_younger(p, options, edges - np.arange(years + 1.0)[:, None])
     expected = run.batch.cohort_size * np.trapezoid(np.diff(younger, axis=-1), axis=1)
     mortality = np.maximum(
         p.get("all_cause_mortality", 0 * expected), p.get("maternal_disorders_mortality", 0.0)

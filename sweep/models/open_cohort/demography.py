@@ -55,6 +55,15 @@ def entry_weights(p: Values, options: OpenCohortSwitches) -> Array:
     return np.concatenate([girls, p["population"]], axis=-1)
 
 
+def share_younger(p: Values, options: OpenCohortSwitches, ages: Array) -> Array:
+    """[draw, ...]: the share of the cohort that is under each of these ages at time 0."""
+    edges = constants.FIRST_AGE + constants.AGE_GROUP_YEARS * np.arange(constants.AGE_GROUPS + 1)
+    knots = [edges[0] - options.years, *edges]
+    return np.array(
+        [np.interp(ages, knots, np.cumsum([0, *e]) / e.sum()) for e in entry_weights(p, options)]
+    )
+
+
 def _years_pregnant(p: Values, options: OpenCohortSwitches) -> Array:
     """Per woman-year."""
     rate, at_birth = cohort.rates(p), cohort.mean_gestation_weeks(p, options)[..., None]

@@ -1,0 +1,99 @@
+"""The kernels' random numbers and approximations, against exact arithmetic and SciPy."""
+
+import numba
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+from kernels import hemoglobin
+from kernels.ensemble import Ensemble, standard_mirrored_gumbel
+from kernels.floats import exp2
+from kernels.random import fine_uniform
+from kernels.streams import key_record, splitmix64, stream_key, uniforms
+from tests.reference import common
+
+
+def test_the_generator_is_splitmix64():
+    """The first outputs for seed 1234567, as published with the reference implementation."""
+    bits = splitmix64(np.uint64(1234567), np.arange(3, dtype=np.uint64))
+    assert bits.tolist() == [6457827717110365317, 3203168211198807973, 9817491932198370423]
+
+
+def test_streams_are_uniform_and_unrelated():
+    streams = [
+        uniforms(stream_key("ethiopia", 0, seed, name), range(200_000))
+        for seed in (0, 1)
+        for name in ("sex", "term")
+    ]
+    assert all(stats.kstest(each, "uniform").pvalue > 1e-4 for each in streams)
+    neighbours = [*streams, np.roll(streams[0], 1)]
+    assert np.abs(np.corrcoef(neighbours) - np.eye(5)).max() < 4 / 200_000**0.5
+
+
+@numba.njit
+def _smallest(key, women, below):
+    return [(i, fine_uniform(key, i)) for i in range(women) if fine_uniform(key, i) < below]
+
+
+def test_a_risk_of_one_in_ten_million_is_unbiased():
+    key = stream_key("rare")
+    women, rounded = zip(*_smallest(key, 300_000_000, 1e-7), strict=True)
+    np.testing.assert_allclose(rounded, uniforms(key, women), rtol=2e-7)
+    assert stats.poisson(30).ppf(1e-4) < len(women) < stats.poisson(30).isf(1e-4)
+
+
+def test_exp2_is_within_its_stated_error():
+    x = np.linspace(-40, 40, 20_001, dtype=np.float32)
+    np.testing.assert_allclose([exp2(each) for each in x], np.exp2(x.astype(float)), rtol=4e-7)
+
+
+def test_the_ensemble_has_the_worked_quantiles():
+    assert Ensemble(np.array(110.0), np.array(15.0)).gamma_quantile(0.01) == pytest.approx(
+        78.136, abs=5e-4
+    )
+    assert 110 + 15 * standard_mirrored_gumbel(0.01) == pytest.approx(62.950, abs=5e-4)
+
+
+@numba.njit
+def _read_table(row, keys, women):
+    return np.array([hemoglobin.look_up(row, *hemoglobin.locate(keys, woman)) for woman in women])
+
+
+@pytest.mark.parametrize(("mean", "sd"), [(118, 18), (95, 30), (140, 4)])
+def test_the_hemoglobin_table_is_exact_into_the_tails(mean, sd):
+    """N6, and each woman within 0.002 g/L: also the most extreme 400 of four million."""
+    u = common.Dice("x", 0, 0, range(4_000_000)).u("hemoglobin")
+    women = np.r_[:100_000, np.flatnonzero(np.minimum(u, 1 - u) < 5e-5)]
+    row = hemoglobin.quantile_table(np.array([float(mean)]), np.array([float(sd)]))[0]
+    read = _read_table(row, key_record(("component", "hemoglobin"), "x", 0, 0), women)
+    exact = common.hemoglobin(common.Dice("x", 0, 0, women), mean, sd)
+    # Her uniform has 32 bits here, which shows only at the very ends.
+    coarse = np.minimum(u, 1 - u)[women] < 2e-6
+    assert np.abs(read - exact)[~coarse].max() < 0.002
+    assert np.abs(read - exact).max() < 0.02
+    if mean > 5 * sd:  # or the floor shows
+        assert read[:100_000].mean() == pytest.approx(mean, abs=4 * sd / 100_000**0.5)
+        assert read[:100_000].std() == pytest.approx(sd, rel=0.02)
+
+
+@pytest.mark.parametrize(("mean", "sd", "rr"), [(118, 18, 1.25), (100, 28, 1.5), (130, 6, 1.1)])
+def test_quadrature_matches_scipy(mean, sd, rr):
+    scale = sd * 6**0.5 / np.pi
+    parts = [
+        (0.4, stats.gamma((mean / sd) ** 2, scale=sd**2 / mean)),
+        (0.6, stats.gumbel_l(mean + np.euler_gamma * scale, scale)),
+    ]
+
+    def risk(level):
+        return rr ** ((120 - level) / 10)
+
+    exact = sum(
+        w
+        * (
+            part.cdf(6) * risk(6)
+            + integrate.quad(lambda h, part=part: part.pdf(h) * risk(h), 6, 120)[0]
+        )
+        for w, part in parts
+    )
+    ours = Ensemble(np.array(float(mean)), np.array(float(sd))).integral(risk, -np.inf, 120)
+    assert ours == pytest.approx(exact, rel=1e-6)

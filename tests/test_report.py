@@ -1,0 +1,133 @@
+"""The report and its plots."""
+
+import html
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from matplotlib.figure import Figure
+
+import sweep
+from tests.conftest import TINY, assert_same_results, cli, refused, write_table
+
+HOSTILE = "<img src=x onerror=alert(1)> $a_$ 'b'"
+
+
+def hostile_report(*arguments):
+    table = write_table(
+        "mine.csv",
+        [["parameter", "mean", "source"], ["stillbirth_ratio", 0.02, "<script>alert(2)</script>"]],
+    )
+    scenarios = "scenarios=" + repr({HOSTILE: {}})
+    outcome = cli(
+        "run",
+        *TINY,
+        "--inputs",
+        table,
+        "--set",
+        scenarios,
+        "--report",
+        "--out",
+        "s.zarr",
+        *arguments,
+    )
+    assert outcome.status == 0, outcome.err
+    return Path("s.html").read_text("utf-8")
+
+
+def test_the_report_leads_with_the_summarys_figures(store):
+    assert cli("report", store, "--out", "r.html").status == 0
+    page = Path("r.html").read_text("utf-8")
+    averted = float(
+        sweep.summarize(store, "baseline").stillbirths.sel(scenario="mms", statistic="mean")[0]
+    )
+    assert f"{round(averted, -2):,.0f} stillbirths" in page[: page.index("<h2>")]
+    for heading in (
+        "averts",
+        "bears the burden",
+        "Anemia and births",
+        "worth buying",
+        "budget",
+        "drives",
+        "Monte Carlo",
+        "Verification",
+        "Inputs",
+        "Limits",
+        "Repeat",
+    ):
+        assert re.search(f"<h[23]>[^<]*{heading}", page), heading
+    assert not re.search(r"""(src|href)=["'](?!data:)""", page)
+
+
+def test_names_stay_text_and_the_command_repeats_the_run():
+    page = hostile_report(
+        "--preset",
+        "ihme",
+        "--set",
+        "options.ageing=false",
+        "--set",
+        "parameters.asfr=0.1",
+        "--seeds",
+        1,
+    )
+    assert "<script" not in page
+    assert "<img src=x" not in page
+    assert "&lt;script&gt;alert(2)" in page
+    command = shlex.split(html.unescape(re.search("<pre>(.*?)</pre>", page)[1]))
+    assert cli(*command[1:], "--out", "again.zarr").status == 0
+    assert_same_results("s.zarr", "again.zarr")
+
+
+def test_a_file_that_is_not_a_report_is_not_replaced(store):
+    Path("mine.html").write_text("my own page")
+    refused("report", store, "--out", "mine.html", naming="not one of our reports")
+
+
+@pytest.mark.parametrize("name", sweep.plots.__all__)
+def test_each_plot_is_a_figure_with_units(store, name):
+    figure = getattr(sweep.plots, name)(store)
+    assert isinstance(figure, Figure)
+    assert re.search("per year|%|USD", figure.axes[0].get_xlabel())
+
+
+def test_a_forest_plot_shows_the_summarys_intervals(store):
+    (axes,) = sweep.plots.averted(store, "stillbirths").axes
+    expected = (
+        sweep.summarize(store, "baseline").stillbirths.drop_sel(scenario="baseline").values[0]
+    )
+    assert list(axes.lines[-1].get_xdata()) == list(expected[:, 0])
+    assert [list(each[:, 0]) for each in axes.collections[0].get_segments()] == expected[
+        :, 1:
+    ].tolist()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["nutrition", "complications", "open-cohort"])
+def test_a_browser_finds_no_error_request_or_overflow(model):
+    from playwright.sync_api import sync_playwright
+
+    hostile_report("--model", model, "--location", "nigeria", "--draws", 70)
+    url, events = Path("s.html").resolve().as_uri(), []
+    browser_path = shutil.which("chromium") or shutil.which("chromium-browser")
+    assert browser_path, "this test needs Chromium on the PATH"
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        browser = playwright.chromium.launch(executable_path=browser_path, args=quiet)
+        for width in (1280, 360):
+            page = browser.new_page(viewport={"width": width, "height": 800})
+            for kind in ("console", "pageerror", "dialog", "requestfailed"):
+                page.on(kind, lambda event: events.append(event))
+            page.on(
+                "request",
+                lambda r: r.url == url or r.url.startswith("data:") or events.append(r.url),
+            )
+            page.goto(url)
+            page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            assert page.evaluate(
+                "document.images.length > 5 && [...document.images].every(i => i.naturalWidth)"
+            )
+        browser.close()
+    assert events == []

@@ -1,0 +1,168 @@
+"""Slurm. The marked tests need the real one that `make test-slurm` starts."""
+
+import re
+import signal
+import subprocess
+from pathlib import Path
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, build_opener
+
+import dask
+import psutil
+import pytest
+from distributed import Client
+
+from sweep.execution.slurm import walltime_s
+from tests.conftest import TINY, cli, refused, spawn
+from tests.test_crashes import assert_undisturbed, has_a_block, wait_for
+
+SLURM = [
+    "--cluster",
+    "slurm",
+    "--set",
+    "cluster.interface=lo",
+    "--set",
+    "cluster.jobs=2",
+    "--out",
+    "s.zarr",
+]
+LONG = ["--location", "ethiopia", "--draws", 300]
+
+
+def jobs(*states):
+    listed = subprocess.run(
+        ["squeue", "--noheader", "--format=%i", f"--states={','.join(states)}"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return listed.stdout.split()
+
+
+@pytest.mark.parametrize(
+    ("walltime", "seconds"),
+    [("30", 1800), ("1:30", 90), ("02:00:05", 7205), ("1-2", 93_600), ("1-0:30", 88_200)],
+)
+def test_walltimes_are_read_as_slurm_reads_them(walltime, seconds):
+    assert walltime_s(walltime) == seconds
+
+
+def test_a_dry_run_prints_the_job_script_with_the_sites_settings_under_ours():
+    site = {
+        "queue": "long",
+        "account": "site",
+        "cores": 4,
+        "job-script-prologue": ["module load python"],
+    }
+    settings = [
+        "--set",
+        "cluster={account: mine, memory: 8G, directives: [--qos=low], skip_directives: ['-n 1']}",
+    ]
+    with dask.config.set({f"jobqueue.slurm.{key}": value for key, value in site.items()}):
+        script = cli(
+            "run", "slurm", *TINY, *settings, "--out", "my $(results).zarr", "--dry-run"
+        ).out
+    for line in ("-p long", "-A mine", "--cpus-per-task=4", "--mem=8G", "--qos=low"):
+        assert f"#SBATCH {line}\n" in script
+    assert "-n 1" not in script
+    assert all(
+        part in script
+        for part in ("module load python", "tls://", "--nthreads 4", "--lifetime 1560s")
+    )
+    assert all(
+        line.startswith("#SBATCH")
+        for line in script.partition("Job script")[2].splitlines()
+        if "$(" in line
+    )
+    assert not any(Path().iterdir())
+
+
+def test_without_slurm_the_message_says_so(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    refused("run", *TINY, *SLURM, naming="sbatch", status=1)
+
+
+@pytest.mark.slurm
+def test_a_sweep_completes_with_a_job_cancelled_midway():
+    with spawn("run", *LONG, *SLURM) as process:
+        wait_for(has_a_block)
+        subprocess.run(["scancel", jobs("RUNNING")[0]], check=True)
+        messages = process.communicate(timeout=240)[1]
+    assert process.returncode == 0, messages
+    assert "Submitting another" in messages
+    assert "Traceback" not in messages
+    assert len(list(Path("s.logs").glob("*.log"))) >= 3
+    assert not jobs("PENDING", "RUNNING")
+    assert_undisturbed(*LONG)
+
+
+@pytest.mark.slurm
+def test_workers_that_reach_their_walltime_are_replaced():
+    settings = ["--set", "cluster.walltime='0:12'", "--set", "cluster.jobs=1"]
+    with spawn("run", *LONG, *SLURM, *settings) as process:
+        messages = process.communicate(timeout=240)[1]
+    assert process.returncode == 0, messages
+    assert "Submitting another" in messages
+    assert_undisturbed(*LONG)
+
+
+@pytest.mark.slurm
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_nothing_is_open_to_strangers_and_a_signal_cancels_the_jobs(number):
+    def default_signals():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with spawn(
+        "run", *LONG, *SLURM, "--set", "cluster.jobs=3", preexec_fn=default_signals
+    ) as process:
+        wait_for(has_a_block)
+        log = next(Path("s.logs").glob("*.log")).read_text()
+        scheduler = int(re.search(r"Registered to: +tls://127.0.0.1:(\d+)", log)[1])
+        ports = [
+            c.laddr for c in psutil.Process(process.pid).net_connections() if c.status == "LISTEN"
+        ]
+        assert {each.ip for each in ports} == {"127.0.0.1"}
+        for port in {each.port for each in ports} - {scheduler}:
+            with pytest.raises(HTTPError, match="404"):
+                build_opener(ProxyHandler({})).open(
+                    f"http://127.0.0.1:{port}/info/main/workers.html", timeout=10
+                )
+        with pytest.raises(OSError, match="Timed out"):
+            Client(f"tcp://127.0.0.1:{scheduler}", timeout=1, set_as_default=False)
+        assert jobs("PENDING")
+        process.send_signal(number)
+        messages = process.communicate(timeout=60)[1]
+    assert process.returncode == 128 + number
+    assert "Traceback" not in messages
+    assert not jobs("PENDING", "RUNNING")
+    assert not list(Path("s.logs").glob(".keys*"))
+
+
+@pytest.mark.slurm
+def test_waiting_in_the_queue_is_shown_and_is_no_failure():
+    settings = [
+        "--set",
+        "cluster.directives=--begin=now+6",
+        "--set",
+        "cluster.connect_timeout_s=30",
+    ]
+    outcome = cli("run", *TINY, *SLURM, *settings)
+    assert outcome.status == 0
+    assert "Waiting in Slurm's queue: 2 pending (BeginTime)" in outcome.err
+
+
+@pytest.mark.slurm
+@pytest.mark.parametrize(
+    ("settings", "naming"),
+    [
+        ("{queue: absent}", ["Slurm refused the job", "invalid partition"]),
+        (
+            "{prologue: 'echo no module; exit 1'}",
+            ["no worker connected", "s.logs/", "which ends: no module"],
+        ),
+        ("{prologue: sleep 300, connect_timeout_s: 2}", ["no worker connected", "s.logs/"]),
+    ],
+)
+def test_jobs_that_cannot_work_end_in_a_message(settings, naming):
+    refused("run", *TINY, *SLURM, "--set", f"cluster={settings}", naming=naming, status=1)
+    assert not jobs("PENDING", "RUNNING")
