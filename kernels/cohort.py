@@ -102,7 +102,7 @@ def next_block(cohort: Record, keys: Record, queues: Record, women: Record) -> b
     while True:
         all_taken_in = queues.next_woman == queues.end
         for stratum in range(_STRATA):
-            length = np.int64(queues.length[stratum])
+            length: Scalar = np.int64(queues.length[stratum])
             if length >= (1 if all_taken_in else BLOCK):
                 women.count = count = min(length, BLOCK)
                 women.band, women.full_term = stratum >> 1, stratum & 1

@@ -9,6 +9,8 @@ from numpy import float32, int32
 
 from kernels.jit import Scalar, formula
 
+# Compiled code calls these without their `context`.
+_intrinsic: Any = intrinsic
 _EXP2_SERIES = tuple(float32(math.log(2) ** n / math.factorial(n)) for n in range(6, -1, -1))
 
 
@@ -16,13 +18,13 @@ def _reinterpret(context: Any, builder: Any, signature: Any, arguments: Any) -> 
     return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
 
 
-@intrinsic
+@_intrinsic
 def float_bits(context: Any, value: Any) -> Any:
     """The IEEE 754 bits of a float32."""
     return types.int32(types.float32), _reinterpret
 
 
-@intrinsic
+@_intrinsic
 def _float_from_bits(context: Any, bits: Any) -> Any:
     return types.float32(types.int32), _reinterpret
 

@@ -27,6 +27,7 @@ Records = NDArray[np.void]
 Scalar = Any
 
 CACHE_LINE_BYTES = 64
+_SETTINGS: Any = numba.config
 # Kernels allocate nothing, so they need no reference counting (`_nrt`).
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
@@ -45,12 +46,12 @@ def kernel(function: Callable[..., Any]) -> Any:
     """Compile an entry point, which releases the GIL and is cached on disk."""
     folder = cache_folder(Path(function.__code__.co_filename).parent)
     # Numba picks a function's cache folder when it is decorated.
-    others = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or others)
+    others = _SETTINGS.CACHE_DIR
+    _SETTINGS.CACHE_DIR = str(folder or others)
     try:
         return numba.njit(function, nogil=True, cache=folder is not None, **_OPTIONS)
     finally:
-        numba.config.CACHE_DIR = others
+        _SETTINGS.CACHE_DIR = others
 
 
 def new_record(dtype: np.dtype[Any], **fields: Any) -> Record:
@@ -73,7 +74,7 @@ def cache_folder(package: Path) -> Path | None:
     digest = hashlib.blake2b(digest_size=8)
     for source in sorted({*Path(__file__).parent.glob("*.py"), *package.glob("*.py")}):
         digest.update(source.read_bytes())
-    target = (numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.ENABLE_AVX)
+    target = (_SETTINGS.CPU_NAME, _SETTINGS.CPU_FEATURES, _SETTINGS.ENABLE_AVX)
     host = (llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten())
     digest.update(repr((numba.__version__, np.__version__, target, host)).encode())
     for root in _cache_roots():

@@ -13,6 +13,7 @@ from sweep.config.schema import Config
 from sweep.errors import InputError
 from sweep.execution.run import execute
 from sweep.inputs.load import Inputs
+from sweep.store.layout import Store
 from sweep.store.results import Results
 
 
@@ -41,7 +42,7 @@ class Study:
         )
 
 
-def study(given: Given, settings: Sequence[str] = (), **keys: Any) -> Study:
+def study(given: Given, settings: Sequence[str] = (), /, **keys: Any) -> Study:
     """`inputs` may end with a dataset, whose draws are then the default."""
     sources = keys.pop("inputs", None)
     sources = sources if isinstance(sources, list | tuple) else [] if sources is None else [sources]
@@ -51,6 +52,14 @@ def study(given: Given, settings: Sequence[str] = (), **keys: Any) -> Study:
         raise InputError("inputs: a dataset wins over every file. List it after the files.")
     if datasets and given is None and keys.get("draws") is None and "draw" in datasets[-1].coords:
         keys["draws"] = datasets[-1]["draw"].values.reshape(-1).tolist()
+    if isinstance(given, str | Path) and (Path(given) / "zarr.json").is_file():
+        given = _run_of(Path(given))
     config = resolve(given, settings, inputs=files, **keys)
     inputs = Inputs(input_request(config, datasets))
     return Study(config.model_copy(update={"locations": inputs.locations}), inputs)
+
+
+def _run_of(store: Path) -> dict[str, Any]:
+    """A store's own configuration, on its own parameters."""
+    stored = Store.open(store).config.model_dump(exclude={"workers", "cluster"}, warnings=False)
+    return stored | {"inputs": [str(store)], "borrow_from": None, "year": None}

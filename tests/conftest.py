@@ -31,7 +31,7 @@ class Outcome(NamedTuple):
     @property
     def rows(self):
         assert self.status == 0, self.err
-        return pd.read_csv(io.StringIO(self.out), float_precision="round_trip")
+        return pd.read_csv(io.StringIO(self.out), engine="pyarrow")
 
 
 def cli(*arguments):

@@ -106,7 +106,8 @@ def test_no_name_escapes_the_output_folder():
 
 
 def test_a_vivarium_branches_file():
-    text = "input_draw_count: 2\ninput_draws: [8, 221]\nrandom_seed_count: 3\nbranches:\n  - intervention:\n      scenario: ['mms', 'baseline']\n"
+    text = "input_draw_count: 2\ninput_draws: [8, 221]\nrandom_seed_count: 3\n"
+    text += "branches:\n  - intervention:\n      scenario: ['mms', 'baseline']\n"
     config = resolve(config_file(text))
     assert (config.draws, config.seeds, list(config.scenarios)) == (
         (8, 221),
@@ -150,7 +151,8 @@ def test_a_vivarium_branches_file():
         ("--set scenarios.mms.everyone.mms=0.5", "built-in scenario"),
         ("--cluster slrum", "Did you mean 'slurm'"),
         (
-            "--location ethiopia --set scenarios.x.everyone.ifa=0.9 --set scenarios.x.everyone.mms=baseline",
+            "--location ethiopia "
+            "--set scenarios.x.everyone.ifa=0.9 --set scenarios.x.everyone.mms=baseline",
             "shares sum to",
         ),
         ("--location ethiopia --method expected --births", "no birth records"),

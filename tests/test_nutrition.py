@@ -136,7 +136,7 @@ def test_n11_hemorrhage_lowers_hemoglobin_by_a_tenth_or_a_sixth(
 
 
 def test_n14_d11_a_supplement_acts_from_day_56_and_todays_ifa_is_taken_out():
-    """With c = 0.4 and δ = 10, 104.1 g/L becomes 110.1 or 100.1; and 103.9 becomes 109.9 or 99.9."""
+    """With c = 0.4 and δ = 10, a woman gains 6 g/L or loses 4: just past a threshold, or not."""
     shared = {
         "ifa_hemoglobin_shift": 10,
         "baseline_ifa_coverage": 0.4,

@@ -93,7 +93,7 @@ def test_a_table_reads_the_same_however_it_was_saved(how):
         "--format",
         "csv",
     ).rows
-    own = rows[rows["grade"] == "ungraded"].fillna(0)
+    own = rows[rows["grade"] == "ungraded"].fillna({"upper": 0})
     assert own[["location", "parameter", "mean", "upper", "distribution"]].to_numpy().tolist() == [
         ["cote_d_ivoire", "population", 1234567, 0, "fixed"],
         ["cote_d_ivoire", "stillbirth_ratio", 0.025, 0, "fixed"],

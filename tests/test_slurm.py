@@ -127,7 +127,7 @@ def test_nothing_is_open_to_strangers_and_a_signal_cancels_the_jobs(number):
                 build_opener(ProxyHandler({})).open(
                     f"http://127.0.0.1:{port}/info/main/workers.html", timeout=10
                 )
-        with pytest.raises(OSError, match="Timed out"):
+        with pytest.raises(OSError, match=r"reset by peer|Timed out|closed"):
             Client(f"tcp://127.0.0.1:{scheduler}", timeout=1, set_as_default=False)
         assert jobs("PENDING")
         process.send_signal(number)

@@ -166,7 +166,7 @@ def _follow_pregnancy(
     """Tally her states, and the outcome."""
     band, step, birthday = women.band, effects.step_ticks, int64(women.birthday_ticks[i])
     counted = by_age[band + (step >= birthday)]
-    outcome = int64(PARTIAL_TERM)
+    outcome: Scalar = int64(PARTIAL_TERM)
     if women.full_term:
         outcome = STILLBIRTH if women.stillborn[i] >> supplement & 1 else LIVE_BIRTH
         counted.births[outcome, women.male[i]] += 1

@@ -87,7 +87,7 @@ def _deliver_all(band: Record, effects: Record, women: Record, arm: int) -> None
 
 
 @stage
-def count_kinds(women: Record, kinds: NDArray[np.void]) -> int:
+def count_kinds(women: Record, kinds: NDArray[np.void]) -> Scalar:
     """Add the block's regular women to their age group's KINDS, and list and count the others."""
     others, losses = uint32(0), not women.full_term
     for i in range(women.count):

@@ -81,7 +81,8 @@ class Verification:
 
 def check(results: Results) -> Verification:
     """A correct run fails with a chance under `tolerance.FALSE_ALARM_RATE`."""
-    findings, skipped = [], {}
+    findings: list[Finding] = []
+    skipped: dict[Skipped, None] = {}
     for location in results.config.locations:
         tests: dict[tuple[str, str], _Test] = {}
         for run in _runs(results, location):
@@ -96,11 +97,9 @@ def check(results: Results) -> Verification:
     counts = {k: sum(each.comparisons.get(k, 0) for each in findings) for k in (*_FAMILIES, _EXACT)}
     rate = tolerance.FALSE_ALARM_RATE / len(_FAMILIES)
     limits = {k: tolerance.threshold(counts[k], rate) for k in _FAMILIES} | {_EXACT: 1.0}
-    for each in findings:
-        failed = (
-            each.worst[k] for k in limits if k in each.worst and each.worst[k].distance > limits[k]
-        )
-        each.failure = next(failed, None)
+    for finding in findings:
+        beyond = (w for family, w in finding.worst.items() if w.distance > limits[family])
+        finding.failure = max(beyond, key=lambda worst: worst.distance, default=None)
     return Verification(findings, list(skipped), sum(counts.values()), limits[_POOLED])
 
 

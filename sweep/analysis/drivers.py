@@ -69,7 +69,8 @@ def drivers(
         return nothing("No parameter varies between the draws.")
     if len(outcome) < needed:
         return nothing(
-            f"Too few draws to tell what drives the uncertainty: {len(outcome)}. Run {max(needed, 100)} or more."
+            f"Too few draws to tell what drives the uncertainty: {len(outcome)}. "
+            f"Run {max(needed, 100)} or more."
         )
     if np.ptp(outcome) <= 1e-9 * np.abs(by_draw.values).max():
         return nothing("This outcome is the same in every draw.")

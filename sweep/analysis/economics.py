@@ -21,9 +21,9 @@ WILLINGNESS_TO_PAY = {"dalys": (50, 200, 500, 2_000), "deaths": (5_000, 20_000, 
 # Partial coverage is a weighted average of these.
 ALL_OR_NOTHING = ("zero_coverage", "ifa", "mms", "targeted_bep_ifa", "targeted_bep_mms")
 WEAK_COSTS = (
-    "The built-in unit costs are weak: they come from one IHME working file for Ethiopia that names "
-    "no currency or price year, they have no interval, and another IHME analysis has them up to "
-    "three times as high. Use your own."
+    "The built-in unit costs are weak: they come from one IHME working file for Ethiopia that "
+    "names no currency or price year, they have no interval, and another IHME analysis has them "
+    "up to three times as high. Use your own."
 )
 _BUILT_IN_COSTS = "costs_2022"
 

@@ -3,9 +3,11 @@
 Seeds are pooled, ratios formed and differences taken within a draw, and intervals come last.
 """
 
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -85,13 +87,15 @@ def _of_slab(
 
     def total(parts: xr.DataArray | tuple[xr.DataArray, ...], keep: Sequence[str]) -> xr.DataArray:
         arrays = parts if isinstance(parts, tuple) else (parts,)
-        return reduce(np.add, (_national(each, tally("weight"), slab, keep) for each in arrays))
+        return reduce(
+            operator.add, (_national(each, tally("weight"), slab, keep) for each in arrays)
+        )
 
     found = {}
     for name, measure in measures.items():
         try:
             above = measure.numerator(tally)
-            below = measure.denominator and measure.denominator(tally)
+            below: Any = measure.denominator and measure.denominator(tally)
         except KeyError:  # cut from the dataset by the user, or newer than the store
             continue
         parts = above if isinstance(above, tuple) else (above,)

@@ -36,7 +36,8 @@ def summarize(
     if per is not None and not 0 < per < math.inf:
         raise InputError(f"per: {per} will not do. Give a positive number, such as 100000.")
     model, config = results.model, results.config
-    totals, averted, noisy = [], [], {}
+    totals, averted = [], []
+    noisy: dict[str, float] = {}
     for location in config.locations:
         found = measures.quotients(results, location, model.measures, by, per)
         if not found:

@@ -27,7 +27,7 @@ def built_in_names() -> list[str]:
     return sorted(file.stem for file in CONFIGS.glob("*.yaml"))
 
 
-def resolve(given: Given, settings: Sequence[str] = (), **flags: Any) -> Config:
+def resolve(given: Given, settings: Sequence[str] = (), /, **flags: Any) -> Config:
     """A flag of None is not set. `inputs` add to the file's, and `scenarios` choose among its."""
     name, base = _read(given)
     later: dict[str, Any] = {}
@@ -116,8 +116,6 @@ def _read(given: Given) -> tuple[str, dict[str, Any]]:
     path = Path(given).expanduser()
     if str(given) in built_in_names() and not path.is_file():
         path = CONFIGS / f"{given}.yaml"
-    if (path / "zarr.json").is_file():
-        return str(given), _of_store(path)
     if not path.exists() and not path.suffix:
         remedy = suggestion(given, built_in_names())
         raise InputError(f"'{given}' is neither a file nor a built-in configuration. {remedy}")
@@ -130,14 +128,6 @@ def _read(given: Given) -> tuple[str, dict[str, Any]]:
     if "inputs" in content:
         content["inputs"] = [_beside(path, each) for each in _listed(content["inputs"])]
     return str(given), content
-
-
-def _of_store(path: Path) -> dict[str, Any]:
-    """A store's own run, on its own parameters."""
-    from sweep.store.layout import Store
-
-    stored = Store.open(path).config.model_dump(exclude={"workers", "cluster"}, warnings=False)
-    return stored | {"inputs": [str(path)], "borrow_from": None, "year": None}
 
 
 def _input_file(given: str, folder: Path = Path()) -> InputFile:

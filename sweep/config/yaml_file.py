@@ -39,7 +39,8 @@ def parse_yaml(text: str, name: str) -> Any:
 
 def _require_within_limits(text: str, name: str) -> None:
     """Count the values that aliases stand for, without building them."""
-    total, sizes = 0, {}
+    total = 0
+    sizes: dict[str | None, int] = {}
     opened: list[tuple[str | None, int]] = []
     for event in YAML(typ="safe", pure=True).parse(text):
         if isinstance(event, events.AliasEvent):

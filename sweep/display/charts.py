@@ -166,7 +166,7 @@ def plane(
     y: Array,
     efficient: Sequence[int],
 ) -> Figure:
-    """A cloud of draws and a mean for each label, from [draw, label]; a line joins the efficient."""
+    """The draws and their mean for each label, from [draw, label]. The efficient are joined."""
     figure, axes = _panel(title, x_label, y_label, 2.7)
     for line in (axes.axhline, axes.axvline):
         line(0, color="#bbbbbb", linewidth=0.8)

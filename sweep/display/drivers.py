@@ -28,7 +28,7 @@ def drivers_text(results: Results, location: str, found: Drivers) -> str:
             *(["", "", f"and {name}"] for name in others),
         ]
     rest = (
-        f"The other {(~clear).sum()} have {found.rows['share'][~clear].sum():.0%} together: each is "
-        f"tiny, or cannot be told from 0 with {len(results.config.draws):,} draws."
+        f"The other {(~clear).sum()} have {found.rows['share'][~clear].sum():.0%} together: "
+        f"each is tiny, or cannot be told from 0 with {len(results.config.draws):,} draws."
     )
     return "\n".join([title, text.table(rows, right=[0]), text.paragraphs([rest, found.note])])

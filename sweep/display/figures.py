@@ -156,7 +156,8 @@ class Figures:
         return charts.curves(
             "What the best mix averts, by budget",
             "budget, USD per year",
-            f"{UNITS[self.settings.objective][1]} averted per year, against {found.attrs['versus']}",
+            f"{UNITS[self.settings.objective][1]} averted per year, "
+            f"against {found.attrs['versus']}",
             found["budget"].values,
             {
                 perspective_title(n): found["mix_averted"].sel(perspective=n).values

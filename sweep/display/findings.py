@@ -14,13 +14,14 @@ from sweep.display.economics import perspective_title
 from sweep.display.figures import Figures
 from sweep.models.scenarios import BUILT_IN, Scenario
 
+_TARGETED = "energy-protein supplements (BEP) for underweight women"
 SCENARIOS = {
     "zero_coverage": "no supplements for anyone",
     "baseline": "today's coverage of iron and folic acid (IFA)",
     "ifa": "iron and folic acid (IFA) for every pregnancy",
     "mms": "multiple micronutrients (MMS) for every pregnancy",
-    "targeted_bep_ifa": "energy-protein supplements (BEP) for underweight women, and IFA for the rest",
-    "targeted_bep_mms": "energy-protein supplements (BEP) for underweight women, and MMS for the rest",
+    "targeted_bep_ifa": f"{_TARGETED}, and IFA for the rest",
+    "targeted_bep_mms": f"{_TARGETED}, and MMS for the rest",
 }
 _NOUNS = {
     "maternal_deaths": "maternal deaths",

@@ -39,9 +39,9 @@ def write_template(rows: pd.DataFrame, path: Path) -> str:
         raise InputError(f"Cannot write {path}: {error.strerror}. Give another name.") from None
     return text.paragraphs(
         [
-            f"Wrote {len(rows):,} rows to {path}. Fill in `mean`, and `lower` and `upper` for a 95% "
-            f"interval, then run with --inputs {path}. Delete the rows that you will borrow with "
-            "--set borrow_from=LOCATION."
+            f"Wrote {len(rows):,} rows to {path}. Fill in `mean`, and `lower` and `upper` for a "
+            f"95% interval, then run with --inputs {path}. Delete the rows that you will borrow "
+            "with --set borrow_from=LOCATION."
         ]
     )
 

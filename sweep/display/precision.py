@@ -34,7 +34,8 @@ def precision_key(results: Results, noise_ratio: float) -> list[str]:
     return [
         "Rows are totals per year, or amounts averted against baseline.",
         "param. sd: the standard deviation due to the parameters. MC error: the Monte Carlo "
-        "standard error of one draw; four times the seeds halve it. noise: its share of the variance.",
+        "standard error of one draw; four times the seeds halve it. "
+        "noise: its share of the variance.",
         f"cohort: the cohort size at which, with {len(config.seeds):,} seeds, noise is at most "
         f"{noise_ratio:g} times the parameters' variance. This run has {config.cohort_size:,}.",
         f"draws: those needed for a standard error of the mean within {MEAN_TOLERANCE:.0%} of it, "

@@ -162,7 +162,7 @@ def slurm_cluster(cluster: Cluster, out: Path | None) -> Iterator[tuple[SLURMClu
         # Before the cluster closes, and again after, for a job that was just being submitted.
         stack.callback(_cancel, submissions)
         jobs = SLURMCluster(
-            job_cls=_Job,
+            job_cls=_Job,  # type: ignore[arg-type]  # annotated upstream as an instance
             submissions=submissions,
             security=cluster.tls or None,
             shared_temp_directory=keys,

@@ -158,7 +158,7 @@ def checked(entry: Entry) -> Entry:
     if entry.draws is not None:
         least, most = declaration(entry.parameter).valid
         values = entry.draws.values
-        for position in np.flatnonzero((values < least) | (values > most)):
+        for position in np.flatnonzero((values < least) | (values > most)).tolist():
             _require_valid(entry.at_draw(position), values[position])
         return entry
     _require_valid(entry, entry.mean)

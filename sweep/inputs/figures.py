@@ -82,7 +82,8 @@ class Stack:
             ):
                 log.warning(
                     "%s: %s is given for some ages only. The built-in figure stands at %s.",
-                    *(next(iter(theirs.values())).place, name),
+                    next(iter(theirs.values())).place,
+                    name,
                     listing(cell_name(name, cell) for cell in sorted(kept)),
                 )
 
@@ -132,8 +133,8 @@ def _as_rates(figure: Figure, population: Mapping[tuple[int, ...], Entry]) -> Fi
                     f"is a Number, which needs the population of {entry.location} at that age. "
                     "Give `population` too, or download the Rate"
                 )
-            grades = {"grade": "derived", "interval_grade": "derived"}
-            rates[cell] = entry.scaled(1 / central(women))._replace(is_count=False, **grades)
+            rate = entry.scaled(1 / central(women))
+            rates[cell] = rate._replace(is_count=False, grade="derived", interval_grade="derived")
     return rates
 
 

@@ -23,16 +23,17 @@ log = logging.getLogger("sweep")
 
 def figure_rows(inputs: Inputs, draws: Sequence[int]) -> pd.DataFrame:
     """Every figure that the run would use. A file's own draws are summarised."""
-    rows, said = {}, set()
+    rows, said = {}, False
     for figures in inputs.figures.values():
         for name in filter(figures.given.__contains__, PARAMETERS):
             for cell, entry in figures.given[name].items():
                 if entry.draws is not None:
                     if (lacking := set(draws) - set(entry.draws.labels.tolist())) and not said:
-                        said = lacking
+                        said = True
                         log.warning(
                             "%s has no draw %s, so a run needs --draws or --draw-ids.",
-                            *(entry.place, listing(sorted(lacking), most=4)),
+                            entry.place,
+                            listing(sorted(lacking), most=4),
                         )
                     entry = _summarised(entry, draws)
                 held = not inputs.request.uncertainty or name in inputs.request.needs.central

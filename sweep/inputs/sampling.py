@@ -61,7 +61,7 @@ def sample(
                 if (category := _category(declared, cell)) not in quantiles:
                     quantiles[category] = _quantiles(figures, name, category, labels)
                 column = at_quantile(entry, declared, quantiles[category])
-            values[name][(slice(None), *cell)] = column
+            np.moveaxis(values[name], 0, -1)[cell] = column
     for name in figures.converted:
         base, factor, power = CONVERSIONS[name]
         values[name] = values[base] * values[factor][:, None] ** power

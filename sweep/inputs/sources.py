@@ -94,7 +94,8 @@ def _of_tables(name: str, tables: list[Table], parameter: str | None) -> Source:
         held = (each for table in tables for each in columns.locations(table, ids))
         return [each for each in dict.fromkeys(held) if each != names.GLOBAL]
 
-    location_ids, age_group_ids = {}, {}
+    location_ids: dict[int, str] = {}
+    age_group_ids: dict[int, Ages] = {}
     for table in tables:
         if _format(table) is not wpp:
             location_ids |= dict(

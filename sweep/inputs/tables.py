@@ -203,7 +203,7 @@ def _table(name: str, grid: Cells, header_row: int, decimal_point: bool) -> Tabl
     )
     table = Table(name, columns, np.flatnonzero(keep), files, numbers, decimal_point)
     beyond = body[table.selected, max(i for i, each in enumerate(header) if each) + 1 :]
-    for position in np.flatnonzero((beyond != "").any(axis=1)):
+    for position in np.flatnonzero((beyond != "").any(axis=1)).tolist():
         if "".join(beyond[position]).strip():
             raise InputError(
                 f"{table.place(position)} has more cells than the header. Put quotes around "

@@ -45,7 +45,7 @@ class Cells:
         """[draw, age_group]: the mean over all women."""
         return self.total(self.mean(at_nodes), np.zeros(self.share.shape, np.intp), 1)[..., 0]
 
-    def total(self, amount: ArrayLike, group: NDArray[np.intp], groups: int) -> Array:
+    def total(self, amount: Array | float, group: NDArray[np.intp], groups: int) -> Array:
         """[draw, age_group, group]: an amount per woman, added up over each group's cells."""
         draws, ages, _ = self.share.shape
         bins = group + groups * np.arange(draws * ages).reshape(draws, ages, 1)

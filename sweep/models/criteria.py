@@ -99,9 +99,8 @@ def share_of(
     id: str, quantity: str, part: xr.DataArray, whole: xr.DataArray, share: Amount, **more: Any
 ) -> Criterion:
     """Each member of `whole` adds `share` to `part` on average, and by default at most 1."""
-    return Criterion(
-        id, quantity, part, whole * share, per=whole, **{"most": 1.0, "among": whole} | more
-    )
+    more = {"most": 1.0, "among": whole} | more
+    return Criterion(id, quantity, part, whole * share, per=whole, **more)
 
 
 def same_in(id: str, quantity: str, tally: xr.DataArray) -> Iterator[Criterion]:
@@ -116,6 +115,7 @@ def capped(
     criterion: Criterion, binds: xr.DataArray, expected: xr.DataArray, expected_whole: xr.DataArray
 ) -> Criterion:
     """Where a cap at 1 binds, a `share_of` takes its share from the capped expectation."""
+    assert criterion.per is not None
     share = expected / expected_whole.where(expected_whole > 0, np.inf)
     target = xr.where(binds, criterion.per * share, criterion.target)
     return replace(criterion, target=target, uncapped=criterion.target + 0 * target)

@@ -98,7 +98,7 @@ def disorder_yld_rate(p: Values) -> Array:
 
 
 def calibrate(p: Values, options: DisorderSwitches, baseline: Exposure) -> Risks:
-    """`baseline` is hemoglobin at the end of pregnancy in the population that the rates describe."""
+    """`baseline` is hemoglobin at delivery among the women whom the rates describe."""
     rr, incidence = p["maternal_disorders_rr_per_10_below_tmrel"], p["maternal_disorders_incidence"]
     per_pregnancy = ratio(incidence, rates(p).pregnancies)
     if options.calibration == "capped":

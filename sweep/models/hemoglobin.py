@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from kernels.constants import ANEMIA_THRESHOLDS
 from kernels.ensemble import Ensemble
@@ -20,12 +19,12 @@ class Exposure:
     shifts: Array
     weights: Array
 
-    def share_below(self, hemoglobin: ArrayLike) -> Array:
+    def share_below(self, hemoglobin: Array | float) -> Array:
         """P(H < hemoglobin)."""
         return self._mix(self.ensemble.share_below(hemoglobin - self.shifts))
 
     def integral(
-        self, function: Callable[[Array], Array], lower: ArrayLike, upper: ArrayLike
+        self, function: Callable[[Array], Array], lower: Array | float, upper: Array | float
     ) -> Array:
         """E[function(H); lower ≤ H < upper], for a function that is smooth between the bounds."""
         return self._mix(

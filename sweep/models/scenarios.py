@@ -43,10 +43,8 @@ class Coverage(BaseModel):
 
     def upper_bounds(self, baseline_coverage: Any) -> list[Any]:
         """Where BEP, MMS and IFA end when laid end to end from 0."""
-        bep, mms, ifa = (
-            baseline_coverage if share == "baseline" else share
-            for share in (self.bep, self.mms, self.ifa)
-        )
+        shares: list[Any] = [self.bep, self.mms, self.ifa]
+        bep, mms, ifa = (baseline_coverage if share == "baseline" else share for share in shares)
         return [bep, bep + mms, bep + mms + ifa]
 
 

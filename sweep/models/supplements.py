@@ -66,7 +66,7 @@ def stillbirth_risks(p: Values) -> Array:
 
 
 def baseline_hemoglobin(p: Values, full_term: bool = False) -> hemoglobin.Exposure:
-    """Hemoglobin at the end of pregnancy in the baseline scenario, of all women or those at term."""
+    """Hemoglobin at the end of pregnancy at baseline, of all women or of those at term."""
     coverage = p["baseline_ifa_coverage"][..., None]
     too_early = cohort.partial_term_shares(p) * (0 if full_term else _LOSSES_BEFORE_SUPPLEMENTS_ACT)
     weights = np.stack([too_early, (1 - too_early) * (1 - coverage), (1 - too_early) * coverage])

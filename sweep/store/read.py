@@ -75,7 +75,7 @@ def ranges(labels: Labels) -> str:
 
 
 def _complete_draws(done: Cells, config: Config, source: object, partial: bool) -> tuple[int, ...]:
-    complete = done.all(axis=(0, 2, 3))
+    complete = np.asarray(done.all(axis=(0, 2, 3)))
     draws = tuple(draw for draw, whole in zip(config.draws, complete, strict=True) if whole)
     if len(draws) == len(config.draws):
         return draws
@@ -97,7 +97,7 @@ def _cut(dataset: xr.Dataset, labels: Mapping[str, Labels]) -> xr.Dataset:
 
 
 def _stored_parameters(store: Store, config: Config) -> xr.Dataset:
-    parameters = _cut(open_group(store, "parameters"), run_labels(config))
+    parameters = _cut(open_group(store, "parameters")[list(store.provenance)], run_labels(config))
     for name, everywhere in store.provenance.items():
         if here := {each: everywhere[each] for each in config.locations if each in everywhere}:
             parameters.variables[name].attrs = merge_attrs(here)

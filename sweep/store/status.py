@@ -3,6 +3,8 @@
 import json
 from pathlib import Path
 
+import numpy as np
+
 from sweep.config.schema import Config
 from sweep.errors import counted, listing
 from sweep.store.births import survey_births
@@ -38,7 +40,7 @@ def _share(done: Cells) -> str:
 
 def _left_by_location(config: Config, done: Cells) -> list[str]:
     lines = []
-    for location, complete in zip(config.locations, done.all(axis=(2, 3)), strict=True):
+    for location, complete in zip(config.locations, np.asarray(done.all(axis=(2, 3))), strict=True):
         if left := [draw for draw, whole in zip(config.draws, complete, strict=True) if not whole]:
             lines.append(f"{location}: draws {listing(ranges(left).split(', '), most=5)}")
     if (more := len(lines) - _MOST_LOCATIONS) > 0:

@@ -73,7 +73,9 @@ def gbd_ages(table: Table, wanted: Wanted) -> Cells:
         log.warning(
             "%s: skipped the age-group ids %s, which we do not know. To use one, name it: "
             "--set age_group_ids.%s=15-19.",
-            *(table.name, listing(unknown), unknown[0]),
+            table.name,
+            listing(unknown),
+            unknown[0],
         )
     return np.fromiter(map(wanted.age_group_ids.get, ids), object, len(ids))
 

@@ -60,7 +60,7 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
 def _entries(table: Table, wanted: Wanted, name: str, category: str | None) -> list[Entry]:
     dims = declaration(name).dims
     if sex := table.find(*columns.SEX):
-        sexes = {"female", None} if "age_group" in dims else {"female", "both", None}
+        sexes: set[Any] = {"female", None} if "age_group" in dims else {"female", "both", None}
         held = table.read(sex, names.sex)
         if "sex" in dims:
             sexes = {"female", "male"} & set(held) or {"both", None}
@@ -77,8 +77,18 @@ def _entries(table: Table, wanted: Wanted, name: str, category: str | None) -> l
     )
     gather = _long if years.find(*_DRAW) else _wide
     return [
-        Entry(place, name, table.name, *cell, draws=draws, interval_grade=UNGRADED)
-        for place, cell, draws in gather(years, list(cells))
+        Entry(
+            place,
+            name,
+            table.name,
+            location,
+            ages,
+            sex,
+            category,
+            draws=draws,
+            interval_grade=UNGRADED,
+        )
+        for place, (location, ages, sex, category), draws in gather(years, list(cells))
     ]
 
 

@@ -107,7 +107,11 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
     found = []
     for position, (name, location, ages, metric, (value, lower, upper)) in enumerate(rows):
         entry = Entry(
-            *(table.place(position), name, table.name, location, ages),
+            table.place(position),
+            str(name),
+            table.name,
+            location,
+            ages,
             mean=value,
             lower=lower,
             upper=upper,

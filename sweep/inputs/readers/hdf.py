@@ -34,7 +34,8 @@ class Artifact:
 
     def table(self, key: str) -> Columns:
         """A table's index levels and value columns, by name."""
-        rows, columns = self._data(f"{key}.table"), {}
+        rows = self._data(f"{key}.table")
+        columns: Columns = {}
         for field in rows.dtype.names or ():
             if field.startswith("values_block_"):
                 pickled = bytes(self._node(f"{key}.table").attrs[f"{field}_kind"])

@@ -64,10 +64,20 @@ def rows_of(table: Table, wanted: Wanted) -> list[Entry]:
     found = []
     for position, (name, location, ages, sex, category, figure, *notes) in enumerate(rows):
         distribution, grade, interval_grade, source, unit = notes
+        mean, lower, upper = figure
         borrowed = BORROWED.fullmatch(source)
         entry = Entry(
-            *(table.place(position), name, borrowed[2] if borrowed else source or table.name),
-            *(location, ages, sex, category or None, *figure, distribution),
+            table.place(position),
+            name,
+            borrowed[2] if borrowed else source or table.name,
+            location,
+            ages,
+            sex,
+            category or None,
+            mean,
+            lower,
+            upper,
+            distribution,
             grade=grade or UNGRADED,
             interval_grade=interval_grade or UNGRADED,
             borrowed_from=borrowed[1] if borrowed else "",

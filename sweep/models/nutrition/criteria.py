@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from kernels import constants
 from kernels.constants import DAYS_PER_YEAR
@@ -40,7 +41,7 @@ def criteria(run: Run, options: NutritionSwitches) -> Iterator[Criterion | Skipp
     yield from _hemorrhage_by_anemia(run, risks)
     yield Skipped(
         "P7, N6, N9, N11, N14, N16, N19",
-        "they concern single women, whom tallies do not keep; the E rows test what follows from them",
+        "they concern single women, whom tallies do not keep; the E rows test their effects",
     )
     if (baseline := run.baseline) is None:
         yield Skipped("P3, P4, N1, N2, N4, N5, N7, B1", NO_BASELINE)
@@ -55,8 +56,8 @@ def criteria(run: Run, options: NutritionSwitches) -> Iterator[Criterion | Skipp
     if options.ageing:
         yield Skipped(
             "P1, N1-N5, N7, N12, E",
-            "with `ageing`, women leave the age group whose rates set their number, and there is no "
-            "exact expectation; P3 and N13 are tested over all ages",
+            "with `ageing`, women leave the age group whose rates set their number, and there is "
+            "no exact expectation; P3 and N13 are tested over all ages",
         )
         return
     yield from yll_criteria(run, "N3", ds["deaths"], ds["ylls"])
@@ -163,7 +164,7 @@ def _rates(
     expected = run.expected.sel(scenario="baseline", drop=True)
 
     def rate(
-        id: str, title: str, name: str, per_year: Array, binds: Array, most: Amount = 1.0
+        id: str, title: str, name: str, per_year: Array, binds: ArrayLike, most: Amount = 1.0
     ) -> Criterion:
         def total(ds: xr.Dataset) -> xr.DataArray:
             tally = ds[name].sel(cause=["maternal_disorders"]) if name == "ylds" else ds[name]

@@ -118,7 +118,7 @@ def _cuts(risks: disorders.Risks, shifts: list[Array], factors: list[Array]) -> 
 def _deliver(
     cells: Cells, risks: disorders.Risks, shift: Array, group: NDArray[np.intp]
 ) -> _Delivery:
-    """Within a cell each amount is linear in the relative risk, so the cell's mean of that serves."""
+    """Within a cell each amount is linear in the relative risk, so the mean of that serves."""
     risks = disorders.Risks(**{name: values[..., None] for name, values in vars(risks).items()})
     shift = shift[..., None]
     relative = cells.mean(disorders.relative_risk(risks.rr_per_10_g_l, cells.nodes + shift))

@@ -43,7 +43,10 @@ def criteria(run: Run, options: OpenCohortSwitches) -> Iterator[Criterion | Skip
     # The last group also takes in pregnancies that end after 55.
     younger = {"age_group": slice(-1)}
     yield _rate(
-        *("E", "Pregnancies, by renewal equation", ends.isel(younger), time.isel(younger)),
+        "E",
+        "Pregnancies, by renewal equation",
+        ends.isel(younger),
+        time.isel(younger),
         run.by_age(steady.pregnancies),
         slack=xr.DataArray([0.05, *[0.02] * 8], {"age_group": ds["age_group"]}).isel(younger),
         slack_all_ages=0.01,
@@ -106,7 +109,11 @@ def _conceptions(run: Run, options: OpenCohortSwitches, ds: xr.Dataset) -> Itera
     conceptions = ds["transitions"].sel(transition="not_pregnant_to_pregnant", drop=True)
     mean, population = hazard + borrowed, run.p["population"]
     yield _rate(
-        *("O2", "Conceptions per year at risk", conceptions, time, run.by_age(mean)),
+        "O2",
+        "Conceptions per year at risk",
+        conceptions,
+        time,
+        run.by_age(mean),
         slack=run.by_age(cohort.ratio(doubt, mean)).max("draw"),
         slack_all_ages=float(((population * doubt).sum(-1) / (population * mean).sum(-1)).max()),
     )
@@ -130,7 +137,9 @@ def _fertility(
         for each in (demography.state_shares(p, options), steady.time)
     )
     yield Criterion(
-        *("O1", "Time by state (pregnant)", by_state.sum("age_group")),
+        "O1",
+        "Time by state (pregnant)",
+        by_state.sum("age_group"),
         (time * attainable(stated, renewal, 0.02)).sum("age_group"),
         most=float(options.years),
         per=time.sum("age_group"),
@@ -167,7 +176,9 @@ def _fertility(
     years = time.sum("seed")
     per_birth = AGE_GROUP_YEARS * time.sizes["seed"] / years.where(years > 0, np.inf)
     yield Criterion(
-        *("O4", "Total fertility rate", (live * per_birth).sum("age_group")),
+        "O4",
+        "Total fertility rate",
+        (live * per_birth).sum("age_group"),
         AGE_GROUP_YEARS * asfr.where(years > 0, 0).sum("age_group"),
         most=per_birth.max("age_group"),
         per=1.0,
@@ -222,9 +233,9 @@ def _births_and_deaths(
     if options.calibration == "capped":
         yield Skipped("N2", "`calibration=capped` loses deaths by design")
         return
-    risk = cohort.ratio(p.get("maternal_disorders_mortality", 0.0), cohort.rates(p).pregnancies)
+    fatality = cohort.ratio(p.get("maternal_disorders_mortality", 0.0), cohort.rates(p).pregnancies)
     # Where deaths are common, caps bind and the survivors are no longer the ensemble.
-    rare = run.by_age(risk < 0.01)
+    rare = run.by_age(fatality < 0.01)
     deaths, ends = (
         ds["deaths"].sel(cause="maternal_disorders", drop=True),
         ds["outcomes"].sum(["outcome", "sex", "hemoglobin"]),
@@ -234,7 +245,7 @@ def _births_and_deaths(
         "Deaths per pregnancy",
         deaths * rare,
         ends * rare,
-        run.by_age(risk),
+        run.by_age(fatality),
         slack=0.01,
         slack_all_ages=0.01,
     )
@@ -270,7 +281,11 @@ def _population(run: Run, options: OpenCohortSwitches, ds: xr.Dataset) -> Iterat
     # Anemic women are the likelier to have died in childbirth.
     selection = years * float(np.max(p.get("maternal_disorders_mortality", 0.0)))
     yield share_of(
-        *("N7", "Anemia when not pregnant", anemic, by_level.sum("anemia"), run.by_age(share)),
+        "N7",
+        "Anemia when not pregnant",
+        anemic,
+        by_level.sum("anemia"),
+        run.by_age(share),
         most=float(years),
         among=None,
         slack=selection,

@@ -1,0 +1,91 @@
+"""What limits a large sweep: planning, scheduling, compiling and reading inputs."""
+
+import os
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from benchmarks.measure import command
+from benchmarks.speed import show
+from sweep.config.resolve import resolve
+from sweep.execution.backends import backend
+from sweep.execution.tasks import narrowed
+from tests.reference.harness import model_and_batch
+
+_FACETS = ("measure", "location", "sex", "age", "cause", "metric")
+
+
+@dataclass
+class Idle:
+    """A task that carries a real block's inputs, and does nothing."""
+
+    batch: Any
+
+    def run(self) -> None:
+        return None
+
+
+def _overhead_ms(cluster: str, tasks: int) -> float:
+    _, batch = model_and_batch(draws=10, seeds=10)
+    config = resolve(None, cluster=cluster, workers=2)
+    with backend(config, None, None) as run:
+        for count in (4, tasks):  # the first tasks pay for the workers' imports
+            start = time.process_time()
+            idle: Any = (Idle(narrowed(batch, [slice(None)] * 3)) for _ in range(count))
+            run(idle, lambda task, result: None)
+        return 1000 * (time.process_time() - start) / tasks
+
+
+def _gbd_export(path: Path, rows: int) -> None:
+    lines = ["".join(f"{each}_id,{each}_name," for each in _FACETS) + "year,val,upper,lower"]
+    for row in range(rows):
+        age, year, place = row % 9, 1990 + row // 9 % 32, row // 288
+        ages = f"{7 + age},{10 + 5 * age}-{14 + 5 * age} years"
+        labels = f"1,Deaths,{place},Place {place},2,Female,{ages},366,Maternal disorders,3,Rate"
+        lines.append(f"{labels},{year},{20 + row / 7e5},{30 + row / 7e5},{10 + row / 7e5}")
+    path.write_text("\n".join(lines))
+
+
+def scale(folder: Path, smoke: bool) -> None:
+    """`make bench ARGS=scale`."""
+    places, draws, rows = (2, 10, 5000) if smoke else (200, 1000, 500_000)
+    print("Scheduling: the client's CPU for each block")
+    for cluster in ("threads", "local"):
+        show(cluster, f"{_overhead_ms(cluster, draws):6.2f} ms")
+
+    print(f"\n{places} locations x {draws:,} draws")
+    locations = [word for at in range(places) for word in ("--location", f"place_{at}")]
+    sweep = [
+        "run",
+        *locations,
+        "--set",
+        "borrow_from=ethiopia",
+        "--draws",
+        draws,
+        "--out",
+        folder / "big.zarr",
+    ]
+    for what, arguments in {
+        "planning the sampled run (--dry-run)": [*sweep, "--dry-run"],
+        "running it by the expected method": [*sweep, "--method", "expected"],
+        "summarising that": ["summary", folder / "big.zarr", "--versus", "baseline"],
+    }.items():
+        cost = command(*arguments)
+        show(what, f"{cost.wall_s:6.1f} s  {cost.peak_mb:.0f} MB")
+    show("its files and folders", f"{sum(1 for _ in (folder / 'big.zarr').rglob('*')):,}")
+
+    print("\nFirst use")
+    _gbd_export(folder / "gbd.csv", rows)
+    read = ["--inputs", folder / "gbd.csv", "--set", "year=2021", "--set", "borrow_from=ethiopia"]
+    cost = command("inputs", "--location", "place_3", *read)
+    show(
+        f"a GBD export of {rows:,} rows, whole process",
+        f"{cost.wall_s:6.1f} s  {cost.peak_mb:.0f} MB",
+    )
+    if not smoke:
+        os.environ["NUMBA_CACHE_DIR"] = str(folder / "cache")
+        tiny = ["--location", "ethiopia", "--draws", 1, "--seeds", 1, "--cohort-size", 1000]
+        cost = command("run", *tiny, "--out", folder / "first.zarr")
+        show("a tiny run that must compile", f"{cost.wall_s:6.1f} s  {cost.peak_mb:.0f} MB")
+        del os.environ["NUMBA_CACHE_DIR"]
