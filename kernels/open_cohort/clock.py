@@ -2,14 +2,17 @@
 
 import math
 
+import numpy as np
 from numpy import float32, int64
+from numpy.typing import NDArray
 
 from kernels.constants import AGE_GROUP_YEARS, AGE_GROUPS, DAYS_PER_YEAR, FIRST_AGE
 from kernels.hemoglobin import anemia_level, look_up
-from kernels.jit import Record, Records, Scalar, formula, stage
-from kernels.open_cohort.layout import NOT_PREGNANT
+from kernels.jit import Record, Records, Scalar, formula
+from kernels.open_cohort.layout import NOT_PREGNANT, STARTED, TICK_BITS, TICKS
 
 LAST_AGE = FIRST_AGE + AGE_GROUPS * AGE_GROUP_YEARS
+_TICKS_PER_YEAR = 1 << TICK_BITS
 
 
 @formula
@@ -24,8 +27,15 @@ def age_at_event(hazard: Record, age: Scalar, u: Scalar) -> tuple[Scalar, Scalar
     age = min(max(age, float(FIRST_AGE)), float(LAST_AGE))
     band = band_at(age)
     into_band = age - (FIRST_AGE + AGE_GROUP_YEARS * band)
-    reached = hazard.cumulative[band] + hazard.rate[band] * into_band - math.log(u)
-    if reached >= hazard.cumulative[AGE_GROUPS]:
+    so_far, total = (
+        hazard.cumulative[band] + hazard.rate[band] * into_band,
+        hazard.cumulative[AGE_GROUPS],
+    )
+    # −ln(u) is at least 1 − u, which mostly spares a small hazard the logarithm.
+    if so_far + (1 - u) >= total:
+        return math.inf, band
+    reached = so_far - math.log(u)
+    if reached >= total:
         return math.inf, band
     while reached >= hazard.cumulative[band + 1]:
         band += 1
@@ -59,7 +69,7 @@ def cell_at(tally: Records, woman: Record, time: Scalar) -> Record:
     return tally[band_at(woman.age_at_0 + time), int64(time)]
 
 
-@stage
+@formula
 def spend(
     tables: Record,
     bands: Records,
@@ -78,11 +88,22 @@ def spend(
         leaves = end if band == AGE_GROUPS - 1 else min(end, birthday)
         hemoglobin = hemoglobin_of(tables, woman, band, pregnant) * factor
         level = anemia_level(hemoglobin, bands[band].anemia_thresholds[pregnant])
-        year = int64(time)
-        while time < leaves:
-            until, cell = min(leaves, year + 1.0), tally[band, year]
-            cell.anemia_years[state, level] += until - time
+        for moment, sign in ((time, 1), (max(time, leaves), -1)):
+            ticks = int64(moment * _TICKS_PER_YEAR + 0.5)
+            cell, left = (
+                tally[band, ticks >> TICK_BITS],
+                _TICKS_PER_YEAR - (ticks & _TICKS_PER_YEAR - 1),
+            )
+            cell.anemia[state, level, STARTED] += sign
+            cell.anemia[state, level, TICKS] += sign * left
             if has_disorder:
-                cell.disorder_years += until - time
-            time, year = until, year + 1
-        band += 1
+                cell.disorder[STARTED] += sign
+                cell.disorder[TICKS] += sign * left
+        time, band = max(time, leaves), band + 1
+
+
+def person_years(spells: NDArray[np.int64], year_axis: int) -> NDArray[np.float64]:
+    """The time in each year observed, from a tally of spells."""
+    started, ticks = spells[..., STARTED], spells[..., TICKS]
+    under_way = started.cumsum(axis=year_axis) - started
+    return np.delete(under_way * _TICKS_PER_YEAR + ticks, -1, year_axis) / _TICKS_PER_YEAR

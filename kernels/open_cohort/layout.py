@@ -48,11 +48,15 @@ TABLES = np.dtype(
     ],
     align=True,
 )
-# By [age group, year].
+TICK_BITS = 30  # a year has 2**30 ticks
+# Spells of one kind. One that starts in a year adds itself, and the ticks to the year's end; one
+# that ends takes both away. So a spell of many years costs no more than a short one.
+STARTED, TICKS = range(2)
+# By [age group, year], with one more year for the spells that end with observation.
 TALLY = np.dtype(
     [
-        ("anemia_years", "f8", (STATES, 4)),
-        ("disorder_years", "f8"),  # in parturition
+        ("anemia", "i8", (STATES, 4, 2)),  # spells
+        ("disorder", "i8", 2),  # spells in parturition
         ("transitions", "i8", STATES),  # out of each state
         ("outcomes", "i8", (OUTCOMES, 3, 2)),  # then by sex, and hemoglobin at most 70
         ("deaths", "i8", 2),

@@ -11,7 +11,7 @@ from kernels.constants import (
     SEVERE_ANEMIA_RISK_THRESHOLD,
 )
 from kernels.disorders import deliver, propensities, ylds_per_survivor
-from kernels.jit import Record, Records, Scalar, formula, stage
+from kernels.jit import Record, Records, Scalar, formula
 from kernels.open_cohort.clock import band_at, cell_at, hemoglobin_of, is_seen, spend
 from kernels.open_cohort.layout import MATERNAL, NOT_PREGNANT, PARTURITION, POSTPARTUM, PREGNANT
 from kernels.random import fine_uniform, rank, uniform
@@ -21,7 +21,7 @@ Pregnancy = tuple[Scalar, Scalar, Scalar, Scalar]
 UNDETERMINED = 2
 
 
-@stage
+@formula
 def conceive(tables: Record, band: Record, keys: Record, counter: int) -> Pregnancy:
     """Its term, and its length."""
     u_gestation = uniform(keys.gestation, counter)
@@ -52,7 +52,7 @@ def _leave(woman: Record, tally: Records, state: int, time: Scalar) -> None:
         cell_at(tally, woman, time).transitions[state] += 1
 
 
-@stage
+@formula
 def carry(
     tables: Record,
     bands: Records,

@@ -12,7 +12,7 @@ from kernels.constants import (
     LONGEST_GESTATION_WEEKS,
     OPEN_POSTPARTUM_DAYS,
 )
-from kernels.jit import Record, Records, kernel, new_record, stage
+from kernels.jit import Record, Records, formula, kernel, new_record, stage
 from kernels.open_cohort import layout
 from kernels.open_cohort.clock import LAST_AGE, age_at_event, band_at, in_steps, spend
 from kernels.open_cohort.layout import (
@@ -33,7 +33,7 @@ def simulate(
     tables: Record, bands: Records, keys: Record, women: range, room: int = 0
 ) -> tuple[Records, Records]:
     """TALLY by [age group, year], and a BIRTH_RECORD for each of the first `room` births."""
-    tally = np.zeros((AGE_GROUPS, tables["years"]), layout.TALLY)
+    tally = np.zeros((AGE_GROUPS, tables["years"] + 1), layout.TALLY)
     records, woman = np.zeros(room, layout.BIRTH_RECORD), new_record(layout.WOMAN)
     _simulate(tables, bands, keys, woman, tally, records, women.start, women.stop)
     return tally, records[: woman["births_recorded"]]
@@ -65,7 +65,7 @@ def _simulate(
             die(tables, woman, tally, death, BACKGROUND)
 
 
-@stage
+@formula
 def _enter(tables: Record, keys: Record, woman: Record, index: int) -> None:
     entry_rank, group = rank(keys.band, index), 0
     for older in range(AGE_GROUPS):
@@ -80,7 +80,7 @@ def _enter(tables: Record, keys: Record, woman: Record, index: int) -> None:
     woman.knot, woman.knot_fraction = hemoglobin.locate(keys, index)
 
 
-@stage
+@formula
 def _follow(
     tables: Record,
     bands: Records,

@@ -99,7 +99,8 @@ def share_of(
     id: str, quantity: str, part: xr.DataArray, whole: xr.DataArray, share: Amount, **more: Any
 ) -> Criterion:
     """Each member of `whole` adds `share` to `part` on average, and by default at most 1."""
-    more = {"most": 1.0, "among": whole} | more
+    more.setdefault("most", 1.0)
+    more.setdefault("among", whole)
     return Criterion(id, quantity, part, whole * share, per=whole, **more)
 
 

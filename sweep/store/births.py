@@ -44,25 +44,32 @@ def claim(store: Store) -> None:
         write_durably(folder / _OWNER, store.id.encode())
 
 
-def _with_run_keys(table: pa.Table, keys: tuple[str, int, str, int]) -> pa.Table:
+def _with_run_keys(table: pa.Table, batch: Batch, draw: int, scenario: str, seed: int) -> pa.Table:
     import pyarrow as pa
 
-    for position, (name, label) in enumerate(zip(RUN_KEYS, keys, strict=True)):
-        if isinstance(label, str):
-            codes = np.zeros(len(table), np.int32)
-            column = pa.DictionaryArray.from_arrays(codes, [label], safe=False)
-        else:
-            column = pa.array(np.full(len(table), label, np.int64))
-        table = table.add_column(position, name, column)
-    return table
+    def words(labels: list[str], label: str) -> pa.Array:
+        """Always of the same labels, or Parquet would give up its dictionary."""
+        codes = np.full(len(table), labels.index(label), np.int32)
+        return pa.DictionaryArray.from_arrays(codes, labels, safe=False)
+
+    keys = [
+        words([batch.location], batch.location),
+        pa.array(np.full(len(table), draw, np.int64)),
+        words(list(batch.scenarios), scenario),
+        pa.array(np.full(len(table), seed, np.int64)),
+    ]
+    columns = dict(zip([*RUN_KEYS, *table.column_names], [*keys, *table.columns], strict=True))
+    # Recording that nothing is null would take a third of the time.
+    schema = pa.schema(pa.field(name, each.type, nullable=False) for name, each in columns.items())
+    return pa.table(columns, schema)
 
 
-def _row_groups(location: str, records: Records) -> Iterator[pa.Table]:
+def _row_groups(batch: Batch, records: Records) -> Iterator[pa.Table]:
     import pyarrow as pa
 
     waiting, rows = [], 0
     for draw, scenario, seed, table in records:
-        waiting.append(_with_run_keys(table, (location, draw, scenario, seed)))
+        waiting.append(_with_run_keys(table, batch, draw, scenario, seed))
         rows += len(table)
         if rows >= _ROWS_PER_GROUP:
             yield pa.concat_tables(waiting)
@@ -83,6 +90,7 @@ def _encodings(schema: pa.Schema) -> dict[str, Any]:
         "column_encoding": dict.fromkeys(integers, "DELTA_BINARY_PACKED"),
         "write_statistics": list(RUN_KEYS),
         "write_page_checksum": True,
+        "write_batch_size": 2**15,
     }
 
 
@@ -91,7 +99,7 @@ def write_records(sink: Any, batch: Batch, records: Records) -> int:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    groups = _row_groups(batch.location, records)
+    groups = _row_groups(batch, records)
     table = next(groups, None)
     schema = pa.schema([]) if table is None else table.schema
     rows = 0

@@ -10,6 +10,7 @@ from kernels import constants
 from kernels.hemoglobin import quantile_table
 from kernels.jit import Record, Records, new_record
 from kernels.open_cohort import layout, run
+from kernels.open_cohort.clock import person_years
 from kernels.random import rank_cut
 from kernels.streams import key_record
 from sweep.models import cohort, disorders, hemoglobin
@@ -68,9 +69,10 @@ def outputs(
     ledger: Records, anemia_weights: Array, options: OpenCohortSwitches
 ) -> dict[str, NDArray[Any]]:
     """From the kernel's TALLY."""
-    years = ledger["anemia_years"]
-    with_disorder = ledger["disorder_years"][..., None] * np.eye(layout.STATES)[layout.PARTURITION]
-    without = np.maximum(0.0, years.sum(axis=-1) - with_disorder)
+    years, ill = (person_years(ledger[name], ledger.ndim - 1) for name in ("anemia", "disorder"))
+    ledger = ledger[..., :-1]
+    with_disorder = ill[..., None] * np.eye(layout.STATES)[layout.PARTURITION]
+    without = years.sum(axis=-1) - with_disorder
     anemia_ylds = anemia_weights * (years * disabled_share(options)[:, None]).sum(axis=-2)[..., 1:]
     # The first cause is maternal disorders, and the last is other causes.
     causes = np.eye(len(cohort.CAUSES))[[0, -1]]
