@@ -21,16 +21,18 @@ def _row(*cells: object) -> None:
 
 
 def crosscheck(folder: Path) -> None:
-    """Our baseline and IHME's, and the largest deviations in any scenario."""
+    """Each measure's rarest category at baseline, and its largest deviations anywhere."""
     rows = tallies_side_by_side(folder)
     totals = rows.query("age_group == 'all' and (value > 0 or ours > 0)")
-    for (measure, category), group in totals.groupby(["measure", "category"]):
-        baseline = group.query("scenario == 'baseline'")
+    for measure, group in totals.groupby("measure"):
+        baseline = group.query("scenario == 'baseline' and value > 0")
+        shown = baseline.loc[baseline["value"].idxmin()]
         worst = (f"{group[name].abs().max():.1f}" for name in ("z", "z_difference"))
+        figures = (f"{shown[name]:,.1f}" for name in ("value", "ours"))
         _row(
-            measure,
-            category,
-            *(f"{baseline[name].sum():,.1f}" for name in ("value", "ours")),
+            f"`{measure}`",
+            shown["category"].partition("_to_")[0].replace("susceptible", "cases"),
+            *figures,
             *worst,
         )
     by_age = rows.query("scenario == 'baseline' and category == 'postpartum'")

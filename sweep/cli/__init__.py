@@ -53,6 +53,7 @@ def invoke(arguments: Sequence[str]) -> int:
     handler, log = logging.StreamHandler(), logging.getLogger("sweep")
     handler.setFormatter(_Plain())
     log.addHandler(handler)
+    level = log.level
     log.setLevel(logging.INFO)
     try:
         app(list(arguments), prog_name="sweep")
@@ -63,6 +64,7 @@ def invoke(arguments: Sequence[str]) -> int:
         return 2 if isinstance(error, InputError) else 1
     finally:
         log.removeHandler(handler)
+        log.setLevel(level)
     return 0
 
 

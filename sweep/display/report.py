@@ -132,7 +132,8 @@ def _overview(results: Results, summary: Summary) -> dict[str, Any]:
 def _location(figures: Figures) -> dict[str, Any]:
     results, summary, model = figures.results, figures.summary, figures.results.model
     compared, strata = summary.averted is not None, model.labels()
-    by_stratum = [("maternal_deaths", "age_group"), ("dalys", "age_group"), ("dalys", "cause")]
+    by_stratum = [("maternal_deaths", "age_group"), ("dalys", "age_group")]
+    by_stratum += [("dalys", "cause")] if "cause" in strata else []
     by_stratum += [("live_births", "age_group")] if "year" in strata else []
     births = [
         name

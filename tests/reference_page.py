@@ -1,0 +1,105 @@
+"""Write docs/reference.md from the declarations: `make docs`."""
+
+import json
+from typing import Literal, get_args, get_origin
+
+from sweep.config.cluster import Cluster
+from sweep.config.schema import Config
+from sweep.inputs.dimensions import LABELS
+from sweep.inputs.parameters import PARAMETERS
+from sweep.models import MODELS, model_class
+from tests.conftest import ROOT
+
+PAGE = ROOT / "docs" / "reference.md"
+
+
+def table(header, rows):
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
+
+
+def code(*words):
+    return ", ".join(f"`{word}`" for word in words)
+
+
+def value(given):
+    if isinstance(given, tuple) and given == tuple(range(len(given))):
+        given = len(given) or None
+    if given in (None, {}) or isinstance(given, Cluster):
+        return ""
+    return code(given if isinstance(given, str) else json.dumps(given))
+
+
+def keys(model, preset=None):
+    rows = []
+    for name, field in model.model_fields.items():
+        choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+        meaning = field.description + (
+            f" ({code(*choices)})" if choices and preset is not None else ""
+        )
+        rows.append(
+            [
+                code(name),
+                value(field.default),
+                *([] if preset is None else [value(preset.get(name))]),
+                meaning,
+            ]
+        )
+    return table(["Key", "Default", *([] if preset is None else ["With `ihme`"]), "Meaning"], rows)
+
+
+def labels(by_dim):
+    shown = {
+        k: code(*v) if len(v) < 10 else f"{code(*v[:2])} … {code(v[-1])}" for k, v in by_dim.items()
+    }
+    return table(["Dimension", "Labels"], [[code(dim), each] for dim, each in shown.items()])
+
+
+def model_section(name):
+    kind = model_class(name)
+    outputs = [[code(k), v.long_name, v.units, code(*v.strata)] for k, v in kind.outputs.items()]
+    measures = [
+        [code(k), v.long_name, v.units + ("" if v.denominator else " per year")]
+        for k, v in kind.measures.items()
+    ]
+    return [
+        f"## {name.replace('-', ' ').capitalize()}",
+        "Switches, under `options`:",
+        keys(kind.switches, kind.presets["ihme"]),
+        "Outputs, by `location`, `draw`, `scenario`, `seed` and `age_group`:",
+        table(["Output", "Meaning", "Unit", "Strata"], outputs),
+        labels(kind(kind.switches()).labels()),
+        "Measures of the summary:",
+        table(["Measure", "Meaning", "Unit"], measures),
+    ]
+
+
+def page():
+    parameters = [
+        [
+            code(name),
+            each.long_name,
+            each.units,
+            code(*each.dims),
+            "{:g} to {:g}".format(*each.valid),
+            each.distribution,
+        ]
+        for name, each in PARAMETERS.items()
+    ]
+    parts = [
+        "# Reference",
+        "`make docs` writes this page from the declarations in the code.",
+        "## Configuration",
+        keys(Config),
+        "## Cluster",
+        keys(Cluster),
+        "## Parameters",
+        "`sweep inputs` shows which of these a run reads.",
+        table(["Parameter", "Meaning", "Unit", "By", "Valid", "Usual distribution"], parameters),
+        labels(LABELS),
+        *(part for name in MODELS for part in model_section(name)),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), "utf-8")

@@ -1,0 +1,120 @@
+"""The manual: its examples run, its links lead somewhere, and its tables are the code's."""
+
+import re
+import shlex
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from sweep.models import MODELS
+from tests import reference_page
+from tests.conftest import ROOT, cli, write_table
+from tests.test_readers import STARTS, saved
+
+PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+BLOCK = re.compile(r"(?:<!-- (file|output of): (.*?) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
+
+
+def blocks(page):
+    return BLOCK.findall(PAGES[page].read_text("utf-8"))
+
+
+def downloads():
+    """Made-up files in the layouts that own-data.md has the reader download."""
+    causes = {
+        "Maternal disorders": 8000,
+        "Maternal hemorrhage": 900,
+        "Ectopic pregnancy": 400,
+        "Maternal abortion and miscarriage": 3000,
+    }
+    measures = {"Incidence": 1, "Deaths": 0.002, "YLDs (Years Lived with Disability)": 0.01}
+    rows = [
+        [
+            measure,
+            "Kenya",
+            "Female",
+            f"{age}-{age + 4} years",
+            cause,
+            "Rate",
+            2021,
+            *(rate * share * f for f in (1, 1.2, 0.8)),
+        ]
+        for measure, share in measures.items()
+        for cause, rate in causes.items()
+        for age in STARTS
+    ]
+    with zipfile.ZipFile("IHME-GBD.zip", "w") as archive:
+        archive.writestr(
+            "data.csv",
+            saved(["measure location sex age cause metric year val upper lower".split(), *rows]),
+        )
+    for name, column, figure in (("population", "PopFemale", 2000), ("fertility", "ASFR", 90)):
+        rows = [
+            [404, "Kenya", year, f"{age}-{age + 4}", figure]
+            for year in (2020, 2021)
+            for age in STARTS
+        ]
+        write_table(f"{name}.csv", [["LocID", "Location", "Time", "AgeGrp", column], *rows])
+
+
+def run(line):
+    command, _, file = line.partition(" > ")
+    outcome = cli(*shlex.split(command)[1:])
+    assert outcome.status == 0, (line, outcome)
+    if file:
+        Path(file).write_text(outcome.out, "utf-8")
+    return outcome.out
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=pytest.mark.slurm if page == "clusters.md" else pytest.mark.slow)
+        for page in PAGES
+        if blocks(page)
+    ],
+)
+def test_the_examples_run(page, monkeypatch):
+    import dask
+
+    monkeypatch.syspath_prepend(Path.cwd())
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    downloads()
+    models, namespace, ci = dict(MODELS), {}, (ROOT / ".ci" / "run").read_text()
+    try:
+        with dask.config.set({"jobqueue.slurm.interface": "lo"}):
+            for role, subject, language, text in blocks(page):
+                if role == "file":
+                    Path(subject).write_text(text, "utf-8")
+                elif role == "output of":
+                    printed = run(subject)
+                    assert all(part.strip() in printed for part in text.split("\n\n"))
+                elif language == "python":
+                    exec(text, namespace)
+                else:
+                    assert language == "sh"
+                    for line in text.splitlines():
+                        assert run(line) is not None if line.startswith("sweep ") else line in ci, (
+                            line
+                        )
+    finally:
+        for name in set(MODELS) - set(models):
+            del MODELS[name]
+
+
+def test_the_reference_is_up_to_date():
+    assert reference_page.PAGE.read_text("utf-8") == reference_page.page(), "run `make docs`"
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_to_files_and_headings(page):
+    for target, anchor in re.findall(
+        r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page].read_text("utf-8")
+    ):
+        file = PAGES[page].parent / target if target else PAGES[page]
+        assert file.exists(), target
+        headings = re.findall(r"(?m)^#+ (.*)", file.read_text("utf-8"))
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings
+        ]
