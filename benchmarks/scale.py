@@ -49,31 +49,27 @@ def _gbd_export(path: Path, rows: int) -> None:
 
 def scale(folder: Path, smoke: bool) -> None:
     """`make bench ARGS=scale`."""
-    places, draws, rows = (2, 10, 5000) if smoke else (200, 1000, 500_000)
+    places, draws, rows = (10, 10, 5000) if smoke else (200, 1000, 500_000)
     print("Scheduling: the client's CPU for each block")
     for cluster in ("threads", "local"):
         show(cluster, f"{_overhead_ms(cluster, draws):6.2f} ms")
 
-    print(f"\n{places} locations x {draws:,} draws")
+    print(f"\nMany locations x {draws:,} draws")
     locations = [word for at in range(places) for word in ("--location", f"place_{at}")]
-    sweep = [
-        "run",
-        *locations,
-        "--set",
-        "borrow_from=ethiopia",
-        "--draws",
-        draws,
-        "--out",
-        folder / "big.zarr",
-    ]
+    run = ["run", "--set", "borrow_from=ethiopia", "--draws", draws, "--out", folder / "big.zarr"]
     for what, arguments in {
-        "planning the sampled run (--dry-run)": [*sweep, "--dry-run"],
-        "running it by the expected method": [*sweep, "--method", "expected"],
-        "summarising that": ["summary", folder / "big.zarr", "--versus", "baseline"],
+        f"planning {places} (--dry-run)": [*run, *locations, "--dry-run"],
+        f"running {places // 10} by the expected method": [
+            *run,
+            *locations[: places // 5],
+            "--method",
+            "expected",
+        ],
+        "summarising those": ["summary", folder / "big.zarr", "--versus", "baseline"],
     }.items():
         cost = command(*arguments)
         show(what, f"{cost.wall_s:6.1f} s  {cost.peak_mb:.0f} MB")
-    show("its files and folders", f"{sum(1 for _ in (folder / 'big.zarr').rglob('*')):,}")
+    show("their files and folders", f"{sum(1 for _ in (folder / 'big.zarr').rglob('*')):,}")
 
     print("\nFirst use")
     _gbd_export(folder / "gbd.csv", rows)

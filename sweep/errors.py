@@ -34,3 +34,8 @@ def listing(items: Iterable[object], most: int = 8) -> str:
 def counted(number: int, noun: str) -> str:
     """`1 draw`, `1,000 draws`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def sentence(text: str) -> str:
+    """With a full stop, unless it has its ending."""
+    return text if text.endswith((".", "?")) else f"{text}."

@@ -4,6 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 import pytest
 from scipy import stats
 
@@ -128,6 +131,19 @@ def test_n12_n13_n16_one_woman_joins_across_scenarios(large):
     for column in ("birth_weight", "gestational_age"):
         shift = by["baseline"][f"{column}_shifted"].astype(float) - by["baseline"][column]
         assert abs(shift.mean()) < 4 * shift.sem()
+
+
+def test_check_reads_the_records_too():
+    cli("run", *TINY, "--cohort-size", 20_000, "--births", "--out", "s.zarr")
+    assert "N19 One record for each birth" in cli("check", "s.zarr").out
+    part = next(Path("s.births").glob("*.parquet"))
+    table, footer = pq.read_table(part), pq.read_metadata(part).metadata
+    heavier = table.set_column(
+        7, "birth_weight", pc.add(table["birth_weight"], pa.scalar(100, pa.float32()))
+    )
+    pq.write_table(heavier.slice(1).replace_schema_metadata(footer), part)
+    failures = cli("check", "s.zarr").out.split("FAILED: ethiopia, ")[1:]
+    assert [each.split()[0] for each in failures] == ["P7", "N19"]
 
 
 def test_records_are_added_later_extended_and_mended():

@@ -70,6 +70,10 @@ SAVED = {
     "thin spaces": lambda: saved(
         change=lambda cell: cell.replace("1234567", "1\u202f234\u202f567")
     ),
+    "spaces and commas": lambda: saved(
+        change=lambda cell: continental(cell).replace("1.234.567", "1 234 567,000"), delimiter=";"
+    ),
+    "a stray byte": lambda: b"Caf\xe9 survey\n" + saved(),
     "percent": lambda: saved(change=lambda cell: cell.replace("0.025", "2.5%")),
     "capitals and spaces": lambda: saved(change=lambda cell: f" {cell.upper().replace('_', ' ')} "),
     "title and gaps": lambda: saved([["Survey, 2024"], [], CLEAN[0], [], [""] * 7, *CLEAN[1:], []]),
@@ -188,7 +192,7 @@ DEATHS = (10 + np.array(STARTS)) / 1e5
 
 @pytest.mark.parametrize(
     ("layout", "age"),
-    [("names", "{} to {}"), ("names", "{}-{} years"), ("both", "{}-{} years"), ("ids", "")],
+    [("names", "{} to {}"), ("names", "{}-{} years"), ("both", "{}-{} ans"), ("ids", "")],
 )
 def test_gbd_rates_for_women_by_five_year_group(layout, age):
     table = write_table("gbd.csv", gbd(layout, age))

@@ -7,6 +7,7 @@ pooled, by age group and over all ages, and in each draw over all ages.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -116,7 +117,8 @@ def _runs(results: Results, location: str) -> Iterator[Run]:
         batch = Batch(
             location, config.draws[some], config.scenarios, config.seeds, config.cohort_size, values
         )
-        yield Run(results.model, batch, slab.compute())
+        records = partial(results.birth_records, location, batch.draws) if config.births else None
+        yield Run(results.model, batch, slab.compute(), records)
 
 
 def _weight(run: Run) -> Criterion:

@@ -29,7 +29,7 @@ def run(
         str | None, Option(metavar="sample|expected", help="Sample women, or compute expectations.")
     ] = None,
     births: Annotated[bool, Option("--births", help="Also write one record per birth.")] = False,
-    workers: Annotated[str | None, Option(metavar="N", help="Threads or local processes.")] = None,
+    workers: Annotated[str | None, Option(metavar="N", help="Threads, processes or jobs.")] = None,
     cluster: Annotated[
         str | None, Option(metavar="local|slurm|ADDRESS", help="Where to run; threads by default.")
     ] = None,

@@ -5,7 +5,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from sweep.errors import InputError, suggestion
+from sweep.errors import InputError, sentence, suggestion
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -32,7 +32,7 @@ def validated(
     else:
         remedy = error["msg"].replace("Input should be", "Make it").partition(", unable")[0]
         problem = f"{key}: {repr(error['input'])[:60]} will not do. {remedy}"
-    raise InputError(origin(key) + problem + ("" if problem[-1] in ".?" else "."))
+    raise InputError(sentence(origin(key) + problem))
 
 
 def _keys(model: Any, path: list[str]) -> list[str]:

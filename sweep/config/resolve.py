@@ -60,7 +60,10 @@ def resolve(given: Given, settings: Sequence[str] = (), /, **flags: Any) -> Conf
     config = validated(Config, values, origin)
     options = validated(model_class(model).switches, config.options, origin, under=("options",))
     seeds = (0,) if config.method == "expected" else config.seeds
-    return config.model_copy(update={"options": options.model_dump(), "seeds": seeds})
+    cluster = config.cluster.model_copy(update={"jobs": config.workers or config.cluster.jobs})
+    return config.model_copy(
+        update={"options": options.model_dump(), "seeds": seeds, "cluster": cluster}
+    )
 
 
 def require_possible(config: Config) -> None:

@@ -111,7 +111,10 @@ class Config(BaseModel):
     location_ids: dict[int, str] = Field({}, description="Names for GBD location ids in files")
     age_group_ids: dict[int, str] = Field({}, description="Names for GBD age-group ids in files")
     workers: Whole | None = Field(
-        None, ge=1, le=1024, description="Threads or local processes; by default one per core"
+        None,
+        ge=1,
+        le=1024,
+        description="Threads or processes, by default one per core; or Slurm jobs",
     )
     cluster: Cluster = Field(Cluster(), description="Where blocks run")
 

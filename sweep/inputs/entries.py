@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sweep.errors import InputError, listing, suggestion
+from sweep.errors import InputError, listing, sentence, suggestion
 from sweep.inputs.dimensions import AGE_STARTS, LABELS
 from sweep.inputs.names import GLOBAL, Ages
 from sweep.inputs.parameters import PARAMETERS, VARIANTS, declaration
@@ -69,7 +69,7 @@ class Entry(NamedTuple):
 
     def fault(self, problem: str) -> InputError:
         """The error for this entry."""
-        return InputError(f"{self.place}: {self.parameter} {problem}.")
+        return InputError(sentence(f"{self.place}: {self.parameter} {problem}"))
 
 
 @dataclass(frozen=True)
@@ -86,8 +86,10 @@ class Wanted:
 
 def parameter_name(name: str) -> str:
     """Raises ValueError, with the nearest name, unless it is a parameter."""
+    if not name:
+        raise ValueError("it is blank. Name the parameter, or delete the row")
     if name not in PARAMETERS and name not in VARIANTS:
-        raise ValueError(f"unknown parameter '{name}'. {suggestion(name, PARAMETERS)}".rstrip("."))
+        raise ValueError(f"unknown parameter '{name}'. {suggestion(name, PARAMETERS)}")
     return name
 
 
@@ -134,7 +136,7 @@ def _positions(entry: Entry, dim: str) -> Iterable[int]:
         return range(len(labels))
     name = _GBD_BMI_ANEMIA.get(label, label) if dim == "bmi_anemia" else label
     if name not in labels:
-        remedy = suggestion(label, map(str, labels)).rstrip(".")
+        remedy = suggestion(label, map(str, labels))
         raise entry.fault(f"has no category '{label}'. {remedy}")
     return [labels.index(name)]
 

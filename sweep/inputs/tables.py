@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sweep.errors import InputError, listing
+from sweep.errors import InputError, listing, sentence
 from sweep.inputs import limits, text
 from sweep.inputs.names import key
 
@@ -106,7 +106,7 @@ class Table:
                 parsed[code] = parse(cell.strip())
             except ValueError as error:
                 place = self.place(int(np.argmax(codes == code)))
-                raise InputError(f"{place}, column {column}: {error}.") from None
+                raise InputError(sentence(f"{place}, column {column}: {error}")) from None
         return parsed[codes]
 
 

@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+import unicodedata
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,11 +16,20 @@ _BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–",
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _NUMBER = {
     mark: re.compile(
-        rf"[-+]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '’]\d{{2,3}})*[{group} '’]\d{{3}})"
+        rf"[-+]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '’])(\d{{2,3}}\2)*\d{{3}})"
         rf"([{mark}]\d*)?(e[-+]?\d+)?"
     )
     for mark, group in ((".", ","), (",", "."))
 }
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, so that one stray byte does not garble a UTF-8 file's other accents."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("windows-1252", _as_windows_1252)
 
 
 def decode(data: bytes) -> str:
@@ -27,15 +37,12 @@ def decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and 4 * data[:400].count(0) > len(data[:400]):
         encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = data.decode(encoding or "cp1252", errors="replace")
+    text = data.decode(encoding, "replace") if encoding else data.decode("utf-8", "windows-1252")
     return text.lstrip("\ufeff").rstrip("\x1a\x00")
 
 
 def _tidy(text: str) -> str:
-    return re.sub(r"\s", " ", text).strip().lstrip("'").lower().replace("−", "-")
+    return unicodedata.normalize("NFKC", text).strip().lstrip("'").lower().replace("−", "-")
 
 
 def decimal_mark(text: str) -> str | None:

@@ -5,11 +5,11 @@ draw's table for a kernel.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from kernels import cohort, lbwsg
 from kernels.jit import Record
@@ -35,6 +35,11 @@ SEXES_OF_PREGNANCIES = ("female", "male", "undetermined")
 TRANSITIONS = ("pregnant_to_parturition", "parturition_to_postpartum", "postpartum_to_not_pregnant")
 CAUSES = ("maternal_disorders", "mild_anemia", "moderate_anemia", "severe_anemia", "other_causes")
 ANEMIA_LEVELS = ("not_anemic", "mild", "moderate", "severe")
+
+# Also when YAML has it in quotes.
+StepDays = Annotated[
+    Literal[0, 7], BeforeValidator(lambda given: {"0": 0, "7": 7}.get(str(given), given))
+]
 
 
 class CohortSwitches(Switches):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -57,6 +57,8 @@ class Run:
     model: Model[Any]
     batch: Batch
     tallies: xr.Dataset
+    # Given column names, their birth records as Arrow batches; None if the run kept none.
+    records: Callable[[list[str]], Iterator[Any]] | None = None
 
     @property
     def p(self) -> Values:

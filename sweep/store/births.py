@@ -13,7 +13,7 @@ import numpy as np
 from sweep.errors import RunError
 from sweep.models.interface import Batch
 from sweep.store.files import replacing, write_durably
-from sweep.store.layout import RUN_KEYS, Store, run_labels, run_shape
+from sweep.store.layout import RERUN, RUN_KEYS, Store, run_labels, run_shape
 from sweep.store.survey import Cells
 
 if TYPE_CHECKING:
@@ -152,3 +152,12 @@ def survey_births(store: Store) -> tuple[Cells, list[Path]]:
         else:
             done[cells] = True
     return done, bad
+
+
+def complete_parts(store_path: Path) -> list[Path]:
+    """The files of a store's records. Raises RunError unless all are there."""
+    store = Store.open(store_path)
+    done, damaged = survey_births(store)
+    if damaged or not done.all():
+        raise RunError(f"The birth records of {store_path} are unfinished or damaged. {RERUN}.")
+    return sorted(births_folder(store.path).glob("part-*.parquet"))

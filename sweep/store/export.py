@@ -14,12 +14,11 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import xarray as xr
 
-from sweep.errors import InputError, RunError
+from sweep.errors import InputError
 from sweep.inputs.dimensions import LABELS
-from sweep.store.births import births_folder, survey_births
+from sweep.store.births import complete_parts
 from sweep.store.files import explaining_write_errors, require_writable, sibling
-from sweep.store.layout import Store
-from sweep.store.read import RERUN, to_dataset
+from sweep.store.read import to_dataset
 from sweep.store.results import Results
 
 log = logging.getLogger("sweep")
@@ -111,11 +110,7 @@ def _tables(results: Results, location: str) -> Iterator[tuple[str, pa.Table]]:
 
 def _births(results: Results, folders: dict[str, Path]) -> None:
     assert results.path is not None
-    store = Store.open(results.path)
-    done, damaged = survey_births(store)
-    if damaged or not done.all():
-        raise RunError(f"The birth records of {results.path} are unfinished or damaged. {RERUN}.")
-    for part in sorted(births_folder(store.path).glob("part-*.parquet")):
+    for part in complete_parts(results.path):
         with ExitStack() as stack:
             writer = None
             for batch in pq.ParquetFile(part, page_checksum_verification=True).iter_batches(2**18):

@@ -16,6 +16,7 @@ from sweep.store.arrays import StoredArray, data_type
 from sweep.store.files import holds, replacing, write_durably
 
 FORMAT, FORMAT_VERSION = "draw-sweeper", 1
+RERUN = "Run the same `sweep run` command again, without --overwrite"
 RUN_KEYS = ("location", "draw", "scenario", "seed")
 WEIGHT_ATTRS = {"long_name": "National size over cohort size", "units": "1"}
 # Labels and parameters keep this chunk length however many there are, so that appending to them

@@ -11,6 +11,7 @@ from sweep.config.schema import Config
 from sweep.errors import InputError, RunError, listing
 from sweep.inputs.provenance import merge_attrs
 from sweep.store.layout import (
+    RERUN,
     RUN_KEYS,
     Labels,
     Store,
@@ -24,7 +25,6 @@ from sweep.store.results import Results
 from sweep.store.survey import Cells, lost_inputs, lost_labels, lost_summary, survey_tallies
 
 log = logging.getLogger("sweep")
-RERUN = "Run the same `sweep run` command again, without --overwrite"
 
 
 def open_results(source: str | Path | xr.Dataset, *, partial: bool = False) -> Results:

@@ -13,6 +13,7 @@ from sweep.config.schema import Config
 from sweep.errors import InputError, suggestion
 from sweep.inputs.names import key
 from sweep.models.interface import Array, Model, location_and_values
+from sweep.store.births import complete_parts
 
 _SLAB_BYTES = 96 * 2**20
 
@@ -58,6 +59,36 @@ class Results:
         step = max(chunk, step // chunk * chunk)
         for first in range(0, draws, step):
             yield tallies.isel(draw=slice(first, first + step))
+
+    def birth_records(
+        self, location: str, draws: Sequence[int], columns: list[str]
+    ) -> Iterator[Any]:
+        """These draws' records, as Arrow batches. Raises RunError unless all are there."""
+        import pyarrow.dataset as ds
+
+        wanted = (
+            (ds.field("location") == location)
+            & (ds.field("draw") >= min(draws))
+            & (ds.field("draw") <= max(draws))
+        )
+        for name, labels in (
+            ("draw", draws),
+            ("scenario", self.config.scenarios),
+            ("seed", self.config.seeds),
+        ):
+            wanted &= ds.field(name).isin(list(labels))
+        return iter(
+            self._births.to_batches(
+                columns=columns, filter=wanted, batch_readahead=1, fragment_readahead=1
+            )
+        )
+
+    @cached_property
+    def _births(self) -> Any:
+        import pyarrow.dataset as ds
+
+        assert self.path is not None
+        return ds.dataset(complete_parts(self.path), format="parquet")
 
     def only(self, locations: Sequence[str]) -> "Results":
         """These locations' part, in this order."""

@@ -8,8 +8,8 @@ import numpy as np
 from sweep.config.schema import Config
 from sweep.errors import counted, listing
 from sweep.store.births import survey_births
-from sweep.store.layout import RUN_KEYS, Store, run_shape
-from sweep.store.read import RERUN, ranges
+from sweep.store.layout import RERUN, RUN_KEYS, Store, run_shape
+from sweep.store.read import ranges
 from sweep.store.survey import Cells, lost_inputs, lost_labels, lost_summary, survey_tallies
 
 _MOST_LOCATIONS = 10

@@ -17,7 +17,7 @@ log = logging.getLogger("sweep")
 LOCATION = ("location_name", "location", "country")
 AGE = ("age_name", "age_group_name", "age_group", "age")
 AGE_ID = ("age_group_id", "age_id")
-SEX = ("sex_name", "sex", "sex_id")
+SEX = ("sex_id", "sex_name", "sex")
 YEAR = ("year", "year_id", "year_start")
 T = TypeVar("T")
 
@@ -66,10 +66,11 @@ def age_bounds(table: Table) -> list[Ages | None]:
 
 def gbd_ages(table: Table, wanted: Wanted) -> Cells:
     """Each row's ages, from a name or an id; None if they are not known."""
-    if name := table.find(*AGE):
-        return table.read(name, names.age_range)
+    if table.find(*AGE_ID) is None:
+        return table.read(table.find(*AGE), names.age_range)
+    # Ids come first: they are the same in every language, and a file's own names have been learnt.
     ids = table.read(table.find(*AGE_ID), names.whole_number)
-    if unknown := sorted(set(ids) - set(wanted.age_group_ids)):
+    if not table.find(*AGE) and (unknown := sorted(set(ids) - set(wanted.age_group_ids))):
         log.warning(
             "%s: skipped the age-group ids %s, which we do not know. To use one, name it: "
             "--set age_group_ids.%s=15-19.",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sweep.errors import InputError, listing
+from sweep.errors import InputError, listing, sentence
 from sweep.inputs import limits, names
 from sweep.inputs.entries import UNGRADED, Draws, Entry, Wanted, parameter_name
 from sweep.inputs.parameters import declaration
@@ -103,7 +103,7 @@ def _dims(title: str, name: object) -> tuple[str, ...]:
     try:
         return declaration(parameter_name(str(name))).dims
     except ValueError as error:
-        raise InputError(f"{title}: {error}".removesuffix("?") + ".") from None
+        raise InputError(sentence(f"{title}: {error}")) from None
 
 
 def _require_form(place: str, array: xr.DataArray, dims: tuple[str, ...]) -> None:

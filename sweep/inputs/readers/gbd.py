@@ -70,7 +70,7 @@ def describe(table: Table) -> str:
         measures=_spellings("measure"),
         causes=_spellings("cause"),
         risks=_spellings("rei"),
-        sexes=columns.SEX,
+        sexes=_spellings("sex"),
         ages=(*columns.AGE, *columns.AGE_ID),
         metrics=_spellings("metric"),
     )
@@ -86,7 +86,7 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
             f"{table.name} is a GBD export of change over time, so its values are not rates. "
             "Download single years, with 'Annual % change' switched off."
         )
-    for facet in (_spellings("location"), columns.SEX, (*columns.AGE, *columns.AGE_ID)):
+    for facet in (_spellings("location"), _spellings("sex"), (*columns.AGE, *columns.AGE_ID)):
         if table.find(*facet) is None:
             raise InputError(f"{table.name} has no {facet[1]} column. Give the export whole.")
     table = columns.at_locations(table, wanted)

@@ -122,7 +122,7 @@ def _age_group(cell: str) -> Ages | None:
 def _distribution(cell: str) -> str:
     name = names.key(cell).replace("_", "").replace("truncated", "trunc")
     if name and name not in DISTRIBUTIONS:
-        raise ValueError(f"unknown distribution '{cell}'. {suggestion(name, DISTRIBUTIONS)}"[:-1])
+        raise ValueError(f"unknown distribution '{cell}'. {suggestion(name, DISTRIBUTIONS)}")
     return name
 
 

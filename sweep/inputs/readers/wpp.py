@@ -8,6 +8,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sweep.errors import InputError
 from sweep.inputs import names
@@ -23,10 +24,18 @@ _CENTRAL_VARIANTS = ("", "medium", "median", "estimates")
 
 
 def recognises(header: Sequence[str]) -> bool:
-    return "location" in header and ("locid" in header or "indicatorid" in header)
+    joined = {name.replace("_", "") for name in header}
+    return "location" in joined and bool(joined & {"locid", "indicatorid"})
+
+
+def _with_joined_words(table: Table) -> Table:
+    return replace(
+        table, columns={name.replace("_", ""): cells for name, cells in table.columns.items()}
+    )
 
 
 def describe(table: Table) -> str:
+    table = _with_joined_words(table)
     held = columns.contents(
         table, locations=("location",), indicators=_INDICATOR, ages=_AGE, years=_TIME
     )
@@ -38,7 +47,9 @@ def describe(table: Table) -> str:
 
 
 def entries(table: Table, wanted: Wanted) -> list[Entry]:
-    table = table.among("location", lambda cell: names.key(cell) in wanted.locations)
+    table = _with_joined_words(table).among(
+        "location", lambda cell: names.key(cell) in wanted.locations
+    )
     table = table.among("variant", lambda cell: names.key(cell) in _CENTRAL_VARIANTS)
     table = table.among(table.find(*_AGE), _is_fine_age)
     if indicator := table.find(*_INDICATOR):

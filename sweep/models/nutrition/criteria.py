@@ -11,6 +11,7 @@ from kernels import constants
 from kernels.constants import DAYS_PER_YEAR
 from kernels.disorders import MOST_YLDS_PER_CASE
 from sweep.models import bmi, cohort, disorders, hemoglobin, supplements
+from sweep.models.birth_criteria import birth_criteria
 from sweep.models.cohort_criteria import NO_BASELINE, cohort_criteria, yll_criteria
 from sweep.models.criteria import (
     Amount,
@@ -38,9 +39,10 @@ def criteria(run: Run, options: NutritionSwitches) -> Iterator[Criterion | Skipp
     yield from _gestation(run, options)
     yield from identities(run, options)
     yield from _supplements(run, options)
+    yield from birth_criteria(run, ds["births"].drop_sel(outcome="partial_term").sum("age_group"))
     yield from _hemorrhage_by_anemia(run, risks)
     yield Skipped(
-        "P7, N6, N9, N11, N14, N16, N19",
+        "N6, N9, N11, N14, N16",
         "they concern single women, whom tallies do not keep; the E rows test their effects",
     )
     if (baseline := run.baseline) is None:

@@ -1,10 +1,10 @@
 """The nutrition model's `options`."""
 
-from typing import Literal, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
-from sweep.models.cohort import CohortSwitches
+from sweep.models.cohort import CohortSwitches, StepDays
 from sweep.models.disorders import DisorderSwitches
 from sweep.models.supplements import SupplementSwitches
 
@@ -12,7 +12,7 @@ from sweep.models.supplements import SupplementSwitches
 class NutritionSwitches(SupplementSwitches, DisorderSwitches, CohortSwitches):
     """Those that it shares with other models, and its own."""
 
-    step_days: Literal[0, 7] = Field(
+    step_days: StepDays = Field(
         0, description="0 is continuous time; 7 rounds each pregnancy up to whole weeks"
     )
     postpartum_days: int = Field(42, ge=0, le=364, description="Days followed after parturition")

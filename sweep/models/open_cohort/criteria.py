@@ -10,6 +10,7 @@ import xarray as xr
 from kernels.constants import AGE_GROUP_YEARS, AGE_GROUPS, DAYS_PER_YEAR, FIRST_AGE
 from kernels.ensemble import Ensemble
 from sweep.models import cohort
+from sweep.models.birth_criteria import birth_criteria
 from sweep.models.cohort_criteria import yll_criteria
 from sweep.models.criteria import Criterion, Run, Skipped, share_of
 from sweep.models.open_cohort import demography
@@ -30,6 +31,8 @@ def criteria(run: Run, options: OpenCohortSwitches) -> Iterator[Criterion | Skip
     yield from _conceptions(run, options, ds)
     yield from _births_and_deaths(run, options, ds)
     yield from _population(run, options, ds)
+    births = ds["outcomes"].drop_sel(outcome="partial_term", sex="undetermined")
+    yield from birth_criteria(run, births.sum(["age_group", "hemoglobin"]))
     if options.initialization != "burn_in" or options.burn_in_years < 2:
         yield Skipped(
             "O1, O3-O5, E", "without two years of burn-in, the first years are not steady"

@@ -8,7 +8,7 @@ from pydantic import Field
 from kernels import constants
 from kernels.constants import DAYS_PER_YEAR, OPEN_POSTPARTUM_DAYS
 from sweep.models import cohort, disorders, hemoglobin
-from sweep.models.cohort import CohortSwitches, ratio
+from sweep.models.cohort import CohortSwitches, StepDays, ratio
 from sweep.models.disorders import DisorderSwitches
 from sweep.models.interface import Array, Values
 
@@ -27,7 +27,7 @@ class OpenCohortSwitches(DisorderSwitches, CohortSwitches):
     initialization: Literal["burn_in", "prevalence", "prevalence_unweighted"] = Field(
         "burn_in", description="How women come to be in their states at time 0"
     )
-    step_days: Literal[0, 7] = Field(
+    step_days: StepDays = Field(
         0, description="0 is continuous time; 7 rounds each wait and pregnancy up to whole weeks"
     )
     prevalence_formula: Literal["consistent", "documented"] = Field(
