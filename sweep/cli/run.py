@@ -69,8 +69,10 @@ def run(
         print(describe_plan(found.config, found.inputs.sample, out, overwrite=overwrite))
         return
     results = found.run(out, overwrite)
-    summary, locations = summarize(results, comparator(results)), results.config.locations
-    print(summary_text(results, summary, results.model.headlines, locations[:_MOST_LOCATIONS]))
+    locations = results.config.locations
+    shown = results.only(locations[:_MOST_LOCATIONS])
+    summary = summarize(shown, comparator(shown))
+    print(summary_text(shown, summary, results.model.headlines))
     if len(locations) > _MOST_LOCATIONS:
         print(f"\n`sweep summary` shows all {len(locations):,} locations.")
     print(f"\nStore: {out}", flush=True)

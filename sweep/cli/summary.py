@@ -33,7 +33,7 @@ def summary(
     found = summarize(results, versus, strata, per)
     if format == options.Format.TABLE:
         measures = list(map(str, found.totals.data_vars))
-        print(summary_text(results, found, measures, results.config.locations), flush=True)
+        print(summary_text(results, found, measures), flush=True)
     else:
         intervals = found.totals if found.averted is None else found.averted
         print(machine_text(summary_rows(intervals), format), flush=True)

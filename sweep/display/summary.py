@@ -21,14 +21,12 @@ def summary_rows(intervals: xr.Dataset) -> pd.DataFrame:
     return rows.assign(units=[intervals[name].attrs["units"] for name in rows["measure"]])
 
 
-def summary_text(
-    results: Results, summary: Summary, measures: Sequence[str], locations: Sequence[str]
-) -> str:
+def summary_text(results: Results, summary: Summary, measures: Sequence[str]) -> str:
     """For each location, a block per measure with a line per scenario."""
     draws = len(results.config.draws)
     basis = f"mean (95% interval) of {draws:,} draws" if draws > 1 else "one draw"
     blocks = []
-    for location in locations:
+    for location in results.config.locations:
         rows = [row for name in measures for row in _block(results, summary, location, name)]
         blocks.append(f"{text.title_of(location)}: {basis}\n{text.table(rows)}")
     return "\n\n".join([*blocks, *filter(None, [text.paragraphs(summary.notes)])])
