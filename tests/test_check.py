@@ -76,6 +76,7 @@ RUNS = {
             "years": 12,
         }
     },
+    "open-deadly": OPEN | {"parameters": {"maternal_disorders_mortality": 0.01}},
     "open-steep": OPEN
     | {
         "cohort_size": 600_000,

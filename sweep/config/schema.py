@@ -107,7 +107,9 @@ class Config(BaseModel):
         {}, description="Parameters fixed at one value, or at one value per category"
     )
     year: Whole | None = Field(None, description="The year to read from files that hold several")
-    borrow_from: str | None = Field(None, description="A location whose figures fill the gaps")
+    borrow_from: str | None = Field(
+        None, coerce_numbers_to_str=True, description="A location whose figures fill the gaps"
+    )
     location_ids: dict[int, str] = Field({}, description="Names for GBD location ids in files")
     age_group_ids: dict[int, str] = Field({}, description="Names for GBD age-group ids in files")
     workers: Whole | None = Field(

@@ -12,14 +12,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-import xarray as xr
 
 from sweep.errors import InputError
 from sweep.inputs.dimensions import LABELS
 from sweep.store.births import complete_parts
 from sweep.store.files import explaining_write_errors, require_writable, sibling
+from sweep.store.layout import Store
 from sweep.store.read import to_dataset
 from sweep.store.results import Results
+from sweep.store.summary import read_summary
 
 log = logging.getLogger("sweep")
 _RUN_KEYS = {"draw": "input_draw", "seed": "random_seed"}
@@ -52,17 +53,15 @@ def export(results: Results, format: str, out: Path) -> None:
 
 
 def _netcdf(results: Results, path: Path) -> None:
-    summary = xr.open_zarr(results.path, group="summary", chunks=None)
+    assert results.path is not None
+    summary = read_summary(Store.open(results.path))
     groups = {
         None: to_dataset(results),
         "parameters": results.parameters.chunk(location=1),
         "summary": summary,
     }
     for group, dataset in groups.items():
-        words = {
-            k: v.values.astype(object) for k, v in dataset.coords.items() if v.dtype.kind in "TO"
-        }
-        dataset = dataset.drop_encoding().assign_coords(words)
+        dataset = dataset.drop_encoding()
         encoding = {name: {"zlib": True, "complevel": 1} for name in dataset.data_vars}
         dataset.to_netcdf(
             path, "a" if group else "w", group=group, engine="h5netcdf", encoding=encoding

@@ -38,3 +38,11 @@ def write_summary(store: Store, summary: xr.Dataset) -> Store:
     summarised = replace(store, arrays=arrays, summary_attrs=_plain(summary.attrs))
     summarised.commit()
     return summarised
+
+
+def read_summary(store: Store) -> xr.Dataset:
+    """The group, which the caller has found whole."""
+    variables = {
+        a.name: (a.dims, a.load(store.path), dict(a.attrs)) for a in store.group("summary")
+    }
+    return xr.Dataset(variables, attrs=dict(store.summary_attrs))

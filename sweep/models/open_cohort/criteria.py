@@ -7,7 +7,13 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from kernels.constants import AGE_GROUP_YEARS, AGE_GROUPS, DAYS_PER_YEAR, FIRST_AGE
+from kernels.constants import (
+    AGE_GROUP_YEARS,
+    AGE_GROUPS,
+    DAYS_PER_YEAR,
+    FIRST_AGE,
+    OPEN_POSTPARTUM_DAYS,
+)
 from kernels.ensemble import Ensemble
 from sweep.models import cohort
 from sweep.models.birth_criteria import birth_criteria
@@ -139,11 +145,14 @@ def _fertility(
         run.array(each, "age_group", "state")
         for each in (demography.state_shares(p, options), steady.time)
     )
+    # The shares give every pregnancy a postpartum, which a woman who dies in childbirth lacks.
+    deaths = ds["deaths"].sel(cause="maternal_disorders", drop=True)
+    unlived = (ds["state"] == "postpartum") * deaths * OPEN_POSTPARTUM_DAYS / DAYS_PER_YEAR
     yield Criterion(
         "O1",
         "Time by state (pregnant)",
         by_state.sum("age_group"),
-        (time * attainable(stated, renewal, 0.02)).sum("age_group"),
+        (time * attainable(stated, renewal, 0.02) - unlived).sum("age_group"),
         most=float(options.years),
         per=time.sum("age_group"),
         example={"state": "pregnant"},
