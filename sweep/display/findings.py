@@ -47,26 +47,30 @@ def scenario_meaning(name: str, scenario: Scenario) -> str:
     return "; ".join([*parts, f"{'other' if parts else 'all'} women get {rest}"])
 
 
-def _amounts(intervals: xr.Dataset, scenario: str, names: list[str]) -> str:
+def _amounts(intervals: xr.Dataset, scenario: str, nouns: dict[str, str]) -> str:
     def amount(name: str) -> str:
         mean, lower, upper = intervals[name].sel(scenario=scenario).values[0]
         spread = f" ({text.rounded(lower, 2)} to {text.rounded(upper, 2)})" if upper > lower else ""
-        return f"{text.rounded(mean, 2)} {_NOUNS[name]}{spread}"
+        return f"{text.rounded(mean, 2)} {nouns[name]}{spread}"
 
-    *most, last = map(amount, names)
+    *most, last = map(amount, nouns)
     return f"{', '.join(most)} and {last}" if most else last
 
 
 def findings(figures: Figures) -> list[str]:
     """Today's burden, what scenarios would avert, and what is worth buying."""
     totals, averted = figures.summary.totals, figures.summary.averted
-    names = [name for name in _NOUNS if name in totals]
+    model = figures.results.model
+    nouns = {name: noun for name, noun in _NOUNS.items() if name in totals}
     place, reference = text.title_of(figures.location), figures.reference
     pregnancies = text.rounded(float(totals["pregnancies"].sel(scenario=reference).values[0, 0]), 2)
     when = "Today" if reference == "baseline" else f"Under “{reference}”"
+    if years := len(model.labels().get("year", ())):
+        when = "In the next year" if years == 1 else f"Averaged over the next {years} years"
+    in_full = nouns | {name: model.deaths_in_words for name in {"maternal_deaths"} & set(nouns)}
     sentences = [
         f"{when}, {place}'s {pregnancies} pregnancies a year lead in this model to "
-        f"{_amounts(totals, reference, names)}."
+        f"{_amounts(totals, reference, in_full)}."
     ]
     if "total_fertility_rate" in totals:
         rate = text.with_interval(*totals["total_fertility_rate"].values[0, 0])
@@ -79,9 +83,11 @@ def findings(figures: Figures) -> list[str]:
             *(name for name in others if name in BUILT_IN and name != "targeted_bep_ifa"),
         ]
         for scenario in (shown or [name for name in figures.scenarios if name != reference])[:4]:
-            changed = [
-                n for n in names if not np.allclose(averted[n].sel(scenario=scenario), 0, atol=1e-6)
-            ]
+            changed = {
+                name: noun
+                for name, noun in nouns.items()
+                if not np.allclose(averted[name].sel(scenario=scenario), 0, atol=1e-6)
+            }
             subject = SCENARIOS.get(scenario, f"the scenario “{scenario}”")
             effect = (
                 f"avert {_amounts(averted, scenario, changed)} a year"

@@ -74,6 +74,8 @@ def render(results: Results) -> str:
         lstrip_blocks=True,
     )
     names = [text.title_of(each) for each in config.locations]
+    meanings = [[k, findings.scenario_meaning(k, v)] for k, v in config.scenarios.items()]
+    has_choices = len(results.model.default_scenarios) > 1 or len(config.scenarios) > 1
     return environment.get_template("report.html").render(
         version=__version__,
         subject="Antenatal supplements"
@@ -85,10 +87,7 @@ def render(results: Results) -> str:
         model=config.model,
         extent=extent(config),
         cautions=[*summary.warnings, *summary.notes],
-        scenarios=[
-            ["Scenario", "Meaning"],
-            *([k, findings.scenario_meaning(k, v)] for k, v in config.scenarios.items()),
-        ],
+        scenarios=[["Scenario", "Meaning"], *meanings] if has_choices else None,
         overview=_overview(results, summary) if several else None,
         undetailed=len(names) - len(detailed),
         locations=list(map(_location, detailed)),
@@ -146,13 +145,15 @@ def _location(figures: Figures) -> dict[str, Any]:
     ]
     verification, outside = check(results), outside_figures(results)
     priced = burden.has_costs(results) and len(figures.scenarios) > 1
+    totals = _intervals(results, summary, figures.location, model.headlines, averted=False)
     return {
         "name": text.title_of(figures.location),
         "findings": findings.findings(figures),
         "versus": figures.versus,
         "averted_figures": [_image(figures.averted(name)) for name in model.headlines if compared],
         "averted": _intervals(results, summary, figures.location, model.headlines, averted=True),
-        "totals": _intervals(results, summary, figures.location, model.headlines, averted=False),
+        # One scenario reads better as a column.
+        "totals": totals if len(totals) > 2 else list(zip(*totals, strict=True)),
         "strata_figures": [_image(figures.by_stratum(*each)) for each in by_stratum],
         "outcome_figures": list(map(_image, outcomes)),
         "economics": _economics(figures) if priced else None,

@@ -130,6 +130,8 @@ class Model(ABC, Generic[S]):
     per: ClassVar[str] = "pregnancies"
     # Limits to state wherever results are shown.
     caveats: ClassVar[tuple[str, ...]] = ()
+    # What a sentence calls `maternal_deaths`.
+    deaths_in_words: ClassVar[str] = "maternal deaths"
 
     def __init__(self, options: S) -> None:
         self.options = options

@@ -73,6 +73,7 @@ class Complications(Model[ComplicationsSwitches]):
         "These causes are only a part of maternal deaths: early losses, hypertension and indirect "
         "causes are left out. Never add this burden to the nutrition model's.",
     )
+    deaths_in_words = "maternal deaths from hemorrhage, obstructed labor or sepsis"
 
     def needs(self) -> Needs:
         return Needs(

@@ -46,8 +46,9 @@ class OpenCohort(Model[OpenCohortSwitches]):
     comparables = COMPARABLES
     per = "woman_years"
     caveats = (
-        "Rates stay constant over the years. YLDs include anemia in women who are not pregnant; "
-        "YLLs count maternal deaths only.",
+        "Rates stay constant over the years, but the population changes as women age, so yearly "
+        "totals differ from today's. YLDs include anemia in women who are not pregnant; YLLs "
+        "count maternal deaths only.",
     )
 
     def needs(self) -> Needs:
