@@ -3,6 +3,7 @@
 import re
 import signal
 import subprocess
+import sys
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
@@ -77,6 +78,19 @@ def test_a_dry_run_prints_the_job_script_with_the_sites_settings_under_ours():
     assert not any(Path().iterdir())
 
 
+@pytest.mark.parametrize("thread", ["load()", "ThreadPoolExecutor().submit(load).result()"])
+def test_loading_the_slurm_back_end_leaves_ctrl_c_alone(thread):
+    program = f"""
+import signal
+from concurrent.futures import ThreadPoolExecutor
+load = lambda: __import__("sweep.execution.slurm")
+before = signal.getsignal(signal.SIGINT)
+{thread}
+assert signal.getsignal(signal.SIGINT) is before
+"""
+    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+
+
 def test_without_slurm_the_message_says_so(monkeypatch):
     monkeypatch.setenv("PATH", "")
     refused("run", *TINY, *SLURM, naming="sbatch", status=1)
@@ -132,7 +146,7 @@ def test_nothing_is_open_to_strangers_and_a_signal_cancels_the_jobs(number):
         assert jobs("PENDING")
         process.send_signal(number)
         messages = process.communicate(timeout=60)[1]
-    assert process.returncode == 128 + number
+    assert process.returncode == 128 + number, messages
     assert "Traceback" not in messages
     assert not jobs("PENDING", "RUNNING")
     assert not list(Path("s.logs").glob(".keys*"))

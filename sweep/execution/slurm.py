@@ -13,17 +13,21 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from unittest.mock import patch
 
 import dask
 import psutil
-from dask_jobqueue import SLURMCluster
-from dask_jobqueue.slurm import SLURMJob
 from distributed.deploy.spec import ProcessInterface
 
 from sweep.config.cluster import Cluster
 from sweep.errors import InputError, RunError, listing
 from sweep.execution.clusters import PRIVATE_PAGES, Watch
 from sweep.execution.slurm_watch import Submission, Supervisor
+
+# Importing dask-jobqueue 0.9 sets a handler by which Ctrl-C exits with status 0, as if the run
+# had finished. Off the main thread, setting it is an error.
+with patch("signal.signal"):
+    from dask_jobqueue.slurm import SLURMCluster, SLURMJob
 
 # dask-jobqueue would write it into the script unquoted, and make it on a dry run.
 _NO_LOG_DIRECTORY = {"jobqueue.slurm.log-directory": None}
