@@ -146,7 +146,7 @@ def test_a_vivarium_branches_file():
         ("--draws 2 --draw-ids 1", "Give one of them"),
         ("--cohort-size 1.5", "whole number"),
         ("--set scenarios.x.everyone.ifa=60", "For 60%, write 0.6"),
-        ("--set scenarios.x.everyone.iron=0.5", "scenarios.x."),
+        ("--set scenarios.x.everyone.iron=0.5", "scenarios.x.everyone.iron"),
         ("--set scenarios.x.evryone.ifa=0.5", "Did you mean 'everyone'"),
         ("--set scenarios.mms.everyone.mms=0.5", "built-in scenario"),
         ("--cluster slrum", "Did you mean 'slurm'"),

@@ -1,6 +1,6 @@
 """Pydantic's findings as one message that names the key and the remedy."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -22,7 +22,7 @@ def validated(
     except ValidationError as errors:
         error = min(errors.errors(), key=lambda each: each["type"] != "extra_forbidden")
     path = [str(part) for part in error["loc"]]
-    key = ".".join([*under, *path])
+    key = ".".join([*under, *_as_written(path, values)])
     if error["type"] == "extra_forbidden":
         problem = f"unknown key '{key}'. {suggestion(path[-1], _keys(model, path[:-1]))}"
     elif error["type"] == "value_error":
@@ -33,6 +33,15 @@ def validated(
         remedy = error["msg"].replace("Input should be", "Make it").partition(", unable")[0]
         problem = f"{key}: {repr(error['input'])[:60]} will not do. {remedy}"
     raise InputError(sentence(origin(key) + problem))
+
+
+def _as_written(path: list[str], given: Any) -> Iterator[str]:
+    """A scenario's `everyone` is validated as each BMI stratum."""
+    for part in path:
+        keys = given if isinstance(given, dict) else {}
+        written = "everyone" if part not in keys and "everyone" in keys else part
+        given = keys.get(written)
+        yield written
 
 
 def _keys(model: Any, path: list[str]) -> list[str]:
