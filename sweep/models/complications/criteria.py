@@ -32,7 +32,7 @@ _ROWS = (
 
 
 def criteria(run: Run, options: ComplicationsSwitches) -> Iterator[Criterion | Skipped]:
-    """The specification's targets from the raw inputs, then each output against its expectation."""
+    """Targets from the raw inputs, then each output against its expectation."""
     ds, p = run.tallies, run.p
     sexes = ["female", "male"]
     births = ds["pregnancies"].sel(sex=sexes).sum("outcome")

@@ -31,7 +31,7 @@ _WEEKS_PER_YEAR = DAYS_PER_YEAR / 7
 
 
 def criteria(run: Run, options: NutritionSwitches) -> Iterator[Criterion | Skipped]:
-    """The specification's targets from the raw inputs, then each output against its expectation."""
+    """Targets from the raw inputs, then each output against its expectation."""
     ds = run.tallies
     risks = disorders.calibrate(run.p, options, supplements.baseline_hemoglobin(run.p))
     outcomes, births = ds["outcomes"].sum("supplement"), ds["births"].sum("outcome")

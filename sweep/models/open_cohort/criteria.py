@@ -31,7 +31,7 @@ _rate = partial(share_of, among=math.inf)
 
 
 def criteria(run: Run, options: OpenCohortSwitches) -> Iterator[Criterion | Skipped]:
-    """The specification's targets, from the raw inputs."""
+    """Targets from the raw inputs."""
     ds = run.tallies.sum("year")
     yield from _identities(run, options)
     yield from _conceptions(run, options, ds)
