@@ -67,7 +67,7 @@ def findings(figures: Figures) -> list[str]:
     when = "Today" if reference == "baseline" else f"Under “{reference}”"
     if years := len(model.labels().get("year", ())):
         when = "In the next year" if years == 1 else f"Averaged over the next {years} years"
-    in_full = nouns | {name: model.deaths_in_words for name in {"maternal_deaths"} & set(nouns)}
+    in_full = {k: model.deaths_in_words if k == "maternal_deaths" else v for k, v in nouns.items()}
     sentences = [
         f"{when}, {place}'s {pregnancies} pregnancies a year lead in this model to "
         f"{_amounts(totals, reference, in_full)}."

@@ -32,7 +32,7 @@ class Criterion:
     per: Amount | None = None
     # The labels to show, where the sum over them all would say nothing.
     example: Mapping[str, str] = field(default_factory=dict)
-    # The relative error that the model's approximations are allowed, in each age group and over all.
+    # The relative error allowed for the model's approximations, by age group and over all.
     slack: Amount = 0.0
     slack_all_ages: float = 0.0
     # The women who could add to a cell; by default, the cohort. Infinite if `most` is per event,
