@@ -13,6 +13,7 @@ from sweep.store.results import Results
 
 PEOPLE = ("mothers", "stillbirths", "newborns")
 PRODUCTS = ("ifa", "mms", "bep")
+_MEASURES = ("maternal_deaths", "ylls", "ylds", "stillbirths", "newborn_deaths", "newborn_ylls")
 _RECIPIENTS = Measure("Recipients", "women", lambda tally: tally("supplement_counts"))
 
 
@@ -71,7 +72,8 @@ def ledger(results: Results, location: str) -> Ledger:
             "nutrition model."
         )
     parameters = results.parameters_at(location)
-    found = measures.quotients(results, location, results.model.measures, ["age_group"])
+    wanted = {k: v for k, v in results.model.measures.items() if k in _MEASURES}
+    found = measures.quotients(results, location, wanted, ["age_group"])
     by_age = {name: each.by_draw().values for name, each in found.items()}
     counts = measures.quotients(results, location, {"": _RECIPIENTS}, ["supplement"])[""].by_draw()
     at_birth = parameters["reference_life_expectancy"][:, :1, None]

@@ -8,7 +8,6 @@ import pandas as pd
 from scipy.special import fdtrc
 
 from sweep.analysis import measures
-from sweep.errors import InputError, suggestion
 from sweep.inputs.parameters import PARAMETERS
 from sweep.inputs.provenance import attrs_at
 from sweep.models.interface import Array
@@ -44,18 +43,15 @@ def drivers(
     versus: str | None = None,
 ) -> Drivers:
     """By default, of the DALYs that `mms`, or else the last scenario, averts against baseline."""
-    model, scenarios = results.model, list(results.config.scenarios)
+    scenarios = list(results.config.scenarios)
     measure, versus = measure or "dalys", versus or measures.comparator(results)
-    if measure not in model.measures:
-        raise InputError(f"unknown measure '{measure}'. {suggestion(measure, model.measures)}")
+    wanted = {measure: measures.named(results, measure)}
     others = [name for name in scenarios if name != versus] or scenarios
     scenario = scenario or ("mms" if "mms" in others else others[-1])
     for key, name in (("scenario", scenario), ("versus", versus or scenario)):
         measures.require_scenario(results, name, key)
     versus = None if versus == scenario else versus
-    by_draw = measures.quotients(results, location, {measure: model.measures[measure]})[
-        measure
-    ].by_draw()
+    by_draw = measures.quotients(results, location, wanted)[measure].by_draw()
     outcome = (
         (measures.averted(by_draw, versus) if versus else by_draw).sel(scenario=scenario).values
     )

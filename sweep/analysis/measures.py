@@ -148,6 +148,13 @@ def interval(by_draw: xr.DataArray) -> xr.DataArray:
     )
 
 
+def named(results: Results, name: str) -> Measure:
+    """Refuses a measure that the model lacks."""
+    if name not in (known := results.model.measures):
+        raise InputError(f"unknown measure '{name}'. {suggestion(name, known)}")
+    return known[name]
+
+
 def require_scenario(results: Results, name: str, key: str) -> None:
     """Refuse a comparator that the results lack."""
     if name not in (scenarios := results.config.scenarios):

@@ -69,14 +69,10 @@ def _panel(
     return figure, axes
 
 
-def _rows(
-    title: str, x_label: str, labels: Sequence[str], more_in: float = 0.0
-) -> tuple[Figure, Axes]:
+def _rows(title: str, x_label: str, labels: Sequence[str]) -> tuple[Figure, Axes]:
     names = list(map(_name, labels))
     lines = max(name.count("\n") for name in names)
-    figure, axes = _panel(
-        title, x_label, height_in=1.1 + more_in + len(names) * (0.23 + 0.09 * lines)
-    )
+    figure, axes = _panel(title, x_label, height_in=1.1 + len(names) * (0.23 + 0.09 * lines))
     axes.set_yticks(range(len(names)), names, fontsize=8.5)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)

@@ -47,7 +47,7 @@ def outside_rows(outside: pd.DataFrame) -> list[list[str]]:
 
 
 def remarks(verification: Verification) -> list[str]:
-    """What was skipped, what was capped, what failed, and the verdict."""
+    """What was skipped, what was capped, and what failed."""
     lines = [f"Not applicable: {each.ids}: {each.reason}." for each in verification.skipped]
     for each in verification.findings:
         if (lost := each.shortfall / ((each.target + each.shortfall) or 1)) > 1e-4:
@@ -61,7 +61,7 @@ def remarks(verification: Verification) -> list[str]:
                 f"FAILED: {each.location}, {each.id} {each.quantity}: {worst.simulated:,.6g} "
                 f"against {worst.target:,.6g} at {worst.where}."
             )
-    return [*lines, verdict(verification)]
+    return lines
 
 
 def verdict(verification: Verification) -> str:
@@ -88,4 +88,6 @@ def check_text(verification: Verification, outside: pd.DataFrame) -> str:
         "standard errors are allowed.",
         *([OUTSIDE_KEY] if len(outside) else []),
     ]
-    return "\n\n".join([*blocks, text.paragraphs([*key, *remarks(verification)])])
+    return "\n\n".join(
+        [*blocks, text.paragraphs([*key, *remarks(verification), verdict(verification)])]
+    )

@@ -36,8 +36,7 @@ def economics_rows(found: xr.Dataset) -> pd.DataFrame:
 
 def perspective_title(name: str) -> str:
     """`mothers, stillbirths and newborns`."""
-    *most, last = name.split("+")
-    return f"{', '.join(most)} and {last}" if most else last
+    return text.with_and(name.split("+"))
 
 
 def ratio_rows(here: xr.Dataset) -> list[list[str]]:

@@ -15,9 +15,8 @@ from sweep.analysis.summary import Summary, summarize
 from sweep.display import charts
 from sweep.display.drivers import outcome_title
 from sweep.display.economics import UNITS, perspective_title
-from sweep.errors import InputError, suggestion
+from sweep.errors import InputError
 from sweep.inputs.parameters import PARAMETERS
-from sweep.models.interface import Measure
 from sweep.store.results import Results
 
 _ANEMIA_COLOURS = ("#9ecae1", "#3182bd", "#08306b")
@@ -55,24 +54,19 @@ class Figures:
     def _economics(self, settings: Settings) -> xr.Dataset:
         return economics.of_location(self.results, self.location, self.ledger, settings)
 
-    def _measure(self, name: str) -> Measure:
-        if name not in (known := self.results.model.measures):
-            raise InputError(f"unknown measure '{name}'. {suggestion(name, known)}")
-        return known[name]
-
     def _units(self, name: str) -> str:
         return str(self.summary.totals[name].attrs["units"])
 
     def totals(self, name: str) -> Figure:
         """A measure in each scenario."""
-        title = self._measure(name).long_name
+        title = measures.named(self.results, name).long_name
         return charts.forest(
             title, self._units(name), self.scenarios, self.summary.totals[name].values[0]
         )
 
     def averted(self, name: str) -> Figure:
         """What each scenario averts."""
-        title = f"{self._measure(name).long_name} averted"
+        title = f"{measures.named(self.results, name).long_name} averted"
         if self.summary.averted is None:
             raise InputError("There is no baseline to compare with. Name a scenario with versus=.")
         values = self.summary.averted[name].drop_sel(scenario=self.versus)
@@ -81,7 +75,7 @@ class Figures:
 
     def by_stratum(self, name: str, dim: str) -> Figure:
         """A measure in the comparator, by age group, cause or another stratum."""
-        measure = self._measure(name)
+        measure = measures.named(self.results, name)
         measures.require_strata(self.results, [dim])
         if not (found := measures.quotients(self.results, self.location, {name: measure}, [dim])):
             raise InputError(f"by: {name} is not stored by {dim}. Choose another stratum.")

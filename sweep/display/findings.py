@@ -53,8 +53,7 @@ def _amounts(intervals: xr.Dataset, scenario: str, nouns: dict[str, str]) -> str
         spread = f" ({text.rounded(lower, 2)} to {text.rounded(upper, 2)})" if upper > lower else ""
         return f"{text.rounded(mean, 2)} {nouns[name]}{spread}"
 
-    *most, last = map(amount, nouns)
-    return f"{', '.join(most)} and {last}" if most else last
+    return text.with_and(map(amount, nouns))
 
 
 def findings(figures: Figures) -> list[str]:

@@ -24,7 +24,7 @@ from sweep.display import precision as precision_display
 from sweep.display.figures import Figures
 from sweep.errors import InputError
 from sweep.inputs.provenance import attrs_at
-from sweep.store.files import explaining_write_errors, replacing, require_writable
+from sweep.store.files import beside, explaining_write_errors, replacing, require_writable
 from sweep.store.results import Results
 from sweep.store.status import extent
 
@@ -38,7 +38,7 @@ _SIGNATURE = b'<meta name="generator" content="draw-sweeper'
 def write_report(results: Results, out: Path | None = None) -> Path:
     """By default beside the store. It replaces only an earlier report."""
     assert results.path is not None
-    path = out or results.path.with_name(results.path.name.removesuffix(".zarr") + ".html")
+    path = out or beside(results.path, ".html")
     if path.exists() and not _is_replaceable(path):
         raise InputError(
             f"{path} exists and is not one of our reports. Give `sweep report` another --out."
@@ -161,7 +161,7 @@ def _location(figures: Figures) -> dict[str, Any]:
         "precision": _precision(figures),
         "failed": bool(verification.failures),
         "verdict": check_display.verdict(verification),
-        "remarks": check_display.remarks(verification)[:-1],
+        "remarks": check_display.remarks(verification),
         "criteria": check_display.finding_rows(verification.findings),
         "outside": check_display.outside_rows(outside) if len(outside) else None,
         "outside_key": check_display.OUTSIDE_KEY,

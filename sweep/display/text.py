@@ -40,6 +40,12 @@ def title_of(location: str) -> str:
     return location.replace("_", " ").title()
 
 
+def with_and(words: Iterable[str]) -> str:
+    """`a, b and c`."""
+    *most, last = words
+    return f"{', '.join(most)} and {last}" if most else last
+
+
 def paragraphs(texts: Iterable[str]) -> str:
     """Each wrapped, with its later lines indented."""
     lines = []

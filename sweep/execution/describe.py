@@ -7,10 +7,11 @@ from sweep.config.schema import Config
 from sweep.errors import InputError, counted
 from sweep.execution.backends import worker_count
 from sweep.execution.blocks import bytes_per_cell, part_shape
-from sweep.execution.figures import Figures, InputsLike, values_of
-from sweep.execution.plan import Plan, make_plan, review
+from sweep.execution.figures import InputsLike
+from sweep.execution.plan import Plan, make_plan
 from sweep.execution.space import birth_bytes_per_cell, free_bytes, in_units, size_on_disk
 from sweep.execution.tasks import whole_batch
+from sweep.models.interface import values_of
 from sweep.store.births import births_folder
 from sweep.store.layout import coordinate, run_shape
 from sweep.store.status import extent
@@ -83,17 +84,11 @@ def _store_lines(plan: Plan, out: Path, overwrite: bool) -> dict[str, str]:
     return lines | {"Files": f"about {_file_count(plan):,}, with folders"}
 
 
-def describe_plan(
-    config: Config, inputs: InputsLike, out: Path | None, *, overwrite: bool = False
-) -> str:
+def describe_plan(config: Config, inputs: InputsLike, out: Path, *, overwrite: bool = False) -> str:
     """What `execute` would do. Nothing is written or submitted."""
-    path = None if out is None else out.expanduser().resolve()
-    if out is None or path is None:
-        review(config.build_model(), Figures(inputs, config, config, None))
-        whole, details = config, {"Store": "none: results stay in memory"}
-    else:
-        plan = make_plan(config, inputs, path, overwrite)
-        whole, details = plan.store.config, _store_lines(plan, out, overwrite)
+    path = out.expanduser().resolve()
+    plan = make_plan(config, inputs, path, overwrite)
+    whole, details = plan.store.config, _store_lines(plan, out, overwrite)
     kind, script = config.cluster.kind, ""
     if kind == "slurm":
         from sweep.execution.slurm import job_script

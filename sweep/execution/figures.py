@@ -11,7 +11,7 @@ from sweep.config.schema import Config
 from sweep.errors import InputError
 from sweep.execution.changes import WAYS_ON, refusal
 from sweep.inputs.dimensions import label_array
-from sweep.models.interface import Array
+from sweep.models.interface import values_of
 from sweep.store.layout import Store
 
 # One location's parameters for these draws. Raises InputError if it has none.
@@ -20,11 +20,6 @@ InputsLike = Callable[[str, Sequence[int]], xr.Dataset]
 # Another processor or NumPy may round a sampled value differently.
 _ROUNDING = 1e-12
 _KEPT_BYTES = 64 * 2**20
-
-
-def values_of(figures: xr.Dataset) -> dict[str, Array]:
-    """Each parameter's values, by name."""
-    return {str(name): np.asarray(figures.variables[name], float) for name in figures.data_vars}
 
 
 def digest(figures: xr.Dataset) -> str:

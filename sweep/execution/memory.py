@@ -1,7 +1,6 @@
 """A run whose results stay in the client's memory."""
 
 from collections.abc import Iterator
-from math import prod
 from typing import Any
 
 import numpy as np
@@ -11,15 +10,23 @@ from sweep.config.schema import Config
 from sweep.errors import InputError
 from sweep.execution.backends import backend
 from sweep.execution.blocks import block_shape, strata_shapes, unfinished
-from sweep.execution.figures import Figures, InputsLike, values_of
+from sweep.execution.figures import Figures, InputsLike
 from sweep.execution.plan import Review, review
 from sweep.execution.progress import progress
 from sweep.execution.space import require_memory
 from sweep.execution.tasks import Task, narrowed, release, whole_batch
 from sweep.inputs.dimensions import label_array
 from sweep.inputs.provenance import merge_attrs
-from sweep.models.interface import Model, Tallies
-from sweep.store.layout import RUN_KEYS, WEIGHT_ATTRS, root_attrs, run_labels, run_shape
+from sweep.models.interface import Model, Tallies, values_of
+from sweep.store.layout import (
+    RUN_KEYS,
+    WEIGHT_ATTRS,
+    root_attrs,
+    run_labels,
+    run_shape,
+    tally_attrs,
+    tally_dims,
+)
 from sweep.store.results import Results
 
 
@@ -59,7 +66,7 @@ def run_in_memory(config: Config, inputs: InputsLike, client: Any | None) -> Res
             tallies.variables[name].values[place] = result.pop(name)
         advance()
 
-    total = prod((len(config.locations), len(regions)))
+    total = len(config.locations) * len(regions)
     with backend(config, client, None) as run, progress(total) as advance:
         run(tasks(), finished)
     return Results(tallies, parameters, config)
@@ -69,8 +76,7 @@ def _empty_tallies(config: Config, model: Model[Any]) -> xr.Dataset:
     shape, variables = run_shape(config), {}
     for name, strata in strata_shapes(model).items():
         output = model.outputs[name]
-        attrs = {"long_name": output.long_name, "units": output.units}
-        dims = (*RUN_KEYS, "age_group", *output.strata)
+        dims, attrs = tally_dims(output), tally_attrs(output)
         variables[name] = (dims, np.full((*shape, *strata), np.nan), attrs)
     variables["weight"] = (RUN_KEYS[:2], np.full(shape[:2], np.nan), WEIGHT_ATTRS)
     labels = {**run_labels(config), **model.labels()}

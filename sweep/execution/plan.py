@@ -37,6 +37,8 @@ from sweep.store.layout import (
     Store,
     run_shape,
     store_id,
+    tally_attrs,
+    tally_dims,
 )
 from sweep.store.survey import Cells, survey_tallies
 
@@ -190,8 +192,7 @@ def _describe_store(
     arrays = []
     for name, strata in strata_shapes(model).items():
         output = model.outputs[name]
-        dims = (*RUN_KEYS, "age_group", *output.strata)
-        attrs = {"long_name": output.long_name, "units": output.units}
+        dims, attrs = tally_dims(output), tally_attrs(output)
         arrays.append(StoredArray(name, dims, (*shape, *strata), (*block, *strata), attrs=attrs))
 
     def by_draw(key: str, dims: tuple[str, ...], attrs: dict[str, str]) -> StoredArray:

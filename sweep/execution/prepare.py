@@ -3,8 +3,8 @@
 import shutil
 from dataclasses import replace
 
-from sweep.execution.figures import values_of
 from sweep.execution.plan import Plan
+from sweep.models.interface import values_of
 from sweep.store import births
 from sweep.store.files import discard, remove_partial_files, sibling
 from sweep.store.layout import Store, store_id

@@ -10,20 +10,20 @@ import xarray as xr
 
 from sweep.config.schema import Config
 from sweep.execution.backends import backend
-from sweep.execution.describe import describe_plan, opening_line, require_room_for_births
-from sweep.execution.figures import InputsLike, values_of
+from sweep.execution.describe import opening_line, require_room_for_births
+from sweep.execution.figures import InputsLike
 from sweep.execution.memory import run_in_memory
 from sweep.execution.plan import Plan, check_destination, make_plan
 from sweep.execution.prepare import prepare
 from sweep.execution.progress import progress
 from sweep.execution.tasks import FillBlock, Task, WriteBirths, narrowed, release, whole_batch
+from sweep.models.interface import values_of
 from sweep.store.files import explaining_write_errors, locked
 from sweep.store.layout import Store
 from sweep.store.read import select
 from sweep.store.results import Results
 from sweep.store.summary import write_summary
 
-__all__ = ["InputsLike", "describe_plan", "execute"]
 log = logging.getLogger("sweep")
 
 

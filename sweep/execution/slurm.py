@@ -120,7 +120,7 @@ def _job_options(cluster: Cluster, logs: Path) -> dict[str, Any]:
     }
 
 
-def job_script(cluster: Cluster, out: Path | None) -> str:
+def job_script(cluster: Cluster, out: Path) -> str:
     """As it would be submitted, but for the scheduler's address and the keys' files."""
     options = _job_options(cluster, log_folder(out))
     if cluster.tls:

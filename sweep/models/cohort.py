@@ -123,6 +123,11 @@ def lbwsg_shares(p: Values) -> Array:
     return ratio(p["lbwsg_exposure"], p["lbwsg_exposure"].sum(axis=-1, keepdims=True))
 
 
+def birth_shares(p: Values) -> Array:
+    """[sex, lbwsg_category], summing to 1 over both."""
+    return sex_shares(p)[..., None] * lbwsg_shares(p)
+
+
 def lbwsg_bounds(options: CohortSwitches) -> tuple[Array, Array]:
     """Weeks, and grams, each by [lbwsg_category, (start, end)]."""
     bounds = np.array([category[1:] for category in LBWSG_CATEGORIES])

@@ -114,13 +114,23 @@ def same_in(id: str, quantity: str, tally: xr.DataArray) -> Iterator[Criterion]:
         )
 
 
-def capped(
-    criterion: Criterion, binds: xr.DataArray, expected: xr.DataArray, expected_whole: xr.DataArray
+def capped_share_of(
+    id: str,
+    quantity: str,
+    part: xr.DataArray,
+    whole: xr.DataArray,
+    share: Amount,
+    *,
+    binds: xr.DataArray,
+    expected: xr.DataArray,
+    expected_whole: xr.DataArray,
+    **more: Any,
 ) -> Criterion:
-    """Where a cap at 1 binds, a `share_of` takes its share from the capped expectation."""
-    assert criterion.per is not None
-    share = expected / expected_whole.where(expected_whole > 0, np.inf)
-    target = xr.where(binds, criterion.per * share, criterion.target)
+    """`share_of`, over all of the part's strata. Where a cap at 1 binds, the expected share."""
+    strata = [dim for dim in part.dims if dim not in whole.dims]
+    criterion = share_of(id, quantity, part.sum(strata), whole, share, **more)
+    capped = expected.sum(strata) / expected_whole.where(expected_whole > 0, np.inf)
+    target = xr.where(binds, whole * capped, criterion.target)
     return replace(criterion, target=target, uncapped=criterion.target + 0 * target)
 
 

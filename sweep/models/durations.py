@@ -36,7 +36,7 @@ def durations(
     days = np.stack([before, np.diff(marks, axis=1) - before], axis=2)
     years = np.einsum("cld,cstd->clst", share, days) / DAYS_PER_YEAR
 
-    categories = (cohort.sex_shares(p)[..., None] * cohort.lbwsg_shares(p)).sum(axis=-2)
+    categories = cohort.birth_shares(p).sum(axis=-2)
 
     def by_term(values: Array) -> Array:
         full = sum(map(np.multiply.outer, categories.T, values[:-1]))

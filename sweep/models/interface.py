@@ -29,10 +29,15 @@ Tallies = dict[str, Array]
 Tally = Callable[[str], "xr.DataArray"]
 
 
+def values_of(parameters: xr.Dataset) -> dict[str, Array]:
+    """Each parameter as a plain array, by name."""
+    variables = parameters.data_vars.variables
+    return {str(name): np.asarray(each, float) for name, each in variables.items()}
+
+
 def location_and_values(parameters: xr.Dataset) -> tuple[str, Values]:
     """One location's name, and its parameters as plain arrays."""
-    values = {str(name): array.values for name, array in parameters.data_vars.variables.items()}
-    return str(parameters["location"].item()), values
+    return str(parameters["location"].item()), values_of(parameters)
 
 
 def in_parts(p: Values, draws: int = 20) -> Iterator[tuple[slice, Values]]:

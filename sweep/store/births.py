@@ -12,7 +12,7 @@ import numpy as np
 
 from sweep.errors import RunError
 from sweep.models.interface import Batch
-from sweep.store.files import replacing, write_durably
+from sweep.store.files import beside, replacing, write_durably
 from sweep.store.layout import RERUN, RUN_KEYS, Store, run_labels, run_shape
 from sweep.store.survey import Cells
 
@@ -28,7 +28,7 @@ _ROWS_PER_GROUP = 250_000
 
 def births_folder(store_path: Path) -> Path:
     """`eth.births` for `eth.zarr`."""
-    return store_path.with_name(store_path.name.removesuffix(".zarr") + ".births")
+    return beside(store_path, ".births")
 
 
 def owner(folder: Path) -> str | None:
@@ -94,22 +94,19 @@ def _encodings(schema: pa.Schema) -> dict[str, Any]:
     }
 
 
-def write_records(sink: Any, batch: Batch, records: Records) -> int:
-    """Stream a batch's records to a file or buffer, and return their number."""
+def write_records(sink: Any, batch: Batch, records: Records) -> None:
+    """Stream a batch's records to a file or buffer."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     groups = _row_groups(batch, records)
     table = next(groups, None)
     schema = pa.schema([]) if table is None else table.schema
-    rows = 0
     with pq.ParquetWriter(sink, schema, **_encodings(schema)) as writer:
         while table is not None:
             writer.write_table(table)
-            rows += len(table)
             table = next(groups, None)
         writer.add_key_value_metadata({_CELLS: _cells(batch)})
-    return rows
 
 
 def _cells(batch: Batch) -> str:

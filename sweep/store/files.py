@@ -44,6 +44,11 @@ def remove_partial_files(folder: Path) -> None:
         partial.unlink(missing_ok=True)
 
 
+def beside(store_path: Path, suffix: str) -> Path:
+    """`eth.html` for `eth.zarr`."""
+    return store_path.with_name(store_path.name.removesuffix(".zarr") + suffix)
+
+
 def sibling(path: Path, role: str) -> Path:
     """A hidden name beside `path`, for whoever holds the store's lock."""
     return path.with_name(f".{path.name}.sweep-{role}")

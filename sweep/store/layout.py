@@ -12,6 +12,7 @@ import numpy as np
 from sweep import __version__
 from sweep.config.schema import Config
 from sweep.errors import InputError, RunError
+from sweep.models.interface import Output
 from sweep.store.arrays import StoredArray, data_type
 from sweep.store.files import holds, replacing, write_durably
 
@@ -37,6 +38,16 @@ def run_labels(config: Config) -> dict[str, Labels]:
 def run_shape(config: Config) -> tuple[int, ...]:
     """How many locations, draws, scenarios and seeds."""
     return tuple(map(len, run_labels(config).values()))
+
+
+def tally_dims(output: Output) -> tuple[str, ...]:
+    """The run keys, the age group, then its strata."""
+    return (*RUN_KEYS, "age_group", *output.strata)
+
+
+def tally_attrs(output: Output) -> dict[str, str]:
+    """The attributes of its array."""
+    return {"long_name": output.long_name, "units": output.units}
 
 
 def with_labels(config: Config, labels: Mapping[str, Labels], defined: Config) -> Config:

@@ -18,6 +18,7 @@ from sweep.store.layout import (
     config_of,
     root_attrs,
     run_labels,
+    tally_dims,
     with_labels,
 )
 from sweep.store.lazy import open_group
@@ -131,7 +132,7 @@ def _from_dataset(dataset: xr.Dataset, partial: bool) -> Results:
 def _with_all_dimensions(dataset: xr.Dataset, config: Config) -> xr.Dataset:
     """Bring back the dimensions that selecting a single label dropped."""
     outputs = config.build_model().outputs
-    dims = {name: (*RUN_KEYS, "age_group", *output.strata) for name, output in outputs.items()}
+    dims = {name: tally_dims(output) for name, output in outputs.items()}
     tallies = dataset.copy()
     variables = {}
     for name, wanted in (dims | {"weight": RUN_KEYS[:2]}).items():

@@ -12,7 +12,7 @@ import xarray as xr
 from sweep.config.schema import Config
 from sweep.errors import InputError, suggestion
 from sweep.inputs.names import key
-from sweep.models.interface import Array, Model, location_and_values
+from sweep.models.interface import Array, Model, values_of
 from sweep.store.births import complete_parts
 
 _SLAB_BYTES = 96 * 2**20
@@ -42,7 +42,7 @@ class Results:
             raise InputError(
                 "These results have been parted from their inputs. Give the store's path."
             )
-        _, values = location_and_values(self.parameters.sel(location=location))
+        values = values_of(self.parameters.sel(location=location))
         return {name: each for name, each in values.items() if not np.isnan(each).all()}
 
     def slabs(self, location: str) -> Iterator[xr.Dataset]:

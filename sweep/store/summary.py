@@ -28,9 +28,6 @@ def write_summary(store: Store, summary: xr.Dataset) -> Store:
     arrays = dict(store.arrays)
     for name, variable in summary.variables.items():
         attrs, values = _plain(variable.attrs), variable.values
-        if name in summary.data_vars:
-            others = [str(each) for each in summary[name].coords if each not in summary.dims]
-            attrs |= {"coordinates": " ".join(others)} if others else {}
         dims, chunks = tuple(map(str, variable.dims)), tuple(max(1, n) for n in values.shape)
         array = StoredArray(f"summary/{name}", dims, values.shape, chunks, data_type(values), attrs)
         array.update(store.path, values)

@@ -9,9 +9,9 @@ from kernels.nutrition import run as nutrition_kernel
 from kernels.open_cohort import run as open_kernel
 from kernels.streams import key_record
 from sweep.execution.blocks import strata_shapes
-from sweep.execution.figures import values_of
 from sweep.execution.tasks import whole_batch
 from sweep.models.complications import sampled as complications
+from sweep.models.interface import values_of
 from sweep.models.nutrition import sampled as nutrition
 from sweep.models.nutrition import tables
 from sweep.models.open_cohort import sampled as open_cohort

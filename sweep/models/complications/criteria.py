@@ -16,7 +16,7 @@ from sweep.models.criteria import (
     Run,
     Skipped,
     against_expectation,
-    capped,
+    capped_share_of,
     same_in,
     share_of,
 )
@@ -125,19 +125,14 @@ def _rates(
                 years,
             ),
         ):
-
-            def total(ds: xr.Dataset, name: str = name, cause: int = cause) -> xr.DataArray:
-                tally = ds[name].isel(cause=cause, drop=True)
-                return tally.sum([dim for dim in tally.dims if dim not in women.dims])
-
-            share = run.by_age(cohort.ratio(per_year[..., cause], cohort.rates(p).pregnancies))
-            limit = run.by_age(most.take(cause, axis=-1, mode="clip"))
-            criterion = share_of(
-                id, f"{title} {name} per pregnancy", total(baseline), women, share, most=limit
-            )
-            yield capped(
-                criterion,
-                run.by_age(binds[..., cause]),
-                total(expected),
-                expected["supplement_counts"].sum("supplement"),
+            yield capped_share_of(
+                id,
+                f"{title} {name} per pregnancy",
+                baseline[name].isel(cause=cause, drop=True),
+                women,
+                run.by_age(cohort.ratio(per_year[..., cause], cohort.rates(p).pregnancies)),
+                binds=run.by_age(binds[..., cause]),
+                expected=expected[name].isel(cause=cause, drop=True),
+                expected_whole=expected["supplement_counts"].sum("supplement"),
+                most=run.by_age(most.take(cause, axis=-1, mode="clip")),
             )

@@ -104,7 +104,7 @@ def _caps(p: Values, calibrated: Risks, shifts: list[Array]) -> list[Array]:
 def _sex_and_preterm(p: Values, options: ComplicationsSwitches) -> Array:
     """[draw, outcome, sex, preterm], as shares of each outcome."""
     preterm = cohort.lbwsg_bounds(options)[0][:, 1] <= PRETERM_WEEKS
-    births = cohort.sex_shares(p)[..., None] * cohort.lbwsg_shares(p)
+    births = cohort.birth_shares(p)
     shares = np.zeros((len(births), 3, 3, 2))
     shares[:, :2, :2] = np.stack([(births * each).sum(-1) for each in (~preterm, preterm)], -1)[
         :, None

@@ -196,7 +196,7 @@ def review(location: str, p: Values, options: ComplicationsSwitches) -> list[str
     }
     findings = []
     for name, causes in groups.items():
-        cases = "severe cases" if len(causes) > 1 else "cases"
+        case = "severe case" if len(causes) > 1 else "case"
         findings += [
             (
                 f"{name}_incidence gives some women a risk above 1",
@@ -204,7 +204,7 @@ def review(location: str, p: Values, options: ComplicationsSwitches) -> list[str
                 "it is capped",
             ),
             (
-                f"{name}_mortality exceeds one death per {cases[:-1]}",
+                f"{name}_mortality exceeds one death per {case}",
                 fatal[..., causes].any(-1),
                 "it is capped",
             ),

@@ -19,7 +19,7 @@ from sweep.models.criteria import (
     Run,
     Skipped,
     against_expectation,
-    capped,
+    capped_share_of,
     share_of,
 )
 from sweep.models.interface import Array
@@ -168,14 +168,18 @@ def _rates(
     def rate(
         id: str, title: str, name: str, per_year: Array, binds: ArrayLike, most: Amount = 1.0
     ) -> Criterion:
-        def total(ds: xr.Dataset) -> xr.DataArray:
-            tally = ds[name].sel(cause=["maternal_disorders"]) if name == "ylds" else ds[name]
-            return tally.sum([dim for dim in tally.dims if dim not in women.dims])
-
-        share = run.by_age(cohort.ratio(per_year, cohort.rates(p).pregnancies))
-        criterion = share_of(id, title, total(baseline), women, share, most=most, **_slack(options))
-        return capped(
-            criterion, run.by_age(binds), total(expected), expected["pregnancy_ends"].sum("anemia")
+        cause = {"cause": ["maternal_disorders"]} if name == "ylds" else {}
+        return capped_share_of(
+            id,
+            title,
+            baseline[name].sel(cause),
+            women,
+            run.by_age(cohort.ratio(per_year, cohort.rates(p).pregnancies)),
+            binds=run.by_age(binds),
+            expected=expected[name].sel(cause),
+            expected_whole=expected["pregnancy_ends"].sum("anemia"),
+            most=most,
+            **_slack(options),
         )
 
     incidence, mortality = p["maternal_disorders_incidence"], p["maternal_disorders_mortality"]

@@ -25,7 +25,7 @@ def live_births(p: Values, options: cohort.CohortSwitches) -> Babies:
         np.unique(bounds, axis=0, return_inverse=True) for bounds in cohort.lbwsg_bounds(options)
     )
     shares = np.zeros((len(p["male_birth_share"]), 2, len(weeks), len(grams)))
-    shares[..., row, column] = cohort.sex_shares(p)[..., None] * cohort.lbwsg_shares(p)
+    shares[..., row, column] = cohort.birth_shares(p)
 
     # Both by [draw, supplement, ..., band, edge].
     shifts = babies.gestation_shifts(p)

@@ -90,7 +90,7 @@ def _still_under_way(p: Values, options: OpenCohortSwitches, more_days: float) -
     lasting = (
         np.clip((days[:, 1] - moments) / (days[:, 1] - days[:, 0]), 0, 1) * (moments > 0)
     ).mean(axis=1)
-    shares = (cohort.sex_shares(p)[..., None] * cohort.lbwsg_shares(p)).sum(axis=-2)
+    shares = cohort.birth_shares(p).sum(axis=-2)
     return np.stack(np.broadcast_arrays(shares @ lasting[:, :-1].T, lasting[:, -1]), axis=-1)
 
 
