@@ -1,0 +1,95 @@
+"""The two promises: programs written against a release keep working, and its stores open."""
+
+import json
+import shlex
+import shutil
+import tarfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+from tests.conftest import DATA, cli
+from tests.releases.surface import surface
+
+ARCHIVES = {file.name.partition(".")[0]: file for file in (DATA / "releases").glob("*.tar.xz")}
+
+
+def _read(release, name):
+    with tarfile.open(ARCHIVES[release]) as archive:
+        return archive.extractfile(f"./{name}").read().decode()
+
+
+COMMANDS = {release: json.loads(_read(release, "commands.json")) for release in ARCHIVES}
+each_run = pytest.mark.parametrize(
+    ("release", "name"), [(k, name) for k, v in COMMANDS.items() for name in v["runs"]]
+)
+# What gives a release's numbers where a later default does not. The changelog says the same.
+AS_RELEASED = {}
+
+
+@pytest.fixture
+def command(release, name):
+    """The release's files, unpacked; and the command that made this store."""
+    with tarfile.open(ARCHIVES[release]) as archive:
+        archive.extractall(filter="data")
+    return ["run", *shlex.split(COMMANDS[release]["runs"][name])]
+
+
+def succeeds(*arguments):
+    outcome = cli(*arguments)
+    assert outcome.status == 0, outcome
+    return outcome
+
+
+def assert_holds(store, released):
+    """Every released number is there. Another processor may round the last bits differently."""
+    for group in (None, "parameters"):
+        old, new = (xr.open_zarr(each, group=group, chunks=None) for each in (released, store))
+        for name, values in old.items():
+            labels = {dim: values[dim].values.tolist() for dim in values.dims}
+            np.testing.assert_allclose(new[name].sel(labels), values, 1e-9, 1e-12, err_msg=name)
+
+
+@pytest.mark.parametrize("release", ARCHIVES)
+def test_nothing_public_has_gone_or_changed(release):
+    assert sorted(set(_read(release, "surface.txt").splitlines()) - set(surface())) == []
+
+
+@each_run
+def test_a_fresh_run_gives_the_releases_numbers(command, name):
+    succeeds(*command, *AS_RELEASED.get(name, ()), "--out", "fresh.zarr")
+    assert_holds("fresh.zarr", f"{name}.zarr")
+
+
+@each_run
+def test_a_store_prints_what_it_did(command, release, name):
+    for reader, words in COMMANDS[release]["readers"].items():
+        if (file := Path(f"{name}.{reader}.csv")).exists():
+            old = pd.read_csv(file, engine="pyarrow")
+            new = cli(*words.split(), f"{name}.zarr", "--format", "csv").rows
+            assert list(new)[: old.shape[1]] == list(old)
+            pd.testing.assert_frame_equal(new[list(old)], old, rtol=1e-7, atol=1e-9, obj=reader)
+
+
+@each_run
+def test_a_store_passes_its_checks_and_repeats(command, name):
+    store = f"{name}.zarr"
+    for reader in ("status", "check", *(["report"] if "-" not in name or "open" in name else [])):
+        succeeds(reader, store)
+    succeeds("run", store, "--out", "again.zarr")
+    assert_holds("again.zarr", store)
+
+
+@each_run
+def test_the_command_that_made_a_store_extends_it(command, name):
+    shutil.copytree(store := f"{name}.zarr", "released.zarr")
+    assert "already has everything" in succeeds(*command, "--out", store).err
+    for draws in (4, 5):
+        succeeds(*command, "--draws", draws, "--out", store)
+    succeeds("status", store)
+    assert_holds(store, "released.zarr")
+    succeeds(*command, *AS_RELEASED.get(name, ()), "--draws", 5, "--out", "fresh.zarr")
+    assert_holds("fresh.zarr", store)
