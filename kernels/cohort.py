@@ -12,7 +12,7 @@ from numpy import float32, int32, uint32
 from numpy.typing import NDArray
 
 from kernels import hemoglobin, lbwsg
-from kernels.constants import AGE_GROUP_YEARS, AGE_GROUPS, FIRST_AGE, PARTIAL_TERM_WEEKS
+from kernels.constants import AGE_GROUP_COUNT, AGE_GROUP_YEARS, FIRST_AGE, PARTIAL_TERM_WEEKS
 from kernels.ensemble import Array
 from kernels.jit import CACHE_LINE_BYTES, Record, Scalar, formula, new_record, stage
 from kernels.random import rank, rank_cut, uniform
@@ -31,16 +31,16 @@ DECISIONS = (
     "hemoglobin",
 )
 LIFE_TABLE_AGES = 61
-_STRATA = 2 * AGE_GROUPS
+_STRATA = 2 * AGE_GROUP_COUNT
 _INTAKE = 4 * BLOCK
 
 COHORT = np.dtype(
     [
-        ("band_cuts", "i4", AGE_GROUPS),
-        ("partial_term_cuts", "i4", AGE_GROUPS),
+        ("band_cuts", "i4", AGE_GROUP_COUNT),
+        ("partial_term_cuts", "i4", AGE_GROUP_COUNT),
         ("life_expectancy", "f8", LIFE_TABLE_AGES),
         ("births", lbwsg.BIRTHS),
-        ("hemoglobin", "f4", (AGE_GROUPS, hemoglobin.KNOTS)),
+        ("hemoglobin", "f4", (AGE_GROUP_COUNT, hemoglobin.KNOTS)),
     ],
     align=True,
 )
@@ -123,7 +123,7 @@ def _take_in(cohort: Record, keys: Record, queues: Record) -> None:
     for i in range(count):
         band_rank = rank(keys.band, first + i)
         band, partial_term_cut = int32(0), cohort.partial_term_cuts[0]
-        for older in range(1, AGE_GROUPS):
+        for older in range(1, AGE_GROUP_COUNT):
             is_older, cut = (
                 band_rank >= cohort.band_cuts[older - 1],
                 cohort.partial_term_cuts[older],

@@ -44,7 +44,7 @@ def stage(function: Callable[..., Any]) -> Any:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile an entry point, which releases the GIL and is cached on disk."""
-    folder = cache_folder(Path(function.__code__.co_filename).parent)
+    folder = cache_folder()
     # Numba picks a function's cache folder when it is decorated.
     others = _SETTINGS.CACHE_DIR
     _SETTINGS.CACHE_DIR = str(folder or others)
@@ -65,14 +65,14 @@ def new_record(dtype: np.dtype[Any], **fields: Any) -> Record:
 
 
 @cache
-def cache_folder(package: Path) -> Path | None:
-    """A writable folder for a kernel's source on this kind of processor; None if there is none.
+def cache_folder() -> Path | None:
+    """A writable folder for the kernels' source on this kind of processor; None if there is none.
 
     Numba alone would miss edits to a called function in another file, and lets processes on
     different processors race for one index.
     """
     digest = hashlib.blake2b(digest_size=8)
-    for source in sorted({*Path(__file__).parent.glob("*.py"), *package.glob("*.py")}):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     target = (_SETTINGS.CPU_NAME, _SETTINGS.CPU_FEATURES, _SETTINGS.ENABLE_AVX)
     host = (llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten())

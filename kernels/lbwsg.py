@@ -7,7 +7,7 @@ from kernels.ensemble import Array
 from kernels.jit import Record, Scalar, formula, new_record
 from kernels.random import RANK_BITS, rank_cut
 
-CATEGORIES = 58
+CATEGORY_COUNT = 58
 _GUIDE_BITS = 12
 
 BIRTHS = np.dtype(
@@ -15,10 +15,10 @@ BIRTHS = np.dtype(
         ("male_cut", "i4"),
         # By sex: each category's upper end as a rank, and the first category that ranks with
         # the same leading bits can fall in.
-        ("cuts", "i4", (2, CATEGORIES)),
+        ("cuts", "i4", (2, CATEGORY_COUNT)),
         ("guide", "u1", (2, 1 << _GUIDE_BITS)),
         # Start and width in weeks, then in grams.
-        ("rectangles", "f4", (CATEGORIES, 4)),
+        ("rectangles", "f4", (CATEGORY_COUNT, 4)),
     ],
     align=True,
 )

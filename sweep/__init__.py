@@ -6,13 +6,14 @@ The names in `__all__` are the public interface; other submodules are private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from sweep.builtin import VERSION
 from sweep.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from sweep import plots
     from sweep.api import drivers, economics, load_inputs, run, summarize
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "InputError",
     "RunError",

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from sweep.analysis import drivers as _drivers
 from sweep.analysis.economics import Settings as _Settings
 from sweep.api import ResultsLike
-from sweep.display.figures import Figures as _Figures
+from sweep.display.plot_data import Plotter as _Plotter
 from sweep.store.read import open_results as _open_results
 
 __all__ = [
@@ -28,15 +28,15 @@ __all__ = [
 ]
 
 
-def _figures(
+def _plotter(
     results: ResultsLike,
     location: str | None,
     versus: str | None = None,
     count: str | Sequence[str] = (),
     **settings: Any,
-) -> _Figures:
+) -> _Plotter:
     opened, people = _open_results(results), [count] if isinstance(count, str) else count
-    return _Figures(
+    return _Plotter(
         opened.only([location]) if location else opened, versus, _Settings(count=people, **settings)
     )
 
@@ -49,7 +49,7 @@ def averted(
     location: str | None = None,
 ) -> Figure:
     """A forest plot of what each scenario averts, by default against baseline."""
-    return _figures(results, location, versus).averted(measure)
+    return _plotter(results, location, versus).averted(measure)
 
 
 def burden(
@@ -60,32 +60,32 @@ def burden(
     location: str | None = None,
 ) -> Figure:
     """A measure in each scenario; or in baseline, by `age_group` or another stratum."""
-    figures = _figures(results, location)
-    return figures.by_stratum(measure, by) if by else figures.totals(measure)
+    plotter = _plotter(results, location)
+    return plotter.by_stratum(measure, by) if by else plotter.totals(measure)
 
 
 def anemia(results: ResultsLike, *, location: str | None = None) -> Figure:
     """Anemia in pregnancy in each scenario, by severity."""
-    return _figures(results, location).anemia()
+    return _plotter(results, location).anemia()
 
 
 def cost_effectiveness_plane(
     results: ResultsLike, *, location: str | None = None, **settings: Any
 ) -> Figure:
     """Extra cost against burden averted, with a line through the efficient scenarios."""
-    return _figures(results, location, **settings).plane()
+    return _plotter(results, location, **settings).plane()
 
 
 def acceptability(results: ResultsLike, *, location: str | None = None, **settings: Any) -> Figure:
     """The chance that each scenario is best, by willingness to pay."""
-    return _figures(results, location, **settings).acceptability()
+    return _plotter(results, location, **settings).acceptability()
 
 
 def budget_frontier(
     results: ResultsLike, *, location: str | None = None, **settings: Any
 ) -> Figure:
     """What the best mix averts at each budget. It also takes `saturation`."""
-    return _figures(results, location, **settings).frontier()
+    return _plotter(results, location, **settings).frontier()
 
 
 def drivers(
@@ -96,10 +96,10 @@ def drivers(
     location: str | None = None,
 ) -> Figure:
     """The parameters behind the uncertainty in an amount averted."""
-    figures = _figures(results, location)
-    return figures.drivers(_drivers.drivers(figures.results, figures.location, measure, scenario))
+    plotter = _plotter(results, location)
+    return plotter.drivers(_drivers.drivers(plotter.results, plotter.location, measure, scenario))
 
 
 def noise(results: ResultsLike, *, location: str | None = None) -> Figure:
     """How much of each headline's variance is simulation noise."""
-    return _figures(results, location).noise()
+    return _plotter(results, location).noise()

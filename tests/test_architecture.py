@@ -8,8 +8,8 @@ import pytest
 
 from tests.conftest import ROOT
 
-FOUNDATION = {"sweep.errors", "sweep.builtin", "sweep.__version__"}
-INTERFACE = {"sweep.models.interface", "sweep.models.scenarios", "sweep.models.criteria"}
+FOUNDATION = {"sweep.errors", "sweep.builtin"}
+INTERFACE = {"sweep.models.interface", "sweep.models.scenarios"}
 # What each place may import of the project, besides itself and the foundation.
 MAY_IMPORT = {
     "sweep/inputs": {"kernels.streams"},

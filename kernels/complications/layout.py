@@ -4,7 +4,7 @@ import numpy as np
 
 from kernels import cohort, coverage
 from kernels.cohort import BLOCK
-from kernels.constants import OUTCOMES
+from kernels.constants import OUTCOME_COUNT
 from kernels.coverage import ARMS, SUPPLEMENTS
 
 DECISIONS = (
@@ -15,8 +15,8 @@ DECISIONS = (
 )
 
 # Antepartum hemorrhage, obstructed labor, postpartum hemorrhage, sepsis: the order of deciding.
-CAUSES = 4
-APH, OL, PPH, SEPSIS = range(CAUSES)
+CAUSE_COUNT = 4
+APH, OL, PPH, SEPSIS = range(CAUSE_COUNT)
 SEGMENTS = 14
 YLL_UNITS_PER_YEAR = 2**24
 
@@ -32,10 +32,14 @@ CURVE = np.dtype(
 BAND = np.dtype(
     [
         *coverage.BAND_FIELDS,
-        ("risk", "f4", CAUSES),  # to multiply by the curve's relative risk
+        ("risk", "f4", CAUSE_COUNT),  # to multiply by the curve's relative risk
         ("severe_cut", "i4"),
         ("aph_fatality", "f4"),
-        ("slot_ends", "f4", CAUSES),  # round 2: a cause's slot starts where the one before ends
+        (
+            "slot_ends",
+            "f4",
+            CAUSE_COUNT,
+        ),  # round 2: a cause's slot starts where the one before ends
     ]
 )
 EFFECTS = np.dtype(
@@ -74,8 +78,8 @@ COUNTS = np.dtype([("losses", "i8"), ("births", "i8", (1 << SUPPLEMENTS, 2, 2))]
 # By [group, supplement, age group].
 BURDEN = np.dtype(
     [
-        ("cases", "i8", (CAUSES, 2, OUTCOMES)),  # not severe, severe
-        ("deaths", "i8", (CAUSES, OUTCOMES)),
-        ("yll_units", "i8", (CAUSES, OUTCOMES)),
+        ("cases", "i8", (CAUSE_COUNT, 2, OUTCOME_COUNT)),  # not severe, severe
+        ("deaths", "i8", (CAUSE_COUNT, OUTCOME_COUNT)),
+        ("yll_units", "i8", (CAUSE_COUNT, OUTCOME_COUNT)),
     ]
 )

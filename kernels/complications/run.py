@@ -16,8 +16,8 @@ from kernels.cohort import (
 )
 from kernels.complications import layout
 from kernels.complications.decisions import decide
-from kernels.complications.layout import BITS, CASE, CAUSES, FATAL, SEVERE, YLL_UNITS_PER_YEAR
-from kernels.constants import AGE_GROUPS, PARTIAL_TERM, PRETERM_WEEKS
+from kernels.complications.layout import BITS, CASE, CAUSE_COUNT, FATAL, SEVERE, YLL_UNITS_PER_YEAR
+from kernels.constants import AGE_GROUP_COUNT, PARTIAL_TERM, PRETERM_WEEKS
 from kernels.coverage import ARMS, SUPPLEMENTS, Tables, assign_groups
 from kernels.jit import Record, Records, kernel, new_record, stage
 
@@ -27,8 +27,8 @@ def simulate(
 ) -> tuple[Records, Records]:
     """COUNTS by [seed, group, age] and BURDEN by [seed, group, supplement, age]."""
     cohorts = (len(keys_by_seed), tables.groups)
-    counts = np.zeros((*cohorts, AGE_GROUPS), layout.COUNTS)
-    burden = np.zeros((*cohorts, SUPPLEMENTS, AGE_GROUPS), layout.BURDEN)
+    counts = np.zeros((*cohorts, AGE_GROUP_COUNT), layout.COUNTS)
+    burden = np.zeros((*cohorts, SUPPLEMENTS, AGE_GROUP_COUNT), layout.BURDEN)
     block = new_record(layout.WOMEN)
     for seed, keys in enumerate(keys_by_seed):
         _simulate(*tables, keys, new_queues(women), block, counts[seed], burden[seed])
@@ -73,7 +73,7 @@ def _count_burden(cohort: Record, keys: Record, women: Record, burden: Records) 
         either = women.events[0, i] | women.events[1, i]
         if not either:
             continue
-        for cause in range(CAUSES):
+        for cause in range(CAUSE_COUNT):
             if not either >> BITS * cause & CASE:
                 continue
             for supplement in range(SUPPLEMENTS):

@@ -9,14 +9,14 @@ from numpy import int64
 from numpy.typing import NDArray
 
 from kernels.cohort import age_years, years_of_life_lost
-from kernels.constants import AGE_GROUPS, DAYS_PER_YEAR, LIVE_BIRTH, PARTIAL_TERM, STILLBIRTH
+from kernels.constants import AGE_GROUP_COUNT, DAYS_PER_YEAR, LIVE_BIRTH, PARTIAL_TERM, STILLBIRTH
 from kernels.coverage import ARMS, SUPPLEMENTS
 from kernels.disorders import deliver, propensities, ylds_per_survivor
 from kernels.hemoglobin import anemia_level, look_up
 from kernels.jit import Record, Scalar, formula, stage
 from kernels.nutrition.layout import (
     PREGNANT,
-    STATES,
+    STATE_COUNT,
     TICKS_PER_DAY,
     YLL_UNITS_PER_YEAR,
 )
@@ -80,7 +80,7 @@ def _follow_mother(
     delivery, birthday = int64(women.pregnant_ticks[i]), int64(women.birthday_ticks[i])
     younger = older = women.hemoglobin[i]
     if effects.ageing:
-        row = cohort.hemoglobin[min(band + 1, AGE_GROUPS - 1)]
+        row = cohort.hemoglobin[min(band + 1, AGE_GROUP_COUNT - 1)]
         older = look_up(row, women.knot[i], women.knot_fraction[i])
 
     age = band + (delivery >= birthday)
@@ -107,7 +107,7 @@ def _follow_mother(
     course = (timeline, effects.factor_after_hemorrhage[hemorrhage], shift)
     before, after = by_age[band], by_age[band + 1]
     _spend(before.anemia_ticks[anemic], bands[band], younger, course, int64(0), birthday, int64(1))
-    if birthday - step < timeline[STATES]:
+    if birthday - step < timeline[STATE_COUNT]:
         _spend(
             after.anemia_ticks[anemic],
             bands[band + 1],
@@ -150,7 +150,7 @@ def _spend(
 ) -> None:
     """Add her time within [since, until) to `ticks`, by state and anemia level."""
     timeline, factor_after_hemorrhage, shift = course
-    for state in range(STATES):
+    for state in range(STATE_COUNT):
         hemoglobin = untreated if state == PREGNANT else untreated * factor_after_hemorrhage
         start, end = max(timeline[state], since), min(timeline[state + 1], until)
         unshifted = _overlap(start, end, 0, SUPPLEMENT_START_TICKS)
@@ -177,7 +177,7 @@ def _follow_pregnancy(
     by_age[band + (7 * step >= birthday)].recipients += 1
 
     timeline = _timeline(effects, int64(women.pregnant_ticks[i]), dies)
-    for state in range(1 if dies else STATES):
+    for state in range(1 if dies else STATE_COUNT):
         start, end = timeline[state], timeline[state + 1]
         older_ticks = _overlap(start, end, birthday - step, NEVER)
         by_age[band].state_ticks[state, outcome] += end - start - older_ticks

@@ -7,7 +7,7 @@ import numpy as np
 
 from kernels import cohort, coverage, disorders
 from kernels.cohort import BLOCK
-from kernels.constants import AGE_GROUPS, OUTCOMES
+from kernels.constants import AGE_GROUP_COUNT, OUTCOME_COUNT
 from kernels.coverage import ARMS, SUPPLEMENTS
 
 DECISIONS = (*cohort.DECISIONS, *disorders.DECISIONS, *coverage.DECISIONS, "stillbirth", "newborn")
@@ -17,10 +17,10 @@ YLD_UNITS_PER_YEAR = 2**30
 YLL_UNITS_PER_YEAR = 2**24
 
 # With ageing, women reach a tenth age group, which has the ninth's figures.
-AGES = AGE_GROUPS + 1
-LEVELS = 4  # of anemia: none, mild, moderate, severe
-STATES = 3
-PREGNANT, PARTURITION, POSTPARTUM = range(STATES)
+AGES = AGE_GROUP_COUNT + 1
+LEVEL_COUNT = 4  # of anemia: none, mild, moderate, severe
+STATE_COUNT = 3
+PREGNANT, PARTURITION, POSTPARTUM = range(STATE_COUNT)
 
 # The risk of newborn death is by sex, whole week from the 23rd, and 500 g.
 NEWBORN_FIRST_WEEK, NEWBORN_WEEKS, NEWBORN_WEIGHTS, NEWBORN_WEIGHT_G = 23, 19, 9, 500
@@ -76,7 +76,7 @@ WOMEN = np.dtype(
 )
 
 # Regular women, counted by kind: [age group, group]. See `kernels.nutrition.regular`.
-COURSES = 2 * LEVELS**3 * 3 * 2
+COURSES = 2 * LEVEL_COUNT**3 * 3 * 2
 MASKS = 1 << SUPPLEMENTS
 KINDS = np.dtype(
     [
@@ -90,12 +90,12 @@ KINDS = np.dtype(
 # The results: MOTHERS by [group, arm, age] and PREGNANCIES by [group, supplement, age].
 MOTHERS = np.dtype(
     [
-        ("anemia_ticks", "i8", (2, STATES, LEVELS)),  # first by anemic
+        ("anemia_ticks", "i8", (2, STATE_COUNT, LEVEL_COUNT)),  # first by anemic
         # What to add to anemia_ticks to read age at the end of each step, as YLDs do.
-        ("step_end_ticks", "i8", (STATES, LEVELS)),
-        ("pregnancy_ends", "i8", LEVELS),
-        ("cases", "i8", LEVELS),
-        ("hemorrhages", "i8", (LEVELS, 3)),  # none, moderate, severe
+        ("step_end_ticks", "i8", (STATE_COUNT, LEVEL_COUNT)),
+        ("pregnancy_ends", "i8", LEVEL_COUNT),
+        ("cases", "i8", LEVEL_COUNT),
+        ("hemorrhages", "i8", (LEVEL_COUNT, 3)),  # none, moderate, severe
         ("deaths", "i8"),
         ("yll_units", "i8"),
         ("yld_units", "i8"),
@@ -103,11 +103,11 @@ MOTHERS = np.dtype(
 )
 PREGNANCIES = np.dtype(
     [
-        ("state_ticks", "i8", (STATES, OUTCOMES)),
-        ("transitions", "i8", (STATES, OUTCOMES)),  # out of each state
-        ("outcomes", "i8", OUTCOMES),
+        ("state_ticks", "i8", (STATE_COUNT, OUTCOME_COUNT)),
+        ("transitions", "i8", (STATE_COUNT, OUTCOME_COUNT)),  # out of each state
+        ("outcomes", "i8", OUTCOME_COUNT),
         ("recipients", "i8"),
-        ("births", "i8", (OUTCOMES, 2)),
+        ("births", "i8", (OUTCOME_COUNT, 2)),
         ("low_birth_weight", "i8"),
         ("preterm", "i8"),
         ("newborn_deaths", "i8", 2),

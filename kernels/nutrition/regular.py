@@ -11,19 +11,25 @@ import numpy as np
 from numpy import float32, int32, int64, uint32
 from numpy.typing import NDArray
 
-from kernels.constants import AGE_GROUPS, LIVE_BIRTH, PARTIAL_TERM, STILLBIRTH, SUPPLEMENT_START_DAY
+from kernels.constants import (
+    AGE_GROUP_COUNT,
+    LIVE_BIRTH,
+    PARTIAL_TERM,
+    STILLBIRTH,
+    SUPPLEMENT_START_DAY,
+)
 from kernels.coverage import ARMS, SUPPLEMENTS
 from kernels.disorders import deliver, propensities, ylds_per_survivor
 from kernels.hemoglobin import anemia_level
 from kernels.jit import Record, Scalar, formula, stage
 from kernels.nutrition.layout import (
     COURSES,
-    LEVELS,
+    LEVEL_COUNT,
     MASKS,
     PARTURITION,
     POSTPARTUM,
     PREGNANT,
-    STATES,
+    STATE_COUNT,
     TICKS_PER_DAY,
     YLD_UNITS_PER_YEAR,
 )
@@ -77,8 +83,10 @@ def _deliver_all(band: Record, effects: Record, women: Record, arm: int) -> None
         bled = untreated * (factor if hemorrhage else float32(1))
         afterwards = anemia_level(bled + shift, thresholds)
 
-        start = women.anemic[i] * LEVELS + anemia_level(untreated, thresholds)
-        levels = (start * LEVELS + anemia_level(hemoglobin, thresholds)) * LEVELS + afterwards
+        start = women.anemic[i] * LEVEL_COUNT + anemia_level(untreated, thresholds)
+        levels = (
+            start * LEVEL_COUNT + anemia_level(hemoglobin, thresholds)
+        ) * LEVEL_COUNT + afterwards
         women.course[arm, i] = (levels * 3 + hemorrhage) * 2 + case
         ylds = ylds_per_survivor(band.risks, episodes)
         women.ylds[arm, i] = ylds if case else float32(0)
@@ -121,7 +129,7 @@ def tally_kinds(
     pregnancies: NDArray[np.void],
 ) -> None:
     """Turn the counts by kind into results, and clear them."""
-    for age in range(AGE_GROUPS):
+    for age in range(AGE_GROUP_COUNT):
         for group in range(kinds.shape[1]):
             kind = kinds[age, group]
             for arm in range(ARMS):
@@ -136,9 +144,9 @@ def _tally_courses(effects: Record, courses: NDArray[np.int64], mothers: Record)
         if women == 0:
             continue
         levels, hemorrhage = divmod(course >> 1, 3)
-        levels, afterwards = divmod(levels, LEVELS)
-        levels, at_delivery = divmod(levels, LEVELS)
-        anemic, at_start = divmod(levels, LEVELS)
+        levels, afterwards = divmod(levels, LEVEL_COUNT)
+        levels, at_delivery = divmod(levels, LEVEL_COUNT)
+        anemic, at_start = divmod(levels, LEVEL_COUNT)
         ticks = mothers.anemia_ticks[anemic]
         ticks[PREGNANT, at_start] += women * SUPPLEMENT_START_TICKS
         ticks[PREGNANT, at_delivery] += pregnant_ticks - women * SUPPLEMENT_START_TICKS
@@ -187,7 +195,7 @@ def _add_survivors(
     tally.state_ticks[PREGNANT, outcome] += pregnant_ticks
     tally.state_ticks[PARTURITION, outcome] += women * effects.step_ticks
     tally.state_ticks[POSTPARTUM, outcome] += women * effects.postpartum_ticks
-    for state in range(STATES):
+    for state in range(STATE_COUNT):
         tally.transitions[state, outcome] += women
     tally.outcomes[outcome] += women
     tally.recipients += women

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kernels.cohort import new_queues, next_block
-from kernels.constants import AGE_GROUPS
+from kernels.constants import AGE_GROUP_COUNT
 from kernels.coverage import ARMS, SUPPLEMENTS, Tables
 from kernels.jit import Record, Records, kernel, new_record
 from kernels.nutrition import layout
@@ -22,7 +22,7 @@ def simulate(
     seeds, groups = len(keys_by_seed), tables.groups
     mothers = np.zeros((seeds, groups, ARMS, layout.AGES), layout.MOTHERS)
     pregnancies = np.zeros((seeds, groups, SUPPLEMENTS, layout.AGES), layout.PREGNANCIES)
-    block, kinds = new_record(layout.WOMEN), np.zeros((AGE_GROUPS, groups), layout.KINDS)
+    block, kinds = new_record(layout.WOMEN), np.zeros((AGE_GROUP_COUNT, groups), layout.KINDS)
     for seed, keys in enumerate(keys_by_seed):
         for first in range(0, len(women), MOST_WOMEN):
             queues = new_queues(women[first : first + MOST_WOMEN])

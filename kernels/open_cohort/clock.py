@@ -6,19 +6,19 @@ import numpy as np
 from numpy import float32, int64
 from numpy.typing import NDArray
 
-from kernels.constants import AGE_GROUP_YEARS, AGE_GROUPS, DAYS_PER_YEAR, FIRST_AGE
+from kernels.constants import AGE_GROUP_COUNT, AGE_GROUP_YEARS, DAYS_PER_YEAR, FIRST_AGE
 from kernels.hemoglobin import anemia_level, look_up
 from kernels.jit import Record, Records, Scalar, formula
 from kernels.open_cohort.layout import NOT_PREGNANT, STARTED, TICK_BITS, TICKS
 
-LAST_AGE = FIRST_AGE + AGE_GROUPS * AGE_GROUP_YEARS
+LAST_AGE = FIRST_AGE + AGE_GROUP_COUNT * AGE_GROUP_YEARS
 _TICKS_PER_YEAR = 1 << TICK_BITS
 
 
 @formula
 def band_at(age: Scalar) -> Scalar:
     """The age group, or the nearest one."""
-    return min(max(int64((age - FIRST_AGE) * (1 / AGE_GROUP_YEARS)), 0), AGE_GROUPS - 1)
+    return min(max(int64((age - FIRST_AGE) * (1 / AGE_GROUP_YEARS)), 0), AGE_GROUP_COUNT - 1)
 
 
 @formula
@@ -29,7 +29,7 @@ def age_at_event(hazard: Record, age: Scalar, u: Scalar) -> tuple[Scalar, Scalar
     into_band = age - (FIRST_AGE + AGE_GROUP_YEARS * band)
     so_far, total = (
         hazard.cumulative[band] + hazard.rate[band] * into_band,
-        hazard.cumulative[AGE_GROUPS],
+        hazard.cumulative[AGE_GROUP_COUNT],
     )
     # −ln(u) is at least 1 − u, which mostly spares a small hazard the logarithm.
     if so_far + (1 - u) >= total:
@@ -85,7 +85,7 @@ def spend(
     pregnant, band = int64(state != NOT_PREGNANT), band_at(woman.age_at_0 + time)
     while time < end:
         birthday = FIRST_AGE + AGE_GROUP_YEARS * (band + 1) - woman.age_at_0
-        leaves = end if band == AGE_GROUPS - 1 else min(end, birthday)
+        leaves = end if band == AGE_GROUP_COUNT - 1 else min(end, birthday)
         hemoglobin = hemoglobin_of(tables, woman, band, pregnant) * factor
         level = anemia_level(hemoglobin, bands[band].anemia_thresholds[pregnant])
         for moment, sign in ((time, 1), (max(time, leaves), -1)):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kernels import cohort, disorders, hemoglobin, lbwsg
-from kernels.constants import AGE_GROUPS, OUTCOMES
+from kernels.constants import AGE_GROUP_COUNT, OUTCOME_COUNT
 
 DECISIONS = (
     *cohort.DECISIONS,
@@ -15,20 +15,20 @@ PER_PREGNANCY = 2**32
 # Pregnancies proposed as under way at time 0 are numbered from here.
 FIRST_PROPOSAL = 2**24
 
-STATES = 4
-NOT_PREGNANT, PREGNANT, PARTURITION, POSTPARTUM = range(STATES)
+STATE_COUNT = 4
+NOT_PREGNANT, PREGNANT, PARTURITION, POSTPARTUM = range(STATE_COUNT)
 BURN_IN, PREVALENCE, PREVALENCE_UNWEIGHTED = range(3)
 MATERNAL, BACKGROUND = range(2)
 
 # A hazard that is constant within each age group, and its integral up to each group's start.
-HAZARD = np.dtype([("rate", "f8", AGE_GROUPS), ("cumulative", "f8", AGE_GROUPS + 1)])
+HAZARD = np.dtype([("rate", "f8", AGE_GROUP_COUNT), ("cumulative", "f8", AGE_GROUP_COUNT + 1)])
 BAND = np.dtype(
     [
         ("risks", disorders.RISKS),
         ("anemia_thresholds", "f4", (2, 3)),  # first by pregnant
         ("partial_term_cut", "i4"),
         ("stillbirth_risk", "f4", 2),  # above 70 g/L, and not
-        ("state_cuts", "i4", STATES),  # at time 0
+        ("state_cuts", "i4", STATE_COUNT),  # at time 0
     ]
 )
 TABLES = np.dtype(
@@ -41,10 +41,10 @@ TABLES = np.dtype(
         ("conception", HAZARD),  # by shifted age
         ("background", HAZARD),
         ("life_expectancy", "f8", cohort.LIFE_TABLE_AGES),
-        ("entry_cuts", "i4", AGE_GROUPS + 1),  # first the girls who will reach 10
+        ("entry_cuts", "i4", AGE_GROUP_COUNT + 1),  # first the girls who will reach 10
         ("factor_after_hemorrhage", "f4", 3),  # none, moderate, severe
         ("births", lbwsg.BIRTHS),
-        ("hemoglobin", "f4", (2, AGE_GROUPS, hemoglobin.KNOTS)),  # first by pregnant
+        ("hemoglobin", "f4", (2, AGE_GROUP_COUNT, hemoglobin.KNOTS)),  # first by pregnant
     ],
     align=True,
 )
@@ -55,10 +55,10 @@ STARTED, TICKS = range(2)
 # By [age group, year], with one more year for the spells that end with observation.
 TALLY = np.dtype(
     [
-        ("anemia", "i8", (STATES, 4, 2)),  # spells
+        ("anemia", "i8", (STATE_COUNT, 4, 2)),  # spells
         ("disorder", "i8", 2),  # spells in parturition
-        ("transitions", "i8", STATES),  # out of each state
-        ("outcomes", "i8", (OUTCOMES, 3, 2)),  # then by sex, and hemoglobin at most 70
+        ("transitions", "i8", STATE_COUNT),  # out of each state
+        ("outcomes", "i8", (OUTCOME_COUNT, 3, 2)),  # then by sex, and hemoglobin at most 70
         ("deaths", "i8", 2),
         ("ylls", "f8", 2),
         ("disorder_ylds", "f8"),

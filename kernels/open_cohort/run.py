@@ -5,8 +5,8 @@ from numpy import float32, int64
 
 from kernels import hemoglobin
 from kernels.constants import (
+    AGE_GROUP_COUNT,
     AGE_GROUP_YEARS,
-    AGE_GROUPS,
     DAYS_PER_YEAR,
     FIRST_AGE,
     LONGEST_GESTATION_WEEKS,
@@ -33,7 +33,7 @@ def simulate(
     tables: Record, bands: Records, keys: Record, women: range, room: int = 0
 ) -> tuple[Records, Records]:
     """TALLY by [age group, year], and a BIRTH_RECORD for each of the first `room` births."""
-    tally = np.zeros((AGE_GROUPS, tables["years"] + 1), layout.TALLY)
+    tally = np.zeros((AGE_GROUP_COUNT, tables["years"] + 1), layout.TALLY)
     records, woman = np.zeros(room, layout.BIRTH_RECORD), new_record(layout.WOMAN)
     _simulate(tables, bands, keys, woman, tally, records, women.start, women.stop)
     return tally, records[: woman["births_recorded"]]
@@ -68,7 +68,7 @@ def _simulate(
 @formula
 def _enter(tables: Record, keys: Record, woman: Record, index: int) -> None:
     entry_rank, group = rank(keys.band, index), 0
-    for older in range(AGE_GROUPS):
+    for older in range(AGE_GROUP_COUNT):
         group += entry_rank >= tables.entry_cuts[older]
     u_age = exact_uniform(keys.age, index)
     girl, adult = (

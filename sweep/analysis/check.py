@@ -14,8 +14,7 @@ import numpy as np
 import xarray as xr
 
 from sweep.analysis import tolerance
-from sweep.models.criteria import Amount, Criterion, Run, Skipped
-from sweep.models.interface import Array, Batch
+from sweep.models.interface import Amount, Array, Batch, Criterion, Run, Skipped
 from sweep.store.results import Results
 
 # Each is allowed half of the false alarms.
@@ -135,28 +134,30 @@ def _like(amount: Amount, tally: xr.DataArray) -> Array:
     return np.asarray(amount.variable.set_dims(dict(tally.sizes)).values, dtype=float)
 
 
-class _Cells(NamedTuple):
+class _Comparisons(NamedTuple):
     """Comparisons. The amounts have the shape of `simulated`."""
 
     simulated: xr.DataArray
     target: Array
-    most: Array
-    among: Array
+    max_per_woman: Array
+    at_risk: Array
 
-    def summed(self, dim: str) -> "_Cells":
+    def summed(self, dim: str) -> "_Comparisons":
         if dim not in self.simulated.dims:
             return self
         axis = self.simulated.get_axis_num(dim)
         total = self.simulated.isel({dim: 0}, drop=True).copy(data=self.simulated.values.sum(axis))
-        return _Cells(total, self.target.sum(axis), self.most.max(axis), self.among.sum(axis))
+        return _Comparisons(
+            total, self.target.sum(axis), self.max_per_woman.max(axis), self.at_risk.sum(axis)
+        )
 
-    def plus(self, other: "_Cells") -> "_Cells":
-        most = np.maximum(self.most, other.most)
-        return _Cells(
+    def plus(self, other: "_Comparisons") -> "_Comparisons":
+        max_per_woman = np.maximum(self.max_per_woman, other.max_per_woman)
+        return _Comparisons(
             self.simulated + other.simulated,
             self.target + other.target,
-            most,
-            self.among + other.among,
+            max_per_woman,
+            self.at_risk + other.at_risk,
         )
 
 
@@ -166,19 +167,21 @@ class _Test:
     def __init__(self, finding: Finding, results: Results) -> None:
         self._finding, self._config = finding, results.config
         # Summed over the draws and seeds so far.
-        self._pooled: _Cells | None = None
+        self._pooled: _Comparisons | None = None
 
     def add(self, criterion: Criterion) -> None:
         simulated, self._last = criterion.simulated, criterion
         target = _like(criterion.target, simulated)
         self._add_totals(criterion, simulated.copy(data=target))
-        if criterion.most is None:
+        if criterion.max_per_woman is None:
             self._finding.note(
                 _EXACT, tolerance.disagree(simulated.values, target), simulated, target
             )
             return
-        among = self._config.cohort_size if criterion.among is None else criterion.among
-        cells = _Cells(simulated, target, _like(criterion.most, simulated), _like(among, simulated))
+        at_risk = self._config.cohort_size if criterion.at_risk is None else criterion.at_risk
+        cells = _Comparisons(
+            simulated, target, _like(criterion.max_per_woman, simulated), _like(at_risk, simulated)
+        )
         by_draw = cells.summed("seed")
         self._compare(_BY_DRAW, by_draw.summed("age_group"), criterion.slack_all_ages)
         pooled = by_draw.summed("draw")
@@ -206,13 +209,13 @@ class _Test:
         if criterion.uncapped is not None:
             finding.shortfall += float((criterion.uncapped - target).sum())
 
-    def _compare(self, family: str, cells: _Cells, slack: Amount) -> None:
+    def _compare(self, family: str, cells: _Comparisons, slack: Amount) -> None:
         simulated, allowed = cells.simulated.values, _like(slack, cells.simulated)
         if self._config.method == "expected":
             relative = np.maximum(allowed, tolerance.NUMERICAL_SLACK)
             family, distances = _EXACT, tolerance.disagree(simulated, cells.target, relative)
         else:
             distances = tolerance.standard_errors(
-                simulated, cells.target, cells.most, cells.among, allowed
+                simulated, cells.target, cells.max_per_woman, cells.at_risk, allowed
             )
         self._finding.note(family, distances, cells.simulated, cells.target)

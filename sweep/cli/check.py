@@ -5,7 +5,7 @@ from typer import Exit
 from sweep.cli import options
 
 
-def check(store: options.Store) -> None:
+def check(store: options.StorePath) -> None:
     """Test a run against its own inputs. Exit 0 only when every criterion holds."""
     from sweep.analysis.check import check as verify
     from sweep.analysis.outside import outside_figures

@@ -11,7 +11,7 @@ log = logging.getLogger("sweep")
 
 
 def drivers(
-    store: options.Store,
+    store: options.StorePath,
     measure: Annotated[str, Option(metavar="NAME", help="A measure of the summary.")] = "dalys",
     scenario: Annotated[str | None, Option(metavar="NAME", help="mms by default.")] = None,
     versus: Annotated[str | None, Option(metavar="NAME", help="baseline by default.")] = None,

@@ -14,7 +14,7 @@ _FRONTIER_STEPS = (0, 0.25, 0.5, 1, 2, 4)
 
 
 def economics(
-    store: options.Store,
+    store: options.StorePath,
     objective: Annotated[str, Option(metavar="dalys|deaths", help="What to avert.")] = "dalys",
     count: Annotated[
         str | None, Option(metavar="WHOM", help="Some of mothers,stillbirths,newborns.")

@@ -15,7 +15,7 @@ class ExportFormat(StrEnum):
 
 
 def export(
-    store: options.Store,
+    store: options.StorePath,
     format: Annotated[ExportFormat, Option(help="IHME's Parquet tables, or one file.")],
     out: Annotated[Path, Option(metavar="PATH", help="A new folder or file.")],
 ) -> None:

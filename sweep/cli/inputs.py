@@ -13,10 +13,10 @@ def inputs(
     location: options.Locations = None,
     model: options.ModelName = None,
     inputs: options.InputFiles = None,
-    draws: options.Draws = None,
+    draws: options.DrawCount = None,
     draw_ids: options.DrawIds = None,
     preset: options.Preset = None,
-    settings: options.Settings = None,
+    settings: options.SetKeys = None,
     format: options.OutputFormat = options.Format.TABLE,
     template: Annotated[
         Path | None, Option(metavar="FILE", help="Write a table of what is missing, to fill in.")

@@ -15,7 +15,7 @@ class Format(StrEnum):
     JSON = "json"
 
 
-Store = Annotated[Path, Argument(metavar="STORE", help="A results store (.zarr).")]
+StorePath = Annotated[Path, Argument(metavar="STORE", help="A results store (.zarr).")]
 OutputFormat = Annotated[Format, Option("--format", help="How to print the result.")]
 ConfigName = Annotated[
     str | None, Argument(metavar="[CONFIG]", help="A YAML file, or a built-in name.")
@@ -33,11 +33,11 @@ InputFiles = Annotated[
 Preset = Annotated[
     str | None, Option("--preset", metavar="ihme", help="Set every switch as in IHME's code.")
 ]
-Settings = Annotated[
+SetKeys = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Any config key, dotted. Repeatable."),
 ]
-Draws = Annotated[str | None, Option("--draws", metavar="N", help="Draws 0 to N-1.")]
+DrawCount = Annotated[str | None, Option("--draws", metavar="N", help="Draws 0 to N-1.")]
 DrawIds = Annotated[str | None, Option("--draw-ids", metavar="A,B", help="Draws by label.")]
 Partial = Annotated[
     bool, Option("--partial", help="Use the complete draws of an unfinished store.")

@@ -8,7 +8,7 @@ from sweep.cli import options
 
 
 def precision(
-    store: options.Store,
+    store: options.StorePath,
     noise_ratio: Annotated[
         float, Option(metavar="R", help="The noise to allow, over the parameters' variance.")
     ] = 0.1,

@@ -9,7 +9,7 @@ from sweep.cli import options
 
 
 def report(
-    store: options.Store,
+    store: options.StorePath,
     out: Annotated[
         Path | None, Option(metavar="FILE.html", help="By default, beside the store.")
     ] = None,

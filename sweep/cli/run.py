@@ -16,7 +16,7 @@ def run(
     config: options.ConfigName = None,
     location: options.Locations = None,
     model: options.ModelName = None,
-    draws: options.Draws = None,
+    draws: options.DrawCount = None,
     draw_ids: options.DrawIds = None,
     seeds: Annotated[str | None, Option(metavar="N", help="Seeds 0 to N-1.")] = None,
     seed_ids: Annotated[str | None, Option(metavar="A,B", help="Seeds by label.")] = None,
@@ -24,7 +24,7 @@ def run(
     scenario: Annotated[list[str] | None, Option(metavar="NAME", help="Repeatable.")] = None,
     inputs: options.InputFiles = None,
     preset: options.Preset = None,
-    settings: options.Settings = None,
+    settings: options.SetKeys = None,
     method: Annotated[
         str | None, Option(metavar="sample|expected", help="Sample women, or compute expectations.")
     ] = None,

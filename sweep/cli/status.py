@@ -2,10 +2,10 @@
 
 from typer import Exit
 
-from sweep.cli.options import Store
+from sweep.cli.options import StorePath
 
 
-def status(store: Store) -> None:
+def status(store: StorePath) -> None:
     """Show what a store holds and lacks. Exit 0 only when it is complete."""
     from sweep.store.status import status as report
 

@@ -11,7 +11,7 @@ log = logging.getLogger("sweep")
 
 
 def summary(
-    store: options.Store,
+    store: options.StorePath,
     by: Annotated[list[str] | None, Option(metavar="STRATUM", help="Repeatable.")] = None,
     versus: Annotated[
         str | None, Option(metavar="SCENARIO", help="Give the amounts averted against this one.")

@@ -15,7 +15,7 @@ from pydantic import (
 
 from sweep.errors import suggestion
 
-KINDS = ("threads", "local", "slurm")
+BACK_ENDS = ("threads", "local", "slurm")
 
 
 def _matching(pattern: str, example: str) -> Any:
@@ -74,11 +74,11 @@ class Cluster(BaseModel):
     @field_validator("kind")
     @classmethod
     def _known_kind(cls, kind: str) -> str:
-        if kind.lower() in KINDS:
+        if kind.lower() in BACK_ENDS:
             return kind.lower()
         if re.fullmatch(r"(\w+://)?[\w.:\[\]-]+:\d{1,5}", kind):
             return kind
         raise ValueError(
-            f"unknown cluster '{kind}'. {suggestion(kind, KINDS)} Or give a scheduler's address, "
-            "such as tls://login1:8786"
+            f"unknown cluster '{kind}'. {suggestion(kind, BACK_ENDS)} Or give a scheduler's "
+            "address, such as tls://login1:8786"
         )

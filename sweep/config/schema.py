@@ -73,7 +73,7 @@ def _fixed_value(given: Any) -> float | dict[str, float]:
 
 
 Whole = Annotated[int, BeforeValidator(_whole)]
-Labels = Annotated[tuple[int, ...], BeforeValidator(_labels)]
+NumberLabels = Annotated[tuple[int, ...], BeforeValidator(_labels)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(_texts)]
 FixedValue = Annotated[float | dict[str, float], PlainValidator(_fixed_value)]
 
@@ -85,10 +85,12 @@ class Config(BaseModel):
 
     locations: Texts = Field((), description="Names in any letter case, or GBD ids")
     model: str = Field("nutrition", description="`nutrition`, `complications` or `open-cohort`")
-    draws: Labels = Field(
+    draws: NumberLabels = Field(
         tuple(range(100)), description="A count N, meaning labels 0 to N−1, or a list of labels"
     )
-    seeds: Labels = Field(tuple(range(10)), description="A count or a list of labels, like `draws`")
+    seeds: NumberLabels = Field(
+        tuple(range(10)), description="A count or a list of labels, like `draws`"
+    )
     cohort_size: Whole = Field(160_000, ge=1, le=MAX_COHORT_SIZE, description="Women per seed")
     scenarios: dict[str, Scenario] = Field(
         {}, max_length=MAX_SCENARIOS, description="Names, or definitions by name"

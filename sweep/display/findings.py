@@ -11,7 +11,7 @@ from sweep.config.resolve import resolve
 from sweep.config.schema import Config
 from sweep.display import text
 from sweep.display.economics import perspective_title
-from sweep.display.figures import Figures
+from sweep.display.plot_data import Plotter
 from sweep.models.scenarios import BUILT_IN, Scenario
 
 _TARGETED = "energy-protein supplements (BEP) for underweight women"
@@ -56,12 +56,12 @@ def _amounts(intervals: xr.Dataset, scenario: str, nouns: dict[str, str]) -> str
     return text.with_and(map(amount, nouns))
 
 
-def findings(figures: Figures) -> list[str]:
+def findings(plotter: Plotter) -> list[str]:
     """Today's burden, what scenarios would avert, and what is worth buying."""
-    totals, averted = figures.summary.totals, figures.summary.averted
-    model = figures.results.model
+    totals, averted = plotter.summary.totals, plotter.summary.averted
+    model = plotter.results.model
     nouns = {name: noun for name, noun in _NOUNS.items() if name in totals}
-    place, reference = text.title_of(figures.location), figures.reference
+    place, reference = text.title_of(plotter.location), plotter.reference
     pregnancies = text.rounded(float(totals["pregnancies"].sel(scenario=reference).values[0, 0]), 2)
     when = "Today" if reference == "baseline" else f"Under “{reference}”"
     if years := len(model.labels().get("year", ())):
@@ -75,13 +75,13 @@ def findings(figures: Figures) -> list[str]:
         rate = text.with_interval(*totals["total_fertility_rate"].values[0, 0])
         sentences.append(f"At today's rates, a woman has {rate} live births in her life.")
     if averted is not None:
-        others = [name for name in figures.scenarios if name not in (reference, "zero_coverage")]
+        others = [name for name in plotter.scenarios if name not in (reference, "zero_coverage")]
         own = [name for name in others if name not in BUILT_IN]
         shown = [
             *own,
             *(name for name in others if name in BUILT_IN and name != "targeted_bep_ifa"),
         ]
-        for scenario in (shown or [name for name in figures.scenarios if name != reference])[:4]:
+        for scenario in (shown or [name for name in plotter.scenarios if name != reference])[:4]:
             changed = {
                 name: noun
                 for name, noun in nouns.items()

@@ -12,16 +12,16 @@ import jinja2
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from sweep import __version__
 from sweep.analysis import burden, drivers, economics, precision
 from sweep.analysis.check import check
 from sweep.analysis.outside import outside_figures
 from sweep.analysis.summary import Summary, summarize
+from sweep.builtin import VERSION
 from sweep.display import charts, findings, text
 from sweep.display import check as check_display
 from sweep.display import economics as economics_display
 from sweep.display import precision as precision_display
-from sweep.display.figures import Figures
+from sweep.display.plot_data import Plotter
 from sweep.errors import InputError
 from sweep.inputs.provenance import attrs_at
 from sweep.store.files import beside, explaining_write_errors, replacing, require_writable
@@ -30,7 +30,7 @@ from sweep.store.status import extent
 
 # The others appear in the overview alone.
 _DETAILED_LOCATIONS = 5
-# A figure with more lines or clouds than this cannot be read.
+# A plot with more lines or clouds than this cannot be read.
 _MOST_PLOTTED_SCENARIOS = 16
 _SIGNATURE = b'<meta name="generator" content="draw-sweeper'
 
@@ -63,7 +63,7 @@ def _is_replaceable(path: Path) -> bool:
 def render(results: Results) -> str:
     """The page. Jinja escapes every value, so users' names and sources stay text."""
     config = results.config
-    detailed = [Figures(results.only([each])) for each in config.locations[:_DETAILED_LOCATIONS]]
+    detailed = [Plotter(results.only([each])) for each in config.locations[:_DETAILED_LOCATIONS]]
     several = len(config.locations) > 1
     summary = summarize(results, detailed[0].versus) if several else detailed[0].summary
     environment = jinja2.Environment(
@@ -77,7 +77,7 @@ def render(results: Results) -> str:
     meanings = [[k, findings.scenario_meaning(k, v)] for k, v in config.scenarios.items()]
     has_choices = len(results.model.default_scenarios) > 1 or len(config.scenarios) > 1
     return environment.get_template("report.html").render(
-        version=__version__,
+        version=VERSION,
         subject="Antenatal supplements"
         if burden.has_costs(results)
         else "Pregnancy and women's health",
@@ -128,8 +128,8 @@ def _overview(results: Results, summary: Summary) -> dict[str, Any]:
     return {"averted": summary.averted is not None, "rows": [["Location", *header], *rows]}
 
 
-def _location(figures: Figures) -> dict[str, Any]:
-    results, summary, model = figures.results, figures.summary, figures.results.model
+def _location(plotter: Plotter) -> dict[str, Any]:
+    results, summary, model = plotter.results, plotter.summary, plotter.results.model
     compared, strata = summary.averted is not None, model.labels()
     by_stratum = [("maternal_deaths", "age_group"), ("dalys", "age_group")]
     by_stratum += [("dalys", "cause")] if "cause" in strata else []
@@ -139,77 +139,77 @@ def _location(figures: Figures) -> dict[str, Any]:
         for name in ("stillbirths", "low_birth_weight_births", "preterm_births")
         if name in model.measures
     ]
-    outcomes = [figures.anemia()] if "anemia_mild" in model.comparables else []
+    outcomes = [plotter.anemia()] if "anemia_mild" in model.comparables else []
     outcomes += [
-        figures.totals(n) if compared else figures.by_stratum(n, "age_group") for n in births
+        plotter.totals(n) if compared else plotter.by_stratum(n, "age_group") for n in births
     ]
     verification, outside = check(results), outside_figures(results)
-    priced = burden.has_costs(results) and len(figures.scenarios) > 1
-    totals = _intervals(results, summary, figures.location, model.headlines, averted=False)
+    priced = burden.has_costs(results) and len(plotter.scenarios) > 1
+    totals = _intervals(results, summary, plotter.location, model.headlines, averted=False)
     return {
-        "name": text.title_of(figures.location),
-        "findings": findings.findings(figures),
-        "versus": figures.versus,
-        "averted_figures": [_image(figures.averted(name)) for name in model.headlines if compared],
-        "averted": _intervals(results, summary, figures.location, model.headlines, averted=True),
+        "name": text.title_of(plotter.location),
+        "findings": findings.findings(plotter),
+        "versus": plotter.versus,
+        "averted_plots": [_image(plotter.averted(name)) for name in model.headlines if compared],
+        "averted": _intervals(results, summary, plotter.location, model.headlines, averted=True),
         # One scenario reads better as a column.
         "totals": totals if len(totals) > 2 else list(zip(*totals, strict=True)),
-        "strata_figures": [_image(figures.by_stratum(*each)) for each in by_stratum],
-        "outcome_figures": list(map(_image, outcomes)),
-        "economics": _economics(figures) if priced else None,
-        "drivers": _drivers(figures),
-        "precision": _precision(figures),
+        "strata_plots": [_image(plotter.by_stratum(*each)) for each in by_stratum],
+        "outcome_plots": list(map(_image, outcomes)),
+        "economics": _economics(plotter) if priced else None,
+        "drivers": _drivers(plotter),
+        "precision": _precision(plotter),
         "failed": bool(verification.failures),
         "verdict": check_display.verdict(verification),
         "remarks": check_display.remarks(verification),
         "criteria": check_display.finding_rows(verification.findings),
         "outside": check_display.outside_rows(outside) if len(outside) else None,
         "outside_key": check_display.OUTSIDE_KEY,
-        "inputs": _inputs(results, figures.location),
+        "inputs": _inputs(results, plotter.location),
     }
 
 
-def _economics(figures: Figures) -> dict[str, Any]:
-    found = figures.economics
+def _economics(plotter: Plotter) -> dict[str, Any]:
+    found = plotter.economics
     perspectives = (
         list(found["perspective"].values)
-        if len(figures.scenarios) <= _MOST_PLOTTED_SCENARIOS
+        if len(plotter.scenarios) <= _MOST_PLOTTED_SCENARIOS
         else []
     )
     return {
         "findings": findings.purchase_findings(found),
         "caption": economics_display.ratio_caption(found),
         "ratios": economics_display.ratio_rows(found),
-        "planes": [_image(figures.plane(each)) for each in perspectives],
-        "curves": [_image(figures.acceptability(each)) for each in perspectives],
-        "frontier": [_image(figures.frontier())] if economics.can_mix(figures.scenarios) else [],
+        "planes": [_image(plotter.plane(each)) for each in perspectives],
+        "curves": [_image(plotter.acceptability(each)) for each in perspectives],
+        "frontier": [_image(plotter.frontier())] if economics.can_mix(plotter.scenarios) else [],
         "notes": [
-            *economics.cost_notes(figures.results, figures.settings),
-            *figures.results.model.caveats,
+            *economics.cost_notes(plotter.results, plotter.settings),
+            *plotter.results.model.caveats,
         ],
     }
 
 
-def _drivers(figures: Figures) -> dict[str, Any]:
+def _drivers(plotter: Plotter) -> dict[str, Any]:
     found = [
-        drivers.drivers(figures.results, figures.location, name)
+        drivers.drivers(plotter.results, plotter.location, name)
         for name in ("dalys", "stillbirths")
     ]
     return {
-        "figures": [_image(figures.drivers(each)) for each in found if not each.rows.empty],
+        "plots": [_image(plotter.drivers(each)) for each in found if not each.rows.empty],
         "notes": list(dict.fromkeys(each.note for each in found if each.rows.empty)),
     }
 
 
-def _precision(figures: Figures) -> dict[str, Any]:
-    results = figures.results
+def _precision(plotter: Plotter) -> dict[str, Any]:
+    results = plotter.results
     if results.config.method == "expected":
         return {"rows": None, "key": ["No women were sampled, so there is none."]}
     if len(results.config.seeds) < 2:
         return {"rows": None, "key": ["It cannot be measured with one seed."]}
     return {
-        "figures": [_image(figures.noise())] if len(results.config.draws) > 1 else [],
-        "rows": precision_display.precision_rows(results, figures.precision),
+        "plots": [_image(plotter.noise())] if len(results.config.draws) > 1 else [],
+        "rows": precision_display.precision_rows(results, plotter.precision),
         "key": precision_display.precision_key(results, precision.NOISE_RATIO),
     }
 

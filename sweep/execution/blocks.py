@@ -10,7 +10,7 @@ import numpy as np
 from sweep.config.schema import Config
 from sweep.models.interface import Model
 from sweep.store.layout import run_shape
-from sweep.store.survey import Cells
+from sweep.store.survey import CellMask
 
 # Draws, scenarios and seeds: how many, or at which positions.
 Shape = tuple[int, int, int]
@@ -72,7 +72,7 @@ def part_shape(config: Config) -> Shape:
     return _even(draws, cells // (scenarios * seeds)), scenarios, seeds
 
 
-def unfinished(done: Cells, shape: Shape) -> Iterator[tuple[tuple[int, ...], tuple[slice, ...]]]:
+def unfinished(done: CellMask, shape: Shape) -> Iterator[tuple[tuple[int, ...], tuple[slice, ...]]]:
     """The index and region of each of a location's blocks that has cells left to do."""
     counts = [-(-size // step) for size, step in zip(done.shape, shape, strict=True)]
     for index in product(*map(range, counts)):
@@ -81,7 +81,7 @@ def unfinished(done: Cells, shape: Shape) -> Iterator[tuple[tuple[int, ...], tup
             yield index, region
 
 
-def _alike(rows: Cells) -> Iterator[list[int]]:
+def _alike(rows: CellMask) -> Iterator[list[int]]:
     """Groups of equal rows, leaving out those that are empty."""
     groups: dict[bytes, list[int]] = {}
     for position, row in enumerate(rows):
@@ -90,7 +90,7 @@ def _alike(rows: Cells) -> Iterator[list[int]]:
     yield from groups.values()
 
 
-def boxes(cells: Cells) -> Iterator[Box]:
+def boxes(cells: CellMask) -> Iterator[Box]:
     """Products of draws, scenarios and seeds that hold each of these cells once, and no other."""
     for draws in _alike(cells):
         for scenarios in _alike(cells[draws[0]]):

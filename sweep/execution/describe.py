@@ -7,7 +7,7 @@ from sweep.config.schema import Config
 from sweep.errors import InputError, counted
 from sweep.execution.backends import worker_count
 from sweep.execution.blocks import bytes_per_cell, part_shape
-from sweep.execution.figures import InputsLike
+from sweep.execution.parameters import InputsLike
 from sweep.execution.plan import Plan, make_plan
 from sweep.execution.space import birth_bytes_per_cell, free_bytes, in_units, size_on_disk
 from sweep.execution.tasks import whole_batch
@@ -39,7 +39,7 @@ def _birth_bytes(plan: Plan) -> float:
         return 0.0
     config = plan.store.config
     location = config.locations[0]
-    batch = whole_batch(config, location, values_of(plan.figures(location)))
+    batch = whole_batch(config, location, values_of(plan.parameters(location)))
     return birth_bytes_per_cell(plan.model, batch) * int((~plan.births_done).sum())
 
 

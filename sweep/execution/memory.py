@@ -10,7 +10,7 @@ from sweep.config.schema import Config
 from sweep.errors import InputError
 from sweep.execution.backends import backend
 from sweep.execution.blocks import block_shape, strata_shapes, unfinished
-from sweep.execution.figures import Figures, InputsLike
+from sweep.execution.parameters import InputsLike, RunParameters
 from sweep.execution.plan import Review, review
 from sweep.execution.progress import progress
 from sweep.execution.space import require_memory
@@ -36,8 +36,8 @@ def run_in_memory(config: Config, inputs: InputsLike, client: Any | None) -> Res
         raise InputError("Birth records are written beside a store. Give `out` as well.")
     model = config.build_model()
     require_memory(config, model)
-    figures = Figures(inputs, config, config, None)
-    parameters = _parameters(config, review(model, figures))
+    sampled = RunParameters(inputs, config, config, None)
+    parameters = _parameters(config, review(model, sampled))
     tallies = _empty_tallies(config, model)
     regions = [
         region
@@ -49,7 +49,7 @@ def run_in_memory(config: Config, inputs: InputsLike, client: Any | None) -> Res
 
     def tasks() -> Iterator[Task]:
         for row, location in enumerate(config.locations):
-            values = values_of(figures(location))
+            values = values_of(sampled(location))
             for name, each in values.items():
                 parameters.variables[name].values[row] = each
             weight = model.national_size(values) / config.cohort_size

@@ -22,7 +22,7 @@ from sweep.execution.blocks import (
     unfinished,
 )
 from sweep.execution.changes import extended
-from sweep.execution.figures import Figures, InputsLike, digest
+from sweep.execution.parameters import InputsLike, RunParameters, digest
 from sweep.execution.space import require_room_for_tallies
 from sweep.inputs.provenance import merge_attrs
 from sweep.models.interface import Model
@@ -40,7 +40,7 @@ from sweep.store.layout import (
     tally_attrs,
     tally_dims,
 )
-from sweep.store.survey import Cells, survey_tallies
+from sweep.store.survey import CellMask, survey_tallies
 
 log = logging.getLogger("sweep")
 
@@ -54,13 +54,13 @@ class Review:
     provenance: dict[str, dict[str, dict[str, str]]] = field(default_factory=dict)
     digests: dict[str, str] = field(default_factory=dict)
 
-    def add(self, location: str, figures: xr.Dataset) -> None:
+    def add(self, location: str, parameters: xr.Dataset) -> None:
         """Note one location's parameters."""
-        self.digests[location] = digest(figures)
-        for name in map(str, figures.data_vars):
-            variable = figures.variables[name]
+        self.digests[location] = digest(parameters)
+        for name in map(str, parameters.data_vars):
+            variable = parameters.variables[name]
             dims = tuple(map(str, variable.dims[1:]))
-            labels = {dim: figures.indexes[dim].tolist() for dim in dims}
+            labels = {dim: parameters.indexes[dim].tolist() for dim in dims}
             if self.dims.setdefault(name, dims) != dims or any(
                 self.labels.setdefault(dim, each) != each for dim, each in labels.items()
             ):
@@ -71,14 +71,14 @@ class Review:
             self.provenance.setdefault(name, {})[location] = dict(variable.attrs)
 
 
-def review(model: Model[Any], figures: Figures) -> Review:
+def review(model: Model[Any], parameters: RunParameters) -> Review:
     """Sample and check every location, and log each of the model's warnings once."""
     found, said = Review(), set()
-    for location in figures.config.locations:
-        dataset = figures(location)
+    for location in parameters.config.locations:
+        dataset = parameters(location)
         found.add(location, dataset)
-        for warning in model.review(dataset, figures.config.scenarios):
-            if warning not in said and location in figures.asked.locations:
+        for warning in model.review(dataset, parameters.config.scenarios):
+            if warning not in said and location in parameters.asked.locations:
                 said.add(warning)
                 log.warning("%s", warning)
     return found
@@ -89,13 +89,13 @@ class Plan:
     """The store as it will be, and which of its cells are there already."""
 
     model: Model[Any]
-    figures: Figures
+    parameters: RunParameters
     # None unless the run adds to a store.
     old: Store | None
     store: Store
-    done: Cells
+    done: CellMask
     # None if the store has no birth records.
-    births_done: Cells | None
+    births_done: CellMask | None
     bad_parts: list[Path]
 
     @property
@@ -133,14 +133,14 @@ def make_plan(asked: Config, inputs: InputsLike, path: Path, overwrite: bool) ->
     if refusal := model.refusal(config.scenarios, config.method, births):
         raise InputError(refusal)
     require_room_for_tallies(config, model, path, old)
-    figures = Figures(inputs, asked, config, old)
-    store = _describe_store(path, config, model, review(model, figures), old)
+    parameters = RunParameters(inputs, asked, config, old)
+    store = _describe_store(path, config, model, review(model, parameters), old)
     done = np.zeros(run_shape(config), dtype=bool)
     if old is not None and len(old.outputs) == len(store.outputs):
         stored, _ = survey_tallies(old)
         done[tuple(map(slice, stored.shape))] = stored
     births_done, bad_parts = survey_births(store) if births else (None, [])
-    return Plan(model, figures, old, store, done, births_done, bad_parts)
+    return Plan(model, parameters, old, store, done, births_done, bad_parts)
 
 
 def _is_vacant(folder: Path) -> bool:

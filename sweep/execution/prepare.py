@@ -57,7 +57,7 @@ def _create(plan: Plan) -> None:
 
 def _write_inputs(plan: Plan, store: Store) -> None:
     for row, location in enumerate(store.config.locations):
-        values = values_of(plan.figures(location))
+        values = values_of(plan.parameters(location))
         for name, each in values.items():
             store.arrays[f"parameters/{name}"].update(store.path, each, row)
         weight = plan.model.national_size(values) / store.config.cohort_size

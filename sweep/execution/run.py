@@ -11,8 +11,8 @@ import xarray as xr
 from sweep.config.schema import Config
 from sweep.execution.backends import backend
 from sweep.execution.describe import opening_line, require_room_for_births
-from sweep.execution.figures import InputsLike
 from sweep.execution.memory import run_in_memory
+from sweep.execution.parameters import InputsLike
 from sweep.execution.plan import Plan, check_destination, make_plan
 from sweep.execution.prepare import prepare
 from sweep.execution.progress import progress
@@ -79,7 +79,7 @@ def _tasks(plan: Plan) -> Iterator[Task]:
         blocks, parts = list(plan.blocks(row)), list(plan.parts(row))
         if not blocks and not parts:
             continue
-        batch = whole_batch(config, location, values_of(plan.figures(location)))
+        batch = whole_batch(config, location, values_of(plan.parameters(location)))
         for index, region in blocks:
             part = narrowed(batch, region)
             yield FillBlock(model, config.method, part, *where, store.outputs, (row, *index))

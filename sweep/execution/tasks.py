@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sweep import __version__
+from sweep.builtin import VERSION
 from sweep.config.schema import Config
 from sweep.errors import RunError
 from sweep.execution.blocks import boxes
@@ -125,7 +125,7 @@ class WriteBirths(Task):
 
 def release(model: Model[Any]) -> tuple[str, int]:
     """The code that this process would compute with."""
-    return __version__, model.revision
+    return VERSION, model.revision
 
 
 # A back end runs tasks, drawing few ahead of those running, and reports each result.

@@ -14,9 +14,9 @@ from sweep.inputs.parameters import declaration
 
 Cell = tuple[int, ...]
 # Each cell's entry, for one parameter.
-Figure = dict[Cell, Entry]
+CellEntries = dict[Cell, Entry]
 # By location and parameter.
-Layer = dict[tuple[str, str], Figure]
+Layer = dict[tuple[str, str], CellEntries]
 
 
 def all_cells(name: str) -> list[Cell]:
@@ -38,7 +38,7 @@ def layer(entries: Iterable[Entry]) -> Layer:
     laid: Layer = {}
     for (location, name), group in grouped.items():
         prepare = {"lbwsg_exposure": _without_residual, "reference_life_expectancy": _at_whole_ages}
-        figure: Figure = {}
+        figure: CellEntries = {}
         for entry in prepare.get(name, list)(group):
             for cell in cells_of(entry):
                 if not _same(first := figure.setdefault(cell, entry), entry):

@@ -10,9 +10,9 @@ import pandas as pd
 from sweep.errors import counted, listing
 from sweep.inputs.dimensions import AGE_STARTS, LABELS
 from sweep.inputs.entries import Draws, Entry, checked
-from sweep.inputs.figures import central
 from sweep.inputs.layers import Cell
 from sweep.inputs.load import Inputs
+from sweep.inputs.merge import central
 from sweep.inputs.names import GLOBAL
 from sweep.inputs.parameters import PARAMETERS
 from sweep.inputs.readers.own_table import COLUMNS

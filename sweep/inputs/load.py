@@ -11,8 +11,8 @@ from sweep.errors import InputError, listing, suggestion
 from sweep.inputs import names
 from sweep.inputs.dimensions import AGE_STARTS, LABELS, label_array
 from sweep.inputs.entries import Entry, Wanted
-from sweep.inputs.figures import CONVERSIONS, CORRELATION, Figures, Stack, require_no_gaps
 from sweep.inputs.layers import Layer, layer
+from sweep.inputs.merge import CONVERSIONS, CORRELATION, MergedInputs, Stack, require_no_gaps
 from sweep.inputs.parameters import PARAMETERS
 from sweep.inputs.provenance import attrs_of, merge_attrs
 from sweep.inputs.request import Request
@@ -42,7 +42,7 @@ class Inputs:
             raise InputError(f"locations: {listing(sorted(repeated))} is repeated. List it once.")
 
     @cached_property
-    def figures(self) -> dict[str, Figures]:
+    def figures(self) -> dict[str, MergedInputs]:
         """By location, perhaps with gaps. Refuses a file that gives the run nothing."""
         stack = self._stack(self.locations)
         found = {location: stack.figures(location) for location in self.locations}
@@ -94,7 +94,7 @@ class Inputs:
                 whole[name] = (("location", *model.dims), values, attrs)
         return whole
 
-    def _attrs(self, figures: Figures, name: str) -> dict[str, str]:
+    def _attrs(self, figures: MergedInputs, name: str) -> dict[str, str]:
         made_from = CONVERSIONS[name][:2] if name in figures.converted else (name,)
         entries = [entry for each in made_from for entry in figures.given[each].values()]
         attrs = attrs_of(name, entries)
@@ -129,7 +129,7 @@ class Inputs:
         choices = listing(held or names.GBD_LOCATIONS.values())
         raise InputError(f"No location was given. Add --location with one of {choices}.")
 
-    def _require_known(self, key: str, location: str, figures: Figures | None = None) -> None:
+    def _require_known(self, key: str, location: str, figures: MergedInputs | None = None) -> None:
         known = self._named_locations([built_in(), *self._sources])
         if location in known:
             return

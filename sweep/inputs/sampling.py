@@ -10,8 +10,8 @@ from kernels.streams import stream_key, uniforms
 from sweep.errors import listing
 from sweep.inputs.dimensions import LABELS
 from sweep.inputs.entries import Entry
-from sweep.inputs.figures import CONVERSIONS, CORRELATION, Figures, central
 from sweep.inputs.layers import Cell, cell_name
+from sweep.inputs.merge import CONVERSIONS, CORRELATION, MergedInputs, central
 from sweep.inputs.names import GLOBAL
 from sweep.inputs.parameters import PARAMETERS, Parameter
 
@@ -39,7 +39,7 @@ def at_quantile(entry: Entry, declared: Parameter, quantile: Array) -> Array:
 
 
 def sample(
-    figures: Figures, draws: Sequence[int], uncertainty: bool, held: Sequence[str]
+    figures: MergedInputs, draws: Sequence[int], uncertainty: bool, held: Sequence[str]
 ) -> dict[str, Array]:
     """Each parameter by [draw, *dims]. Those in `held` are sampled only if given as draws."""
     labels = np.array(draws, dtype=np.int64)
@@ -92,7 +92,9 @@ def _category(declared: Parameter, cell: Cell) -> Cell:
     return () if shared else cell[-1:]
 
 
-def _quantiles(figures: Figures, name: str, category: Cell, labels: NDArray[np.int64]) -> Array:
+def _quantiles(
+    figures: MergedInputs, name: str, category: Cell, labels: NDArray[np.int64]
+) -> Array:
     declared, figure = PARAMETERS[name], figures.given[name]
     cells = [cell for cell in figure if _category(declared, cell) == category]
     everywhere = all(figure[cell].location == GLOBAL for cell in cells)

@@ -17,7 +17,7 @@ from sweep.errors import InputError, listing, sentence
 from sweep.inputs import limits, text
 from sweep.inputs.names import key
 
-Cells = NDArray[Any]
+Column = NDArray[Any]
 # Whether a row, as `key` spells its cells, is the header of a format that we read.
 IsHeader = Callable[[Sequence[str]], bool]
 _MOST_TITLE_ROWS = 40
@@ -29,10 +29,10 @@ class Table:
 
     name: str
     # Every row of the file, whichever are selected.
-    columns: dict[str, Cells]
+    columns: dict[str, Column]
     selected: NDArray[np.intp]
     # Where each row is: its file, and its number there.
-    files: Cells
+    files: Column
     row_numbers: NDArray[np.intp]
     # Whether 1.234 is one and a bit, unless another number of the file proves otherwise.
     decimal_point: bool = True
@@ -53,7 +53,7 @@ class Table:
         row = self.selected[position]
         return f"{self.files[row]}, row {self.row_numbers[row]}"
 
-    def read(self, column: str | None, parse: Callable[[str], Any] = str) -> Cells:
+    def read(self, column: str | None, parse: Callable[[str], Any] = str) -> Column:
         """Each cell, stripped and parsed. An absent column is blank."""
         if column not in self.columns:
             blank = np.empty(len(self), object)
@@ -79,7 +79,7 @@ class Table:
                 values[:, position] = self._numbers(name, mark)
         return values
 
-    def _numbers(self, column: str, mark: str | None) -> Cells:
+    def _numbers(self, column: str, mark: str | None) -> Column:
         cells = self.columns[column][self.selected]
         try:
             plain = np.where(cells == "", "nan", cells).astype(float)
@@ -98,7 +98,7 @@ class Table:
         marks = set(map(text.decimal_mark, sample)) - {None}
         return marks.pop() if len(marks) == 1 else None
 
-    def _parse(self, column: str, cells: Cells, parse: Callable[[str], Any]) -> Cells:
+    def _parse(self, column: str, cells: Column, parse: Callable[[str], Any]) -> Column:
         codes, distinct = pd.factorize(cells)
         parsed = np.empty(len(distinct), object)
         for code, cell in enumerate(distinct):
@@ -160,10 +160,10 @@ def _end_to_end(name: str, parts: Sequence[Table]) -> Table:
     return Table(name, columns, np.arange(len(files)), files, numbers, parts[0].decimal_point)
 
 
-def _split(name: str, body: str, delimiter: str) -> Cells:
+def _split(name: str, body: str, delimiter: str) -> Column:
     lines = body.split("\n")
     width = 1 + max(line.count(delimiter) for line in lines)
-    limits.require(width, limits.COLUMNS, name, "columns")
+    limits.require(width, limits.TABLE_COLUMNS, name, "columns")
     limits.require(width * len(lines), limits.CELLS, name, "cells")
     try:
         with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
@@ -185,7 +185,7 @@ def _split(name: str, body: str, delimiter: str) -> Cells:
     return np.asarray(frame.to_numpy())
 
 
-def _table(name: str, grid: Cells, header_row: int, decimal_point: bool) -> Table:
+def _table(name: str, grid: Column, header_row: int, decimal_point: bool) -> Table:
     header, body = [key(cell) for cell in grid[0]], grid[1:]
     if repeated := {each for each in header if each and header.count(each) > 1}:
         raise InputError(f"{name} has two columns named {listing(sorted(repeated))}. Keep one.")

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+import xarray as xr
+from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel, ConfigDict
 
 from sweep.inputs.request import Needs
@@ -16,9 +18,6 @@ from sweep.models.scenarios import BUILT_IN, Scenario
 
 if TYPE_CHECKING:
     import pyarrow as pa
-    import xarray as xr
-
-    from sweep.models.criteria import Criterion, Run, Skipped
 
 Array = NDArray[np.float64]
 # Parameter values by name, with the dimensions of `sweep.inputs.parameters`.
@@ -26,7 +25,8 @@ Values = Mapping[str, Array]
 # Outputs by name: [draw, scenario, seed, age_group, *strata].
 Tallies = dict[str, Array]
 # Gives a stored output by name.
-Tally = Callable[[str], "xr.DataArray"]
+Tally = Callable[[str], xr.DataArray]
+Amount = xr.DataArray | float
 
 
 def values_of(parameters: xr.Dataset) -> dict[str, Array]:
@@ -111,6 +111,87 @@ class Batch:
         """Each draw's label and parameter values."""
         for index, draw in enumerate(self.draws):
             yield draw, {name: values[index] for name, values in self.parameters.items()}
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """A tally and its target, by draw and seed and perhaps scenario, age group and strata."""
+
+    id: str
+    quantity: str
+    simulated: xr.DataArray
+    # Broadcasts against `simulated`.
+    target: Amount
+    # None if the two agree to rounding in every cell. Otherwise the target is an expectation, and
+    # this is the most that one woman adds to a cell, which bounds the standard error.
+    max_per_woman: Amount | None = None
+    # Both are shown per unit of this; by default, per woman.
+    per: Amount | None = None
+    # The labels to show, where the sum over them all would say nothing.
+    example: Mapping[str, str] = field(default_factory=dict)
+    # The relative error allowed for the model's approximations, by age group and over all.
+    slack: Amount = 0.0
+    slack_all_ages: float = 0.0
+    # The women who could add to a cell; by default, the cohort. Infinite if the bound is per
+    # event, and a woman may have many.
+    at_risk: Amount | None = None
+    # What the target would be if no probability were capped at 1.
+    uncapped: xr.DataArray | None = None
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """Criteria that this run cannot be held to, and why."""
+
+    ids: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Run:
+    """Some of one location's draws, loaded."""
+
+    model: Model[Any]
+    batch: Batch
+    tallies: xr.Dataset
+    # Given column names, their birth records as Arrow batches; None if the run kept none.
+    records: Callable[[list[str]], Iterator[Any]] | None = None
+
+    @property
+    def p(self) -> Values:
+        return self.batch.parameters
+
+    @cached_property
+    def baseline(self) -> xr.Dataset | None:
+        """The scenario that the inputs describe, if it was run."""
+        if "baseline" not in self.batch.scenarios:
+            return None
+        return self.tallies.sel(scenario="baseline", drop=True)
+
+    @cached_property
+    def expected(self) -> xr.Dataset:
+        """The expectation of one seed's tallies."""
+        tallies = self.model.expect(replace(self.batch, seeds=(0,)))
+        dims = {name: [d for d in self.tallies[name].dims if d != "seed"] for name in self.tallies}
+        return xr.Dataset(
+            {
+                name: self.array(tallies[name][:, :, 0], *dims[name][1:])
+                for name in tallies
+                if name in dims
+            }
+        )
+
+    def array(self, values: ArrayLike, *dims: Any) -> xr.DataArray:
+        """Values by draw and these dimensions. Ages beyond the inputs' take their last group's."""
+        values, dims = np.asarray(values), ("draw", *dims)
+        if "age_group" in dims:
+            ages = np.arange(self.tallies.sizes["age_group"])
+            values = values.take(ages, axis=dims.index("age_group"), mode="clip")
+        return xr.DataArray(values, {dim: self.tallies[dim] for dim in dims}, dims)
+
+    def by_age(self, values: ArrayLike) -> xr.DataArray:
+        """Values by draw and age group."""
+        return self.array(values, "age_group")
 
 
 S = TypeVar("S", bound=Switches)

@@ -14,12 +14,12 @@ from sweep.errors import RunError
 from sweep.models.interface import Batch
 from sweep.store.files import beside, replacing, write_durably
 from sweep.store.layout import RERUN, RUN_KEYS, Store, run_labels, run_shape
-from sweep.store.survey import Cells
+from sweep.store.survey import CellMask
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-Records = Iterable[tuple[int, str, int, "pa.Table"]]
+BirthTables = Iterable[tuple[int, str, int, "pa.Table"]]
 # Parquet readers skip names that start with an underscore.
 _OWNER = "_draw_sweeper_store_id"
 _CELLS = b"draw_sweeper_cells"
@@ -64,7 +64,7 @@ def _with_run_keys(table: pa.Table, batch: Batch, draw: int, scenario: str, seed
     return pa.table(columns, schema)
 
 
-def _row_groups(batch: Batch, records: Records) -> Iterator[pa.Table]:
+def _row_groups(batch: Batch, records: BirthTables) -> Iterator[pa.Table]:
     import pyarrow as pa
 
     waiting, rows = [], 0
@@ -94,7 +94,7 @@ def _encodings(schema: pa.Schema) -> dict[str, Any]:
     }
 
 
-def write_records(sink: Any, batch: Batch, records: Records) -> None:
+def write_records(sink: Any, batch: Batch, records: BirthTables) -> None:
     """Stream a batch's records to a file or buffer."""
     import pyarrow as pa
     import pyarrow.parquet as pq
@@ -114,7 +114,7 @@ def _cells(batch: Batch) -> str:
     return json.dumps(dict(zip(RUN_KEYS, labels, strict=True)))
 
 
-def write_part(folder: Path, store_id: str, batch: Batch, records: Records) -> None:
+def write_part(folder: Path, store_id: str, batch: Batch, records: BirthTables) -> None:
     """Write one part. Its name follows from its cells, so a repeated task repeats no row."""
     digest = hashlib.sha256(_cells(batch).encode()).hexdigest()[:16]
     with replacing(folder / f"part-{batch.draws[0]:05d}-{digest}.parquet") as partial:
@@ -125,7 +125,7 @@ def write_part(folder: Path, store_id: str, batch: Batch, records: Records) -> N
             raise RunError(f"{folder} has been overwritten by another run.")
 
 
-def survey_births(store: Store) -> tuple[Cells, list[Path]]:
+def survey_births(store: Store) -> tuple[CellMask, list[Path]]:
     """The cells whose records are there, and the parts that are damaged or repeat others."""
     import pyarrow.parquet as pq
 

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from sweep import __version__
+from sweep.builtin import VERSION
 from sweep.config.schema import Config
 from sweep.errors import InputError, RunError
 from sweep.models.interface import Output
@@ -63,7 +63,7 @@ def with_labels(config: Config, labels: Mapping[str, Labels], defined: Config) -
     )
 
 
-def root_attrs(config: Config, revision: int, version: str = __version__) -> dict[str, Any]:
+def root_attrs(config: Config, revision: int, version: str = VERSION) -> dict[str, Any]:
     """The attributes that make a dataset our results. All are text or numbers, as netCDF needs."""
     settings = config.model_dump(exclude={"workers", "cluster"}, warnings=False)
     return {
@@ -81,7 +81,7 @@ def config_of(attrs: Mapping[str, Any], source: object) -> Config:
         raise InputError(f"{source} is not a results store. Give one that `sweep run` wrote.")
     later = InputError(
         f"{source} was written by draw-sweeper {attrs.get('package_version')}, in a form that "
-        f"{__version__} cannot read. Upgrade draw-sweeper."
+        f"{VERSION} cannot read. Upgrade draw-sweeper."
     )
     try:
         config = Config(**json.loads(attrs["config"]))
@@ -166,7 +166,7 @@ class Store:
     # By location, of its parameters: lost ones are replaced only by the same values.
     digests: Mapping[str, str]
     summary_attrs: Mapping[str, Any]
-    package_version: str = __version__
+    package_version: str = VERSION
 
     @classmethod
     def open(cls, path: Path) -> Self:

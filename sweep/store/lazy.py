@@ -32,7 +32,7 @@ def _by_chunk(wanted: NDArray[np.intp], step: int) -> Iterator[tuple[int, slice,
 
 
 @dataclass
-class _Reader(BackendArray):
+class _ChunkReader(BackendArray):
     root: Path
     store_id: str
     array: StoredArray
@@ -77,7 +77,7 @@ def open_group(store: Store, group: str) -> xr.Dataset:
         absent = frozenset(
             i for i, name in enumerate(store.config.locations) if name not in present
         )
-        data = indexing.LazilyIndexedArray(_Reader(store.path, store.id, array, absent))
+        data = indexing.LazilyIndexedArray(_ChunkReader(store.path, store.id, array, absent))
         encoding = {"preferred_chunks": dict(zip(array.dims, array.chunks, strict=True))}
         variables[array.name] = xr.Variable(array.dims, data, dict(array.attrs), encoding)
     coords = {

@@ -23,7 +23,7 @@ from sweep.store.layout import (
 )
 from sweep.store.lazy import open_group
 from sweep.store.results import Results
-from sweep.store.survey import Cells, lost_inputs, lost_labels, lost_summary, survey_tallies
+from sweep.store.survey import CellMask, lost_inputs, lost_labels, lost_summary, survey_tallies
 
 log = logging.getLogger("sweep")
 
@@ -75,7 +75,9 @@ def ranges(labels: Labels) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def _complete_draws(done: Cells, config: Config, source: object, partial: bool) -> tuple[int, ...]:
+def _complete_draws(
+    done: CellMask, config: Config, source: object, partial: bool
+) -> tuple[int, ...]:
     complete = np.asarray(done.all(axis=(0, 2, 3)))
     draws = tuple(draw for draw, whole in zip(config.draws, complete, strict=True) if whole)
     if len(draws) == len(config.draws):
@@ -151,7 +153,7 @@ def _with_all_dimensions(dataset: xr.Dataset, config: Config) -> xr.Dataset:
     return restored
 
 
-def _computed_cells(tallies: xr.Dataset, config: Config) -> Cells:
+def _computed_cells(tallies: xr.Dataset, config: Config) -> CellMask:
     strata = [dim for dim in tallies.dims if dim not in RUN_KEYS]
     try:
         present = tallies.notnull().all(strata).compute()

@@ -10,7 +10,7 @@ from sweep.errors import counted, listing
 from sweep.store.births import survey_births
 from sweep.store.layout import RERUN, RUN_KEYS, Store, run_shape
 from sweep.store.read import ranges
-from sweep.store.survey import Cells, lost_inputs, lost_labels, lost_summary, survey_tallies
+from sweep.store.survey import CellMask, lost_inputs, lost_labels, lost_summary, survey_tallies
 
 _MOST_LOCATIONS = 10
 
@@ -34,11 +34,11 @@ def _lost_metadata(store: Store) -> list[Path]:
     return lost
 
 
-def _share(done: Cells) -> str:
+def _share(done: CellMask) -> str:
     return f"{done.sum():,} of {done.size:,} cells done, {(~done).sum():,} left"
 
 
-def _left_by_location(config: Config, done: Cells) -> list[str]:
+def _left_by_location(config: Config, done: CellMask) -> list[str]:
     lines = []
     for location, complete in zip(config.locations, np.asarray(done.all(axis=(2, 3))), strict=True):
         if left := [draw for draw, whole in zip(config.draws, complete, strict=True) if not whole]:

@@ -11,17 +11,17 @@ from sweep.store.arrays import Index, StoredArray
 from sweep.store.layout import Store, coordinate, run_shape
 
 # By [location, draw, scenario, seed], or a part of that.
-Cells = NDArray[np.bool_]
+CellMask = NDArray[np.bool_]
 _READERS = 4
 
 
-def computed(chunk: NDArray[np.float64]) -> Cells:
+def computed(chunk: NDArray[np.float64]) -> CellMask:
     """Which cells of a chunk hold numbers throughout."""
     return np.asarray(~np.isnan(chunk).any(axis=tuple(range(4, chunk.ndim))))
 
 
 def _survey_block(
-    root: Path, outputs: Sequence[StoredArray], index: Index, done: Cells
+    root: Path, outputs: Sequence[StoredArray], index: Index, done: CellMask
 ) -> list[Path]:
     cells = done[outputs[0].region(index)]
     lost = []
@@ -34,7 +34,7 @@ def _survey_block(
     return [] if never_written else lost
 
 
-def survey_tallies(store: Store) -> tuple[Cells, list[Path]]:
+def survey_tallies(store: Store) -> tuple[CellMask, list[Path]]:
     """The cells that are done, and the chunks lost from blocks that were begun."""
     done = np.ones(run_shape(store.config), dtype=bool)
     lost: list[Path] = []

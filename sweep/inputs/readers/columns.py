@@ -11,7 +11,7 @@ from sweep.errors import listing
 from sweep.inputs import names
 from sweep.inputs.entries import Wanted, choose_year
 from sweep.inputs.names import GLOBAL, Ages
-from sweep.inputs.tables import Cells, Table
+from sweep.inputs.tables import Column, Table
 
 log = logging.getLogger("sweep")
 LOCATION = ("location_name", "location", "country")
@@ -22,7 +22,7 @@ YEAR = ("year", "year_id", "year_start")
 T = TypeVar("T")
 
 
-def locations(table: Table, ids: Mapping[int, str]) -> Cells:
+def locations(table: Table, ids: Mapping[int, str]) -> Column:
     """Each row's location. An id without a name stays a number; a blank is everywhere."""
 
     def location(cell: str) -> str:
@@ -35,7 +35,7 @@ def locations(table: Table, ids: Mapping[int, str]) -> Cells:
     return table.read(table.find(*LOCATION, "location_id"), location)
 
 
-def within(cells: Cells, labels: frozenset[object]) -> Cells:
+def within(cells: Column, labels: frozenset[object]) -> Column:
     """Which cells are among the labels."""
     return np.fromiter(map(labels.__contains__, cells), bool, len(cells))
 
@@ -64,7 +64,7 @@ def age_bounds(table: Table) -> list[Ages | None]:
     ]
 
 
-def gbd_ages(table: Table, wanted: Wanted) -> Cells:
+def gbd_ages(table: Table, wanted: Wanted) -> Column:
     """Each row's ages, from a name or an id; None if they are not known."""
     if table.find(*AGE_ID) is None:
         return table.read(table.find(*AGE), names.age_range)

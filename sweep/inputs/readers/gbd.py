@@ -6,7 +6,7 @@ from sweep.errors import InputError
 from sweep.inputs import names
 from sweep.inputs.entries import Entry, Wanted
 from sweep.inputs.readers import columns
-from sweep.inputs.tables import Cells, Table
+from sweep.inputs.tables import Column, Table
 
 _MEASURES = {
     1: ("deaths",),
@@ -133,7 +133,7 @@ def _parameters(table: Table) -> list[str | None]:
     return list(map(_PARAMETERS.get, zip(*(_ids(table, *each) for each in facets), strict=True)))
 
 
-def _ids(table: Table, facet: str, known: Mapping[int, tuple[str, ...]]) -> Cells:
+def _ids(table: Table, facet: str, known: Mapping[int, tuple[str, ...]]) -> Column:
     """Ids come first: they are the same in every language of the tool."""
     ids = {each: number for number, given in known.items() for each in (*given, str(number))}
     column = table.find(f"{facet}_id", f"{facet}_name", facet)

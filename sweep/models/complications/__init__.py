@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from sweep.inputs.dimensions import AGE_GROUPS
 from sweep.inputs.request import Needs
-from sweep.models import cohort, measures, supplements
 from sweep.models.complications import risks
 from sweep.models.complications.risks import ComplicationsSwitches
 from sweep.models.interface import (
@@ -21,11 +20,12 @@ from sweep.models.interface import (
     location_and_values,
 )
 from sweep.models.scenarios import SUPPLEMENTS, Scenario
+from sweep.models.shared import cohort, measures, supplements
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from sweep.models.criteria import Criterion, Run, Skipped
+from sweep.models.interface import Criterion, Run, Skipped
 
 _MEASURES = {
     **measures.of_mothers("pregnancies"),

@@ -7,19 +7,12 @@ import xarray as xr
 
 from kernels.complications.layout import APH
 from kernels.constants import PRETERM_WEEKS
-from sweep.models import cohort
-from sweep.models.cohort_criteria import NO_BASELINE, cohort_criteria, yll_criteria
+from sweep.models.checks.closed_cohort import NO_BASELINE, cohort_criteria, yll_criteria
+from sweep.models.checks.statements import against_expectation, capped_share_of, same_in, share_of
 from sweep.models.complications import risks
 from sweep.models.complications.risks import CAUSES, ComplicationsSwitches
-from sweep.models.criteria import (
-    Criterion,
-    Run,
-    Skipped,
-    against_expectation,
-    capped_share_of,
-    same_in,
-    share_of,
-)
+from sweep.models.interface import Criterion, Run, Skipped
+from sweep.models.shared import cohort
 
 _HEMORRHAGES = ["antepartum_hemorrhage", "postpartum_hemorrhage"]
 # By cause: its name in a row, and the ids of its incidence, its deaths and its YLDs.
@@ -134,5 +127,5 @@ def _rates(
                 binds=run.by_age(binds[..., cause]),
                 expected=expected[name].isel(cause=cause, drop=True),
                 expected_whole=expected["supplement_counts"].sum("supplement"),
-                most=run.by_age(most.take(cause, axis=-1, mode="clip")),
+                max_per_woman=run.by_age(most.take(cause, axis=-1, mode="clip")),
             )

@@ -7,12 +7,17 @@ from numpy.typing import NDArray
 
 from kernels.complications.layout import APH, OL, PPH, SEPSIS
 from kernels.constants import BMI_ANEMIA_THRESHOLD, PARTIAL_TERM, PRETERM_WEEKS
-from sweep.models import cohort, supplements
-from sweep.models.cells import Cells, expect_in_parts, reach
 from sweep.models.complications import risks
-from sweep.models.complications.risks import LEVELS, ComplicationsSwitches, Risks, relative_risk
-from sweep.models.durations import ARM, TERM, durations, outcome_shares
+from sweep.models.complications.risks import (
+    CURVE_LEVELS_G_L,
+    CauseRisks,
+    ComplicationsSwitches,
+    relative_risk,
+)
 from sweep.models.interface import Array, Batch, Tallies, Values
+from sweep.models.shared import cohort, supplements
+from sweep.models.shared.durations import ARM, TERM, durations, outcome_shares
+from sweep.models.shared.quadrature import Quadrature, expect_in_parts, reach
 
 
 def expect(batch: Batch, options: ComplicationsSwitches) -> Tallies:
@@ -26,7 +31,7 @@ def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
     calibrated = risks.calibrate(p, options)
     shifts = [0 * risks.shift_after_aph(p), *supplements.hemoglobin_shifts(p).T[..., None]]
     cuts = [np.array(BMI_ANEMIA_THRESHOLD), *risks.knots(p, shifts), *_caps(p, calibrated, shifts)]
-    cells = Cells(p, cuts)
+    cells = Quadrature(p, cuts)
     anemic = (cells.middle < BMI_ANEMIA_THRESHOLD).astype(np.intp)
     early, *late = (_chances(p, calibrated, cells, anemic, shift) for shift in shifts)
     by_timing = np.stack([np.stack([early, each], axis=3) for each in late], axis=3)
@@ -63,7 +68,7 @@ def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
 
 
 def _chances(
-    p: Values, calibrated: Risks, cells: Cells, anemic: NDArray[np.intp], shift: Array
+    p: Values, calibrated: CauseRisks, cells: Quadrature, anemic: NDArray[np.intp], shift: Array
 ) -> Array:
     """[draw, age_group, anemic, cause]: cases per woman who would reach term."""
     level, drop = cells.nodes + shift[..., None], risks.shift_after_aph(p)[..., None]
@@ -85,15 +90,17 @@ def _curve(p: Values, cause: int) -> Array:
     return p["sepsis_rr_by_hemoglobin" if cause == SEPSIS else "hemorrhage_rr_by_hemoglobin"]
 
 
-def _caps(p: Values, calibrated: Risks, shifts: list[Array]) -> list[Array]:
+def _caps(p: Values, calibrated: CauseRisks, shifts: list[Array]) -> list[Array]:
     """The untreated hemoglobin at which a risk first, and last, crosses 1."""
     cuts = []
     for cause in (APH, PPH, SEPSIS):
         excess = calibrated.risk[..., cause, None] * _curve(p, cause)[:, None] - 1
         crosses = excess[..., :-1] * excess[..., 1:] < 0
-        levels = LEVELS[:-1] - cohort.ratio(excess[..., :-1], np.diff(excess)) * np.diff(LEVELS)
-        first = levels.min(axis=-1, where=crosses, initial=LEVELS[-1])
-        last = levels.max(axis=-1, where=crosses, initial=LEVELS[0])
+        levels = CURVE_LEVELS_G_L[:-1] - cohort.ratio(excess[..., :-1], np.diff(excess)) * np.diff(
+            CURVE_LEVELS_G_L
+        )
+        first = levels.min(axis=-1, where=crosses, initial=CURVE_LEVELS_G_L[-1])
+        last = levels.max(axis=-1, where=crosses, initial=CURVE_LEVELS_G_L[0])
         drops = [0.0] if cause == APH else [0.0, risks.shift_after_aph(p)]
         cuts += [
             level - shift - drop for level in (first, last) for shift in shifts for drop in drops

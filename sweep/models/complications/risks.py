@@ -11,12 +11,12 @@ from pydantic import Field
 
 from kernels.complications.layout import APH, OL, PPH, SEPSIS
 from sweep.inputs.dimensions import LABELS
-from sweep.models import caps, cohort, supplements
-from sweep.models.cells import Cells
-from sweep.models.cohort import CohortSwitches, ratio
-from sweep.models.hemoglobin import Exposure
 from sweep.models.interface import Array, Values, in_parts
-from sweep.models.supplements import SupplementSwitches
+from sweep.models.shared import caps, cohort, supplements
+from sweep.models.shared.cohort import CohortSwitches, ratio
+from sweep.models.shared.hemoglobin import Exposure
+from sweep.models.shared.quadrature import Quadrature
+from sweep.models.shared.supplements import SupplementSwitches
 
 CAUSES = ("antepartum_hemorrhage", "obstructed_labor", "postpartum_hemorrhage", "sepsis")
 PARAMETERS = (
@@ -38,7 +38,9 @@ SEPSIS_PARAMETERS = (
     "maternal_sepsis_mortality",
     "maternal_sepsis_yld_rate",
 )
-LEVELS = np.array([float(str(label).removeprefix("hb_")) for label in LABELS["hemoglobin_level"]])
+CURVE_LEVELS_G_L = np.array(
+    [float(str(label).removeprefix("hb_")) for label in LABELS["hemoglobin_level"]]
+)
 
 
 class ComplicationsSwitches(SupplementSwitches, CohortSwitches):
@@ -53,14 +55,14 @@ class ComplicationsSwitches(SupplementSwitches, CohortSwitches):
     )
 
 
-class Rates(NamedTuple):
+class CauseRates(NamedTuple):
     """Per woman-year, by cause."""
 
     incidence: Array
     mortality: Array
 
 
-class Risks(NamedTuple):
+class CauseRisks(NamedTuple):
     """P(case) = min(1, risk · relative risk). Only severe hemorrhages can be fatal."""
 
     risk: Array
@@ -70,7 +72,7 @@ class Risks(NamedTuple):
     fatality: Array
 
 
-def rates(p: Values) -> Rates:
+def rates(p: Values) -> CauseRates:
     """Sepsis is absent if it has no figures."""
 
     def by_cause(measure: str) -> Array:
@@ -84,7 +86,7 @@ def rates(p: Values) -> Rates:
         ]
         return np.stack(causes, axis=-1)
 
-    return Rates(by_cause("incidence"), by_cause("mortality"))
+    return CauseRates(by_cause("incidence"), by_cause("mortality"))
 
 
 def severity_shares(p: Values) -> Array:
@@ -108,7 +110,10 @@ def ylds_per_case(p: Values) -> Array:
 def relative_risk(curve: Array, hemoglobin: Array) -> Array:
     """From a curve by [draw, level], at hemoglobin by [..., draw, age_group, cell]."""
     by_draw = np.moveaxis(hemoglobin, -3, 0)
-    risks = [np.interp(each, LEVELS, points) for each, points in zip(by_draw, curve, strict=True)]
+    risks = [
+        np.interp(each, CURVE_LEVELS_G_L, points)
+        for each, points in zip(by_draw, curve, strict=True)
+    ]
     return np.stack(risks, axis=-3)
 
 
@@ -120,11 +125,14 @@ def shift_after_aph(p: Values) -> Array:
 def knots(p: Values, shifts: Iterable[Array]) -> list[Array]:
     """The untreated hemoglobin at which a curve bends, before or after a hemorrhage."""
     return [
-        level - s - drop for s in shifts for drop in (0, shift_after_aph(p)) for level in LEVELS
+        level - s - drop
+        for s in shifts
+        for drop in (0, shift_after_aph(p))
+        for level in CURVE_LEVELS_G_L
     ]
 
 
-def calibrate(p: Values, options: ComplicationsSwitches) -> Risks:
+def calibrate(p: Values, options: ComplicationsSwitches) -> CauseRisks:
     """A curve's scale cancels, so it is not divided by its value at 120 g/L."""
     (incidence, mortality), rate = rates(p), cohort.rates(p)
     everyone = options.aph_population == "pregnancies"
@@ -137,7 +145,7 @@ def calibrate(p: Values, options: ComplicationsSwitches) -> Risks:
 
     at_term = supplements.baseline_hemoglobin(p, full_term=True)
     before = supplements.baseline_hemoglobin(p) if everyone else at_term
-    cells, drop = Cells(p, knots(p, before.shifts[..., :1])), shift_after_aph(p)[..., None]
+    cells, drop = Quadrature(p, knots(p, before.shifts[..., :1])), shift_after_aph(p)[..., None]
     bleeding, sepsis = p["hemorrhage_rr_by_hemoglobin"], p["sepsis_rr_by_hemoglobin"]
     levels = [cells.nodes + shift[..., None] for shift in before.shifts]
 
@@ -165,16 +173,18 @@ def calibrate(p: Values, options: ComplicationsSwitches) -> Risks:
 
     normalisers = np.stack([np.ones_like(severe), normaliser(bleeding), normaliser(sepsis)], -1)
     later = ratio(incidence[..., OL:], delivering[..., None] * normalisers)
-    return Risks(np.concatenate([aph_risk[..., None], later], axis=-1), severe, stated, fatality)
+    return CauseRisks(
+        np.concatenate([aph_risk[..., None], later], axis=-1), severe, stated, fatality
+    )
 
 
-def calibrate_all(p: Values, options: ComplicationsSwitches) -> Risks:
+def calibrate_all(p: Values, options: ComplicationsSwitches) -> CauseRisks:
     """As `calibrate`, for any number of draws."""
     parts = [calibrate(some, options) for _, some in in_parts(p)]
-    return Risks(*map(np.concatenate, zip(*parts, strict=True)))
+    return CauseRisks(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def highest_risks(p: Values, risks: Risks) -> Array:
+def highest_risks(p: Values, risks: CauseRisks) -> Array:
     """[cause]: that of the woman most at risk, before the cap at 1."""
     bleeding, sepsis = (
         p[f"{name}_rr_by_hemoglobin"].max(axis=-1) for name in ("hemorrhage", "sepsis")

@@ -12,11 +12,11 @@ from kernels.constants import LIVE_BIRTH, PARTIAL_TERM, STILLBIRTH
 from kernels.coverage import SUPPLEMENTS
 from kernels.jit import Record, Records
 from kernels.random import rank_cut
-from sweep.models import bmi, grouped, supplements
 from sweep.models.complications import risks
 from sweep.models.complications.risks import ComplicationsSwitches
-from sweep.models.grouped import Draw
 from sweep.models.interface import Batch, Tallies, Values
+from sweep.models.shared import bmi, kernel_driver, supplements
+from sweep.models.shared.kernel_driver import Draw
 
 # [supplement, outcome, mask]: whether births with a stillborn mask have that outcome.
 _IS_STILLBORN = np.arange(1 << SUPPLEMENTS) >> np.arange(SUPPLEMENTS)[:, None] & 1
@@ -30,12 +30,14 @@ def simulate(batch: Batch, options: ComplicationsSwitches) -> Tallies:
         ledgers = run.simulate(draw.tables, keys, range(batch.cohort_size))
         return scenario_tallies(draw, options, *ledgers)
 
-    return grouped.gather(batch, each_draw(batch, options), layout.DECISIONS, of_seeds)
+    return kernel_driver.gather(batch, each_draw(batch, options), layout.DECISIONS, of_seeds)
 
 
 def each_draw(batch: Batch, options: ComplicationsSwitches) -> Iterator[Draw]:
     """The batch's draws, in order."""
-    return grouped.each_draw(batch, options, lambda p: (_bands(p, options), _effects(p, options)))
+    return kernel_driver.each_draw(
+        batch, options, lambda p: (_bands(p, options), _effects(p, options))
+    )
 
 
 def _bands(p: Values, options: ComplicationsSwitches) -> Records:
@@ -57,9 +59,9 @@ def _effects(p: Values, options: ComplicationsSwitches) -> Records:
     effects["stillbirth_risk"] = supplements.stillbirth_risks(p)
     for name in ("hemorrhage", "sepsis"):
         points, curve = p[f"{name}_rr_by_hemoglobin"], effects[f"{name}_curve"]
-        curve["first"], curve["start"] = points[:, 0], risks.LEVELS[:-1]
-        curve["width"] = np.diff(risks.LEVELS)
-        curve["slope"] = np.diff(points) / np.diff(risks.LEVELS)
+        curve["first"], curve["start"] = points[:, 0], risks.CURVE_LEVELS_G_L[:-1]
+        curve["width"] = np.diff(risks.CURVE_LEVELS_G_L)
+        curve["slope"] = np.diff(points) / np.diff(risks.CURVE_LEVELS_G_L)
     return effects
 
 

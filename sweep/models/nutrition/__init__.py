@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from sweep.inputs.dimensions import AGE_GROUPS
 from sweep.inputs.request import Needs
-from sweep.models import cohort, disorders, supplements
 from sweep.models.interface import (
     Array,
     Batch,
@@ -22,12 +21,13 @@ from sweep.models.nutrition import babies, disability, newborn
 from sweep.models.nutrition.outputs import COMPARABLES, HEADLINES, LABELS, MEASURES, OUTPUTS
 from sweep.models.nutrition.switches import IHME, NutritionSwitches
 from sweep.models.scenarios import Scenario
+from sweep.models.shared import cohort, disorders, supplements
 
 if TYPE_CHECKING:
     import pyarrow as pa
     import xarray as xr
 
-    from sweep.models.criteria import Criterion, Run, Skipped
+from sweep.models.interface import Criterion, Run, Skipped
 
 
 class Nutrition(Model[NutritionSwitches]):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.constants import VERY_PRETERM_WEEKS
-from sweep.models import bmi
 from sweep.models.interface import Array, Values
+from sweep.models.shared import bmi
 
 PARAMETERS = (
     "birth_weight_shift_by_bmi_anemia",

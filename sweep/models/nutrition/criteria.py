@@ -10,22 +10,14 @@ from numpy.typing import ArrayLike
 from kernels import constants
 from kernels.constants import DAYS_PER_YEAR
 from kernels.disorders import MOST_YLDS_PER_CASE
-from sweep.models import bmi, cohort, disorders, hemoglobin, supplements
-from sweep.models.birth_criteria import birth_criteria
-from sweep.models.cohort_criteria import NO_BASELINE, cohort_criteria, yll_criteria
-from sweep.models.criteria import (
-    Amount,
-    Criterion,
-    Run,
-    Skipped,
-    against_expectation,
-    capped_share_of,
-    share_of,
-)
-from sweep.models.interface import Array
+from sweep.models.checks.birth_records import birth_criteria
+from sweep.models.checks.closed_cohort import NO_BASELINE, cohort_criteria, yll_criteria
+from sweep.models.checks.statements import against_expectation, capped_share_of, share_of
+from sweep.models.interface import Amount, Array, Criterion, Run, Skipped
 from sweep.models.nutrition import newborn
 from sweep.models.nutrition.identities import identities
 from sweep.models.nutrition.switches import NutritionSwitches
+from sweep.models.shared import bmi, cohort, disorders, hemoglobin, supplements
 
 _WEEKS_PER_YEAR = DAYS_PER_YEAR / 7
 
@@ -68,7 +60,7 @@ def criteria(run: Run, options: NutritionSwitches) -> Iterator[Criterion | Skipp
         low = time.sel(bmi_anemia=f"low_bmi_{anemic}", drop=True).sum("anemia")
         every = low + time.sel(bmi_anemia=f"adequate_bmi_{anemic}", drop=True).sum("anemia")
         share = run.by_age(run.p[f"low_bmi_given_hemoglobin_{name}_100"])
-        yield share_of("N12", f"Low BMI, {name} 100 g/L", low, every, share, among=None)
+        yield share_of("N12", f"Low BMI, {name} 100 g/L", low, every, share, at_risk=None)
     yield from against_expectation(run, _most_per_woman(run, options, risks))
 
 
@@ -90,7 +82,12 @@ def _gestation(run: Run, options: NutritionSwitches) -> Iterator[Criterion]:
     ):
         total, count = (each.sel(outcome=labels).sum("outcome") for each in (weeks, women))
         yield share_of(
-            id, title, total, count, mean + rounding, most=constants.LONGEST_GESTATION_WEEKS
+            id,
+            title,
+            total,
+            count,
+            mean + rounding,
+            max_per_woman=constants.LONGEST_GESTATION_WEEKS,
         )
 
 
@@ -178,7 +175,7 @@ def _rates(
             binds=run.by_age(binds),
             expected=expected[name].sel(cause),
             expected_whole=expected["pregnancy_ends"].sum("anemia"),
-            most=most,
+            max_per_woman=most,
             **_slack(options),
         )
 

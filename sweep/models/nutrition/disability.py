@@ -3,11 +3,11 @@
 import numpy as np
 
 from sweep.errors import InputError
-from sweep.models import caps, hemoglobin
-from sweep.models.cohort import ratio
-from sweep.models.disorders import disorder_yld_rate
 from sweep.models.interface import Array, Values
 from sweep.models.nutrition.switches import NutritionSwitches
+from sweep.models.shared import caps, hemoglobin
+from sweep.models.shared.cohort import ratio
+from sweep.models.shared.disorders import disorder_yld_rate
 
 
 def anemia_weights(p: Values) -> Array:

@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
-from sweep.models import bmi, cohort
-from sweep.models.cells import expect_in_parts, reach
-from sweep.models.durations import ARM, TERM, durations, outcome_shares
 from sweep.models.interface import Array, Batch, Tallies
 from sweep.models.nutrition import expected_babies, expected_mothers
 from sweep.models.nutrition.disability import disability_weights
 from sweep.models.nutrition.switches import NutritionSwitches
+from sweep.models.shared import bmi, cohort
+from sweep.models.shared.durations import ARM, TERM, durations, outcome_shares
+from sweep.models.shared.quadrature import expect_in_parts, reach
 
 
 def expect(batch: Batch, options: NutritionSwitches) -> Tallies:

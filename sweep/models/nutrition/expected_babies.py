@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.constants import LOW_BIRTH_WEIGHT_G, PRETERM_WEEKS
-from sweep.models import bmi, cohort
 from sweep.models.interface import Array, Values
 from sweep.models.nutrition import babies, newborn
+from sweep.models.shared import bmi, cohort
 
 
 class Babies(NamedTuple):

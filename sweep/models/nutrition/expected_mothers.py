@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kernels import constants
-from sweep.models import disorders, supplements
-from sweep.models.cells import Cells
-from sweep.models.cohort import ratio
-from sweep.models.durations import Durations, term_shares
 from sweep.models.interface import Array, Values
 from sweep.models.nutrition.switches import NutritionSwitches
+from sweep.models.shared import disorders, supplements
+from sweep.models.shared.cohort import ratio
+from sweep.models.shared.durations import Durations, term_shares
+from sweep.models.shared.quadrature import Quadrature
 
 _THRESHOLDS = np.array(constants.ANEMIA_THRESHOLDS).T
 
@@ -49,7 +49,7 @@ def mothers(p: Values, options: NutritionSwitches, timing: Durations) -> Mothers
     arms = supplements.hemoglobin_shifts(p).T[..., None]
     shifts = [np.zeros_like(arms[0]), *arms]
     factors = [np.ones_like(arms[0]), *p["hemoglobin_factor_after_hemorrhage"].T[..., None]]
-    cells = Cells(p, _cuts(risks, shifts, factors))
+    cells = Quadrature(p, _cuts(risks, shifts, factors))
     anemic = cells.middle < constants.BMI_ANEMIA_THRESHOLD
 
     def group(factor: Array, shift: Array) -> NDArray[np.intp]:
@@ -116,7 +116,7 @@ def _cuts(risks: disorders.Risks, shifts: list[Array], factors: list[Array]) -> 
 
 
 def _deliver(
-    cells: Cells, risks: disorders.Risks, shift: Array, group: NDArray[np.intp]
+    cells: Quadrature, risks: disorders.Risks, shift: Array, group: NDArray[np.intp]
 ) -> _Delivery:
     """Within a cell each amount is linear in the relative risk, so the mean of that serves."""
     risks = disorders.Risks(**{name: values[..., None] for name, values in vars(risks).items()})

@@ -6,10 +6,11 @@ from itertools import pairwise
 import xarray as xr
 
 from kernels.constants import DAYS_PER_YEAR
-from sweep.models.cohort import ANEMIA_LEVELS
-from sweep.models.criteria import Criterion, Run, Skipped, same_in
+from sweep.models.checks.statements import same_in
+from sweep.models.interface import Criterion, Run, Skipped
 from sweep.models.nutrition.disability import disability_weights
 from sweep.models.nutrition.switches import NutritionSwitches
+from sweep.models.shared.cohort import ANEMIA_LEVELS
 
 _FULL_COVERAGE = ("ifa", "mms", "targeted_bep_ifa", "targeted_bep_mms")
 

@@ -4,11 +4,11 @@ import numpy as np
 
 from kernels.nutrition import layout
 from sweep.inputs.dimensions import LBWSG_CATEGORIES
-from sweep.models import bmi
-from sweep.models.cohort import CohortSwitches, lbwsg_bounds, lbwsg_shares, ratio
 from sweep.models.interface import Array, Values
 from sweep.models.nutrition import babies
 from sweep.models.scenarios import IFA, UNCOVERED
+from sweep.models.shared import bmi
+from sweep.models.shared.cohort import CohortSwitches, lbwsg_bounds, lbwsg_shares, ratio
 
 PARAMETERS = ("neonatal_death_risk", "lbwsg_neonatal_death_rr")
 CAVEAT = (

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from sweep.inputs.dimensions import LABELS as INPUT_LABELS
-from sweep.models import measures
-from sweep.models.cohort import ANEMIA_LEVELS, CAUSES, OUTCOMES, TRANSITIONS
 from sweep.models.interface import Measure, Output
 from sweep.models.scenarios import SUPPLEMENTS
+from sweep.models.shared import measures
+from sweep.models.shared.cohort import ANEMIA_LEVELS, CAUSES, OUTCOMES, TRANSITIONS
 
 LABELS = {
     "outcome": OUTCOMES,

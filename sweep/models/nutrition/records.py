@@ -9,12 +9,12 @@ from kernels.coverage import SUPPLEMENTS
 from kernels.jit import Records
 from kernels.nutrition import layout, run
 from kernels.streams import key_record
-from sweep.models.births import birth_table
-from sweep.models.bmi import BMI_ANEMIA
-from sweep.models.grouped import Draw
 from sweep.models.interface import Batch
 from sweep.models.nutrition import tables
 from sweep.models.nutrition.switches import NutritionSwitches
+from sweep.models.shared.births import birth_table
+from sweep.models.shared.bmi import BMI_ANEMIA
+from sweep.models.shared.kernel_driver import Draw
 
 _WOMEN_AT_ONCE = 2**18
 

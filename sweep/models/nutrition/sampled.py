@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.constants import AGE_GROUPS, DAYS_PER_YEAR
+from kernels.constants import AGE_GROUP_COUNT, DAYS_PER_YEAR
 from kernels.coverage import SUPPLEMENTS
 from kernels.jit import Record, Records
 from kernels.nutrition import layout, run
-from sweep.models import grouped
-from sweep.models.bmi import ANEMIC, LOW_BMI
-from sweep.models.grouped import Draw
 from sweep.models.interface import Batch, Tallies
 from sweep.models.nutrition import tables
 from sweep.models.nutrition.disability import disability_weights
 from sweep.models.nutrition.switches import NutritionSwitches
+from sweep.models.shared import kernel_driver
+from sweep.models.shared.bmi import ANEMIC, LOW_BMI
+from sweep.models.shared.kernel_driver import Draw
 
 _TICKS_PER_YEAR = layout.TICKS_PER_DAY * DAYS_PER_YEAR
 
@@ -25,10 +25,10 @@ def simulate(batch: Batch, options: NutritionSwitches) -> Tallies:
 
     def of_seeds(draw: Draw, keys: list[Record]) -> dict[str, NDArray[Any]]:
         ledgers = run.simulate(draw.tables, keys, range(batch.cohort_size))
-        ages = layout.AGES if options.ageing else AGE_GROUPS
+        ages = layout.AGES if options.ageing else AGE_GROUP_COUNT
         return {k: v[:, :, :ages] for k, v in scenario_tallies(draw, options, *ledgers).items()}
 
-    return grouped.gather(batch, tables.each_draw(batch, options), layout.DECISIONS, of_seeds)
+    return kernel_driver.gather(batch, tables.each_draw(batch, options), layout.DECISIONS, of_seeds)
 
 
 def scenario_tallies(
@@ -81,7 +81,7 @@ def _ylds(
         weights[tables.FIGURES_OF_AGE, None]
         for weights in disability_weights(draw.parameters, options)
     )
-    ylds = np.zeros((*disorders.shape, layout.LEVELS + 1, layout.STATES))
+    ylds = np.zeros((*disorders.shape, layout.LEVEL_COUNT + 1, layout.STATE_COUNT))
     ylds[..., 1:-1, :] = (years * anemia)[..., 1:].swapaxes(-1, -2)
     ylds[..., -1, :] = sum(np.moveaxis(years * other, -1, 0))
     ylds[..., layout.PARTURITION] = 0

@@ -4,9 +4,9 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from sweep.models.cohort import CohortSwitches, StepDays
-from sweep.models.disorders import DisorderSwitches
-from sweep.models.supplements import SupplementSwitches
+from sweep.models.shared.cohort import CohortSwitches, StepDays
+from sweep.models.shared.disorders import DisorderSwitches
+from sweep.models.shared.supplements import SupplementSwitches
 
 
 class NutritionSwitches(SupplementSwitches, DisorderSwitches, CohortSwitches):

@@ -5,21 +5,23 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.constants import AGE_GROUPS, ANEMIA_THRESHOLDS
+from kernels.constants import AGE_GROUP_COUNT, ANEMIA_THRESHOLDS
 from kernels.nutrition import layout
-from sweep.models import bmi, disorders, grouped, supplements
-from sweep.models.grouped import Draw
 from sweep.models.interface import Batch, Values
 from sweep.models.nutrition import babies, newborn
 from sweep.models.nutrition.switches import NutritionSwitches
+from sweep.models.shared import bmi, disorders, kernel_driver, supplements
+from sweep.models.shared.kernel_driver import Draw
 
 # The age group whose figures serve each of the kernel's: ages of 55 and over use the last.
-FIGURES_OF_AGE = np.minimum(np.arange(layout.AGES), AGE_GROUPS - 1)
+FIGURES_OF_AGE = np.minimum(np.arange(layout.AGES), AGE_GROUP_COUNT - 1)
 
 
 def each_draw(batch: Batch, options: NutritionSwitches) -> Iterator[Draw]:
     """The batch's draws, in order."""
-    return grouped.each_draw(batch, options, lambda p: (_bands(p, options), _effects(p, options)))
+    return kernel_driver.each_draw(
+        batch, options, lambda p: (_bands(p, options), _effects(p, options))
+    )
 
 
 def _bands(p: Values, options: NutritionSwitches) -> NDArray[np.void]:

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from sweep.errors import InputError, listing
 from sweep.inputs.dimensions import AGE_GROUPS
 from sweep.inputs.request import Needs
-from sweep.models import bmi, caps, cohort, disorders, hemoglobin
 from sweep.models.interface import Array, Batch, Model, Tallies, Values, location_and_values
 from sweep.models.open_cohort import demography
 from sweep.models.open_cohort.demography import OpenCohortSwitches
 from sweep.models.open_cohort.outputs import COMPARABLES, HEADLINES, LABELS, MEASURES, OUTPUTS
 from sweep.models.scenarios import BUILT_IN, Scenario
+from sweep.models.shared import bmi, caps, cohort, disorders, hemoglobin
 
 if TYPE_CHECKING:
     import pyarrow as pa
     import xarray as xr
 
-    from sweep.models.criteria import Criterion, Run, Skipped
+from sweep.models.interface import Criterion, Run, Skipped
 
 
 class OpenCohort(Model[OpenCohortSwitches]):

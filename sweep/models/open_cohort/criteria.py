@@ -8,26 +8,27 @@ import numpy as np
 import xarray as xr
 
 from kernels.constants import (
+    AGE_GROUP_COUNT,
     AGE_GROUP_YEARS,
-    AGE_GROUPS,
     DAYS_PER_YEAR,
     FIRST_AGE,
     OPEN_POSTPARTUM_DAYS,
 )
 from kernels.ensemble import Ensemble
-from sweep.models import cohort
-from sweep.models.birth_criteria import birth_criteria
-from sweep.models.cohort_criteria import yll_criteria
-from sweep.models.criteria import Criterion, Run, Skipped, share_of
+from sweep.models.checks.birth_records import birth_criteria
+from sweep.models.checks.closed_cohort import yll_criteria
+from sweep.models.checks.statements import share_of
+from sweep.models.interface import Criterion, Run, Skipped
 from sweep.models.open_cohort import demography
 from sweep.models.open_cohort.demography import OpenCohortSwitches
 from sweep.models.open_cohort.renewal import SteadyState, steady_state
-from sweep.models.open_cohort.sampled import ANEMIA_THRESHOLDS, disabled_share
+from sweep.models.open_cohort.sampled import ANEMIA_THRESHOLDS_BY_STATE, disabled_share
+from sweep.models.shared import cohort
 
 # How far a rate may lie from its input in one age group.
 _BY_AGE = 0.08
 # Events per unit of time at risk, of which a woman may have many.
-_rate = partial(share_of, among=math.inf)
+_rate = partial(share_of, at_risk=math.inf)
 
 
 def criteria(run: Run, options: OpenCohortSwitches) -> Iterator[Criterion | Skipped]:
@@ -153,7 +154,7 @@ def _fertility(
         "Time by state (pregnant)",
         by_state.sum("age_group"),
         (time * attainable(stated, renewal, 0.02) - unlived).sum("age_group"),
-        most=float(options.years),
+        max_per_woman=float(options.years),
         per=time.sum("age_group"),
         example={"state": "pregnant"},
         slack_all_ages=0.02,
@@ -192,9 +193,9 @@ def _fertility(
         "Total fertility rate",
         (live * per_birth).sum("age_group"),
         AGE_GROUP_YEARS * asfr.where(years > 0, 0).sum("age_group"),
-        most=per_birth.max("age_group"),
+        max_per_woman=per_birth.max("age_group"),
         per=1.0,
-        among=math.inf,
+        at_risk=math.inf,
         slack_all_ages=0.02,
     )
 
@@ -265,7 +266,7 @@ def _births_and_deaths(
 
 def _population(run: Run, options: OpenCohortSwitches, ds: xr.Dataset) -> Iterator[Criterion]:
     p, years = run.p, options.years
-    edges = FIRST_AGE + AGE_GROUP_YEARS * np.arange(AGE_GROUPS + 1)
+    edges = FIRST_AGE + AGE_GROUP_YEARS * np.arange(AGE_GROUP_COUNT + 1)
     younger = demography.share_younger(p, options, edges - np.arange(years + 1.0)[:, None])
     expected = run.batch.cohort_size * np.trapezoid(np.diff(younger, axis=-1), axis=1)
     mortality = np.maximum(
@@ -288,7 +289,7 @@ def _population(run: Run, options: OpenCohortSwitches, ds: xr.Dataset) -> Iterat
     by_level = ds["anemia_person_time"].sel(state="not_pregnant", drop=True)
     anemic, share = (
         by_level.drop_sel(anemia="not_anemic").sum("anemia"),
-        ensemble.share_below(ANEMIA_THRESHOLDS[:, 0, 0]),
+        ensemble.share_below(ANEMIA_THRESHOLDS_BY_STATE[:, 0, 0]),
     )
     # Anemic women are the likelier to have died in childbirth.
     selection = years * float(np.max(p.get("maternal_disorders_mortality", 0.0)))
@@ -298,8 +299,8 @@ def _population(run: Run, options: OpenCohortSwitches, ds: xr.Dataset) -> Iterat
         anemic,
         by_level.sum("anemia"),
         run.by_age(share),
-        most=float(years),
-        among=None,
+        max_per_woman=float(years),
+        at_risk=None,
         slack=selection,
         slack_all_ages=selection,
     )

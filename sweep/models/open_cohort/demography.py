@@ -7,10 +7,10 @@ from pydantic import Field
 
 from kernels import constants
 from kernels.constants import DAYS_PER_YEAR, OPEN_POSTPARTUM_DAYS
-from sweep.models import cohort, disorders, hemoglobin
-from sweep.models.cohort import CohortSwitches, StepDays, ratio
-from sweep.models.disorders import DisorderSwitches
 from sweep.models.interface import Array, Values
+from sweep.models.shared import cohort, disorders, hemoglobin
+from sweep.models.shared.cohort import CohortSwitches, StepDays, ratio
+from sweep.models.shared.disorders import DisorderSwitches
 
 # Those of `disorders.PARAMETERS` that each location must supply.
 DISORDER_RATES = tuple(
@@ -57,7 +57,9 @@ def entry_weights(p: Values, options: OpenCohortSwitches) -> Array:
 
 def share_younger(p: Values, options: OpenCohortSwitches, ages: Array) -> Array:
     """[draw, ...]: the share of the cohort that is under each of these ages at time 0."""
-    edges = constants.FIRST_AGE + constants.AGE_GROUP_YEARS * np.arange(constants.AGE_GROUPS + 1)
+    edges = constants.FIRST_AGE + constants.AGE_GROUP_YEARS * np.arange(
+        constants.AGE_GROUP_COUNT + 1
+    )
     knots = [edges[0] - options.years, *edges]
     return np.array(
         [np.interp(ages, knots, np.cumsum([0, *e]) / e.sum()) for e in entry_weights(p, options)]

@@ -1,8 +1,8 @@
 """What the open cohort stores, and what its summaries show."""
 
 from kernels.constants import AGE_GROUP_YEARS
-from sweep.models import cohort, measures
 from sweep.models.interface import Measure, Output
+from sweep.models.shared import cohort, measures
 
 LABELS = {
     "state": ("not_pregnant", "pregnant", "parturition", "postpartum"),

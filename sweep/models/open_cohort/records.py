@@ -10,11 +10,11 @@ from kernels.jit import Records
 from kernels.open_cohort import run
 from kernels.streams import uniforms
 from sweep.errors import InputError, listing
-from sweep.models import bmi
-from sweep.models.births import birth_table
 from sweep.models.interface import Batch
 from sweep.models.open_cohort.demography import OpenCohortSwitches
 from sweep.models.open_cohort.sampled import Cohort, each_cohort
+from sweep.models.shared import bmi
+from sweep.models.shared.births import birth_table
 
 _WOMAN_YEARS_AT_ONCE = 2**20
 

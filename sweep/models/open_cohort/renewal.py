@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels import constants
-from kernels.constants import AGE_GROUP_YEARS, AGE_GROUPS, DAYS_PER_YEAR, FIRST_AGE
-from sweep.models import cohort
+from kernels.constants import AGE_GROUP_COUNT, AGE_GROUP_YEARS, DAYS_PER_YEAR, FIRST_AGE
 from sweep.models.interface import Array, Values
 from sweep.models.open_cohort import demography
 from sweep.models.open_cohort.demography import OpenCohortSwitches
+from sweep.models.shared import cohort
 
 _STEPS_PER_YEAR = 52
 _STEP_DAYS = DAYS_PER_YEAR / _STEPS_PER_YEAR
@@ -21,7 +21,7 @@ _STEP_DAYS = DAYS_PER_YEAR / _STEPS_PER_YEAR
 _AGES = (
     FIRST_AGE
     - 1
-    + (np.arange((AGE_GROUPS * AGE_GROUP_YEARS + 1) * _STEPS_PER_YEAR) + 0.5) / _STEPS_PER_YEAR
+    + (np.arange((AGE_GROUP_COUNT * AGE_GROUP_YEARS + 1) * _STEPS_PER_YEAR) + 0.5) / _STEPS_PER_YEAR
 )
 _LAGS = np.arange(_STEPS_PER_YEAR)
 
@@ -43,7 +43,7 @@ def steady_state(p: Values, options: OpenCohortSwitches) -> SteadyState:
     delay = options.step_days / 2
     by_term /= (1 + hazard * delay / DAYS_PER_YEAR)[..., None]
     bands = (_AGES + demography.age_shift_years(p, options)[:, None] - FIRST_AGE) // AGE_GROUP_YEARS
-    rows = np.clip(bands + 1, 0, AGE_GROUPS + 1).astype(int)[..., None]
+    rows = np.clip(bands + 1, 0, AGE_GROUP_COUNT + 1).astype(int)[..., None]
     rate = (
         np.take_along_axis(np.pad(by_term, ((0, 0), (1, 1), (0, 0))), rows, axis=1)
         / _STEPS_PER_YEAR
@@ -99,7 +99,7 @@ def _by_age_group(p: Values, options: OpenCohortSwitches, by_age: Array) -> Arra
     women = demography.share_younger(p, options, _AGES) - demography.share_younger(
         p, options, _AGES - options.years
     )
-    shape = (len(women), AGE_GROUPS, -1)
+    shape = (len(women), AGE_GROUP_COUNT, -1)
     weighted, weights = (
         each[:, _STEPS_PER_YEAR:].reshape(shape).sum(axis=-1) for each in (women * by_age, women)
     )

@@ -13,14 +13,14 @@ from kernels.open_cohort import layout, run
 from kernels.open_cohort.clock import person_years
 from kernels.random import rank_cut
 from kernels.streams import key_record
-from sweep.models import cohort, disorders, hemoglobin
 from sweep.models.interface import Array, Batch, Tallies, Values
 from sweep.models.open_cohort import demography
 from sweep.models.open_cohort.demography import OpenCohortSwitches
+from sweep.models.shared import cohort, disorders, hemoglobin
 
 # [age_group, pregnant, level]
-ANEMIA_THRESHOLDS = np.stack([constants.ANEMIA_THRESHOLDS] * 2, axis=1)
-ANEMIA_THRESHOLDS[1:, 0] = constants.ANEMIA_THRESHOLDS_NOT_PREGNANT
+ANEMIA_THRESHOLDS_BY_STATE = np.stack([constants.ANEMIA_THRESHOLDS] * 2, axis=1)
+ANEMIA_THRESHOLDS_BY_STATE[1:, 0] = constants.ANEMIA_THRESHOLDS_NOT_PREGNANT
 _INITIALIZATIONS = {
     "burn_in": layout.BURN_IN,
     "prevalence": layout.PREVALENCE,
@@ -71,7 +71,7 @@ def outputs(
     """From the kernel's TALLY."""
     years, ill = (person_years(ledger[name], ledger.ndim - 1) for name in ("anemia", "disorder"))
     ledger = ledger[..., :-1]
-    with_disorder = ill[..., None] * np.eye(layout.STATES)[layout.PARTURITION]
+    with_disorder = ill[..., None] * np.eye(layout.STATE_COUNT)[layout.PARTURITION]
     without = years.sum(axis=-1) - with_disorder
     anemia_ylds = anemia_weights * (years * disabled_share(options)[:, None]).sum(axis=-2)[..., 1:]
     # The first cause is maternal disorders, and the last is other causes.
@@ -98,7 +98,7 @@ def _bands(p: Values, options: OpenCohortSwitches) -> Records:
     bands = np.zeros(p["population"].shape, layout.BAND)
     if demography.has_disorders(p):
         bands["risks"] = disorders.calibrate(p, options, hemoglobin.untreated(p)).records()
-    bands["anemia_thresholds"] = ANEMIA_THRESHOLDS
+    bands["anemia_thresholds"] = ANEMIA_THRESHOLDS_BY_STATE
     bands["partial_term_cut"] = rank_cut(cohort.partial_term_shares(p))
     bands["stillbirth_risk"] = demography.stillbirth_risks(p, options)
     bands["state_cuts"] = rank_cut(demography.state_shares(p, options).cumsum(axis=-1))

@@ -22,15 +22,15 @@ _ROUNDING = 1e-12
 _KEPT_BYTES = 64 * 2**20
 
 
-def digest(figures: xr.Dataset) -> str:
+def digest(parameters: xr.Dataset) -> str:
     """A fingerprint of the values."""
     hasher = hashlib.sha256()
-    for name, values in sorted(values_of(figures).items()):
+    for name, values in sorted(values_of(parameters).items()):
         hasher.update(name.encode() + values.astype("<f8").tobytes())
     return hasher.hexdigest()[:16]
 
 
-def stored_figures(store: Store, location: str) -> xr.Dataset | None:
+def stored_parameters(store: Store, location: str) -> xr.Dataset | None:
     """A location's parameters as stored; None if any are lost."""
     row, variables = store.config.locations.index(location), {}
     for array in store.group("parameters"):
@@ -57,7 +57,7 @@ def _differing(stored: xr.Dataset, fresh: xr.Dataset) -> list[str]:
 
 
 @dataclass
-class Figures:
+class RunParameters:
     """The parameters of `config`: what was asked for, together with what `store` holds."""
 
     inputs: InputsLike
@@ -71,17 +71,17 @@ class Figures:
         """One location's, for every draw. Only the first few are kept: the rest are read again."""
         if location in self._kept:
             return self._kept[location]
-        figures = self._gather(location)
-        self._room -= figures.nbytes
+        parameters = self._gather(location)
+        self._room -= parameters.nbytes
         if self._room >= 0:
-            self._kept[location] = figures
-        return figures
+            self._kept[location] = parameters
+        return parameters
 
     def _gather(self, location: str) -> xr.Dataset:
         store = self.store
         if store is None or location not in store.config.locations:
             return self._sample(location, self.config.draws)
-        stored = stored_figures(store, location)
+        stored = stored_parameters(store, location)
         if stored is None:
             return self._replace_lost(store, location)
         new = list(self.config.draws[len(store.config.draws) :])

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from sweep.models import cohort
-from sweep.models.criteria import Criterion, Run, same_in, share_of
-from sweep.models.interface import Array
+from sweep.models.checks.statements import same_in, share_of
+from sweep.models.interface import Array, Criterion, Run
+from sweep.models.shared import cohort
 
 NO_BASELINE = "they describe the baseline scenario, which was not run"
 
@@ -23,7 +23,7 @@ def cohort_criteria(
         target = expected * run.by_age(cohort.ratio(of, rate.pregnancies))
         if not by_age:
             counted, target = counted.sum("age_group"), target.sum("age_group")
-        return Criterion(id, quantity, counted, target, most=1.0)
+        return Criterion(id, quantity, counted, target, max_per_woman=1.0)
 
     if by_age:
         example = {"age_group": "25_to_29"}

@@ -7,16 +7,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from kernels.constants import HEMOGLOBIN_FLOOR
 from kernels.ensemble import Ensemble
-from sweep.models.cohort import ratio
 from sweep.models.interface import Array, Batch, Tallies, Values
 from sweep.models.scenarios import Scenario
+from sweep.models.shared.cohort import ratio
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 # More cuts, in standard deviations from the mean, so that the density is smooth across each cell.
 _GRID = (-22, -15, -11, -8, -6, -4.5, -3.5, -2.5, -1.7, -1, -0.3, 0.4, 1.1, 1.8, 2.6, 4, 7)
 
 
-class Cells:
+class Quadrature:
     """Arrays are by [draw, age_group, cell]. The first cell is the women on the floor."""
 
     def __init__(self, p: Values, cuts: Iterable[ArrayLike]) -> None:

@@ -1,4 +1,4 @@
-"""One location's results as figures. The report and `sweep.plots` both draw them here."""
+"""One location's results as plots. The report and `sweep.plots` both draw them here."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -22,7 +22,7 @@ from sweep.store.results import Results
 _ANEMIA_COLOURS = ("#9ecae1", "#3182bd", "#08306b")
 
 
-class Figures:
+class Plotter:
     """Each analysis is made once, when first needed."""
 
     def __init__(

@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from kernels.constants import BMI_ANEMIA_THRESHOLD
 from kernels.random import rank_cut
-from sweep.models import hemoglobin
-from sweep.models.cohort import rates, ratio
 from sweep.models.interface import Array, Values
+from sweep.models.shared import hemoglobin
+from sweep.models.shared.cohort import rates, ratio
 
 PARAMETERS = ("low_bmi_given_hemoglobin_below_100", "low_bmi_given_hemoglobin_above_100")
 # What each `bmi_anemia` label is; and the label by [low BMI, anemic].

@@ -13,10 +13,10 @@ from pydantic import Field
 from kernels.constants import HEMOGLOBIN_TMREL, SEVERE_ANEMIA_RISK_THRESHOLD
 from kernels.disorders import RISKS
 from kernels.random import rank_cut
-from sweep.models import caps, hemoglobin
-from sweep.models.cohort import rates, ratio
-from sweep.models.hemoglobin import Exposure
 from sweep.models.interface import Array, Switches, Values
+from sweep.models.shared import caps, hemoglobin
+from sweep.models.shared.cohort import rates, ratio
+from sweep.models.shared.hemoglobin import Exposure
 
 PARAMETERS = (
     "maternal_disorders_incidence",

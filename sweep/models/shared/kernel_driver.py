@@ -10,9 +10,9 @@ from kernels.coverage import Tables
 from kernels.jit import Record, Records
 from kernels.random import rank_cut
 from kernels.streams import key_record
-from sweep.models.cohort import CohortSwitches, cohort_table
 from sweep.models.interface import Batch, Tallies, Values
 from sweep.models.scenarios import coverage_segments
+from sweep.models.shared.cohort import CohortSwitches, cohort_table
 
 # Bounds the memory of seeds x scenarios x groups.
 _GROUPS_AT_ONCE = 4096

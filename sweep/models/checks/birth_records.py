@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 
 from sweep.inputs.dimensions import LABELS, LBWSG_CATEGORIES
-from sweep.models import cohort
-from sweep.models.criteria import Criterion, Run, Skipped, share_of
+from sweep.models.checks.statements import share_of
+from sweep.models.interface import Criterion, Run, Skipped
+from sweep.models.shared import cohort
 
 # The category of each whole week and 500 g. A point in none, which float32 can round a birth at
 # the very edge of one into, counts in a last one.

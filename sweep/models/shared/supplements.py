@@ -8,9 +8,9 @@ from pydantic import Field
 
 from kernels.constants import PARTIAL_TERM_WEEKS, SUPPLEMENT_START_DAY
 from sweep.errors import InputError
-from sweep.models import bmi, cohort, hemoglobin
 from sweep.models.interface import Array, Switches, Values
 from sweep.models.scenarios import Scenario
+from sweep.models.shared import bmi, cohort, hemoglobin
 
 PARAMETERS = (
     "baseline_ifa_coverage",

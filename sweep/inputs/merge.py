@@ -9,7 +9,7 @@ import numpy as np
 
 from sweep.errors import InputError, listing
 from sweep.inputs.entries import Entry, checked
-from sweep.inputs.layers import Figure, Layer, all_cells, cell_name
+from sweep.inputs.layers import CellEntries, Layer, all_cells, cell_name
 from sweep.inputs.names import GLOBAL
 from sweep.inputs.parameters import PARAMETERS
 from sweep.inputs.request import Needs
@@ -28,11 +28,11 @@ CONVERSIONS = {
 
 
 @dataclass
-class Figures:
-    """By parameter."""
+class MergedInputs:
+    """What every source together gives one location, by parameter."""
 
     location: str
-    given: dict[str, Figure] = field(default_factory=dict)
+    given: dict[str, CellEntries] = field(default_factory=dict)
     # Parameters that CONVERSIONS makes from given ones.
     converted: list[str] = field(default_factory=list)
     # The cells that nothing supplies.
@@ -49,9 +49,9 @@ class Stack:
     needs: Needs
     borrow_from: str | None
 
-    def figures(self, location: str) -> Figures:
+    def figures(self, location: str) -> MergedInputs:
         """All that a run needs of a location, or the gaps."""
-        found = Figures(location)
+        found = MergedInputs(location)
         wanted = [*self.needs.required, *self.needs.optional, CORRELATION]
         for name in dict.fromkeys(wanted):
             figure = self._own(location, name)
@@ -68,7 +68,7 @@ class Stack:
                 found.gaps[name] = gaps
         return _checked(found)
 
-    def note_partial_files(self, location: str, figures: Figures) -> None:
+    def note_partial_files(self, location: str, figures: MergedInputs) -> None:
         """Say where a user's file leaves some age groups to the built-in one."""
         for name, figure in figures.given.items():
             theirs = _stacked(self.users, location, name)
@@ -87,7 +87,7 @@ class Stack:
                     listing(cell_name(name, cell) for cell in sorted(kept)),
                 )
 
-    def _own(self, location: str, name: str) -> Figure:
+    def _own(self, location: str, name: str) -> CellEntries:
         built_in = _stacked([self.built_in], location, self.needs.variants.get(name, name))
         return built_in | _stacked(self.users, location, name)
 
@@ -95,7 +95,7 @@ class Stack:
         base = CONVERSIONS.get(name, ("",))[0]
         return bool(base) and len(self._own(location, base)) == len(all_cells(base))
 
-    def _borrowed(self, location: str, name: str) -> Figure:
+    def _borrowed(self, location: str, name: str) -> CellEntries:
         if self.borrow_from in (None, location):
             return {}
         figure = self._own(self.borrow_from, name)
@@ -107,8 +107,8 @@ class Stack:
         }
 
 
-def _stacked(layers: Sequence[Layer], location: str, name: str) -> Figure:
-    figure: Figure = {}
+def _stacked(layers: Sequence[Layer], location: str, name: str) -> CellEntries:
+    figure: CellEntries = {}
     for each in layers:
         figure |= each.get((GLOBAL, name), {}) | each.get((location, name), {})
     return figure
@@ -123,7 +123,7 @@ def central(entry: Entry) -> float:
     return float(given[0] + np.mean(given - given[0])) if given.size else math.nan
 
 
-def _as_rates(figure: Figure, population: Mapping[tuple[int, ...], Entry]) -> Figure:
+def _as_rates(figure: CellEntries, population: Mapping[tuple[int, ...], Entry]) -> CellEntries:
     rates = dict(figure)
     for cell, entry in figure.items():
         if entry.is_count:
@@ -138,7 +138,7 @@ def _as_rates(figure: Figure, population: Mapping[tuple[int, ...], Entry]) -> Fi
     return rates
 
 
-def _checked(figures: Figures) -> Figures:
+def _checked(figures: MergedInputs) -> MergedInputs:
     _require_no_blanks(figures)
     population = figures.given.get("population", {})
     for name, figure in figures.given.items():
@@ -154,7 +154,7 @@ def _checked(figures: Figures) -> Figures:
     return figures
 
 
-def _require_no_blanks(figures: Figures) -> None:
+def _require_no_blanks(figures: MergedInputs) -> None:
     """Name them all at once, as in a template that is half filled in."""
     entries = (entry for figure in figures.given.values() for entry in figure.values())
     blanks = {e.place: e for e in entries if e.draws is None and math.isnan(e.mean)}
@@ -165,7 +165,7 @@ def _require_no_blanks(figures: Figures) -> None:
         raise first.fault(f"has a blank value{more}. Fill in each blank, or delete its row")
 
 
-def _require_whole(exposure: Figure) -> None:
+def _require_whole(exposure: CellEntries) -> None:
     for sex, label in enumerate(("female", "male")):
         entries = [entry for cell, entry in exposure.items() if cell[0] == sex]
         if abs((total := math.fsum(map(central, entries))) - 1) > 0.01:
@@ -176,7 +176,7 @@ def _require_whole(exposure: Figure) -> None:
             )
 
 
-def require_no_gaps(by_location: Sequence[Figures]) -> None:
+def require_no_gaps(by_location: Sequence[MergedInputs]) -> None:
     """Name all that is missing at once."""
     lacking = [figures for figures in by_location if figures.gaps]
     if not lacking:

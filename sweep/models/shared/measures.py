@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from sweep.models.cohort import ANEMIA_LEVELS
 from sweep.models.interface import Measure, Tally
+from sweep.models.shared.cohort import ANEMIA_LEVELS
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.constants import DAYS_PER_YEAR, PARTIAL_TERM_WEEKS, SUPPLEMENT_START_DAY
-from sweep.models import cohort, supplements
 from sweep.models.interface import Array, Values
+from sweep.models.shared import cohort, supplements
 
 # Each supplement's arm, and each outcome's term.
 ARM, TERM = [0, 1, 1, 1], [0, 0, 1]

@@ -6,22 +6,22 @@ from numpy.typing import NDArray
 
 from kernels.constants import PRETERM_WEEKS
 from sweep.inputs.dimensions import LABELS
-from sweep.models.cohort import OUTCOMES
 from sweep.models.scenarios import SUPPLEMENTS
+from sweep.models.shared.cohort import OUTCOMES
 
-Column = NDArray[np.generic]
+_PerBirth = NDArray[np.generic]
 
 
 def birth_table(
     *,
-    maternal_id: Column,
-    stillborn: Column,
-    male: Column,
-    birth_weight_g: Column,
-    gestation_weeks: Column,
-    bmi_anemia: Column,
-    supplement: Column,
-    shifted_weight_g: Column,
+    maternal_id: _PerBirth,
+    stillborn: _PerBirth,
+    male: _PerBirth,
+    birth_weight_g: _PerBirth,
+    gestation_weeks: _PerBirth,
+    bmi_anemia: _PerBirth,
+    supplement: _PerBirth,
+    shifted_weight_g: _PerBirth,
     shifted_gestation_weeks: NDArray[np.floating],
 ) -> pa.Table:
     """One row per birth. `bmi_anemia` and `supplement` are positions among their labels."""
@@ -41,5 +41,5 @@ def birth_table(
     )
 
 
-def _words(positions: Column, labels: tuple[object, ...]) -> pa.Array:
+def _words(positions: _PerBirth, labels: tuple[object, ...]) -> pa.Array:
     return pa.DictionaryArray.from_arrays(positions.astype(np.int8), list(labels), safe=False)

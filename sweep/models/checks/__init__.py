@@ -1,0 +1,1 @@
+"""Criteria of `sweep check` that several models meet, and ways of stating one."""

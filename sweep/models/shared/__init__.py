@@ -1,0 +1,1 @@
+"""The epidemiology that several models have in common."""
