@@ -8,7 +8,13 @@ BIN := $(VENV)/bin
 comma := ,
 quoted = '$(subst ','\'',$(1))'
 
-.PHONY: sweep test test-slow test-slurm lint bench docs
+PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# uv is many times faster, but only pip knows a site's own package index.
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(2) \
+  --constraint requirements.lock --editable '$(1)' >&2 \
+  || $(PIP) --constraint requirements.lock --editable '$(1)' >&2
+
+.PHONY: sweep test test-lowest test-slow test-slurm lint bench docs lock
 
 sweep: $(VENV)/installed
 	@$(BIN)/sweep run $(if $(CONFIG),$(call quoted,$(CONFIG))) \
@@ -17,6 +23,10 @@ sweep: $(VENV)/installed
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 $(ARGS)
+
+# On the oldest version of each library that pyproject.toml allows.
+test-lowest: $(VENV)-lowest/installed
+	$(VENV)-lowest/bin/pytest -q -n auto --maxprocesses 4 $(ARGS)
 
 # Killed runs, a browser, other processors and the manual's examples. Needs Chromium.
 test-slow: $(VENV)/installed-dev
@@ -37,15 +47,27 @@ bench: $(VENV)/installed-dev
 docs: $(VENV)/installed-dev
 	$(BIN)/python -m tests.reference_page
 
-$(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "draw-sweeper needs Python 3.11 or later. Name one: make PYTHON=python3.11 ...")'
-	@$(PYTHON) -m venv $(VENV)
+# Rewrites the lock file, keeping each version that is still allowed. ARGS=--upgrade takes the newest.
+lock: | $(BIN)/uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-annotate \
+	  --custom-compile-command "make lock" --output-file requirements.lock pyproject.toml $(ARGS)
 
-$(VENV)/installed: pyproject.toml | $(BIN)/pip
-	@echo "Installing into $(VENV). This takes a few minutes, once." >&2
-	@$(BIN)/pip install --quiet --disable-pip-version-check --editable . >&2
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "draw-sweeper needs Python 3.11 or later. Name one: make PYTHON=python3.11 ...")'
+	@echo "Installing into $(VENV), once." >&2
+	@$(PYTHON) -m venv $(VENV)
+	@$(PIP) --constraint requirements.lock uv >&2
+
+$(VENV)/installed: pyproject.toml requirements.lock | $(BIN)/uv
+	@$(call install,.)
 	@touch $@
 
-$(VENV)/installed-dev: pyproject.toml | $(BIN)/pip
-	@$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]' >&2
+$(VENV)/installed-dev: pyproject.toml requirements.lock | $(BIN)/uv
+	@$(call install,.[dev],--compile-bytecode)
 	@touch $(VENV)/installed $@
+
+$(VENV)-lowest/installed: pyproject.toml | $(BIN)/uv
+	@$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)-lowest
+	@$(BIN)/uv pip install --quiet --python $(VENV)-lowest --compile-bytecode \
+	  --resolution lowest-direct --editable '.[dev]'
+	@touch $@

@@ -31,6 +31,9 @@ DECISIONS = (
     "hemoglobin",
 )
 LIFE_TABLE_AGES = 61
+# Within an age group, the density of ages is two straight lines. In units of the group's five
+# years, a row has the first's width and share of women, then each one's first height and slope.
+UNIFORM_AGES = np.tile([1.0, 1.0, 1.0, 0.0, 1.0, 0.0], (AGE_GROUP_COUNT, 1))
 _STRATA = 2 * AGE_GROUP_COUNT
 _INTAKE = 4 * BLOCK
 
@@ -39,6 +42,7 @@ COHORT = np.dtype(
         ("band_cuts", "i4", AGE_GROUP_COUNT),
         ("partial_term_cuts", "i4", AGE_GROUP_COUNT),
         ("life_expectancy", "f8", LIFE_TABLE_AGES),
+        ("age_tilts", "f8", UNIFORM_AGES.shape),
         ("births", lbwsg.BIRTHS),
         ("hemoglobin", "f4", (AGE_GROUP_COUNT, hemoglobin.KNOTS)),
     ],
@@ -76,6 +80,7 @@ def cohort_table(
     band_shares: Array,
     partial_term_shares: Array,
     life_expectancy: Array,
+    age_tilts: Array,
     births: Record,
     hemoglobin_mean: Array,
     hemoglobin_sd: Array,
@@ -86,6 +91,7 @@ def cohort_table(
         band_cuts=rank_cut(np.cumsum(band_shares)),
         partial_term_cuts=rank_cut(partial_term_shares),
         life_expectancy=life_expectancy,
+        age_tilts=age_tilts,
         births=births,
         hemoglobin=hemoglobin.quantile_table(hemoglobin_mean, hemoglobin_sd),
     )
@@ -179,9 +185,20 @@ def partial_term_weeks(u_gestation: Scalar) -> Scalar:
 
 
 @formula
-def age_years(keys: Record, woman: Scalar, band: Scalar) -> Scalar:
-    """Her age, uniform within her age group."""
-    return FIRST_AGE + AGE_GROUP_YEARS * (band + np.float64(uniform(keys.age, woman)))
+def share_of_age_group(cohort: Record, keys: Record, woman: Scalar, band: Scalar) -> Scalar:
+    """How far through her age group she is. With UNIFORM_AGES, it is exactly her uniform."""
+    u, tilt = np.float64(uniform(keys.age, woman)), cohort.age_tilts[band]
+    second = u >= tilt[1]
+    start, rest = (tilt[0], u - tilt[1]) if second else (0.0, u)
+    height, slope = (tilt[4], tilt[5]) if second else (tilt[2], tilt[3])
+    return float32(start + 2 * rest / (height + np.sqrt(max(height**2 + 2 * slope * rest, 0.0))))
+
+
+@formula
+def age_years(cohort: Record, keys: Record, woman: Scalar, band: Scalar) -> Scalar:
+    """Her exact age."""
+    passed = np.float64(share_of_age_group(cohort, keys, woman, band))
+    return FIRST_AGE + AGE_GROUP_YEARS * (band + passed)
 
 
 @formula

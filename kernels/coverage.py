@@ -16,8 +16,7 @@ from kernels.jit import Record, Records, stage
 from kernels.random import rank
 
 DECISIONS = ("bmi", "ifa")
-SUPPLEMENTS = 4  # none, IFA, MMS, BEP
-ARMS = 2  # without and with a supplement: all three do the same for mothers
+ARMS = 2  # without and with a supplement: all do the same for mothers
 BAND_FIELDS = [("low_bmi_cut_anemic", "i4"), ("low_bmi_cut_not_anemic", "i4")]
 WOMEN_FIELDS = [
     ("group", "u4", BLOCK),  # 2 · segment + low BMI
@@ -34,6 +33,11 @@ class Tables(NamedTuple):
     effects: Record
     # The ranks of `u_ifa` that separate its segments.
     coverage_cuts: NDArray[np.int32]
+
+    @property
+    def supplements(self) -> int:
+        """How many there are, counting none as one. Each number is compiled apart."""
+        return len(self.effects["stillbirth_risk"])
 
     @property
     def groups(self) -> int:

@@ -1,4 +1,7 @@
-"""The public functions. Each raises InputError for bad input, and RunError for a known failure."""
+"""The public functions. Each raises InputError for bad input, and RunError for a known failure.
+
+In the examples, `results` is `sweep.run(locations="ethiopia", method="expected")`.
+"""
 
 import logging
 from collections.abc import Mapping, Sequence
@@ -28,12 +31,26 @@ def run(
     client: Any | None = None,
     **keys: Any,
 ) -> xr.Dataset:
-    """Run a sweep, and return its tallies as a lazy dataset.
+    """Run a sweep, or finish or extend one.
 
-    `config` is a YAML file, a built-in name or a mapping. Any configuration key may be given as a
-    keyword, which wins over it; `inputs` may also be a dataset like that of `load_inputs`.
-    A store at `out` is resumed or extended. Without `out`, the results stay in memory.
-    `client` is a Dask client to run on.
+    Args:
+        config: A YAML file, a built-in name such as `"ihme"`, a results store to repeat, or a
+            mapping of configuration keys.
+        out: The Zarr store to write. If it exists, only what it lacks is computed. Without it,
+            the results stay in memory.
+        overwrite: Replace the store at `out`.
+        client: A Dask client to run on.
+        **keys: Any configuration key, such as `locations`, `draws` or `model`. These win over
+            `config`. `inputs` may also be a dataset like that of `load_inputs`.
+
+    Returns:
+        A lazy dataset of tallies by `location`, `draw`, `scenario`, `seed`, `age_group` and
+        strata. Multiplying by its `weight` scales one seed's tallies to the nation.
+
+    Example:
+        >>> results = sweep.run(locations="ethiopia", draws=3, seeds=2, cohort_size=1000)
+        >>> results["deaths"].dims
+        ('location', 'draw', 'scenario', 'seed', 'age_group')
     """
     path = None if out is None else Path(out)
     return to_dataset(study(config, **keys).run(path, overwrite, client))
@@ -47,12 +64,25 @@ def summarize(
     per: float | None = None,
     partial: bool = False,
 ) -> xr.Dataset:
-    """National figures per year: a variable per measure, by location, scenario and `statistic`.
+    """Reduce tallies to national figures per year, with 95% uncertainty intervals.
 
-    The statistics are `mean`, `lower` and `upper` (95%), across draws. With `versus`, each measure
-    is the amount averted: that scenario's less each one's. `by` adds strata, and leaves out the
-    measures that lack them. `per` gives rates per that many pregnancies, or woman-years in the
-    open cohort. `partial` accepts an unfinished store, and uses its complete draws.
+    Args:
+        results: A store's path, or the dataset from `run` or `xarray.open_zarr`, whole or cut
+            down with `.sel`.
+        versus: A scenario to compare with. Each measure is then the amount averted: that
+            scenario's less each one's, within each draw.
+        by: Strata to split by, such as `"age_group"`. Measures that lack them are left out.
+        per: Give rates per this many pregnancies, or woman-years in the open cohort.
+        partial: Accept an unfinished store, and use its complete draws.
+
+    Returns:
+        A variable per measure, by `location`, `scenario`, any strata and `statistic`. The
+        statistics are `mean`, `lower` and `upper`, across draws.
+
+    Example:
+        >>> averted = sweep.summarize(results, versus="baseline")
+        >>> round(averted["stillbirths"].sel(scenario="mms", statistic="mean").item(), -2)
+        5600.0
     """
     strata = [by] if isinstance(by, str) else list(by or ())
     found = summary.summarize(open_results(results, partial=partial), versus, strata, per)
@@ -68,7 +98,23 @@ def load_inputs(
     config: str | Path | Mapping[str, Any] | None = None,
     **keys: Any,
 ) -> xr.Dataset:
-    """The parameters that the same arguments give `run`, by location, draw and age group."""
+    """Load the parameters that the same arguments would give `run`, to look at or to edit.
+
+    Args:
+        locations: One or more names or Global Burden of Disease ids.
+        draws: A count N, meaning the labels 0 to N−1, or a list of labels.
+        config: As in `run`.
+        **keys: As in `run`.
+
+    Returns:
+        A variable per parameter, by `location`, `draw` and its own dimensions, with its unit,
+        source and grade as attributes. `run(inputs=...)` takes it back.
+
+    Example:
+        >>> parameters = sweep.load_inputs("ethiopia", draws=1, uncertainty=False)
+        >>> parameters["ifa_hemoglobin_shift"].item()
+        7.8
+    """
     found = study(config, locations=locations, draws=draws, **keys)
     found.inputs.require_complete()
     return found.inputs.dataset(found.config.draws)
@@ -85,12 +131,30 @@ def economics(
     budget: float | Sequence[float] | None = None,
     saturation: Mapping[str, float | str] | None = None,
 ) -> xr.Dataset:
-    """Costs, burden, ratios, the chance of being best and the value of information.
+    """Compare the scenarios' costs and effects, and find the best mix for a budget.
 
-    `objective` is `dalys` or `deaths`. `count` is some of `mothers`, `stillbirths` and `newborns`;
-    by default there is a `perspective` for the first, the first two and all three. `unit_costs`
-    are USD by product. With one or more `budget`s in USD a year, the best mix for each is added,
-    within the `saturation` of each product or of `any`. docs/economics.md lists the variables.
+    Args:
+        results: A store's path, or the dataset from `run` or `xarray.open_zarr`, whole or cut
+            down with `.sel`.
+        objective: What to avert: `"dalys"` (disability-adjusted life years) or `"deaths"`.
+        count: Whose burden counts: some of `"mothers"`, `"stillbirths"` and `"newborns"`. By
+            default there is a `perspective` for the first, the first two, and all three.
+        unit_costs: Prices in USD by product, in place of those stored with the run.
+        discount_rate: For years of life, as 0.03 for 3% a year.
+        willingness_to_pay: USD per DALY or death averted, at which to find the chance that each
+            scenario is best.
+        budget: One or more yearly budgets in USD, for each of which to find the best mix.
+        saturation: The highest coverage that a mix may give a product, or `"any"`: a share, or
+            `"anc1"` for the reach of antenatal care.
+
+    Returns:
+        `cost`, `averted`, `icer` (the incremental cost-effectiveness ratio), `probability_best`
+        and more, by `location`, `perspective` and `scenario`. docs/economics.md lists them all.
+
+    Example:
+        >>> found = sweep.economics(results, count="mothers", unit_costs={"mms": 2})
+        >>> found["status"].sel(scenario="mms").item()
+        'dominated'
     """
     settings = economic_analysis.Settings(
         objective,
@@ -111,9 +175,23 @@ def drivers(
     scenario: str | None = None,
     versus: str | None = None,
 ) -> pd.DataFrame:
-    """Each location's parameters, by their share of the variance in an amount averted.
+    """Rank the parameters by their share of the variance in an amount averted.
 
-    By default that is of `mms` against `baseline`. With too few draws, there are no rows.
+    Args:
+        results: A store's path, or the dataset from `run` or `xarray.open_zarr`, whole or cut
+            down with `.sel`.
+        measure: A measure of `summarize`.
+        scenario: The one whose effect to explain. By default, the one that the report explains.
+        versus: The comparator; by default `"baseline"`. If it is `scenario`, the total is
+            explained instead.
+
+    Returns:
+        A row per location and parameter, largest `share` first, with the parameter's grades.
+        With too few draws there are no rows, and a warning says how many are needed.
+
+    Example:
+        >>> sweep.drivers(results, "stillbirths")["parameter"][0]
+        'mms_stillbirth_rr and bep_stillbirth_rr'
     """
     found = driver_analysis.by_location(open_results(results), measure, scenario, versus)
     for location, each in found.items():

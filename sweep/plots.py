@@ -1,8 +1,8 @@
 """The report's plots, as functions that return a Matplotlib figure.
 
-Each takes a store's path or the dataset from `sweep.run`. With several locations, choose one with
-`location`. The economic ones count everybody unless `count` says whom, and take the `objective`,
-`unit_costs` and `discount_rate` of `sweep.economics`.
+Each takes `results`, a store's path or the dataset from `sweep.run`. If that has several
+locations, `location` chooses one. The economic plots also take the `objective`, `count`,
+`unit_costs` and `discount_rate` of `sweep.economics`, and count everybody by default.
 """
 
 from collections.abc import Sequence
@@ -48,7 +48,21 @@ def averted(
     versus: str | None = None,
     location: str | None = None,
 ) -> Figure:
-    """A forest plot of what each scenario averts, by default against baseline."""
+    """Plot what each scenario averts.
+
+    Args:
+        results: A store's path, or the dataset from `sweep.run`.
+        measure: A measure of `sweep.summarize`.
+        versus: The comparator; by default `"baseline"`.
+        location: Which to draw, if there are several.
+
+    Returns:
+        A forest plot of means and 95% intervals.
+
+    Example:
+        >>> sweep.plots.averted(results, "stillbirths").get_suptitle()
+        'Stillbirths averted'
+    """
     return _plotter(results, location, versus).averted(measure)
 
 
@@ -59,32 +73,97 @@ def burden(
     by: str | None = None,
     location: str | None = None,
 ) -> Figure:
-    """A measure in each scenario; or in baseline, by `age_group` or another stratum."""
+    """Plot a measure in each scenario, or in the baseline by a stratum.
+
+    Args:
+        results: A store's path, or the dataset from `sweep.run`.
+        measure: A measure of `sweep.summarize`.
+        by: `"age_group"`, or another stratum.
+        location: Which to draw, if there are several.
+
+    Returns:
+        A forest plot of means and 95% intervals.
+
+    Example:
+        >>> sweep.plots.burden(results, "maternal_deaths", by="age_group").get_suptitle()
+        'Maternal deaths by age group'
+    """
     plotter = _plotter(results, location)
     return plotter.by_stratum(measure, by) if by else plotter.totals(measure)
 
 
 def anemia(results: ResultsLike, *, location: str | None = None) -> Figure:
-    """Anemia in pregnancy in each scenario, by severity."""
+    """Plot anemia in pregnancy in each scenario.
+
+    Args:
+        results: A store's path, or the dataset from `sweep.run`.
+        location: Which to draw, if there are several.
+
+    Returns:
+        Bars, divided by severity.
+
+    Example:
+        >>> sweep.plots.anemia(results).get_suptitle()
+        'Anemia in pregnancy'
+    """
     return _plotter(results, location).anemia()
 
 
 def cost_effectiveness_plane(
     results: ResultsLike, *, location: str | None = None, **settings: Any
 ) -> Figure:
-    """Extra cost against burden averted, with a line through the efficient scenarios."""
+    """Plot extra cost against burden averted.
+
+    Args:
+        results: A store's path, or the dataset from `sweep.run`.
+        location: Which to draw, if there are several.
+        **settings: Keywords of `sweep.economics`.
+
+    Returns:
+        A dot for each draw and scenario, and a line through the scenarios worth buying.
+
+    Example:
+        >>> sweep.plots.cost_effectiveness_plane(results, count="mothers").get_suptitle()
+        'Cost and effect: mothers'
+    """
     return _plotter(results, location, **settings).plane()
 
 
 def acceptability(results: ResultsLike, *, location: str | None = None, **settings: Any) -> Figure:
-    """The chance that each scenario is best, by willingness to pay."""
+    """Plot the chance that each scenario is best.
+
+    Args:
+        results: A store's path, or the dataset from `sweep.run`.
+        location: Which to draw, if there are several.
+        **settings: Keywords of `sweep.economics`.
+
+    Returns:
+        A curve for each scenario, by willingness to pay.
+
+    Example:
+        >>> sweep.plots.acceptability(results, count="mothers").get_suptitle()
+        'Chance of being best: mothers'
+    """
     return _plotter(results, location, **settings).acceptability()
 
 
 def budget_frontier(
     results: ResultsLike, *, location: str | None = None, **settings: Any
 ) -> Figure:
-    """What the best mix averts at each budget. It also takes `saturation`."""
+    """Plot what the best mix averts at each budget.
+
+    Args:
+        results: A store's path, or the dataset from `sweep.run`.
+        location: Which to draw, if there are several.
+        **settings: Keywords of `sweep.economics`, `saturation` among them.
+
+    Returns:
+        A curve with its 95% interval for each perspective.
+
+    Example:
+        >>> sweep.plots.budget_frontier(results).get_suptitle()
+        'What the best mix averts, by budget'
+    """
     return _plotter(results, location, **settings).frontier()
 
 
@@ -95,11 +174,37 @@ def drivers(
     scenario: str | None = None,
     location: str | None = None,
 ) -> Figure:
-    """The parameters behind the uncertainty in an amount averted."""
+    """Plot the parameters behind the uncertainty in an amount averted.
+
+    Args:
+        results: A store's path, or the dataset from `sweep.run`.
+        measure: A measure of `sweep.summarize`.
+        scenario: As in `sweep.drivers`.
+        location: Which to draw, if there are several.
+
+    Returns:
+        A bar for each of the largest shares of the variance.
+
+    Example:
+        >>> sweep.plots.drivers(results, "stillbirths", scenario="baseline").get_suptitle()
+        "Stillbirths with “Today's coverage”"
+    """
     plotter = _plotter(results, location)
     return plotter.drivers(_drivers.drivers(plotter.results, plotter.location, measure, scenario))
 
 
 def noise(results: ResultsLike, *, location: str | None = None) -> Figure:
-    """How much of each headline's variance is simulation noise."""
+    """Plot how much of each headline's variance is simulation noise.
+
+    Args:
+        results: A store's path, or the dataset from `sweep.run`.
+        location: Which to draw, if there are several.
+
+    Returns:
+        A bar for each measure.
+
+    Example:
+        >>> sweep.plots.noise(results).get_suptitle()
+        'Simulation noise'
+    """
     return _plotter(results, location).noise()

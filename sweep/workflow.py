@@ -1,6 +1,7 @@
 """What the command line and the Python API both do: configuration, inputs, run."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,10 @@ from sweep.config.schema import Config
 from sweep.errors import InputError
 from sweep.execution.run import execute
 from sweep.inputs.load import Inputs
-from sweep.store.layout import Store
+from sweep.store.layout import Store, store_id
 from sweep.store.results import Results
+
+log = logging.getLogger("sweep")
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,25 @@ class Study:
 
     config: Config
     inputs: Inputs
+    # The same command, as it applies to a store with this configuration.
+    _beside: Callable[[Config], "Study"]
+
+    def continuing(self, out: Path | None, overwrite: bool) -> "Study":
+        """The study, with what a store from an earlier release keeps of its own."""
+        if out is None or overwrite or not store_id(out := out.expanduser()):
+            return self
+        earlier = Store.open(out).config
+        if not earlier.kept and earlier.interventions == self.config.interventions:
+            return self
+        found = self._beside(earlier)
+        for key in found.config.kept:
+            if (kept := found.config.setting(key)) != (usual := self.config.setting(key)):
+                log.warning(
+                    "%s is older than the setting %s, and keeps %s. For %s, give another --out, "
+                    "or --overwrite.",
+                    *(out, key, kept, usual),
+                )
+        return found
 
     def require_runnable(self) -> None:
         """Refuse, before any work, what cannot be run."""
@@ -31,10 +53,11 @@ class Study:
 
     def run(self, out: Path | None, overwrite: bool = False, client: Any | None = None) -> Results:
         """Compute what the store lacks; without a store, everything, in memory."""
-        self.require_runnable()
+        found = self.continuing(out, overwrite)
+        found.require_runnable()
         return execute(
-            self.config,
-            self.inputs.sample,
+            found.config,
+            found.inputs.sample,
             out=out,
             overwrite=overwrite,
             client=client,
@@ -54,9 +77,13 @@ def study(given: Given, settings: Sequence[str] = (), /, **keys: Any) -> Study:
         keys["draws"] = datasets[-1]["draw"].values.reshape(-1).tolist()
     if isinstance(given, str | Path) and (Path(given) / "zarr.json").is_file():
         given = _run_of(Path(given))
-    config = resolve(given, settings, inputs=files, **keys)
-    inputs = Inputs(input_request(config, datasets))
-    return Study(config.model_copy(update={"locations": inputs.locations}), inputs)
+
+    def beside(earlier: Config | None) -> Study:
+        config = resolve(given, settings, earlier, inputs=files, **keys)
+        inputs = Inputs(input_request(config, datasets))
+        return Study(config.model_copy(update={"locations": inputs.locations}), inputs, beside)
+
+    return beside(None)
 
 
 def _run_of(store: Path) -> dict[str, Any]:

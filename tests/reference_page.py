@@ -4,7 +4,7 @@ import json
 from typing import Literal, get_args, get_origin
 
 from sweep.config.cluster import Cluster
-from sweep.config.schema import Config
+from sweep.config.schema import Keys
 from sweep.inputs.dimensions import LABELS
 from sweep.inputs.parameters import PARAMETERS
 from sweep.models import MODELS, model_class
@@ -89,7 +89,7 @@ def page():
         "# Reference",
         "`make docs` writes this page from the declarations in the code.",
         "## Configuration",
-        keys(Config),
+        keys(Keys),
         "## Cluster",
         keys(Cluster),
         "## Parameters",

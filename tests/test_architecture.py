@@ -1,21 +1,29 @@
 """The import rules of docs/architecture.md."""
 
 import ast
+import graphlib
+import os
+import re
+import shutil
 import subprocess
 import sys
+from collections import Counter
+from pathlib import Path
 
 import pytest
 
+from sweep.interventions import INTERVENTIONS
 from tests.conftest import ROOT
 
-FOUNDATION = {"sweep.errors", "sweep.builtin"}
+FOUNDATION = {"sweep.errors", "sweep.builtin", "sweep.interventions"}
 INTERFACE = {"sweep.models.interface", "sweep.models.scenarios"}
 # What each place may import of the project, besides itself and the foundation.
 MAY_IMPORT = {
+    "sweep/interventions": set(),
     "sweep/inputs": {"kernels.streams"},
     "sweep/models": {"kernels", "sweep.inputs"},
     "sweep/config": {"sweep.inputs", "sweep.models.MODELS", "sweep.models.model_class", *INTERFACE},
-    "sweep/store": {"sweep.inputs", "sweep.config", *INTERFACE},
+    "sweep/store": {"sweep.models.model_class", "sweep.inputs", "sweep.config", *INTERFACE},
     "sweep/execution": {"sweep.inputs", "sweep.config", "sweep.store", *INTERFACE},
     "sweep/analysis": {"sweep.inputs", "sweep.config", "sweep.store.results", *INTERFACE},
     "sweep/display": {"sweep.inputs", "sweep.config", "sweep.store", "sweep.analysis", *INTERFACE},
@@ -56,3 +64,51 @@ def test_help_loads_no_numerical_library():
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "typer" in loaded
     assert not loaded & {"numpy", "pandas", "xarray", "numba", "dask", "pydantic"}
+
+
+SOURCES = {
+    ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(
+        file.read_text("utf-8")
+    )
+    for folder in ("sweep", "kernels")
+    for file in (ROOT / folder).rglob("*.py")
+}
+
+
+def test_no_import_goes_in_a_circle():
+    """Not even one that is only for types, or is put off until a function runs."""
+    graph = {name: set() for name in SOURCES}
+    for name, tree in SOURCES.items():
+        for node in ast.walk(tree):
+            for alias in node.names if isinstance(node, ast.ImportFrom) else ():
+                inner = f"{node.module}.{alias.name}"
+                graph[name].add(inner if inner in SOURCES else node.module)
+    assert "sweep.api" in graphlib.TopologicalSorter(graph).static_order()
+
+
+def test_no_two_classes_share_a_name():
+    classes = (node for tree in SOURCES.values() for node in tree.body)
+    names = Counter(node.name for node in classes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+@pytest.mark.parametrize("folder", ["config", "store", "execution", "analysis", "display", "cli"])
+def test_only_declarations_and_models_name_a_product(folder):
+    products = re.compile("|".join(rf"\b{each.name}\b" for each in INTERVENTIONS), re.IGNORECASE)
+    naming = [
+        line
+        for file in (ROOT / "sweep" / folder).glob("*.*")
+        for line in file.read_text("utf-8").splitlines()
+        if products.search(line) and not line.startswith("_FIRST_INTERVENTIONS")
+    ]
+    assert naming == []
+
+
+def test_an_edit_to_any_kernel_moves_the_compile_cache():
+    shutil.copytree(ROOT / "kernels", "kernels")
+    script = [sys.executable, "-c", "from kernels import jit; print(jit.cache_folder())"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": "cache"}
+    before = subprocess.check_output(script, env=environment)
+    with Path("kernels/complications/decisions.py").open("a") as file:
+        file.write("# an edit\n")
+    assert subprocess.check_output(script, env=environment) != before

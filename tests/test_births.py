@@ -34,7 +34,7 @@ def large(tmp_path_factory):
 
 
 @pytest.mark.parametrize("keys", [{}, {"preset": "ihme"}, {"model": "open-cohort"}], ids=str)
-def test_n19_d3_records_agree_exactly_with_the_tallies(keys):
+def test_n19_records_agree_exactly_with_the_tallies(keys):
     ds = sweep.run(
         locations=["ethiopia", "nigeria"],
         draws=2,

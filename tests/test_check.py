@@ -1,6 +1,7 @@
 """`sweep check` passes correct runs of every model, and names what is wrong with others."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ import sweep
 from sweep.analysis import tolerance
 from sweep.analysis.check import check
 from sweep.models.nutrition import Nutrition
-from sweep.store.read import open_results
+from sweep.models.shared import disorders, supplements
 from sweep.workflow import study
 from tests.conftest import COUNTRIES, TINY, cli
 
@@ -20,6 +21,7 @@ OPEN = {"model": "open-cohort", "cohort_size": 100_000}
 RUNS = {
     "N20": {"locations": COUNTRIES},
     "ihme": {"preset": "ihme"},
+    "tilted-expected": {"method": "expected", "options": {"age_distribution": "tilted"}},
     "ageing": {"options": {"ageing": True}},
     "switches": {
         "preset": "ihme",
@@ -95,12 +97,22 @@ def test_a_correct_run_passes(name):
     assert verification.comparisons > 1000
 
 
-def test_every_criterion_is_tested_or_named_as_skipped(store):
-    verification = check(open_results(store))
-    covered = {each.id for each in verification.findings} | {
-        i for each in verification.skipped for i in each.ids.split(", ")
-    }
-    assert covered >= {*(f"P{n}" for n in range(1, 11)), *(f"N{n}" for n in range(1, 20))}
+def test_every_criterion_that_tallies_can_show_is_tested():
+    """The others concern single women, and have tests of their own that are named after them."""
+    results = study(None, **SMALL | {"cohort_size": 2000}, births=True).run(Path("s.zarr"))
+    tested = {each.id for each in check(results).findings if each.comparisons}
+    specified = {*(f"P{n}" for n in range(1, 11)), *(f"N{n}" for n in range(1, 20))}
+    assert specified - tested == {"N6", "N9", "N11", "N14", "N16"}
+
+
+@pytest.mark.parametrize(
+    ("module", "function", "named"),
+    [(supplements, "stillbirth_risks", "N15"), (disorders, "_hemorrhage_risks", "N10")],
+)
+def test_a_defect_in_what_feeds_the_kernel_is_named(monkeypatch, module, function, named):
+    correct = getattr(module, function)
+    monkeypatch.setattr(module, function, lambda *arguments: 1.2 * correct(*arguments))
+    assert named in {each.id for each in check(study(None, **SMALL).run(None)).failures}
 
 
 def _more_stillbirths(simulate, batch):

@@ -8,16 +8,11 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 
 import sweep
-from sweep.execution.blocks import strata_shapes
 from tests import crosscheck
 from tests.conftest import cli, refused
 from tests.crosscheck import ARTIFACT, RUN
-from tests.reference.common import Dice, Ledger
-from tests.reference.harness import model_and_batch
-from tests.reference.nutrition import Nutrition
 
 
 @pytest.fixture(scope="module")
@@ -31,56 +26,10 @@ def test_every_all_age_measure_and_difference_is_within_four_standard_errors(row
     assert totals.query("abs(z) > 4 or abs(z_difference) > 4").to_dict("records") == []
 
 
-class TiltedAges(Dice):
-    """Ages as IHME draws them: along straight lines between the groups' midpoints, and under 54."""
-
-    def choose(self, decision, weights, pregnancy=0):
-        if decision != "band":
-            return super().choose(decision, weights, pregnancy)
-        self.weights = weights * [*[1] * 8, 0.8]
-        self.band = super().choose(decision, self.weights)
-        return self.band
-
-    def u(self, decision, pregnancy=0):
-        u = super().u(decision, pregnancy)
-        if decision == "age":
-            widths = np.array([*[5] * 8, 4])
-            midpoints = [7.5, *(10 + 5 * np.arange(9) + widths / 2), 57.5]
-            heights = [0, *(self.weights / widths), self.weights[-1] / 4 / 6]
-            for band, width in enumerate(widths):
-                into = np.linspace(0, width, 501)
-                below = np.cumsum(np.interp(10 + 5 * band + into, midpoints, heights))
-                u[self.band == band] = np.interp(u[self.band == band], below / below[-1], into / 5)
-        return u
-
-
-def test_age_groups_differ_only_because_ihme_tilts_ages_within_them(rows):
-    """The plain version, given IHME's ages, agrees in the groups where we do not."""
-    ours = rows.query("scenario == 'baseline' and age_group not in ('all', '55_to_59')")
-    assert ours["z"].abs().max() > 4
-    model, batch = model_and_batch(inputs=ARTIFACT, preset="ihme", draws=[0])
-    times = 5
-    dice = TiltedAges("ethiopia", 0, 0, range(times * crosscheck.WOMEN))
-    ledger = Ledger(strata_shapes(model), len(dice.women), by_woman=False)
-    Nutrition(next(batch.each_draw())[1], model.options).simulate(
-        batch.scenarios["baseline"], dice, ledger
-    )
-    dims = {
-        name: ("draw", "scenario", "seed", "age_group", *output.strata)
-        for name, output in model.outputs.items()
-    }
-    tilted = xr.Dataset(
-        {k: (dims[k], v[None, None] / times) for k, v in ledger.items()},
-        {k: list(v) for k, v in model.labels().items()},
-    )
-    tables = model.vivarium_tables(tilted.__getitem__)
-    for row in ours.query("category not in ('invalid', 'not_pregnant')").to_dict("records"):
-        values = tables[row["measure"]].values.sel(age_group=row["age_group"])
-        value = values.sel(
-            {dim: row["category"] for dim in ("entity", "sub_entity") if dim in values.dims}
-        ).item()
-        error = max(row["standard_error"], row["our_spread"]) * (1 + 1 / times) ** 0.5
-        assert abs(value - row["value"]) <= 4 * error + 1e-9, row
+def test_so_is_every_age_group(rows):
+    groups = rows.query("age_group != 'all'")
+    assert groups["age_group"].nunique() == 10
+    assert groups.query("abs(z) > 4 or abs(z_difference) > 4").to_dict("records") == []
 
 
 def test_birth_records_match_ihmes_birth_measures():

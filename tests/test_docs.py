@@ -1,5 +1,7 @@
 """The manual: its examples run, its links lead somewhere, and its tables are the code's."""
 
+import doctest
+import inspect
 import re
 import shlex
 import zipfile
@@ -7,12 +9,16 @@ from pathlib import Path
 
 import pytest
 
+import sweep
 from sweep.models import MODELS
 from tests import reference_page
 from tests.conftest import ROOT, cli, write_table
 from tests.test_readers import STARTS, saved
 
-PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {
+    page.name: page
+    for page in [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+}
 BLOCK = re.compile(r"(?:<!-- (file|output of): (.*?) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
 
 
@@ -103,6 +109,11 @@ def test_the_examples_run(page, monkeypatch):
             del MODELS[name]
 
 
+def test_the_citation_and_the_changelog_are_of_this_version():
+    assert f"\nversion: {sweep.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert f"\n## {sweep.__version__}\n" in PAGES["CHANGELOG.md"].read_text("utf-8")
+
+
 def test_the_reference_is_up_to_date():
     assert reference_page.PAGE.read_text("utf-8") == reference_page.page(), "run `make docs`"
 
@@ -118,3 +129,22 @@ def test_links_lead_to_files_and_headings(page):
         assert not anchor or anchor in [
             re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings
         ]
+
+
+@pytest.fixture(scope="module")
+def results():
+    return sweep.run(locations="ethiopia", method="expected")
+
+
+PUBLIC = [getattr(module, name) for module in (sweep, sweep.plots) for name in module.__all__]
+
+
+@pytest.mark.parametrize("function", list(filter(inspect.isfunction, PUBLIC)))
+def test_a_docstring_has_every_argument_and_an_example_that_runs(function, results):
+    text = inspect.getdoc(function)
+    described = re.findall(r"(?m)^    \**(\w+): ", text.partition("Returns:")[0])
+    assert described == list(inspect.signature(function).parameters)
+    names = {"sweep": sweep, "results": results}
+    example = doctest.DocTestParser().get_doctest(text, names, function.__name__, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert failed == 0 < attempted

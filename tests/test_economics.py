@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sweep
+from sweep.analysis.budget import as_scenario
 from sweep.analysis.decisions import (
     DOMINATED,
     DUPLICATE,
@@ -17,7 +18,7 @@ from sweep.analysis.decisions import (
     dominance,
 )
 from sweep.analysis.drivers import variance_shares
-from sweep.analysis.economics import as_scenario
+from sweep.store.read import open_results
 from tests.conftest import TINY, cli, refused
 
 NAN = np.nan
@@ -127,15 +128,17 @@ def test_costs_burdens_and_ratios_from_the_store_by_hand(store):
 def test_a_run_at_the_chosen_coverage_gives_the_predicted_burden(budget, saturation):
     keys = {"locations": "ethiopia", "draws": 4, "seeds": 8, "cohort_size": 250_000}
     everybody = {"count": ["mothers", "stillbirths", "newborns"]}
-    found = sweep.economics(
-        sweep.run(**keys, method="expected"), budget=budget, saturation=saturation, **everybody
-    ).squeeze()
+    results = sweep.run(**keys, method="expected")
+    found = sweep.economics(results, budget=budget, saturation=saturation, **everybody).squeeze()
     assert found.mix_cost[0] + found.unspent == pytest.approx(budget)
     if saturation:
         np.testing.assert_allclose(
             [found.mix_coverage.sum(), found.mix_coverage[2]], [0.78011, 0.05], rtol=1e-6
         )
-    scenarios = {"baseline": None, "mix": as_scenario(found.mix.to_series().to_dict())}
+    scenarios = {
+        "baseline": None,
+        "mix": as_scenario(open_results(results), found.mix.to_series().to_dict()),
+    }
     for method, within in (("expected", 2e-3), ("sample", 0.04)):
         run = (
             sweep.economics(sweep.run(**keys, scenarios=scenarios, method=method), **everybody)

@@ -80,13 +80,13 @@ def test_which_draws_move_together(many):
     assert (p.anemia_disability_weight == [0.004, 0.052, 0.149]).all()
 
 
-def test_d10_a_value_depends_on_its_label_alone(many):
+def test_a_value_depends_on_its_label_alone(many):
     alone = sweep.load_inputs("Nigeria", [41, 13])
     assert alone.ifa_hemoglobin_shift.dims == ("location", "draw")
     assert alone.equals(many.sel(location=["nigeria"], draw=[41, 13]))
 
 
-def test_d17_locations_by_name_or_gbd_id():
+def test_locations_by_name_or_gbd_id():
     assert list(sweep.load_inputs([165, " ETHIOPIA", "214"], 1).location) == [
         "pakistan",
         "ethiopia",
@@ -152,7 +152,7 @@ def test_an_abridged_life_table_is_interpolated():
     np.testing.assert_allclose(p.reference_life_expectancy, 80 - 0.9 * np.arange(61))
 
 
-def test_d18_the_pregnancy_factor_applies_once_and_only_to_other_womens_figures():
+def test_the_pregnancy_factor_applies_once_and_only_to_other_womens_figures():
     rows = [row for row in own_table("kenya") if row[1] not in ("hemoglobin_mean", "hemoglobin_sd")]
     write_table("rest.csv", rows)
     write_table(

@@ -1,4 +1,4 @@
-"""The nutrition model's targets, criteria (P, N) and recorded defects (D).
+"""The nutrition model's targets, criteria (P, N), and defects that IHME's runs once had.
 
 `sweep check` tests most criteria in every run: see test_check.py. Here are the rest, and those
 whose point is one particular input. Those on birth records are in test_births.py.
@@ -13,8 +13,10 @@ import sweep
 from tests.conftest import national, refused
 from tests.reference import common
 from tests.reference.harness import model_and_batch
+from tests.reference.nutrition import tilted_ages
+from tests.reference.totals import totals
 
-# Ethiopia at central values, from an independent calculation. The scenarios are in their order.
+# Ethiopia at central values, as `tests.reference.totals` gives them. Scenarios are in order.
 TARGETS = {
     "pregnancies": [5_588_138] * 6,
     "maternal_deaths": [7_971, 7_642, 7_220, 7_220, 7_220, 7_220],
@@ -45,6 +47,24 @@ def simulate(options=None, scenarios=("baseline",), method="simulate", **paramet
 
 def at_level(level):
     return {"hemoglobin_mean": level, "hemoglobin_sd": 0.002}
+
+
+def test_the_independent_calculation_gives_the_targets():
+    model, batch = model_and_batch(**CENTRAL)
+    found = totals(next(batch.each_draw())[1], model.options)
+    for name, target in TARGETS.items():
+        np.testing.assert_allclose(found[name], target, rtol=3e-4, err_msg=name)
+
+
+def test_tilted_ages_give_the_plain_versions_years_of_life_lost():
+    options = {"age_distribution": "tilted"}
+    out, p = simulate(options, method="expect")
+    pregnancies = p["population"] * [*[1] * 8, 0.8] * common.rates(p)[2]
+    u = (np.arange(20_000) + 0.5) / 20_000
+    ages = [tilted_ages(pregnancies, np.full(len(u), band), u) for band in range(9)]
+    assert np.max(ages) < 54
+    expected = common.life_expectancy(p, ages).mean(axis=1)
+    np.testing.assert_allclose(out["ylls"][0] / out["deaths"][0], expected, rtol=1e-6)
 
 
 def test_sampled_totals_match_the_independent_calculation():
@@ -135,7 +155,7 @@ def test_n11_hemorrhage_lowers_hemoglobin_by_a_tenth_or_a_sixth(
     np.testing.assert_allclose(women[1:], expected[1:], atol=1e-6)
 
 
-def test_n14_d11_a_supplement_acts_from_day_56_and_todays_ifa_is_taken_out():
+def test_n14_a_supplement_acts_from_day_56_and_todays_ifa_is_taken_out():
     """With c = 0.4 and δ = 10, a woman gains 6 g/L or loses 4: just past a threshold, or not."""
     shared = {
         "ifa_hemoglobin_shift": 10,
@@ -153,7 +173,7 @@ def test_n14_d11_a_supplement_acts_from_day_56_and_todays_ifa_is_taken_out():
 
 
 @pytest.mark.parametrize(("step", "weeks"), [(0, 41), (7, 41.5)])
-def test_p6_d2_d5_durations_in_one_narrow_category(step, weeks):
+def test_p6_durations_in_one_narrow_category(step, weeks):
     exposure = np.eye(58)[-1]
     out, _ = simulate(
         {"step_days": step},
@@ -164,23 +184,23 @@ def test_p6_d2_d5_durations_in_one_narrow_category(step, weeks):
     days, women = out["state_person_time"][0].sum(-1) * 365.25, out["outcomes"][0].sum(axis=(1, 2))
     np.testing.assert_allclose((days[:, 0] / women)[1:8], 7 * weeks, atol=0.3)
     np.testing.assert_allclose(days[:, 1:], np.outer(women - out["deaths"][0], [step, 42]))
-    assert out["supplement_counts"].sum() == women.sum() == WOMEN  # D16, D19
+    assert out["supplement_counts"].sum() == women.sum() == WOMEN
 
 
-def test_d1_every_rate_has_its_denominator():
+def test_every_rate_has_its_denominator():
     out, _ = simulate()
     assert out["outcomes"].sum() == out["pregnancy_ends"].sum() == WOMEN
     assert out["anemia_person_time"].sum() == pytest.approx(out["state_person_time"].sum())
 
 
-def test_d6_the_oldest_women_have_risks():
+def test_the_oldest_women_have_risks():
     oldest = {"population": np.eye(9)[8] * 1e6, "maternal_disorders_mortality": 1e-4}
     out, _ = simulate({"ageing": True}, **oldest)
     assert (out["deaths"][0, 8:] > 0).all()
     assert (out["hemorrhage_cases"][0, 8:].sum(axis=(1, 2)) > 0).all()
 
 
-def test_d8_each_relative_risk_moves_only_its_own_cause():
+def test_each_relative_risk_moves_only_its_own_cause():
     usual, _ = simulate()
     disorders, _ = simulate(maternal_disorders_rr_per_10_below_tmrel=1.6)
     bleeding, _ = simulate(hemorrhage_rr_severe_anemia=9)
@@ -193,7 +213,7 @@ def test_d8_each_relative_risk_moves_only_its_own_cause():
 
 
 @pytest.mark.parametrize("per_pregnancy", [0.9, 1.2])
-def test_d4_d9_recalibration_meets_the_targets_that_capping_misses(per_pregnancy):
+def test_recalibration_meets_the_targets_that_capping_misses(per_pregnancy):
     _, p = simulate(method="expect")
     pregnancies = common.rates(p)[2]
     inputs = {
@@ -228,7 +248,7 @@ def test_d4_d9_recalibration_meets_the_targets_that_capping_misses(per_pregnancy
     assert (reached("capped", "expect") < 0.95).all()
 
 
-def test_d12_an_impossible_background_weight_is_refused():
+def test_an_impossible_background_weight_is_refused():
     options = [
         "--set",
         "options.background_morbidity=true",
@@ -241,7 +261,7 @@ def test_d12_an_impossible_background_weight_is_refused():
 
 
 @pytest.mark.parametrize("step", [0, 7])
-def test_n17_d13_d15_d20_d21_background_morbidity(step):
+def test_n17_background_morbidity(step):
     rates = {
         "all_cause_yld_rate": 0.2,
         "anemia_yld_rate": 0.09,
@@ -263,7 +283,7 @@ def test_n17_d13_d15_d20_d21_background_morbidity(step):
 
 
 @pytest.mark.parametrize("preset", [None, "ihme"])
-def test_d14_supplements_only_turn_stillbirths_into_live_births(preset):
+def test_supplements_only_turn_stillbirths_into_live_births(preset):
     outcomes = sweep.run(**CENTRAL, seeds=1, cohort_size=100_000, preset=preset)["outcomes"].sum(
         "supplement"
     )

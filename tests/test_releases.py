@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 
-from tests.conftest import DATA, cli
+from sweep.store.read import open_results
+from tests.conftest import DATA, cli, refused
 from tests.releases.surface import surface
 
 ARCHIVES = {file.name.partition(".")[0]: file for file in (DATA / "releases").glob("*.tar.xz")}
@@ -27,7 +27,7 @@ each_run = pytest.mark.parametrize(
     ("release", "name"), [(k, name) for k, v in COMMANDS.items() for name in v["runs"]]
 )
 # What gives a release's numbers where a later default does not. The changelog says the same.
-AS_RELEASED = {}
+AS_RELEASED = {"nutrition-ihme": ["--set", "options.age_distribution=uniform"]}
 
 
 @pytest.fixture
@@ -46,11 +46,11 @@ def succeeds(*arguments):
 
 def assert_holds(store, released):
     """Every released number is there. Another processor may round the last bits differently."""
-    for group in (None, "parameters"):
-        old, new = (xr.open_zarr(each, group=group, chunks=None) for each in (released, store))
-        for name, values in old.items():
-            labels = {dim: values[dim].values.tolist() for dim in values.dims}
-            np.testing.assert_allclose(new[name].sel(labels), values, 1e-9, 1e-12, err_msg=name)
+    old, new = map(open_results, (released, store))
+    for before, after in ((old.tallies, new.tallies), (old.parameters, new.parameters)):
+        after = after.sel({dim: before[dim].values for dim in before.dims})
+        for name, values in before.items():
+            np.testing.assert_allclose(after[name], values, 1e-9, 1e-12, err_msg=name)
 
 
 @pytest.mark.parametrize("release", ARCHIVES)
@@ -93,3 +93,12 @@ def test_the_command_that_made_a_store_extends_it(command, name):
     assert_holds(store, "released.zarr")
     succeeds(*command, *AS_RELEASED.get(name, ()), "--draws", 5, "--out", "fresh.zarr")
     assert_holds("fresh.zarr", store)
+
+
+@pytest.mark.parametrize(("release", "name"), [("c9694d3", "nutrition-ihme")])
+def test_a_newer_setting_is_kept_aloud_and_cannot_be_changed(command, name):
+    command += ["--out", f"{name}.zarr", "--draws", 3]
+    assert "options.age_distribution, and keeps uniform" in succeeds(*command).err
+    refused(*command, "--set", "options.age_distribution=tilted", naming="was uniform")
+    succeeds(*command, "--overwrite")
+    assert open_results(f"{name}.zarr").config.options["age_distribution"] == "tilted"

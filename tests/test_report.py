@@ -6,8 +6,8 @@ import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
-from matplotlib.figure import Figure
 
 import sweep
 from tests.conftest import TINY, assert_same_results, cli, refused, write_table
@@ -85,11 +85,44 @@ def test_a_file_that_is_not_a_report_is_not_replaced(store):
     refused("report", store, "--out", "mine.html", naming="not one of our reports")
 
 
-@pytest.mark.parametrize("name", sweep.plots.__all__)
-def test_each_plot_is_a_figure_with_units(store, name):
-    figure = getattr(sweep.plots, name)(store)
-    assert isinstance(figure, Figure)
-    assert re.search("per year|%|USD", figure.axes[0].get_xlabel())
+def bar_lengths(figure):
+    return np.array([[bar.get_width() for bar in part] for part in figure.axes[0].containers])
+
+
+def test_the_bars_have_the_analyses_lengths(store):
+    anemia = sweep.summarize(store).anemia_prevalence.values[0, :, 0]
+    np.testing.assert_allclose(bar_lengths(sweep.plots.anemia(store)).sum(axis=0), 100 * anemia)
+    share = sweep.drivers(store, "stillbirths")["share"][0]
+    drawn = bar_lengths(sweep.plots.drivers(store, "stillbirths")).sum(axis=0)[0]
+    assert drawn == pytest.approx(100 * share)
+    rows = cli("precision", store, "--format", "csv").rows.query("measure == 'maternal_deaths'")
+    drawn = bar_lengths(sweep.plots.noise(store))[0, 0]
+    assert drawn == pytest.approx(100 * rows["noise_share"].max())
+
+
+def test_the_curves_and_dots_lie_on_the_economics(store):
+    def economics(**more):
+        return sweep.economics(store, count="stillbirths", **more).squeeze()
+
+    lines = sweep.plots.acceptability(store, count="stillbirths").axes[0].lines
+    chances = economics(willingness_to_pay=lines[0].get_xdata()).probability_best
+    np.testing.assert_allclose([line.get_ydata() for line in lines], 100 * chances.T)
+    line = sweep.plots.budget_frontier(store, count="stillbirths").axes[0].lines[0]
+    np.testing.assert_allclose(
+        line.get_ydata(), economics(budget=line.get_xdata()).mix_averted[:, 0]
+    )
+    plane = sweep.plots.cost_effectiveness_plane(store, count="stillbirths")
+    means = [line.get_xydata()[0] for line in plane.axes[0].lines if line.get_zorder() == 3]
+    found = economics().sel(statistic="mean")
+    np.testing.assert_allclose(means, np.c_[found.averted, found.extra_cost], atol=1e-6)
+    assert "MMS for everyone" in [each.get_text() for each in plane.legends[0].get_texts()]
+
+
+def test_a_plot_by_age_shows_the_summarys_means(store):
+    (axes,) = sweep.plots.burden(store, "ylls", by="age_group").axes
+    expected = sweep.summarize(store, by="age_group").ylls.sel(scenario="baseline")
+    np.testing.assert_allclose(axes.lines[-1].get_xdata(), expected.values[0, :, 0])
+    assert "YLLs per year" in axes.get_xlabel()
 
 
 def test_a_forest_plot_shows_the_summarys_intervals(store):

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from kernels.complications.layout import APH, BITS, CASE, FATAL, OL, PPH, SEGMENTS, SEPSIS, SEVERE
 from kernels.constants import SUPPLEMENT_START_DAY
-from kernels.coverage import ARMS, SUPPLEMENTS
+from kernels.coverage import ARMS
 from kernels.jit import Record, Scalar, formula, stage
 from kernels.random import fine_uniform, rank
 
@@ -61,7 +61,7 @@ def _draw_delivery(band: Record, effects: Record, keys: Record, women: Record) -
         women.u_sepsis[i] = fine_uniform(keys.sepsis, woman)
     for i in range(women.count):
         u_stillbirth, stillborn = fine_uniform(keys.stillbirth, women.id[i]), 0
-        for supplement in range(SUPPLEMENTS):
+        for supplement in range(len(effects.stillbirth_risk)):
             stillborn |= (u_stillbirth < effects.stillbirth_risk[supplement]) << supplement
         women.stillborn[i] = stillborn
 

@@ -1,11 +1,13 @@
 """The records that the complications kernel reads, works in and fills."""
 
+from functools import cache
+
 import numpy as np
 
 from kernels import cohort, coverage
 from kernels.cohort import BLOCK
 from kernels.constants import OUTCOME_COUNT
-from kernels.coverage import ARMS, SUPPLEMENTS
+from kernels.coverage import ARMS
 
 DECISIONS = (
     *cohort.DECISIONS,
@@ -42,17 +44,24 @@ BAND = np.dtype(
         ),  # round 2: a cause's slot starts where the one before ends
     ]
 )
-EFFECTS = np.dtype(
-    [
-        ("aph_before_term", "i8"),
-        ("hemoglobin_shift", "f4", ARMS),
-        ("shift_after_aph", "f4"),
-        ("stillbirth_risk", "f4", SUPPLEMENTS),
-        ("hemorrhage_curve", CURVE),
-        ("sepsis_curve", CURVE),
-    ],
-    align=True,
-)
+
+
+@cache
+def effects(supplements: int) -> np.dtype[np.void]:
+    """One draw's figures that hold at every age."""
+    return np.dtype(
+        [
+            ("aph_before_term", "i8"),
+            ("hemoglobin_shift", "f4", ARMS),
+            ("shift_after_aph", "f4"),
+            ("stillbirth_risk", "f4", supplements),
+            ("hemorrhage_curve", CURVE),
+            ("sepsis_curve", CURVE),
+        ],
+        align=True,
+    )
+
+
 WOMEN = np.dtype(
     [
         *cohort.WOMEN_FIELDS,
@@ -73,8 +82,13 @@ WOMEN = np.dtype(
 BITS = 3
 CASE, SEVERE, FATAL = 1, 2, 4
 
-# By [group, age group], then by the stillborn mask, male and preterm.
-COUNTS = np.dtype([("losses", "i8"), ("births", "i8", (1 << SUPPLEMENTS, 2, 2))])
+
+@cache
+def counts(supplements: int) -> np.dtype[np.void]:
+    """Pregnancies; the births by their stillborn mask, male and preterm."""
+    return np.dtype([("losses", "i8"), ("births", "i8", (1 << supplements, 2, 2))])
+
+
 # By [group, supplement, age group].
 BURDEN = np.dtype(
     [

@@ -18,17 +18,17 @@ from kernels.complications import layout
 from kernels.complications.decisions import decide
 from kernels.complications.layout import BITS, CASE, CAUSE_COUNT, FATAL, SEVERE, YLL_UNITS_PER_YEAR
 from kernels.constants import AGE_GROUP_COUNT, PARTIAL_TERM, PRETERM_WEEKS
-from kernels.coverage import ARMS, SUPPLEMENTS, Tables, assign_groups
+from kernels.coverage import ARMS, Tables, assign_groups
 from kernels.jit import Record, Records, kernel, new_record, stage
 
 
 def simulate(
     tables: Tables, keys_by_seed: Sequence[Record], women: range
 ) -> tuple[Records, Records]:
-    """COUNTS by [seed, group, age] and BURDEN by [seed, group, supplement, age]."""
+    """Counts by [seed, group, age] and BURDEN by [seed, group, supplement, age]."""
     cohorts = (len(keys_by_seed), tables.groups)
-    counts = np.zeros((*cohorts, AGE_GROUP_COUNT), layout.COUNTS)
-    burden = np.zeros((*cohorts, SUPPLEMENTS, AGE_GROUP_COUNT), layout.BURDEN)
+    counts = np.zeros((*cohorts, AGE_GROUP_COUNT), layout.counts(tables.supplements))
+    burden = np.zeros((*cohorts, tables.supplements, AGE_GROUP_COUNT), layout.BURDEN)
     block = new_record(layout.WOMEN)
     for seed, keys in enumerate(keys_by_seed):
         _simulate(*tables, keys, new_queues(women), block, counts[seed], burden[seed])
@@ -76,13 +76,13 @@ def _count_burden(cohort: Record, keys: Record, women: Record, burden: Records) 
         for cause in range(CAUSE_COUNT):
             if not either >> BITS * cause & CASE:
                 continue
-            for supplement in range(SUPPLEMENTS):
+            for supplement in range(burden.shape[1]):
                 events = women.events[min(supplement, ARMS - 1), i] >> BITS * cause
                 outcome = women.stillborn[i] >> supplement & 1 if women.full_term else PARTIAL_TERM
                 tally = burden[women.group[i], supplement, women.band]
                 tally.cases[cause, uint32(events & SEVERE > 0), uint32(outcome)] += events & CASE
                 if events & FATAL:
-                    age = age_years(keys, women.id[i], women.band)
+                    age = age_years(cohort, keys, women.id[i], women.band)
                     ylls = years_of_life_lost(cohort.life_expectancy, age)
                     tally.deaths[cause, outcome] += 1
                     tally.yll_units[cause, outcome] += int64(ylls * YLL_UNITS_PER_YEAR + 0.5)

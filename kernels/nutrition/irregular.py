@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from kernels.cohort import age_years, years_of_life_lost
 from kernels.constants import AGE_GROUP_COUNT, DAYS_PER_YEAR, LIVE_BIRTH, PARTIAL_TERM, STILLBIRTH
-from kernels.coverage import ARMS, SUPPLEMENTS
+from kernels.coverage import ARMS
 from kernels.disorders import deliver, propensities, ylds_per_survivor
 from kernels.hemoglobin import anemia_level, look_up
 from kernels.jit import Record, Scalar, formula, stage
@@ -46,7 +46,7 @@ def follow_irregular(
             _follow_mother(cohort, bands, effects, keys, women, i, int64(0), mothers[group, 0]),
             _follow_mother(cohort, bands, effects, keys, women, i, int64(1), mothers[group, 1]),
         )
-        for supplement in range(SUPPLEMENTS if women.path[i] & EVENTFUL else 0):
+        for supplement in range(pregnancies.shape[1] if women.path[i] & EVENTFUL else 0):
             arm = min(supplement, ARMS - 1)
             _follow_pregnancy(
                 effects, women, i, supplement, dies[arm], pregnancies[group, supplement]
@@ -95,7 +95,7 @@ def _follow_mother(
     by_age[age].hemorrhages[level, hemorrhage] += 1
     if dies:
         elapsed_years = effects.ageing * delivery / (TICKS_PER_DAY * DAYS_PER_YEAR)
-        age_at_death = age_years(keys, women.id[i], band) + elapsed_years
+        age_at_death = age_years(cohort, keys, women.id[i], band) + elapsed_years
         ylls = years_of_life_lost(cohort.life_expectancy, age_at_death)
         by_age[age].deaths += 1
         by_age[age].yll_units += int64(ylls * YLL_UNITS_PER_YEAR + 0.5)

@@ -3,12 +3,14 @@
 The tallies are integers, which makes every sum independent of its order.
 """
 
+from functools import cache
+
 import numpy as np
 
 from kernels import cohort, coverage, disorders
 from kernels.cohort import BLOCK
 from kernels.constants import AGE_GROUP_COUNT, OUTCOME_COUNT
-from kernels.coverage import ARMS, SUPPLEMENTS
+from kernels.coverage import ARMS
 
 DECISIONS = (*cohort.DECISIONS, *disorders.DECISIONS, *coverage.DECISIONS, "stillbirth", "newborn")
 
@@ -32,60 +34,79 @@ BAND = np.dtype(
         *coverage.BAND_FIELDS,
     ]
 )
-EFFECTS = np.dtype(
-    [
-        ("step_ticks", "i8"),
-        ("postpartum_ticks", "i8"),
-        ("ageing", "i8"),
-        ("hemoglobin_shift", "f4", ARMS),
-        ("factor_after_hemorrhage", "f4", 3),  # none, moderate, severe
-        ("stillbirth_risk", "f4", SUPPLEMENTS),
-        ("weight_shift_g", "f4", (SUPPLEMENTS, 2, 2)),  # then by low BMI, and anemic
-        ("gestation_shift_weeks", "f4", (SUPPLEMENTS, 2)),  # then before `late_from_weeks`, or not
-        ("late_from_weeks", "f4"),  # of unshifted gestation
-        ("newborn_death_risk", "f4", 2 * NEWBORN_WEEKS * NEWBORN_WEIGHTS),
-    ],
-    align=True,
-)
 
-WOMEN = np.dtype(
-    [
-        *cohort.WOMEN_FIELDS,
-        *coverage.WOMEN_FIELDS,
-        ("pregnant_ticks", "i4", BLOCK),
-        ("birthday_ticks", "i4", BLOCK),  # when she enters the next age group
-        ("path", "i4", BLOCK),
-        ("others", "u4", BLOCK),  # the positions of those who are not regular
-        ("course", "u4", (ARMS, BLOCK)),
-        ("ylds", "f4", (ARMS, BLOCK)),
-        ("u_disorder", "f4", BLOCK),
-        ("u_death", "f4", BLOCK),
-        ("u_hemorrhage", "f4", BLOCK),
-        ("severity_rank", "i4", BLOCK),
-        ("shifted_weight_g", "f4", (SUPPLEMENTS, BLOCK)),
-        ("shifted_gestation_weeks", "f4", (SUPPLEMENTS, BLOCK)),
-        ("newborn_cell", "u4", (SUPPLEMENTS, BLOCK)),
-        ("u_newborn", "f4", BLOCK),
-        # Masks, with bit s for supplement s. The last three are 0 for a stillbirth.
-        ("stillborn", "u4", BLOCK),
-        ("low_weight", "u4", BLOCK),
-        ("preterm", "u4", BLOCK),
-        ("newborn_dies", "u4", BLOCK),
-    ],
-    align=True,
-)
 
-# Regular women, counted by kind: [age group, group]. See `kernels.nutrition.regular`.
+@cache
+def effects(supplements: int) -> np.dtype[np.void]:
+    """One draw's figures that hold at every age."""
+    return np.dtype(
+        [
+            ("step_ticks", "i8"),
+            ("postpartum_ticks", "i8"),
+            ("ageing", "i8"),
+            ("hemoglobin_shift", "f4", ARMS),
+            ("factor_after_hemorrhage", "f4", 3),  # none, moderate, severe
+            ("stillbirth_risk", "f4", supplements),
+            ("weight_shift_g", "f4", (supplements, 2, 2)),  # then by low BMI, and anemic
+            (
+                "gestation_shift_weeks",
+                "f4",
+                (supplements, 2),
+            ),  # then before `late_from_weeks`, or not
+            ("late_from_weeks", "f4", supplements),  # of unshifted gestation
+            ("newborn_death_risk", "f4", 2 * NEWBORN_WEEKS * NEWBORN_WEIGHTS),
+        ],
+        align=True,
+    )
+
+
+@cache
+def women(supplements: int) -> np.dtype[np.void]:
+    """A block of women."""
+    return np.dtype(
+        [
+            *cohort.WOMEN_FIELDS,
+            *coverage.WOMEN_FIELDS,
+            ("pregnant_ticks", "i4", BLOCK),
+            ("birthday_ticks", "i4", BLOCK),  # when she enters the next age group
+            ("path", "i4", BLOCK),
+            ("others", "u4", BLOCK),  # the positions of those who are not regular
+            ("course", "u4", (ARMS, BLOCK)),
+            ("ylds", "f4", (ARMS, BLOCK)),
+            ("u_disorder", "f4", BLOCK),
+            ("u_death", "f4", BLOCK),
+            ("u_hemorrhage", "f4", BLOCK),
+            ("severity_rank", "i4", BLOCK),
+            ("shifted_weight_g", "f4", (supplements, BLOCK)),
+            ("shifted_gestation_weeks", "f4", (supplements, BLOCK)),
+            ("newborn_cell", "u4", (supplements, BLOCK)),
+            ("u_newborn", "f4", BLOCK),
+            # Masks, with bit s for supplement s. The last three are 0 for a stillbirth.
+            ("stillborn", "u4", BLOCK),
+            ("low_weight", "u4", BLOCK),
+            ("preterm", "u4", BLOCK),
+            ("newborn_dies", "u4", BLOCK),
+        ],
+        align=True,
+    )
+
+
 COURSES = 2 * LEVEL_COUNT**3 * 3 * 2
-MASKS = 1 << SUPPLEMENTS
-KINDS = np.dtype(
-    [
-        ("courses", "i8", (ARMS, COURSES, 2)),  # women with their pregnant ticks; YLD units
-        ("losses", "i8"),  # women with their pregnant ticks
-        ("fates", "i8", 2 * MASKS * MASKS),  # the same, by sex, stillborn and newborn_dies
-        ("sizes", "i8", MASKS * MASKS),  # births, by low_weight and preterm
-    ]
-)
+
+
+@cache
+def kinds(supplements: int) -> np.dtype[np.void]:
+    """Regular women, counted by kind. See `kernels.nutrition.regular`."""
+    masks = 1 << supplements
+    return np.dtype(
+        [
+            ("courses", "i8", (ARMS, COURSES, 2)),  # women with their pregnant ticks; YLD units
+            ("losses", "i8"),  # women with their pregnant ticks
+            ("fates", "i8", 2 * masks * masks),  # the same, by sex, stillborn and newborn_dies
+            ("sizes", "i8", masks * masks),  # births, by low_weight and preterm
+        ]
+    )
+
 
 # The results: MOTHERS by [group, arm, age] and PREGNANCIES by [group, supplement, age].
 MOTHERS = np.dtype(
@@ -114,16 +135,20 @@ PREGNANCIES = np.dtype(
     ]
 )
 
-BIRTH_RECORD = np.dtype(
-    [
-        ("full_term", "u1"),
-        ("male", "u1"),
-        ("anemic", "u1"),
-        ("stillborn", "u1"),
-        ("group", "u4"),
-        ("birth_weight_g", "f4"),
-        ("gestation_weeks", "f4"),
-        ("shifted_weight_g", "f4", SUPPLEMENTS),
-        ("shifted_gestation_weeks", "f4", SUPPLEMENTS),
-    ]
-)
+
+@cache
+def birth_record(supplements: int) -> np.dtype[np.void]:
+    """One woman's birth, under every supplement."""
+    return np.dtype(
+        [
+            ("full_term", "u1"),
+            ("male", "u1"),
+            ("anemic", "u1"),
+            ("stillborn", "u1"),
+            ("group", "u4"),
+            ("birth_weight_g", "f4"),
+            ("gestation_weeks", "f4"),
+            ("shifted_weight_g", "f4", supplements),
+            ("shifted_gestation_weeks", "f4", supplements),
+        ]
+    )

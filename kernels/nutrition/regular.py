@@ -18,14 +18,13 @@ from kernels.constants import (
     STILLBIRTH,
     SUPPLEMENT_START_DAY,
 )
-from kernels.coverage import ARMS, SUPPLEMENTS
+from kernels.coverage import ARMS
 from kernels.disorders import deliver, propensities, ylds_per_survivor
 from kernels.hemoglobin import anemia_level
 from kernels.jit import Record, Scalar, formula, stage
 from kernels.nutrition.layout import (
     COURSES,
     LEVEL_COUNT,
-    MASKS,
     PARTURITION,
     POSTPARTUM,
     PREGNANT,
@@ -96,8 +95,8 @@ def _deliver_all(band: Record, effects: Record, women: Record, arm: int) -> None
 
 @stage
 def count_kinds(women: Record, kinds: NDArray[np.void]) -> Scalar:
-    """Add the block's regular women to their age group's KINDS, and list and count the others."""
-    others, losses = uint32(0), not women.full_term
+    """Add the block's regular women to their age group's kinds, and list and count the others."""
+    others, losses, masks = uint32(0), not women.full_term, 1 << len(women.newborn_cell)
     for i in range(women.count):
         kind, her = kinds[women.group[i]], _ONE_WOMAN + women.pregnant_ticks[i]
         if women.path[i] == REGULAR:
@@ -114,10 +113,10 @@ def count_kinds(women: Record, kinds: NDArray[np.void]) -> Scalar:
             kind.losses += her
         else:
             fate = uint32(
-                (women.male[i] * MASKS + women.stillborn[i]) * MASKS + women.newborn_dies[i]
+                (women.male[i] * masks + women.stillborn[i]) * masks + women.newborn_dies[i]
             )
             kind.fates[fate] += her
-            kind.sizes[uint32(women.low_weight[i] * MASKS + women.preterm[i])] += 1
+            kind.sizes[uint32(women.low_weight[i] * masks + women.preterm[i])] += 1
     return int64(others)
 
 
@@ -161,28 +160,30 @@ def _tally_courses(effects: Record, courses: NDArray[np.int64], mothers: Record)
 
 @stage
 def _tally_outcomes(effects: Record, kind: Record, by_supplement: NDArray[np.void]) -> None:
+    supplements = len(effects.stillbirth_risk)
+    masks = 1 << supplements
     losses, ticks_of_losses = _unpacked(kind.losses)
-    for supplement in range(SUPPLEMENTS):
+    for supplement in range(supplements):
         _add_survivors(effects, by_supplement[supplement], PARTIAL_TERM, losses, ticks_of_losses)
     kind.losses = 0
-    for fate in range(2 * MASKS * MASKS):
+    for fate in range(2 * masks * masks):
         women, pregnant_ticks = _unpacked(kind.fates[fate])
         if women == 0:
             continue
-        male, stillborn, dies = fate // MASKS**2, fate // MASKS % MASKS, fate % MASKS
-        for supplement in range(SUPPLEMENTS):
+        male, stillborn, dies = fate // masks**2, fate // masks % masks, fate % masks
+        for supplement in range(supplements):
             tally = by_supplement[supplement]
             outcome = STILLBIRTH if stillborn >> supplement & 1 else LIVE_BIRTH
             _add_survivors(effects, tally, outcome, women, pregnant_ticks)
             tally.births[outcome, male] += women
             tally.newborn_deaths[male] += women * (dies >> supplement & 1)
         kind.fates[fate] = 0
-    for size in range(MASKS * MASKS):
+    for size in range(masks * masks):
         births = kind.sizes[size]
         if births == 0:
             continue
-        low_weight, preterm = divmod(size, MASKS)
-        for supplement in range(SUPPLEMENTS):
+        low_weight, preterm = divmod(size, masks)
+        for supplement in range(supplements):
             by_supplement[supplement].low_birth_weight += births * (low_weight >> supplement & 1)
             by_supplement[supplement].preterm += births * (preterm >> supplement & 1)
         kind.sizes[size] = 0

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from kernels.cohort import new_queues, next_block
 from kernels.constants import AGE_GROUP_COUNT
-from kernels.coverage import ARMS, SUPPLEMENTS, Tables
+from kernels.coverage import ARMS, Tables
 from kernels.jit import Record, Records, kernel, new_record
 from kernels.nutrition import layout
 from kernels.nutrition.irregular import follow_irregular
@@ -21,8 +21,11 @@ def simulate(
     """MOTHERS by [seed, group, arm, age] and PREGNANCIES by [seed, group, supplement, age]."""
     seeds, groups = len(keys_by_seed), tables.groups
     mothers = np.zeros((seeds, groups, ARMS, layout.AGES), layout.MOTHERS)
-    pregnancies = np.zeros((seeds, groups, SUPPLEMENTS, layout.AGES), layout.PREGNANCIES)
-    block, kinds = new_record(layout.WOMEN), np.zeros((AGE_GROUP_COUNT, groups), layout.KINDS)
+    pregnancies = np.zeros((seeds, groups, tables.supplements, layout.AGES), layout.PREGNANCIES)
+    block, kinds = (
+        new_record(layout.women(tables.supplements)),
+        np.zeros((AGE_GROUP_COUNT, groups), layout.kinds(tables.supplements)),
+    )
     for seed, keys in enumerate(keys_by_seed):
         for first in range(0, len(women), MOST_WOMEN):
             queues = new_queues(women[first : first + MOST_WOMEN])
@@ -31,9 +34,11 @@ def simulate(
 
 
 def birth_records(tables: Tables, keys: Record, women: range) -> Records:
-    """A BIRTH_RECORD for each of the women, blank if her pregnancy ends early."""
-    records = np.zeros(len(women), layout.BIRTH_RECORD)
-    _record_births(*tables, keys, new_queues(women), new_record(layout.WOMEN), records)
+    """A record for each of the women, blank if her pregnancy ends early."""
+    records = np.zeros(len(women), layout.birth_record(tables.supplements))
+    _record_births(
+        *tables, keys, new_queues(women), new_record(layout.women(tables.supplements)), records
+    )
     return records
 
 
@@ -83,7 +88,7 @@ def _record_births(
             record.group = women.group[i]
             record.birth_weight_g = women.birth_weight_g[i]
             record.gestation_weeks = women.gestation_weeks[i]
-            for supplement in range(SUPPLEMENTS):
+            for supplement in range(len(effects.stillbirth_risk)):
                 weeks = women.shifted_gestation_weeks[supplement, i]
                 record.shifted_gestation_weeks[supplement] = weeks
                 record.shifted_weight_g[supplement] = women.shifted_weight_g[supplement, i]

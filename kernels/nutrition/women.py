@@ -5,8 +5,8 @@ from numpy import float32, int32, uint32
 from numpy.typing import NDArray
 
 from kernels import constants
-from kernels.cohort import draw_gestation, draw_hemoglobin
-from kernels.coverage import SUPPLEMENTS, assign_groups
+from kernels.cohort import draw_gestation, draw_hemoglobin, share_of_age_group
+from kernels.coverage import assign_groups
 from kernels.jit import Record, Scalar, formula, stage
 from kernels.nutrition.layout import (
     NEWBORN_FIRST_WEEK,
@@ -15,7 +15,7 @@ from kernels.nutrition.layout import (
     NEWBORN_WEIGHTS,
     TICKS_PER_DAY,
 )
-from kernels.random import fine_uniform, uniform
+from kernels.random import fine_uniform
 
 _TICKS_PER_WEEK = 7 * TICKS_PER_DAY
 _WEEKS_PER_AGE_GROUP = constants.AGE_GROUP_YEARS * constants.DAYS_PER_YEAR / 7
@@ -35,7 +35,7 @@ def build(
     draw_hemoglobin(cohort, keys, women)
     draw_gestation(cohort, keys, women)
     assign_groups(band, coverage_cuts, keys, women)
-    _date_events(effects, keys, women)
+    _date_events(cohort, effects, keys, women)
     if women.full_term:
         _shift_births(effects, women)
         _decide_births(effects, keys, women)
@@ -51,14 +51,15 @@ def _ticks(weeks: Scalar, stepped: Scalar) -> Scalar:
 
 
 @stage
-def _date_events(effects: Record, keys: Record, women: Record) -> None:
+def _date_events(cohort: Record, effects: Record, keys: Record, women: Record) -> None:
     stepped = effects.step_ticks > 0
     for i in range(women.count):
         women.pregnant_ticks[i] = _ticks(women.gestation_weeks[i], stepped)
         women.birthday_ticks[i] = NEVER
     if effects.ageing:
         for i in range(women.count):
-            weeks = (float32(1) - uniform(keys.age, women.id[i])) * float32(_WEEKS_PER_AGE_GROUP)
+            passed = share_of_age_group(cohort, keys, women.id[i], women.band)
+            weeks = (float32(1) - passed) * float32(_WEEKS_PER_AGE_GROUP)
             women.birthday_ticks[i] = _ticks(weeks, stepped)
 
 
@@ -71,8 +72,7 @@ def _newborn_cell(male: Scalar, weeks: Scalar, weight_g: Scalar) -> Scalar:
 
 @stage
 def _shift_births(effects: Record, women: Record) -> None:
-    late_from_weeks = effects.late_from_weeks
-    for supplement in range(SUPPLEMENTS):
+    for supplement in range(len(effects.stillbirth_risk)):
         grams, weeks = effects.weight_shift_g[supplement], effects.gestation_shift_weeks[supplement]
         adequate, adequate_anemic, low, low_anemic = (
             grams[0, 0],
@@ -80,7 +80,7 @@ def _shift_births(effects: Record, women: Record) -> None:
             grams[1, 0],
             grams[1, 1],
         )
-        early, late = weeks[0], weeks[1]
+        early, late, late_from_weeks = weeks[0], weeks[1], effects.late_from_weeks[supplement]
         for i in range(women.count):
             low_bmi = women.group[i] & 1
             if_anemic, if_not = (
@@ -101,7 +101,7 @@ def _decide_births(effects: Record, keys: Record, women: Record) -> None:
     for i in range(women.count):
         u_stillbirth = fine_uniform(keys.stillbirth, women.id[i])
         stillborn = low_weight = preterm = 0
-        for supplement in range(SUPPLEMENTS):
+        for supplement in range(len(effects.stillbirth_risk)):
             weight = women.shifted_weight_g[supplement, i]
             gestation = women.shifted_gestation_weeks[supplement, i]
             stillborn |= (u_stillbirth < effects.stillbirth_risk[supplement]) << supplement
@@ -113,7 +113,7 @@ def _decide_births(effects: Record, keys: Record, women: Record) -> None:
         women.u_newborn[i] = fine_uniform(keys.newborn, women.id[i])
     for i in range(women.count):
         dies = 0
-        for supplement in range(SUPPLEMENTS):
+        for supplement in range(len(effects.stillbirth_risk)):
             risk = effects.newborn_death_risk[women.newborn_cell[supplement, i]]
             dies |= (women.u_newborn[i] < risk) << supplement
         women.newborn_dies[i] = dies & ~women.stillborn[i]

@@ -8,13 +8,9 @@ from numpy.typing import ArrayLike
 
 from sweep.analysis import measures
 from sweep.errors import InputError
-from sweep.models.interface import Array, Measure
+from sweep.interventions.declaration import Intervention
+from sweep.models.interface import Array
 from sweep.store.results import Results
-
-PEOPLE = ("mothers", "stillbirths", "newborns")
-PRODUCTS = ("ifa", "mms", "bep")
-_MEASURES = ("maternal_deaths", "ylls", "ylds", "stillbirths", "newborn_deaths", "newborn_ylls")
-_RECIPIENTS = Measure("Recipients", "women", lambda tally: tally("supplement_counts"))
 
 
 def discounted_years(years: ArrayLike, rate: float) -> Array:
@@ -25,67 +21,68 @@ def discounted_years(years: ArrayLike, rate: float) -> Array:
 
 @dataclass(frozen=True)
 class Ledger:
-    """One location's. Arrays are by [draw, scenario], then by age group or product."""
+    """What one location's scenarios cost and cause. Arrays are by [draw, scenario, ...]."""
 
-    # By whose they are.
+    # By whose they are, then by age group.
     deaths: Mapping[str, Array]
     ylls: Mapping[str, Array]
-    ylds: Array
+    ylds: Mapping[str, Array]
     pregnancies: Array
+    interventions: Sequence[Intervention]
+    # Then by intervention.
     recipients: Array
     parameters: Mapping[str, Array]
 
     def burden(self, people: Sequence[str], objective: str, discount_rate: float) -> Array:
         """Deaths or DALYs. Deaths are discounted at their age group's mean years lost."""
-        total = self.ylds if objective == "dalys" and "mothers" in people else 0 * self.ylds
+        total = np.zeros_like(self.pregnancies)
         for whose in people:
             lost = deaths = self.deaths[whose]
             if objective == "dalys":
                 each = self.ylls[whose] / np.where(deaths > 0, deaths, 1)
-                lost = deaths * discounted_years(each, discount_rate)
+                lost = deaths * discounted_years(each, discount_rate) + self.ylds[whose]
             total = total + lost.sum(axis=-1)
         return total
 
     def unit_costs(self, given: Mapping[str, float]) -> Array:
-        """[draw, product], in USD: the user's, or those stored with the run."""
-        stored = {name: self.parameters[f"{name}_unit_cost"] for name in PRODUCTS}
+        """[draw, intervention], in USD: the user's, or those stored with the run."""
+        stored = {each.name: self.parameters[each.unit_cost] for each in self.interventions}
         return np.stack(
             [np.full_like(v, given[k]) if k in given else v for k, v in stored.items()], -1
         )
 
     def cost(self, given: Mapping[str, float]) -> Array:
-        """A BEP recipient also gets MMS."""
-        ifa, mms, bep = self.unit_costs(given).T
-        return np.asarray((self.recipients * np.stack([ifa, mms, mms + bep], -1)[:, None]).sum(-1))
-
-
-def has_costs(results: Results) -> bool:
-    """Whether the model gives anybody a supplement."""
-    return "supplement_counts" in results.model.outputs
+        """In USD. A recipient also costs whatever hers comes on top of."""
+        own = dict(zip(self.interventions, self.unit_costs(given).T, strict=True))
+        prices = [sum(own[part] for part in (*each.on_top_of, each)) for each in own]
+        return np.asarray((self.recipients * np.stack(prices, -1)[:, None]).sum(-1))
 
 
 def ledger(results: Results, location: str) -> Ledger:
     """Read what economics needs."""
-    if not has_costs(results):
+    model = results.model
+    if not model.interventions:
         raise InputError(
-            f"The {results.config.model} model has no supplements to cost. Give a store of the "
-            "nutrition model."
+            f"The {model.name} model has no supplements or treatments to cost. Give a store of "
+            "the nutrition model."
         )
     parameters = results.parameters_at(location)
-    wanted = {k: v for k, v in results.model.measures.items() if k in _MEASURES}
-    found = measures.quotients(results, location, wanted, ["age_group"])
+    names = {"pregnancies", *(name for each in model.burdens.values() for name in each if name)}
+    found = measures.quotients(
+        results, location, {k: model.measures[k] for k in names}, ["age_group"]
+    )
     by_age = {name: each.by_draw().values for name, each in found.items()}
-    counts = measures.quotients(results, location, {"": _RECIPIENTS}, ["supplement"])[""].by_draw()
+    dim = model.intervention_dim
+    counts = measures.quotients(results, location, {"": model.recipients}, [dim])[""].by_draw()
     at_birth = parameters["reference_life_expectancy"][:, :1, None]
-    deaths = {"mothers": by_age["maternal_deaths"], "stillbirths": by_age["stillbirths"]}
-    ylls = {"mothers": by_age["ylls"], "stillbirths": by_age["stillbirths"] * at_birth}
-    if "newborn_deaths" in by_age:
-        deaths["newborns"], ylls["newborns"] = by_age["newborn_deaths"], by_age["newborn_ylls"]
+    held = {whose: each for whose, each in model.burdens.items() if each.deaths in by_age}
+    deaths = {whose: by_age[each.deaths] for whose, each in held.items()}
     return Ledger(
         deaths,
-        ylls,
-        by_age["ylds"].sum(axis=-1),
-        counts.values.sum(axis=-1),
-        counts.sel(supplement=list(PRODUCTS)).values,
+        {k: by_age[each.ylls] if each.ylls else deaths[k] * at_birth for k, each in held.items()},
+        {k: by_age[each.ylds] if each.ylds else 0 * deaths[k] for k, each in held.items()},
+        by_age["pregnancies"].sum(axis=-1),
+        model.interventions,
+        counts.sel({dim: [each.name for each in model.interventions]}).values,
         parameters,
     )

@@ -1,31 +1,22 @@
-"""Cost-effectiveness, and the best mix for a budget. Ratios are of means over the draws."""
+"""Cost-effectiveness. Ratios are of means over the draws."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from sweep.analysis import decisions, measures, precision
-from sweep.analysis.burden import PEOPLE, PRODUCTS, Ledger, ledger
-from sweep.errors import InputError, listing, suggestion
+from sweep.analysis import budget, decisions, measures, precision
+from sweep.analysis.burden import Ledger, ledger
+from sweep.errors import InputError, suggestion
 from sweep.inputs.dimensions import label_array
-from sweep.inputs.provenance import borrowed_notes
+from sweep.inputs.provenance import borrowed_notes, cautions
 from sweep.models.interface import Array
 from sweep.store.results import Results
 
 # In USD per unit averted.
 WILLINGNESS_TO_PAY = {"dalys": (50, 200, 500, 2_000), "deaths": (5_000, 20_000, 50_000, 200_000)}
-# Partial coverage is a weighted average of these.
-ALL_OR_NOTHING = ("zero_coverage", "ifa", "mms", "targeted_bep_ifa", "targeted_bep_mms")
-WEAK_COSTS = (
-    "The built-in unit costs are weak: they come from one IHME working file for Ethiopia that "
-    "names no currency or price year, they have no interval, and another IHME analysis has them "
-    "up to three times as high. Use your own."
-)
-_BUILT_IN_COSTS = "costs_2022"
 
 
 @dataclass(frozen=True)
@@ -33,7 +24,7 @@ class Settings:
     """The choices of an analysis. None needs the sweep to be run again."""
 
     objective: str = "dalys"
-    # Whose burden counts; by default, three perspectives that add one of PEOPLE at a time.
+    # Whose burden counts; by default, perspectives that add one kind of person at a time.
     count: Sequence[str] = ()
     unit_costs: Mapping[str, float] = field(default_factory=dict)
     discount_rate: float = 0.0
@@ -43,14 +34,7 @@ class Settings:
     saturation: Mapping[str, float | str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for key, given, valid in (
-            ("objective", [self.objective], WILLINGNESS_TO_PAY),
-            ("count", self.count, PEOPLE),
-            ("cost", self.unit_costs, PRODUCTS),
-            ("saturation", self.saturation, (*PRODUCTS, "any")),
-        ):
-            for name in set(given) - set(valid):
-                raise InputError(f"{key}: unknown name '{name}'. {suggestion(name, valid)}")
+        _require_among("objective", [self.objective], WILLINGNESS_TO_PAY)
         share, dollars = "a share from 0 to 1, such as 0.03 for 3%", "0 or more USD"
         for key, values, most, remedy in (
             ("cost", self.unit_costs.values(), math.inf, dollars),
@@ -69,12 +53,19 @@ class Settings:
                     raise InputError(f"{key}: {value} will not do. Give {remedy}.")
 
     def perspectives(self, book: Ledger) -> dict[str, list[str]]:
-        """By name, such as `mothers+stillbirths`."""
-        if lacking := set(self.count) - set(book.deaths):
-            raise InputError(f"count: this model has no {listing(lacking)}. Leave them out.")
-        held = [whose for whose in PEOPLE if whose in (self.count or book.deaths)]
+        """By name, such as `mothers+stillbirths`. Refuses names that the model lacks."""
+        names = [each.name for each in book.interventions]
+        _require_among("count", self.count, book.deaths)
+        _require_among("cost", self.unit_costs, names)
+        _require_among("saturation", self.saturation, [*names, "any"])
+        held = [whose for whose in book.deaths if whose in (self.count or book.deaths)]
         chosen = [held] if self.count else [held[: size + 1] for size in range(len(held))]
         return {"+".join(people): people for people in chosen}
+
+
+def _require_among(key: str, given: Iterable[str], valid: Collection[str]) -> None:
+    for name in set(given) - set(valid):
+        raise InputError(f"{key}: this model has no '{name}'. {suggestion(name, valid)}")
 
 
 def economics(results: Results, settings: Settings) -> xr.Dataset:
@@ -93,26 +84,22 @@ def economics(results: Results, settings: Settings) -> xr.Dataset:
 
 def cost_notes(results: Results, settings: Settings) -> list[str]:
     """What to say beside any cost."""
-    stored = (
-        results.parameters[f"{k}_unit_cost"] for k in PRODUCTS if k not in settings.unit_costs
-    )
-    weak = any(_BUILT_IN_COSTS in each.attrs["source"] for each in stored)
+    used = [e.unit_cost for e in results.model.interventions if e.name not in settings.unit_costs]
     scope = "Costs are the unit costs times the women covered; savings in care are not counted."
-    return [WEAK_COSTS, scope] if weak else [scope]
-
-
-def can_mix(scenarios: Sequence[str]) -> bool:
-    """Whether there is anything to share a budget among."""
-    return ALL_OR_NOTHING[0] in scenarios and any(name in scenarios for name in ALL_OR_NOTHING[1:])
+    return [*cautions(results.parameters, used), scope]
 
 
 def of_location(results: Results, location: str, book: Ledger, settings: Settings) -> xr.Dataset:
     """One location's part of `economics`."""
     scenarios = list(results.config.scenarios)
-    costs = book.cost(settings.unit_costs)
+    perspectives, costs = settings.perspectives(book), book.cost(settings.unit_costs)
     versus = scenarios.index("baseline") if "baseline" in scenarios else costs.mean(0).argmin()
     willingness = np.unique(settings.willingness_to_pay or WILLINGNESS_TO_PAY[settings.objective])
-    perspectives, parts = settings.perspectives(book), []
+    budgets, dim, parts = (
+        np.unique(settings.budgets).astype(float).tolist(),
+        results.model.intervention_dim,
+        [],
+    )
     for people in perspectives.values():
         burdens = book.burden(people, settings.objective, settings.discount_rate)
         averted = burdens[:, [versus]] - burdens
@@ -127,23 +114,25 @@ def of_location(results: Results, location: str, book: Ledger, settings: Setting
             "evpi": ("willingness_to_pay", evpi),
         }
         if settings.budgets:
-            variables |= _mixes(scenarios, location, book, settings, costs, averted)
+            variables |= budget.mixes(
+                results, location, book, budgets, settings.saturation, costs, averted
+            )
         parts.append(xr.Dataset(variables))
     found = xr.concat(parts, "perspective").assign(
         cost=_interval(costs, "scenario"),
         extra_cost=_interval(costs - costs[:, [versus]], "scenario"),
-        unit_cost=("supplement", book.unit_costs(settings.unit_costs).mean(axis=0)),
+        unit_cost=(dim, book.unit_costs(settings.unit_costs).mean(axis=0)),
     )
     labels = {
         "perspective": list(perspectives),
         "scenario": scenarios,
-        "supplement": PRODUCTS,
+        dim: [each.name for each in book.interventions],
         "statistic": measures.STATISTICS,
     }
-    found = found.assign_coords({dim: label_array(each) for dim, each in labels.items()})
+    found = found.assign_coords({key: label_array(each) for key, each in labels.items()})
     found = found.assign_coords(willingness_to_pay=willingness.astype(float))
     if settings.budgets:
-        found = found.assign_coords(budget=np.unique(settings.budgets).astype(float))
+        found = found.assign_coords(budget=budgets)
     return found.assign_attrs(
         objective=settings.objective, versus=scenarios[versus], discount_rate=settings.discount_rate
     )
@@ -151,64 +140,3 @@ def of_location(results: Results, location: str, book: Ledger, settings: Setting
 
 def _interval(by_draw: Array, dim: str) -> xr.Variable:
     return xr.Variable((dim, "statistic"), measures.statistics(by_draw.T))
-
-
-def _mixes(
-    scenarios: list[str],
-    location: str,
-    book: Ledger,
-    settings: Settings,
-    costs: Array,
-    averted: Array,
-) -> dict[str, Any]:
-    options = [scenarios.index(name) for name in ALL_OR_NOTHING if name in scenarios]
-    if not can_mix(scenarios):
-        raise InputError(
-            "A budget is shared among zero_coverage and one or more of "
-            f"{listing(ALL_OR_NOTHING[1:])}. Add those scenarios to the run."
-        )
-    coverage = book.recipients.mean(axis=0) / book.pregnancies.mean(axis=0)[:, None]
-    uses = np.vstack([coverage.T, coverage.sum(axis=-1)])[:, options]
-    limits = np.array([_saturation(location, book, settings, name) for name in (*PRODUCTS, "any")])
-    budgets = np.unique(settings.budgets)
-    mix = np.zeros((len(budgets), len(scenarios)))
-    mean_cost, mean_averted = costs.mean(axis=0), averted.mean(axis=0)
-    for row, budget in enumerate(budgets):
-        mix[row, options] = decisions.best_mix(
-            mean_cost[options], -mean_averted[options], budget, uses, limits
-        )
-    unspent = budgets - mix @ mean_cost
-    return {
-        "mix": (("budget", "scenario"), mix),
-        "mix_coverage": (("budget", "supplement"), mix @ coverage),
-        "mix_cost": _interval(costs @ mix.T, "budget"),
-        "mix_averted": _interval(averted @ mix.T, "budget"),
-        "unspent": ("budget", np.where(unspent > 1e-6 * mean_cost.max(), unspent, 0.0)),
-    }
-
-
-def _saturation(location: str, book: Ledger, settings: Settings, name: str) -> float:
-    if (limit := settings.saturation.get(name, 1.0)) != "anc1":
-        return float(limit)
-    if "anc1_coverage" not in book.parameters:
-        raise InputError(f"saturation: {location} has no anc1_coverage. Give a share instead.")
-    return float(book.parameters["anc1_coverage"].mean())
-
-
-def frontier_budgets(mean_costs: Array, steps: int) -> list[float]:
-    """From 0 to the cost of the dearest scenario, with each scenario's own cost."""
-    return [*np.linspace(0, mean_costs.max(), steps).tolist(), *mean_costs.tolist()]
-
-
-def as_scenario(mix: Mapping[str, float]) -> dict[str, Any]:
-    """The definition of a scenario with this mix's coverage."""
-    _, ifa, mms, bep_ifa, bep_mms = (mix.get(name, 0.0) for name in ALL_OR_NOTHING)
-    strata = {
-        "adequate_bmi": {"mms": mms + bep_mms, "ifa": ifa + bep_ifa},
-        "low_bmi": {"bep": bep_ifa + bep_mms, "mms": mms, "ifa": ifa},
-    }
-    # Rounded down, so that the shares cannot sum above 1.
-    return {
-        stratum: {k: math.floor(v * 1e4 + 1e-6) / 1e4 for k, v in shares.items() if v >= 1e-4}
-        for stratum, shares in strata.items()
-    } | {"otherwise": "none"}

@@ -14,13 +14,17 @@ import xarray as xr
 
 from sweep.errors import InputError, listing, suggestion
 from sweep.inputs.dimensions import label_array
-from sweep.models.interface import Array, Measure, Tally
+from sweep.models.interface import Array, Measure
 from sweep.store.results import Results
 
 STATISTICS = ("mean", "lower", "upper")
 _RUN_DIMS = ("draw", "scenario", "seed")
 # A denominator is split by these too. By any other stratum it stays whole.
 _POPULATION_DIMS = ("age_group", "year")
+
+
+class _AbsentOutputError(Exception):
+    """The user has cut it from the dataset, or it is newer than the store."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,11 @@ def _of_slab(
     by: Sequence[str],
     per: float | None,
 ) -> dict[str, Quotient]:
-    tally: Tally = cache(lambda name: slab[name].compute())
+    @cache
+    def tally(name: str) -> xr.DataArray:
+        if name not in slab and name in results.model.outputs:
+            raise _AbsentOutputError
+        return slab[name].compute()
 
     def total(parts: xr.DataArray | tuple[xr.DataArray, ...], keep: Sequence[str]) -> xr.DataArray:
         arrays = parts if isinstance(parts, tuple) else (parts,)
@@ -96,7 +104,16 @@ def _of_slab(
         try:
             above = measure.numerator(tally)
             below: Any = measure.denominator and measure.denominator(tally)
-        except KeyError:  # cut from the dataset by the user, or newer than the store
+        except _AbsentOutputError:
+            continue
+        except KeyError:
+            # Only a dataset that the user has cut down may lack a label.
+            if all(
+                slab.sizes.get(k, len(v)) == len(v)
+                for k, v in results.model.labels().items()
+                if k not in _POPULATION_DIMS
+            ):
+                raise
             continue
         parts = above if isinstance(above, tuple) else (above,)
         if any(dim not in part.dims for dim in by for part in parts):

@@ -13,7 +13,9 @@ log = logging.getLogger("sweep")
 def drivers(
     store: options.StorePath,
     measure: Annotated[str, Option(metavar="NAME", help="A measure of the summary.")] = "dalys",
-    scenario: Annotated[str | None, Option(metavar="NAME", help="mms by default.")] = None,
+    scenario: Annotated[
+        str | None, Option(metavar="NAME", help="By default, the one that the report explains.")
+    ] = None,
     versus: Annotated[str | None, Option(metavar="NAME", help="baseline by default.")] = None,
     format: options.OutputFormat = options.Format.TABLE,
 ) -> None:

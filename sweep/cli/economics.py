@@ -20,7 +20,7 @@ def economics(
         str | None, Option(metavar="WHOM", help="Some of mothers,stillbirths,newborns.")
     ] = None,
     cost: Annotated[
-        list[str] | None, Option(metavar="PRODUCT=USD", help="Of ifa, mms or bep. Repeatable.")
+        list[str] | None, Option(metavar="PRODUCT=USD", help="A product's price. Repeatable.")
     ] = None,
     discount_rate: Annotated[float, Option(metavar="R", help="For years of life, as 0.03.")] = 0.0,
     willingness_to_pay: Annotated[
@@ -31,7 +31,7 @@ def economics(
     ] = None,
     saturation: Annotated[
         list[str] | None,
-        Option(metavar="PRODUCT=SHARE", help="The most coverage of ifa, mms, bep or any; or anc1."),
+        Option(metavar="PRODUCT=SHARE", help="The most coverage of a product, or of any. Or anc1."),
     ] = None,
     format: options.OutputFormat = options.Format.TABLE,
 ) -> None:
@@ -52,9 +52,10 @@ def economics(
     )
     if saturation and budget is None:
         raise InputError("--saturation limits the mix for a budget. Give --budget too.")
-    found = analysis.economics(open_results(store), settings)
+    results = open_results(store)
+    found = analysis.economics(results, settings)
     if format == options.Format.TABLE:
-        print(economics_text(found, budget))
+        print(economics_text(results, found, budget))
     else:
         print(machine_text(economics_rows(found), format), flush=True)
         log.info("%s", found.attrs["notes"])
@@ -65,7 +66,7 @@ def _pairs(flag: str, given: list[str] | None) -> dict[str, Any]:
     for each in given or ():
         name, equals, value = each.lower().partition("=")
         if not equals:
-            raise InputError(f"{flag} {each}: write PRODUCT=VALUE, such as mms=0.8.")
+            raise InputError(f"{flag} {each}: write a product's name, =, and its value.")
         pairs[name.strip()] = value.strip()
         with suppress(ValueError):
             pairs[name.strip()] = float(value)

@@ -65,6 +65,7 @@ def run(
     )
     out = out or default_store(found.config, config)
     if dry_run:
+        found = found.continuing(out, overwrite)
         found.require_runnable()
         print(describe_plan(found.config, found.inputs.sample, out, overwrite=overwrite))
         return

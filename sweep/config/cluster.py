@@ -15,6 +15,8 @@ from pydantic import (
 
 from sweep.errors import suggestion
 
+# Dask serves its pages to anybody, TLS or not: keep them empty, and on this machine.
+PRIVATE_PAGES = "127.0.0.1:0"
 BACK_ENDS = ("threads", "local", "slurm")
 
 

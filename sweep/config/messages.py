@@ -1,7 +1,7 @@
 """Pydantic's findings as one message that names the key and the remedy."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -12,7 +12,7 @@ M = TypeVar("M", bound=BaseModel)
 
 def validated(
     model: type[M],
-    values: dict[str, Any],
+    values: Any,
     origin: Callable[[str], str],
     under: tuple[str, ...] = (),
 ) -> M:
@@ -46,6 +46,5 @@ def _as_written(path: list[str], given: Any) -> Iterator[str]:
 
 def _keys(model: Any, path: list[str]) -> list[str]:
     for part in path:
-        is_mapping = not isinstance(model, type) or not issubclass(model, BaseModel)
-        model = get_args(model)[1] if is_mapping else model.model_fields[part].annotation
+        model = model.model_fields[part].annotation
     return [*model.model_fields, *(["everyone"] if "low_bmi" in model.model_fields else [])]

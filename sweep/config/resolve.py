@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from sweep.builtin import CONFIGS
-from sweep.config import branches
+from sweep.config import branches, scenarios
 from sweep.config.messages import validated
-from sweep.config.schema import MAX_WOMEN, Config
+from sweep.config.schema import MAX_WOMEN, Config, Keys
 from sweep.config.yaml_file import parse_yaml, read_yaml
 from sweep.errors import InputError, suggestion
 from sweep.inputs.names import key as plain_name
 from sweep.inputs.parameters import PARAMETERS
 from sweep.inputs.request import InputFile, Request
 from sweep.models import model_class
-from sweep.models.scenarios import BUILT_IN
+from sweep.models.interface import Model
 
 Given = str | Path | Mapping[str, Any] | None
 
@@ -27,8 +27,13 @@ def built_in_names() -> list[str]:
     return sorted(file.stem for file in CONFIGS.glob("*.yaml"))
 
 
-def resolve(given: Given, settings: Sequence[str] = (), /, **flags: Any) -> Config:
-    """A flag of None is not set. `inputs` add to the file's, and `scenarios` choose among its."""
+def resolve(
+    given: Given, settings: Sequence[str] = (), earlier: Config | None = None, /, **flags: Any
+) -> Config:
+    """A flag of None is not set. `inputs` add to the file's, and `scenarios` choose among its.
+
+    `earlier` is the configuration of the store that the run adds to.
+    """
     name, base = _read(given)
     later: dict[str, Any] = {}
     for setting in settings:
@@ -43,26 +48,45 @@ def resolve(given: Given, settings: Sequence[str] = (), /, **flags: Any) -> Conf
         return f"{name}: " if name and _has(base, parts) > _has(later, parts) else ""
 
     model = later.get("model", base.get("model", "nutrition"))
-    model = validated(Config, {"model": model}, origin).model
+    model = validated(Keys, {"model": model}, origin).model
     # Each model's own configuration gives the sizes that suit it.
     sizes = CONFIGS / f"{model}.yaml"
     values = (read_yaml(sizes) if sizes.is_file() else {}) | _with_preset(base, model, origin)
     values = _merged(values, _with_preset(later, model, origin))
     values["inputs"] = [*_listed(values.get("inputs", [])), *more_inputs]
-    defaults = model_class(model).default_scenarios
-    if "scenarios" in flags:
-        values["scenarios"] = flags["scenarios"]
-    elif isinstance(later.get("scenarios"), dict):
-        values["scenarios"] = _defined(base.get("scenarios", defaults), later["scenarios"])
-    if chosen is not None:
-        values["scenarios"] = _chosen(_listed(chosen), values.get("scenarios"))
-    values.setdefault("scenarios", defaults)
-    config = validated(Config, values, origin)
-    options = validated(model_class(model).switches, config.options, origin, under=("options",))
-    seeds = (0,) if config.method == "expected" else config.seeds
-    cluster = config.cluster.model_copy(update={"jobs": config.workers or config.cluster.jobs})
-    return config.model_copy(
-        update={"options": options.model_dump(), "seeds": seeds, "cluster": cluster}
+    earlier = earlier if earlier and earlier.model == model else None
+    for key in earlier.kept if earlier else ():
+        if earlier and all(_has(each, key.split(".")) <= key.count(".") for each in (base, later)):
+            values = _merged(values, _nested(key, earlier.setting(key)))
+    kind = model_class(model)
+    offered = kind(kind.switches(), earlier.interventions if earlier else None)
+    values["scenarios"] = scenarios.defined(
+        kind, _scenarios(offered, base, later, "scenarios" in flags, origin), chosen, origin
+    )
+    keys = validated(Keys, values, origin)
+    options = validated(kind.switches, keys.options, origin, under=("options",))
+    complete: dict[str, Any] = {
+        "options": options.model_dump(),
+        "seeds": (0,) if keys.method == "expected" else keys.seeds,
+        "cluster": keys.cluster.model_copy(update={"jobs": keys.workers or keys.cluster.jobs}),
+        "interventions": tuple(each.name for each in offered.interventions),
+        "kept": earlier.kept if earlier else (),
+    }
+    return Config.model_construct(**{**dict(keys), **complete})
+
+
+def _scenarios(
+    model: Model[Any],
+    base: dict[str, Any],
+    later: dict[str, Any],
+    replaced: bool,
+    origin: Callable[[str], str],
+) -> dict[Any, Any]:
+    """Scenarios that are set by key join the file's, or the model's own."""
+    usual = scenarios.by_name(base.get("scenarios", model.default_scenarios()), origin("scenarios"))
+    more = later.get("scenarios", {})
+    return (
+        _merged(usual, more) if isinstance(more, dict) and not replaced else scenarios.by_name(more)
     )
 
 
@@ -152,12 +176,15 @@ def _beside(config_file: Path, given: Any) -> Any:
 
 def _setting(setting: str) -> dict[str, Any]:
     key, equals, text = setting.partition("=")
-    if not equals or not all(parts := [part.strip() for part in key.split(".")]):
+    if not equals or not all(part.strip() for part in key.split(".")):
         raise InputError(f"--set {setting}: write KEY=VALUE, such as options.step_days=7.")
-    nested: Any = parse_yaml(text, f"--set {key}")
-    for part in reversed(parts):
-        nested = {part: nested}
-    return dict(nested)
+    return _nested(key, parse_yaml(text, f"--set {key}"))
+
+
+def _nested(dotted_key: str, value: Any) -> dict[str, Any]:
+    for part in reversed(dotted_key.split(".")):
+        value = {part.strip(): value}
+    return dict(value)
 
 
 def _merged(earlier: dict[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
@@ -197,20 +224,3 @@ def _with_preset(
         remedy = suggestion(preset, presets)
         raise InputError(f"{origin('preset')}preset: unknown preset '{preset}'. {remedy}")
     return _merged({"options": dict(presets[preset])}, values)
-
-
-def _defined(earlier: Any, later: dict[str, Any]) -> dict[str, Any]:
-    """Scenarios set by key join the others."""
-    names = earlier if isinstance(earlier, dict) else dict.fromkeys(map(str, _listed(earlier)))
-    return _merged(names, later)
-
-
-def _chosen(names: list[Any], defined: Any) -> Any:
-    own = {k: v for k, v in defined.items() if v is not None} if isinstance(defined, dict) else {}
-    if len(set(map(str, names))) < len(names):
-        return names  # to be refused as repeated
-    known = BUILT_IN | own
-    for name in map(str, names):
-        if name not in known:
-            raise InputError(f"unknown scenario '{name}'. {suggestion(name, known)}")
-    return {name: known[name] for name in names}

@@ -7,14 +7,22 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, field_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    SerializeAsAny,
+    field_validator,
+)
 
 from sweep.config.cluster import Cluster
 from sweep.errors import listing, suggestion
 from sweep.inputs.parameters import PARAMETERS
 from sweep.models import MODELS, model_class
 from sweep.models.interface import Model
-from sweep.models.scenarios import BUILT_IN, Scenario
+from sweep.models.scenarios import Scenario
 
 MAX_LABEL = 2**63 - 1
 MAX_LABELS = 100_000
@@ -78,8 +86,8 @@ Texts = Annotated[tuple[str, ...], BeforeValidator(_texts)]
 FixedValue = Annotated[float | dict[str, float], PlainValidator(_fixed_value)]
 
 
-class Config(BaseModel):
-    """A configuration. After `sweep.config.resolve`, `options` and `scenarios` are complete."""
+class Keys(BaseModel):
+    """What a user may write."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -92,7 +100,7 @@ class Config(BaseModel):
         tuple(range(10)), description="A count or a list of labels, like `draws`"
     )
     cohort_size: Whole = Field(160_000, ge=1, le=MAX_COHORT_SIZE, description="Women per seed")
-    scenarios: dict[str, Scenario] = Field(
+    scenarios: dict[str, SerializeAsAny[Scenario]] = Field(
         {}, max_length=MAX_SCENARIOS, description="Names, or definitions by name"
     )
     method: Literal["sample", "expected"] = Field(
@@ -137,34 +145,21 @@ class Config(BaseModel):
                 raise ValueError(f"unknown parameter '{name}'. {suggestion(name, PARAMETERS)}")
         return given
 
-    @field_validator("scenarios", mode="before")
-    @classmethod
-    def _fill_built_in(cls, given: Any) -> Any:
-        if isinstance(given, str):
-            given = [given]
-        if isinstance(given, list | tuple):
-            names = [str(name) for name in given]
-            if repeated := [name for name, count in Counter(names).items() if count > 1]:
-                raise ValueError(f"{listing(repeated)} is repeated. List each scenario once")
-            given = dict.fromkeys(names)
-        if not isinstance(given, dict):
-            return given
-        for name, definition in given.items():
-            if not isinstance(name, str) or not name.strip() or not name.isprintable():
-                raise ValueError(f"{name!r} cannot name a scenario. Use printable text, in quotes")
-            if definition is None and name not in BUILT_IN:
-                raise ValueError(f"unknown scenario '{name}'. {suggestion(name, BUILT_IN)}")
-        return {name: BUILT_IN[name] if each is None else each for name, each in given.items()}
 
-    @field_validator("scenarios")
-    @classmethod
-    def _built_in_names_keep_their_meaning(cls, given: dict[str, Scenario]) -> dict[str, Scenario]:
-        for name, scenario in given.items():
-            if scenario != BUILT_IN.get(name, scenario):
-                raise ValueError(f"'{name}' is a built-in scenario. Give yours another name")
-        return given
+class Config(Keys):
+    """A complete configuration, as `sweep.config.resolve` or a store gives it."""
+
+    # Those that the model declared when the run's store was made.
+    interventions: tuple[str, ...] = Field((), exclude=True)
+    # Dotted keys that are newer than the store. They keep the value that reproduces it.
+    kept: tuple[str, ...] = Field((), exclude=True)
 
     def build_model(self) -> Model[Any]:
         """The model with this configuration's switches."""
         model = model_class(self.model)
-        return model(model.switches(**self.options))
+        return model(model.switches(**self.options), self.interventions)
+
+    def setting(self, dotted_key: str) -> Any:
+        """The value of a key such as `options.ageing`."""
+        key, _, inner = dotted_key.partition(".")
+        return getattr(self, key)[inner] if inner else getattr(self, key)

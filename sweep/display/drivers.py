@@ -6,11 +6,11 @@ from sweep.store.results import Results
 
 
 def outcome_title(results: Results, found: Drivers) -> str:
-    """`Stillbirths averted by mms against baseline`."""
-    name = results.model.measures[found.measure].long_name
+    """The measure, and the scenarios compared, in words."""
+    name, scenario = results.model.measures[found.measure].long_name, results.title(found.scenario)
     if found.versus is None:
-        return f"{name} in {found.scenario}"
-    return f"{name} averted by {found.scenario} against {found.versus}"
+        return f"{name} with “{scenario}”"
+    return f"{name} averted by “{scenario}” against “{results.title(found.versus)}”"
 
 
 def drivers_text(results: Results, location: str, found: Drivers) -> str:

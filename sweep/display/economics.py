@@ -1,12 +1,14 @@
 """`sweep economics` as tables to read, and as rows for a spreadsheet."""
 
 import math
+from collections.abc import Callable
 
 import pandas as pd
 import xarray as xr
 
-from sweep.analysis.economics import as_scenario
+from sweep.analysis.budget import as_scenario
 from sweep.display import text
+from sweep.store.results import Results
 
 UNITS = {"dalys": ("DALY", "DALYs"), "deaths": ("death", "deaths")}
 _KEYS = [
@@ -39,7 +41,7 @@ def perspective_title(name: str) -> str:
     return text.with_and(name.split("+"))
 
 
-def ratio_rows(here: xr.Dataset) -> list[list[str]]:
+def ratio_rows(here: xr.Dataset, title: Callable[[str], str] = str) -> list[list[str]]:
     """One location's scenarios, cheapest first, with the perspectives side by side."""
     names = [str(each) for each in here["perspective"].values]
     rows = [
@@ -59,7 +61,7 @@ def ratio_rows(here: xr.Dataset) -> list[list[str]]:
             text.rounded(icer) if math.isfinite(icer) else _SHORT.get(status, status)
             for icer, status in zip(one["icer"].values, one["status"].values, strict=True)
         ]
-        rows.append([scenario, text.compact(one["cost"].values[0]), *verdicts])
+        rows.append([title(scenario), text.compact(one["cost"].values[0]), *verdicts])
     return rows
 
 
@@ -101,10 +103,14 @@ def chance_rows(one: xr.Dataset) -> list[list[str]]:
     ]
 
 
-def frontier_rows(one: xr.Dataset) -> list[list[str]]:
+def _titles(results: Results) -> list[str]:
+    return [each.title for each in results.model.interventions]
+
+
+def frontier_rows(results: Results, one: xr.Dataset) -> list[list[str]]:
     """One location and perspective's best mix at each budget."""
     rows = [
-        ["  budget", "IFA", "MMS", "BEP", "unspent", f"{UNITS[one.attrs['objective']][1]} averted"]
+        ["  budget", *_titles(results), "unspent", f"{UNITS[one.attrs['objective']][1]} averted"]
     ]
     for at, budget in enumerate(one["budget"].values):
         mix = one.isel(budget=at)
@@ -117,10 +123,10 @@ def frontier_rows(one: xr.Dataset) -> list[list[str]]:
     return rows
 
 
-def _mix_text(mix: xr.Dataset) -> str:
+def _mix_text(results: Results, mix: xr.Dataset) -> str:
     shares = {str(k): float(v) for k, v in mix["mix"].to_series().items() if v > 0}
     covered = ", ".join(
-        f"{str(k).upper()} {v:.1%}" for k, v in mix["mix_coverage"].to_series().items()
+        f"{k} {v:.1%}" for k, v in zip(_titles(results), mix["mix_coverage"].values, strict=True)
     )
     averted = f"{UNITS[mix.attrs['objective']][1]} averted"
     rows = [
@@ -135,30 +141,31 @@ def _mix_text(mix: xr.Dataset) -> str:
     lines = [
         f"Best mix for USD {float(mix['budget']):,.0f}: "
         + ", ".join(f"{v:.1%} {k}" for k, v in shares.items()),
-        "As a scenario: " + str(as_scenario(shares)).replace("'", ""),
+        "As a scenario: " + str(as_scenario(results, shares)).replace("'", ""),
     ]
     return "\n".join([text.paragraphs(lines[:1]), text.table(rows), text.paragraphs(lines[1:])])
 
 
-def ratio_caption(found: xr.Dataset) -> str:
+def ratio_caption(results: Results, found: xr.Dataset) -> str:
     """What the table of ratios shows."""
     rate = found.attrs["discount_rate"]
     discounted = f", years of life discounted at {rate:.1%}" if rate else ""
     prices = ", ".join(
-        f"{str(k).upper()} {v:.2f}" for k, v in found["unit_cost"].to_series().items()
+        f"{each.title} {price:.2f}" + "".join(f" (on top of {e.title})" for e in each.on_top_of)
+        for each, price in zip(results.model.interventions, found["unit_cost"].values, strict=True)
     )
     return (
         f"USD per {UNITS[found.attrs['objective']][0]} averted, against the next cheaper scenario "
-        f"worth buying{discounted}. Unit costs in USD: {prices} (on top of MMS)."
+        f"worth buying{discounted}. Unit costs in USD: {prices}."
     )
 
 
-def economics_text(found: xr.Dataset, budget: float | None) -> str:
+def economics_text(results: Results, found: xr.Dataset, budget: float | None) -> str:
     """For each location the ratios, then each perspective in turn; and the notes."""
     blocks = []
     for location in found["location"].values:
         here = found.sel(location=location)
-        caption = text.paragraphs([f"{text.title_of(location)}: {ratio_caption(here)}"])
+        caption = text.paragraphs([f"{text.title_of(location)}: {ratio_caption(results, here)}"])
         blocks.append(f"{caption}\n{text.table(ratio_rows(here), right=range(1, 5))}")
         for perspective in here["perspective"].values:
             one = here.sel(perspective=perspective)
@@ -167,6 +174,10 @@ def economics_text(found: xr.Dataset, budget: float | None) -> str:
             )
             blocks.append(text.table(chance_rows(one), right=range(1, 99)))
             if budget is not None:
-                blocks.append(_mix_text(one.sel(budget=budget)))
-                blocks.append(text.table(frontier_rows(one), right=range(1, 5)))
+                blocks.append(_mix_text(results, one.sel(budget=budget)))
+                blocks.append(
+                    text.table(
+                        frontier_rows(results, one), right=range(1, len(_titles(results)) + 2)
+                    )
+                )
     return "\n\n".join([*blocks, text.paragraphs(found.attrs["notes"].splitlines())])

@@ -12,17 +12,8 @@ from sweep.config.schema import Config
 from sweep.display import text
 from sweep.display.economics import perspective_title
 from sweep.display.plot_data import Plotter
-from sweep.models.scenarios import BUILT_IN, Scenario
+from sweep.store.results import Results
 
-_TARGETED = "energy-protein supplements (BEP) for underweight women"
-SCENARIOS = {
-    "zero_coverage": "no supplements for anyone",
-    "baseline": "today's coverage of iron and folic acid (IFA)",
-    "ifa": "iron and folic acid (IFA) for every pregnancy",
-    "mms": "multiple micronutrients (MMS) for every pregnancy",
-    "targeted_bep_ifa": f"{_TARGETED}, and IFA for the rest",
-    "targeted_bep_mms": f"{_TARGETED}, and MMS for the rest",
-}
 _NOUNS = {
     "maternal_deaths": "maternal deaths",
     "stillbirths": "stillbirths",
@@ -30,21 +21,10 @@ _NOUNS = {
 }
 
 
-def scenario_meaning(name: str, scenario: Scenario) -> str:
-    """In words."""
-    if name in SCENARIOS:
-        return SCENARIOS[name]
-    parts = []
-    for title, coverage in (("adequate BMI", scenario.adequate_bmi), ("low BMI", scenario.low_bmi)):
-        shares = [
-            f"{product.upper()} for "
-            + ("as many as get IFA today" if isinstance(share, str) else f"{100 * share:.4g}%")
-            for product, share in coverage
-            if share
-        ]
-        parts += [f"at {title}, {', '.join(shares)}"] if shares else []
-    rest = "nothing" if scenario.otherwise == "none" else "what they get today"
-    return "; ".join([*parts, f"{'other' if parts else 'all'} women get {rest}"])
+def abbreviations(results: Results) -> str:
+    """A sentence that spells out each intervention's title."""
+    pairs = [f"{each.title} is {each.in_full}" for each in results.model.interventions]
+    return f"{text.with_and(pairs)}." if pairs else ""
 
 
 def _amounts(intervals: xr.Dataset, scenario: str, nouns: dict[str, str]) -> str:
@@ -59,11 +39,11 @@ def _amounts(intervals: xr.Dataset, scenario: str, nouns: dict[str, str]) -> str
 def findings(plotter: Plotter) -> list[str]:
     """Today's burden, what scenarios would avert, and what is worth buying."""
     totals, averted = plotter.summary.totals, plotter.summary.averted
-    model = plotter.results.model
+    results, model = plotter.results, plotter.results.model
     nouns = {name: noun for name, noun in _NOUNS.items() if name in totals}
     place, reference = text.title_of(plotter.location), plotter.reference
     pregnancies = text.rounded(float(totals["pregnancies"].sel(scenario=reference).values[0, 0]), 2)
-    when = "Today" if reference == "baseline" else f"Under “{reference}”"
+    when = "Today" if reference == "baseline" else f"With “{results.title(reference)}”"
     if years := len(model.labels().get("year", ())):
         when = "In the next year" if years == 1 else f"Averaged over the next {years} years"
     in_full = {k: model.deaths_in_words if k == "maternal_deaths" else v for k, v in nouns.items()}
@@ -75,40 +55,41 @@ def findings(plotter: Plotter) -> list[str]:
         rate = text.with_interval(*totals["total_fertility_rate"].values[0, 0])
         sentences.append(f"At today's rates, a woman has {rate} live births in her life.")
     if averted is not None:
-        others = [name for name in plotter.scenarios if name not in (reference, "zero_coverage")]
-        own = [name for name in others if name not in BUILT_IN]
-        shown = [
-            *own,
-            *(name for name in others if name in BUILT_IN and name != "targeted_bep_ifa"),
-        ]
-        for scenario in (shown or [name for name in plotter.scenarios if name != reference])[:4]:
+        for scenario in _headline_scenarios(plotter)[:4]:
             changed = {
                 name: noun
                 for name, noun in nouns.items()
                 if not np.allclose(averted[name].sel(scenario=scenario), 0, atol=1e-6)
             }
-            subject = SCENARIOS.get(scenario, f"the scenario “{scenario}”")
             effect = (
                 f"avert {_amounts(averted, scenario, changed)} a year"
                 if changed
                 else "change none of these"
             )
-            sentences.append(
-                f"{subject[0].upper()}{subject[1:]}{',' if ',' in subject else ''} would {effect}."
-            )
+            sentences.append(f"“{results.title(scenario)}” would {effect}.")
     return sentences
 
 
-def purchase_findings(found: xr.Dataset) -> list[str]:
+def _headline_scenarios(plotter: Plotter) -> list[str]:
+    """The user's own first."""
+    model, scenarios = plotter.results.model, plotter.results.config.scenarios
+    others = {k: model.built_in(k, v) for k, v in scenarios.items() if k != plotter.reference}
+    own = [name for name, built_in in others.items() if built_in is None]
+    return [*own, *(k for k, each in others.items() if each and each.headline)] or list(others)
+
+
+def purchase_findings(results: Results, found: xr.Dataset) -> list[str]:
     """For each perspective, the scenarios worth buying and the price of each step."""
     sentences = []
     for perspective in found["perspective"].values:
         one = found.sel(perspective=perspective)
         icer, names = one["icer"].values, one["scenario"].values
         steps = [at for at in np.argsort(icer) if np.isfinite(icer[at]) and names[at] != "baseline"]
-        prices = [f"“{names[at]}” at USD {text.rounded(icer[at], 2)}" for at in steps]
+        prices = [
+            f"“{results.title(names[at])}” at USD {text.rounded(icer[at], 2)}" for at in steps
+        ]
         only = names[one["status"].values == EFFICIENT][-1]
-        verdict = f"no scenario is a better buy than “{only}”"
+        verdict = f"no scenario is a better buy than “{results.title(only)}”"
         if prices:
             more = (
                 f" More money buys {', then '.join(prices[1:])} per extra DALY."
@@ -145,7 +126,7 @@ def repeat_command(config: Config) -> str:
     if own := {
         k: v.model_dump(exclude_defaults=True)
         for k, v in config.scenarios.items()
-        if k not in BUILT_IN
+        if not usual.build_model().built_in(k, v)
     }:
         settings["scenarios"] = own
     words += [

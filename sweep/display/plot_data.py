@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
-from sweep.analysis import burden, decisions, economics, measures, precision
+from sweep.analysis import budget, burden, decisions, economics, measures, precision
 from sweep.analysis.drivers import Drivers
 from sweep.analysis.economics import Settings
 from sweep.analysis.summary import Summary, summarize
@@ -33,6 +33,7 @@ class Plotter:
         self.results, self.location = results, results.config.locations[0]
         self.versus, self.settings = versus or measures.comparator(results), settings or Settings()
         self.scenarios = list(results.config.scenarios)
+        self.titles = list(map(results.title, self.scenarios))
         self.reference = self.versus or self.scenarios[0]
 
     @cached_property
@@ -61,7 +62,7 @@ class Plotter:
         """A measure in each scenario."""
         title = measures.named(self.results, name).long_name
         return charts.forest(
-            title, self._units(name), self.scenarios, self.summary.totals[name].values[0]
+            title, self._units(name), self.titles, self.summary.totals[name].values[0]
         )
 
     def averted(self, name: str) -> Figure:
@@ -70,8 +71,10 @@ class Plotter:
         if self.summary.averted is None:
             raise InputError("There is no baseline to compare with. Name a scenario with versus=.")
         values = self.summary.averted[name].drop_sel(scenario=self.versus)
-        units = f"{self._units(name)}, against {self.versus}"
-        return charts.forest(title, units, list(values["scenario"].values), values.values[0])
+        units = f"{self._units(name)}, against “{self.results.title(self.reference)}”"
+        return charts.forest(
+            title, units, list(map(self.results.title, values["scenario"].values)), values.values[0]
+        )
 
     def by_stratum(self, name: str, dim: str) -> Figure:
         """A measure in the comparator, by age group, cause or another stratum."""
@@ -83,7 +86,10 @@ class Plotter:
         labels = [str(each).replace("_to_", "–").replace("_", " ") for each in values[dim].values]
         title = f"{measure.long_name} by {dim.replace('_', ' ')}"
         return charts.forest(
-            title, f"{self._units(name)}, in {self.reference}", labels, values.values
+            title,
+            f"{self._units(name)}, with “{self.results.title(self.reference)}”",
+            labels,
+            values.values,
         )
 
     def anemia(self) -> Figure:
@@ -97,7 +103,7 @@ class Plotter:
             raise InputError("These results have no anemia. Give those of the nutrition model.")
         parts = {level: 100 * each.by_draw().mean("draw").values for level, each in found.items()}
         return charts.bars(
-            "Anemia in pregnancy", "% of pregnant time", self.scenarios, parts, _ANEMIA_COLOURS
+            "Anemia in pregnancy", "% of pregnant time", self.titles, parts, _ANEMIA_COLOURS
         )
 
     def _perspective(self, name: str | None) -> tuple[str, list[str]]:
@@ -117,7 +123,7 @@ class Plotter:
             f"Cost and effect: {perspective_title(name)}",
             f"{UNITS[settings.objective][1]} averted per year",
             "extra cost, USD per year",
-            self.scenarios,
+            self.titles,
             burdens[:, versus] - burdens,
             costs - costs[:, versus],
             [at for at in cheapest_first if found["status"].values[at] == decisions.EFFICIENT],
@@ -139,19 +145,19 @@ class Plotter:
             f"willingness to pay, USD per {UNITS[self.settings.objective][0]}",
             "% of draws",
             chance["willingness_to_pay"].values,
-            dict(zip(self.scenarios, 100 * chance.values.T, strict=True)),
+            dict(zip(self.titles, 100 * chance.values.T, strict=True)),
             log_x=True,
         )
 
     def frontier(self) -> Figure:
         """The burden that the best mix averts, by budget."""
-        budgets = economics.frontier_budgets(self.economics["cost"].values[:, 0], steps=12)
+        budgets = budget.frontier_budgets(self.economics["cost"].values[:, 0], steps=12)
         found = self._economics(replace(self.settings, budgets=budgets))
         return charts.curves(
             "What the best mix averts, by budget",
             "budget, USD per year",
             f"{UNITS[self.settings.objective][1]} averted per year, "
-            f"against {found.attrs['versus']}",
+            f"against “{self.results.title(found.attrs['versus'])}”",
             found["budget"].values,
             {
                 perspective_title(n): found["mix_averted"].sel(perspective=n).values

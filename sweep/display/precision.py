@@ -1,6 +1,7 @@
 """`sweep precision` as a table to read."""
 
 import math
+from collections.abc import Callable
 
 import pandas as pd
 
@@ -9,7 +10,9 @@ from sweep.display import text
 from sweep.store.results import Results
 
 
-def precision_rows(results: Results, rows: pd.DataFrame) -> list[list[str]]:
+def precision_rows(
+    results: Results, rows: pd.DataFrame, title: Callable[[str], str] = str
+) -> list[list[str]]:
     """One location's: a heading per measure, and a line per total and difference."""
     table = [["", "mean", "param. sd", "MC error", "noise", "cohort", "draws"]]
     shown = "baseline" if "averted" in set(rows["quantity"]) else None
@@ -19,7 +22,7 @@ def precision_rows(results: Results, rows: pd.DataFrame) -> list[list[str]]:
             if row["quantity"] == "averted" or shown in (None, row["scenario"]):
                 table.append(
                     [
-                        f"  {row['scenario']}{', total' if row['quantity'] == 'total' else ''}",
+                        f"  {title(row['scenario'])}" + ", total" * (row["quantity"] == "total"),
                         *(text.compact(row[k]) for k in ("mean", "parameter_sd", "monte_carlo_se")),
                         "-" if math.isnan(row["noise_share"]) else f"{row['noise_share']:.0%}",
                         *(_count(row[k]) for k in ("cohort_size_needed", "draws_needed")),

@@ -12,7 +12,7 @@ import jinja2
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from sweep.analysis import burden, drivers, economics, precision
+from sweep.analysis import budget, drivers, economics, precision
 from sweep.analysis.check import check
 from sweep.analysis.outside import outside_figures
 from sweep.analysis.summary import Summary, summarize
@@ -74,20 +74,19 @@ def render(results: Results) -> str:
         lstrip_blocks=True,
     )
     names = [text.title_of(each) for each in config.locations]
-    meanings = [[k, findings.scenario_meaning(k, v)] for k, v in config.scenarios.items()]
-    has_choices = len(results.model.default_scenarios) > 1 or len(config.scenarios) > 1
+    meanings = [[results.title(k), v.in_words(), k] for k, v in config.scenarios.items()]
+    has_choices = bool(results.model.interventions) or len(config.scenarios) > 1
     return environment.get_template("report.html").render(
         version=VERSION,
-        subject="Antenatal supplements"
-        if burden.has_costs(results)
-        else "Pregnancy and women's health",
+        subject=results.model.subject,
+        abbreviations=findings.abbreviations(results),
         places=", ".join(names)
         if len(names) <= _DETAILED_LOCATIONS
         else f"{len(names):,} locations",
         model=config.model,
         extent=extent(config),
         cautions=[*summary.warnings, *summary.notes],
-        scenarios=[["Scenario", "Meaning"], *meanings] if has_choices else None,
+        scenarios=[["Scenario", "Meaning", "Key in files"], *meanings] if has_choices else None,
         overview=_overview(results, summary) if several else None,
         undetailed=len(names) - len(detailed),
         locations=list(map(_location, detailed)),
@@ -112,7 +111,7 @@ def _intervals(
     here = intervals.sel(location=location)
     header = [f"{results.model.measures[k].long_name} ({here[k].attrs['units']})" for k in names]
     return [["Scenario", *header]] + [
-        [scenario, *(text.with_interval(*here[name].values[at]) for name in names)]
+        [results.title(scenario), *(text.with_interval(*here[name].values[at]) for name in names)]
         for at, scenario in enumerate(results.config.scenarios)
         if scenario != intervals.attrs.get("versus")
     ]
@@ -144,12 +143,12 @@ def _location(plotter: Plotter) -> dict[str, Any]:
         plotter.totals(n) if compared else plotter.by_stratum(n, "age_group") for n in births
     ]
     verification, outside = check(results), outside_figures(results)
-    priced = burden.has_costs(results) and len(plotter.scenarios) > 1
+    priced = model.interventions and len(plotter.scenarios) > 1
     totals = _intervals(results, summary, plotter.location, model.headlines, averted=False)
     return {
         "name": text.title_of(plotter.location),
         "findings": findings.findings(plotter),
-        "versus": plotter.versus,
+        "versus": plotter.versus and results.title(plotter.versus),
         "averted_plots": [_image(plotter.averted(name)) for name in model.headlines if compared],
         "averted": _intervals(results, summary, plotter.location, model.headlines, averted=True),
         # One scenario reads better as a column.
@@ -177,12 +176,12 @@ def _economics(plotter: Plotter) -> dict[str, Any]:
         else []
     )
     return {
-        "findings": findings.purchase_findings(found),
-        "caption": economics_display.ratio_caption(found),
-        "ratios": economics_display.ratio_rows(found),
+        "findings": findings.purchase_findings(plotter.results, found),
+        "caption": economics_display.ratio_caption(plotter.results, found),
+        "ratios": economics_display.ratio_rows(found, plotter.results.title),
         "planes": [_image(plotter.plane(each)) for each in perspectives],
         "curves": [_image(plotter.acceptability(each)) for each in perspectives],
-        "frontier": [_image(plotter.frontier())] if economics.can_mix(plotter.scenarios) else [],
+        "frontier": [_image(plotter.frontier())] if budget.can_mix(plotter.results) else [],
         "notes": [
             *economics.cost_notes(plotter.results, plotter.settings),
             *plotter.results.model.caveats,
@@ -209,7 +208,7 @@ def _precision(plotter: Plotter) -> dict[str, Any]:
         return {"rows": None, "key": ["It cannot be measured with one seed."]}
     return {
         "plots": [_image(plotter.noise())] if len(results.config.draws) > 1 else [],
-        "rows": precision_display.precision_rows(results, plotter.precision),
+        "rows": precision_display.precision_rows(results, plotter.precision, results.title),
         "key": precision_display.precision_key(results, precision.NOISE_RATIO),
     }
 

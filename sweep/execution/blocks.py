@@ -56,7 +56,7 @@ def block_shape(config: Config, model: Model[Any]) -> Shape:
     size = config.cohort_size if sampled else 1
     cohorts = max(WOMEN_PER_BLOCK, locations * draws * seeds * size // MANY_BLOCKS) // size
     cells = BYTES_PER_BLOCK // bytes_per_cell(model)
-    scenarios = _even(max(scenarios, len(model.default_scenarios)), cells)
+    scenarios = _even(max(scenarios, len(model.default_scenarios())), cells)
     seeds = _even(max(seeds, ROOM), min(cohorts, cells // scenarios)) if sampled else 1
     most = min(
         cohorts // seeds, cells // (scenarios * seeds), max(ROOM, locations * draws // FEW_BLOCKS)

@@ -41,6 +41,8 @@ def _changes(store: Store, asked: Config) -> list[str]:
         for name, scenario in asked.scenarios.items()
         if store.config.scenarios.get(name, scenario) != scenario
     ]
+    given = set().union(*(each.gives() for each in asked.scenarios.values()))
+    changes += [f"it is older than {name}" for name in given - set(store.config.interventions)]
     unknown = [array.name for array in store.outputs if array.name not in model.outputs]
     return changes + [f"it has the output `{name}` of another release" for name in unknown]
 

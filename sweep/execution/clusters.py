@@ -4,7 +4,7 @@ import logging
 import signal
 import threading
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from itertools import islice
@@ -15,15 +15,11 @@ from typing import Any
 import dask
 from distributed import Client, Future, KilledWorker, LocalCluster
 
-from sweep.config.cluster import Cluster
+from sweep.config.cluster import PRIVATE_PAGES, Cluster
 from sweep.errors import InputError, RunError
-from sweep.execution.tasks import Backend, Finished, Task
+from sweep.execution.tasks import Backend, Finished, Task, Watch
 
 log = logging.getLogger("sweep")
-# Called every second or so with the number of tasks finished. It raises to end a hopeless run.
-Watch = Callable[[int], None]
-# Dask serves its pages to anybody, TLS or not: keep them empty, and on this machine.
-PRIVATE_PAGES = "127.0.0.1:0"
 _SETTINGS = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],

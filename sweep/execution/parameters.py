@@ -1,7 +1,7 @@
 """Each location's parameters: sampled, compared with those stored, and joined to them."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,6 +11,7 @@ from sweep.config.schema import Config
 from sweep.errors import InputError
 from sweep.execution.changes import WAYS_ON, refusal
 from sweep.inputs.dimensions import label_array
+from sweep.inputs.request import Needs
 from sweep.models.interface import values_of
 from sweep.store.layout import Store
 
@@ -43,17 +44,21 @@ def stored_parameters(store: Store, location: str) -> xr.Dataset | None:
     return xr.Dataset(variables, {**coords, "location": location})
 
 
-def _differing(stored: xr.Dataset, fresh: xr.Dataset) -> list[str]:
+def _changes(stored: xr.Dataset, fresh: xr.Dataset, needs: Needs) -> Iterator[str]:
+    """A store that ran without a required parameter is older than it, and owes it nothing."""
     shared = stored.indexes["draw"].intersection(fresh.indexes["draw"])
     old, new = (values_of(each.sel(draw=shared)) for each in (stored, fresh))
-    return [
-        name
-        for name in old | new
-        if name not in old
-        or name not in new
-        or old[name].shape != new[name].shape
-        or not np.allclose(old[name], new[name], rtol=_ROUNDING, atol=0, equal_nan=True)
-    ]
+    for name in old | new:
+        subject = f"the input {name} of {stored['location'].item()}"
+        if name not in old:
+            if name not in (*needs.required, *needs.for_analysis):
+                yield f"{subject} was not given"
+        elif name not in new:
+            yield f"{subject} is no longer given"
+        elif old[name].shape != new[name].shape or not np.allclose(
+            old[name], new[name], rtol=_ROUNDING, atol=0, equal_nan=True
+        ):
+            yield f"{subject} had other values"
 
 
 @dataclass
@@ -85,23 +90,28 @@ class RunParameters:
         if stored is None:
             return self._replace_lost(store, location)
         new = list(self.config.draws[len(store.config.draws) :])
-        if not new and location not in self.asked.locations:
+        needs = self.config.build_model().needs()
+        lacking = set(needs.required) - set(stored.data_vars)
+        if not new and not lacking and location not in self.asked.locations:
             return stored
         try:
             # Stored draws too, even if not asked for: only they can show that inputs changed.
             fresh = self.inputs(location, self.config.draws)
         except InputError:
-            fresh = self._sample(location, self.asked.draws)
-        if differing := _differing(stored, fresh):
-            changes = [f"the input {name} of {location} had other values" for name in differing]
+            fresh = self._sample(location, self.config.draws if lacking else self.asked.draws)
+            fresh = fresh.drop_vars(set(needs.for_analysis) - set(stored), errors="ignore")
+        if changes := list(_changes(stored, fresh, needs)):
             raise refusal(store.path, changes)
-        if not new:
-            return stored
-        return xr.concat([stored, fresh.sel(draw=new)], "draw", coords="minimal", compat="override")
+        gained = fresh.drop_vars(list(stored.data_vars))
+        if new:
+            later = fresh[list(stored.data_vars)].sel(draw=new)
+            stored = xr.concat([stored, later], "draw", coords="minimal", compat="override")
+        return stored.assign(gained.data_vars)
 
     def _replace_lost(self, store: Store, location: str) -> xr.Dataset:
         fresh = self._sample(location, self.config.draws)
-        if digest(fresh.isel(draw=slice(len(store.config.draws)))) != store.digests[location]:
+        held = [name for name in fresh.data_vars if location in store.provenance.get(str(name), ())]
+        if digest(fresh[held].isel(draw=slice(len(store.config.draws)))) != store.digests[location]:
             raise refusal(store.path, [f"the inputs of {location}, now damaged, had other values"])
         return fresh
 

@@ -219,6 +219,7 @@ def _describe_store(
         old is not None
         and run_shape(old.config) == shape
         and len(old.outputs) == len(store.outputs)
+        and old.digests == store.digests
     ):
         return replace(old, config=config)
     return store

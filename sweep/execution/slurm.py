@@ -19,10 +19,10 @@ import dask
 import psutil
 from distributed.deploy.spec import ProcessInterface
 
-from sweep.config.cluster import Cluster
+from sweep.config.cluster import PRIVATE_PAGES, Cluster
 from sweep.errors import InputError, RunError, listing
-from sweep.execution.clusters import PRIVATE_PAGES, Watch
 from sweep.execution.slurm_watch import Submission, Supervisor
+from sweep.execution.tasks import Watch
 
 # Importing dask-jobqueue 0.9 sets a handler by which Ctrl-C exits with status 0, as if the run
 # had finished. Off the main thread, setting it is an error.

@@ -131,3 +131,5 @@ def release(model: Model[Any]) -> tuple[str, int]:
 # A back end runs tasks, drawing few ahead of those running, and reports each result.
 Finished = Callable[[Task, Any], None]
 Backend = Callable[[Iterable[Task], Finished], None]
+# Called every second or so with the number of tasks finished. It raises to end a hopeless run.
+Watch = Callable[[int], None]

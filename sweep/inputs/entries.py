@@ -53,6 +53,7 @@ class Entry(NamedTuple):
     # A number per year, which the population turns into a rate.
     is_count: bool = False
     borrowed_from: str = ""
+    is_built_in: bool = False
 
     def scaled(self, factor: float) -> "Entry":
         """The entry in another unit."""

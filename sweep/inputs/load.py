@@ -147,7 +147,7 @@ class Inputs:
         lender = [self._borrow_from] if self._borrow_from else []
         wanted = replace(self._wanted, locations=frozenset([*locations, *lender]))
         needs = self.request.needs
-        relevant = {*needs.required, *needs.optional, *needs.variants.values(), CORRELATION}
+        relevant = {*needs.names, *needs.variants.values(), CORRELATION}
         relevant |= {each for name in relevant for each in CONVERSIONS.get(name, ())[:2]}
         users = []
         for source in self._sources:

@@ -52,7 +52,7 @@ class Stack:
     def figures(self, location: str) -> MergedInputs:
         """All that a run needs of a location, or the gaps."""
         found = MergedInputs(location)
-        wanted = [*self.needs.required, *self.needs.optional, CORRELATION]
+        wanted = [*self.needs.names, CORRELATION]
         for name in dict.fromkeys(wanted):
             figure = self._own(location, name)
             if not figure and self._convertible(location, name):
@@ -169,7 +169,7 @@ def _require_whole(exposure: CellEntries) -> None:
     for sex, label in enumerate(("female", "male")):
         entries = [entry for cell, entry in exposure.items() if cell[0] == sex]
         if abs((total := math.fsum(map(central, entries))) - 1) > 0.01:
-            theirs = [each for each in entries if each.source != "gbd2021_lbwsg"] or entries
+            theirs = [each for each in entries if not each.is_built_in] or entries
             raise InputError(
                 f"{theirs[0].place} and the rest: the shares of lbwsg_exposure for {label} babies "
                 f"sum to {total:.4g}. Give all 58 categories, summing to 1."

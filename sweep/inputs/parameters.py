@@ -1,7 +1,10 @@
 """Every parameter, declared once: its dimensions, unit, valid range and usual distribution."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+
+from sweep.interventions import INTERVENTIONS
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ _hemoglobin = partial(
     Parameter, units="g/L", valid=(50, 180), dims=_AGE, hint="Give g/L, which is 10 times g/dL"
 )
 _spread = partial(_hemoglobin, valid=(3, 45))
+_hemoglobin_shift = partial(Parameter, where="", units="g/L", valid=(-50, 50))
 _grams = partial(Parameter, where="", units="g", valid=(-1000, 1000))
 _weeks = partial(Parameter, where="IHME's child model; or borrow it", units="weeks", valid=(-4, 4))
 _cost = partial(
@@ -215,21 +219,20 @@ PARAMETERS = {
     ),
     "baseline_ifa_coverage": _share("Pregnancies with any IFA today", "A DHS: took iron tablets"),
     "anc1_coverage": _share("Pregnancies with an antenatal visit", "A DHS"),
-    "ifa_hemoglobin_shift": Parameter("Hemoglobin gained with a supplement", "", "g/L", (-50, 50)),
-    "mms_stillbirth_rr": _ratio("Risk of stillbirth with MMS", quantile="supplement_stillbirth_rr"),
-    "bep_stillbirth_rr": _ratio("Risk of stillbirth with BEP", quantile="supplement_stillbirth_rr"),
-    "ifa_birth_weight_shift": _grams("Birth weight gained with IFA"),
-    "mms_birth_weight_shift": _grams("Birth weight gained with MMS over IFA"),
-    "bep_birth_weight_shift": _grams(
-        "Birth weight gained with BEP over MMS", dims=("bmi",), quantile="bep_birth_weight_shift"
-    ),
-    "ifa_gestational_age_shift": _weeks("Gestation gained with IFA"),
-    "mms_gestational_age_shift_1": _weeks("Gestation gained with MMS over IFA, if very preterm"),
-    "mms_gestational_age_shift_sum": _weeks("Gestation gained with MMS over IFA, otherwise"),
-    "ifa_unit_cost": _cost("Cost of IFA"),
-    "mms_unit_cost": _cost("Cost of MMS"),
-    "bep_unit_cost": _cost("Cost of BEP, on top of MMS"),
 }
+
+
+def _of_interventions() -> Iterator[tuple[str, Parameter]]:
+    kinds = {"ratio": _ratio, "g": _grams, "weeks": _weeks, "g/L": _hemoglobin_shift}
+    for effect in (effect for each in INTERVENTIONS for effect in each.effects):
+        kind = kinds[effect.units]
+        yield effect.parameter, kind(effect.meaning, dims=effect.by, quantile=effect.quantile)
+    for each in INTERVENTIONS:
+        others = "".join(f", on top of {other.title}" for other in each.on_top_of)
+        yield each.unit_cost, _cost(f"Cost of {each.title}{others}")
+
+
+PARAMETERS.update(_of_interventions())
 
 # Built-in rows that a switch puts in place of a parameter's usual ones.
 VARIANTS = {"mms_stillbirth_rr_as_implemented": "mms_stillbirth_rr"}

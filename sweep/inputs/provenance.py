@@ -1,11 +1,13 @@
 """Where a parameter's values came from, as the attributes of its array."""
 
+import csv
 import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import xarray as xr
 
+from sweep.builtin import CONFIGS
 from sweep.errors import listing
 from sweep.inputs.entries import Entry
 from sweep.inputs.parameters import PARAMETERS
@@ -68,3 +70,10 @@ def borrowed_notes(parameters: xr.Dataset, locations: Iterable[str]) -> list[str
         f"{', '.join(names)}."
         for (lender, names), places in borrowers.items()
     ]
+
+
+def cautions(parameters: xr.Dataset, names: Iterable[str]) -> list[str]:
+    """What `cautions.csv` says of the sources behind these parameters."""
+    used = {each for name in names for each in parameters[name].attrs["source"].split("; ")}
+    rows = csv.DictReader((CONFIGS / "inputs" / "cautions.csv").read_text("utf-8").splitlines())
+    return list(dict.fromkeys(row["caution"] for row in rows if row["source"] in used))

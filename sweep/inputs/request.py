@@ -16,10 +16,17 @@ class Needs:
     required: tuple[str, ...]
     # Left out of a location's dataset when nothing supplies them.
     optional: tuple[str, ...] = ()
+    # Optional too, and read by no kernel, so a store may gain them later.
+    for_analysis: tuple[str, ...] = ()
     # Held at their central value, unless the user supplies draws.
     central: tuple[str, ...] = ()
     # Built-in rows to use in place of a parameter's usual built-in rows.
     variants: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Every parameter that is wanted."""
+        return (*self.required, *self.optional, *self.for_analysis)
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,11 @@ def built_in() -> Source:
     ]
     return replace(
         _of_tables("the built-in figures", tables, None),
-        entries=lambda wanted: [e for table in tables for e in own_table.rows_of(table, wanted)],
+        entries=lambda wanted: [
+            e._replace(is_built_in=True)
+            for table in tables
+            for e in own_table.rows_of(table, wanted)
+        ],
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel, ConfigDict
 
 from sweep.inputs.request import Needs
-from sweep.models.scenarios import BUILT_IN, Scenario
+from sweep.interventions.declaration import Intervention
+from sweep.models.scenarios import BuiltIn, Scenario
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -51,6 +52,9 @@ class Switches(BaseModel):
     """A model's `options`. Give each a description: the manual's tables are made from them."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    # For a switch that is newer than some stores: the value that reproduces them, unless that is
+    # its default.
+    before: ClassVar[Mapping[str, Any]] = {}
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,15 @@ class Measure:
     burden: bool = True
 
 
+class Burden(NamedTuple):
+    """The measures of one kind of person's deaths, years of life lost and years disabled."""
+
+    deaths: str
+    # Without it, each death loses the life expectancy at birth.
+    ylls: str | None = None
+    ylds: str | None = None
+
+
 class VivariumTable(NamedTuple):
     """A long table of IHME's. `values` may have the dimension `entity` or `sub_entity`."""
 
@@ -96,7 +109,8 @@ class Batch:
 
     location: str
     draws: tuple[int, ...]
-    scenarios: Mapping[str, Scenario]
+    # Each is of the model's `scenario_type`.
+    scenarios: Mapping[str, Any]
     seeds: tuple[int, ...]
     cohort_size: int
     # Each array has a leading draw axis.
@@ -205,7 +219,18 @@ class Model(ABC, Generic[S]):
     revision: ClassVar[int]
     switches: ClassVar[type[Switches]]
     presets: ClassVar[Mapping[str, Mapping[str, Any]]]
-    default_scenarios: ClassVar[tuple[str, ...]] = tuple(BUILT_IN)
+    scenario_type: ClassVar[type[Scenario]]
+    scenarios: ClassVar[Mapping[str, BuiltIn]]
+    # Users may give any other built-in name to a scenario of their own, as they could before it.
+    reserved_scenarios: ClassVar[tuple[str, ...]] = ("baseline",)
+    # The one whose uncertainty is explained unless the user names another.
+    featured_scenario: ClassVar[str | None] = None
+    declared_interventions: ClassVar[tuple[Intervention, ...]] = ()
+    # For economics: those who are charged each intervention's price, by this dimension.
+    recipients: ClassVar[Measure]
+    intervention_dim: ClassVar[str] = "intervention"
+    # By whose it is, in the order in which the perspectives add them.
+    burdens: ClassVar[Mapping[str, Burden]] = {}
     outputs: ClassVar[Mapping[str, Output]]
     measures: ClassVar[Mapping[str, Measure]]
     # The measures that a run prints.
@@ -218,9 +243,27 @@ class Model(ABC, Generic[S]):
     caveats: ClassVar[tuple[str, ...]] = ()
     # What a sentence calls `maternal_deaths`.
     deaths_in_words: ClassVar[str] = "maternal deaths"
+    # The report's heading.
+    subject: ClassVar[str] = "Pregnancy and women's health"
 
-    def __init__(self, options: S) -> None:
+    def __init__(self, options: S, interventions: Collection[str] | None = None) -> None:
+        """A store keeps the `interventions` that were declared when it was made."""
         self.options = options
+        self.interventions = [
+            each
+            for each in self.declared_interventions
+            if interventions is None or each.name in interventions
+        ]
+
+    def default_scenarios(self) -> list[str]:
+        """The built-in ones that its interventions allow."""
+        names = {each.name for each in self.interventions}
+        return [name for name, each in self.scenarios.items() if each.definition.gives() <= names]
+
+    def built_in(self, name: str, definition: Scenario) -> BuiltIn | None:
+        """None if the scenario is a user's own, whatever its name."""
+        found = self.scenarios.get(name)
+        return found if found and found.definition == definition else None
 
     @abstractmethod
     def needs(self) -> Needs:
@@ -231,11 +274,11 @@ class Model(ABC, Generic[S]):
         """The labels of `age_group` and of each stratum of the outputs."""
 
     @abstractmethod
-    def refusal(self, scenarios: Mapping[str, Scenario], method: str, births: bool) -> str | None:
+    def refusal(self, scenarios: Mapping[str, Any], method: str, births: bool) -> str | None:
         """Why the model cannot do this, with the remedy; None if it can."""
 
     @abstractmethod
-    def review(self, parameters: xr.Dataset, scenarios: Mapping[str, Scenario]) -> list[str]:
+    def review(self, parameters: xr.Dataset, scenarios: Mapping[str, Any]) -> list[str]:
         """Warnings about one location's draws, such as caps that bind.
 
         Raises InputError for parameters that are impossible together. `location` is a scalar

@@ -12,12 +12,15 @@ import numpy as np
 from sweep.builtin import VERSION
 from sweep.config.schema import Config
 from sweep.errors import InputError, RunError
+from sweep.models import model_class
 from sweep.models.interface import Output
 from sweep.store.arrays import StoredArray, data_type
 from sweep.store.files import holds, replacing, write_durably
 
 FORMAT, FORMAT_VERSION = "draw-sweeper", 1
 RERUN = "Run the same `sweep run` command again, without --overwrite"
+# Those of the stores that do not list theirs.
+_FIRST_INTERVENTIONS = '["ifa", "mms", "bep"]'
 RUN_KEYS = ("location", "draw", "scenario", "seed")
 WEIGHT_ATTRS = {"long_name": "National size over cohort size", "units": "1"}
 # Labels and parameters keep this chunk length however many there are, so that appending to them
@@ -72,6 +75,8 @@ def root_attrs(config: Config, revision: int, version: str = VERSION) -> dict[st
         "package_version": version,
         "model_revision": revision,
         "config": json.dumps(settings),
+        "interventions": json.dumps(config.interventions),
+        "kept_settings": json.dumps(config.kept),
     }
 
 
@@ -84,13 +89,29 @@ def config_of(attrs: Mapping[str, Any], source: object) -> Config:
         f"{VERSION} cannot read. Upgrade draw-sweeper."
     )
     try:
-        config = Config(**json.loads(attrs["config"]))
-        config.build_model()
+        config = _completed(attrs)
     except (ValueError, KeyError, TypeError):
         raise later from None
     if attrs.get("format_version") != FORMAT_VERSION:
         raise later
     return config
+
+
+def _completed(attrs: Mapping[str, Any]) -> Config:
+    """Stored scenarios are trusted, whatever their names. Newer settings reproduce the store."""
+    stored = json.loads(attrs["config"])
+    kind = model_class(stored["model"])
+    newer = [name for name in kind.switches.model_fields if name not in stored["options"]]
+    complete = {
+        "options": kind.switches(**{**kind.switches.before, **stored["options"]}).model_dump(),
+        "scenarios": {k: kind.scenario_type(**v) for k, v in stored["scenarios"].items()},
+        "interventions": json.loads(attrs.get("interventions", _FIRST_INTERVENTIONS)),
+        "kept": [*json.loads(attrs.get("kept_settings", "[]")), *(f"options.{k}" for k in newer)],
+    }
+    declared = {each.name for each in kind.declared_interventions}
+    if declared and not declared >= set(complete["interventions"]):
+        raise ValueError("it has an intervention of a later release")
+    return Config(**stored | complete)
 
 
 def _read_root(path: Path) -> dict[str, Any]:

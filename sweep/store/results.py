@@ -36,6 +36,11 @@ class Results:
         """The model, with the run's switches."""
         return self.config.build_model()
 
+    def title(self, scenario: str) -> str:
+        """A built-in scenario's title for people; the name of a user's own."""
+        built_in = self.model.built_in(scenario, self.config.scenarios[scenario])
+        return built_in.title if built_in else scenario
+
     def parameters_at(self, location: str) -> dict[str, Array]:
         """By [draw, ...], without the optional ones that this location lacks."""
         if not self.parameters.data_vars:

@@ -104,9 +104,9 @@ def share_below(p, level):
 class Population:
     """Hemoglobin at delivery on a fine grid: `level`, and `share` by [band, level]."""
 
-    def __init__(self, p, coverage=0.0, shift=0.0, too_early=0.0):
-        edges = np.arange(6, 330, 0.05)
-        untreated = np.r_[6, edges[1:] - 0.025]
+    def __init__(self, p, coverage=0.0, shift=0.0, too_early=0.0, step=0.05):
+        edges = np.arange(6, 330, step)
+        untreated = np.r_[6, edges[1:] - step / 2]
         share = np.diff(share_below(p, edges), prepend=0)
         z = np.broadcast_to(too_early, 9)[:, None]
         parts = [

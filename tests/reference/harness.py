@@ -71,7 +71,7 @@ def kernel_by_woman(model, batch, women):
             complications.scenario_tallies,
         ),
     }[model.name]
-    draw = next(each_draw(batch, options))
+    draw = next(each_draw(model.followed(batch) if model.name == "nutrition" else batch, options))
     keys = [key_record(layout.DECISIONS, batch.location, draw.label, batch.seeds[0])]
     ledgers = zip(*(kernel.simulate(draw.tables, keys, each) for each in alone), strict=True)
     ages = len(model.labels()["age_group"])

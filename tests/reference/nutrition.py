@@ -3,7 +3,7 @@
 from itertools import pairwise, product
 
 import numpy as np
-from scipy import optimize
+from scipy import integrate, optimize
 
 from sweep.inputs.dimensions import LBWSG_CATEGORIES
 from tests.reference import common
@@ -19,9 +19,25 @@ def _category(week, gram):
 GRID = np.array([[_category(week, gram) for gram in range(0, 4500, 500)] for week in range(20, 42)])
 
 
+def tilted_ages(pregnancies, band, u):
+    """Along straight lines between the groups' midpoints, and under 54."""
+    widths, ages = np.array([*[5] * 8, 4]), np.empty(len(u))
+    midpoints = [7.5, *(10 + 5 * np.arange(9) + widths / 2), 57.5]
+    heights = [0, *(pregnancies / widths), pregnancies[-1] / 4 / 6]
+    for group, width in enumerate(widths):
+        grid = 10 + 5 * group + np.linspace(0, width, 20_001)
+        below = integrate.cumulative_trapezoid(np.interp(grid, midpoints, heights), initial=0)
+        ages[band == group] = np.interp(u[band == group], below / below[-1], grid)
+    return ages
+
+
 class Nutrition:
     def __init__(self, p, options):
         self.p, self.options = p, options
+        self.women = p["population"] * [
+            *[1] * 8,
+            0.8 if options.age_distribution == "tilted" else 1,
+        ]
         capped = options.calibration == "capped"
         self.disorders = common.Disorders(p, common.Population.at_baseline(p), capped)
         anemic = common.share_below(p, 100)[:, 0]
@@ -34,7 +50,7 @@ class Nutrition:
                 (1 - anemic) * (1 - low[1]),
             ]
         )
-        self.mothers = np.average(shares, axis=1, weights=p["population"] * common.rates(p)[0])
+        self.mothers = np.average(shares, axis=1, weights=self.women * common.rates(p)[0])
         self.newborn_k = np.array([self._calibrate_newborns(sex) for sex in (0, 1)])
 
     def shifted(self, weeks, grams, category, supplement):
@@ -82,8 +98,11 @@ class Nutrition:
 
     def simulate(self, scenario, dice, out):
         p, options, step = self.p, self.options, self.options.step_days
-        band = dice.choose("band", p["population"] * common.rates(p)[2])
+        pregnancies = self.women * common.rates(p)[2]
+        band = dice.choose("band", pregnancies)
         age = 10 + 5 * (band + dice.u("age"))
+        if options.age_distribution == "tilted":
+            age = tilted_ages(pregnancies, band, dice.u("age"))
         baby = common.pregnancy(p, options, dice, band)
         end = 7 * (common.whole_weeks(dice, baby.weeks) if step else baby.weeks)
         birthday = np.full(len(band), 1e6)

@@ -9,7 +9,7 @@ import sweep
 from sweep.cli import app
 from sweep.config.cluster import Cluster
 from sweep.config.resolve import built_in_names, resolve
-from sweep.config.schema import Config
+from sweep.config.schema import Keys
 from sweep.inputs.parameters import PARAMETERS
 from sweep.models import MODELS
 from tests.conftest import cli
@@ -38,7 +38,7 @@ def _functions():
 
 
 def _configuration():
-    yield from (f"key {name}" for name in Config.model_fields)
+    yield from (f"key {name}" for name in Keys.model_fields)
     yield from (f"key cluster.{name}" for name in Cluster.model_fields)
     yield from (f"configuration {name}" for name in built_in_names())
     for name, each in PARAMETERS.items():

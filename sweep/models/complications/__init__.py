@@ -10,17 +10,18 @@ from sweep.inputs.request import Needs
 from sweep.models.complications import risks
 from sweep.models.complications.risks import ComplicationsSwitches
 from sweep.models.interface import (
-    Array,
     Batch,
     Measure,
-    Model,
     Output,
     Tallies,
-    Values,
     location_and_values,
 )
-from sweep.models.scenarios import SUPPLEMENTS, Scenario
 from sweep.models.shared import cohort, measures, supplements
+from sweep.models.shared.supplement_model import SupplementModel
+from sweep.models.shared.supplement_scenarios import (
+    SupplementScenario,
+    require_shares_fit,
+)
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -43,7 +44,7 @@ _COMPARABLES = {
 }
 
 
-class Complications(Model[ComplicationsSwitches]):
+class Complications(SupplementModel[ComplicationsSwitches]):
     """One-off decisions in a closed cohort; nothing depends on elapsed time."""
 
     name = "complications"
@@ -77,8 +78,13 @@ class Complications(Model[ComplicationsSwitches]):
 
     def needs(self) -> Needs:
         return Needs(
-            required=(*cohort.PARAMETERS, *supplements.PARAMETERS, *risks.PARAMETERS),
-            optional=(*risks.SEPSIS_PARAMETERS, *supplements.ECONOMIC_PARAMETERS),
+            required=(
+                *cohort.PARAMETERS,
+                *supplements.parameters(self.interventions),
+                *risks.PARAMETERS,
+            ),
+            optional=risks.SEPSIS_PARAMETERS,
+            for_analysis=("anc1_coverage",),
             variants=self.options.variants(),
         )
 
@@ -90,22 +96,23 @@ class Complications(Model[ComplicationsSwitches]):
             "preterm": ("not_preterm", "preterm"),
             "cause": risks.CAUSES,
             "severity": ("moderate", "severe", "unspecified"),
-            "supplement": SUPPLEMENTS,
+            "supplement": supplements.labels(self.interventions),
         }
 
-    def refusal(self, scenarios: Mapping[str, Scenario], method: str, births: bool) -> str | None:
+    def refusal(
+        self, scenarios: Mapping[str, SupplementScenario], method: str, births: bool
+    ) -> str | None:
         if births:
             return "The complications model has no birth records. Leave out --births."
         return None
 
-    def review(self, parameters: xr.Dataset, scenarios: Mapping[str, Scenario]) -> list[str]:
+    def review(
+        self, parameters: xr.Dataset, scenarios: Mapping[str, SupplementScenario]
+    ) -> list[str]:
         location, p = location_and_values(parameters)
         cohort.require_pregnancies(location, p)
-        supplements.require_shares_fit(location, p, scenarios)
+        require_shares_fit(location, p, scenarios)
         return risks.review(location, p, self.options)
-
-    def national_size(self, parameters: Values) -> Array:
-        return cohort.pregnancies_of_nation(parameters)
 
     def simulate(self, batch: Batch) -> Tallies:
         from sweep.models.complications.sampled import simulate

@@ -16,7 +16,7 @@ from sweep.models.complications.risks import (
 )
 from sweep.models.interface import Array, Batch, Tallies, Values
 from sweep.models.shared import cohort, supplements
-from sweep.models.shared.durations import ARM, TERM, durations, outcome_shares
+from sweep.models.shared.durations import TERM, durations, outcome_shares
 from sweep.models.shared.quadrature import Quadrature, expect_in_parts, reach
 
 
@@ -47,7 +47,10 @@ def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
     outcome = outcome_shares(p)
     outcomes = np.einsum("dcas,daos->dcao", recipients, outcome)
     cases = np.einsum(
-        "dcaks,daksou,daos->dcauo", covered, by_term[:, :, :, ARM][..., TERM, :], outcome
+        "dcaks,daksou,daos->dcauo",
+        covered,
+        by_term[:, :, :, supplements.arms(p)][..., TERM, :],
+        outcome,
     )
     severities = risks.severity_shares(p)
     deaths = cases * (calibrated.fatality * (1 - severities[..., 0]))[:, None, ..., None]

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from kernels.complications import layout, run
 from kernels.complications.layout import APH, OL, PPH, SEPSIS
 from kernels.constants import LIVE_BIRTH, PARTIAL_TERM, STILLBIRTH
-from kernels.coverage import SUPPLEMENTS
 from kernels.jit import Record, Records
 from kernels.random import rank_cut
 from sweep.models.complications import risks
@@ -17,10 +16,6 @@ from sweep.models.complications.risks import ComplicationsSwitches
 from sweep.models.interface import Batch, Tallies, Values
 from sweep.models.shared import bmi, kernel_driver, supplements
 from sweep.models.shared.kernel_driver import Draw
-
-# [supplement, outcome, mask]: whether births with a stillborn mask have that outcome.
-_IS_STILLBORN = np.arange(1 << SUPPLEMENTS) >> np.arange(SUPPLEMENTS)[:, None] & 1
-_HAS_OUTCOME = np.stack([1 - _IS_STILLBORN, _IS_STILLBORN], axis=1)
 
 
 def simulate(batch: Batch, options: ComplicationsSwitches) -> Tallies:
@@ -52,7 +47,7 @@ def _bands(p: Values, options: ComplicationsSwitches) -> Records:
 
 
 def _effects(p: Values, options: ComplicationsSwitches) -> Records:
-    effects = np.zeros(len(p["population"]), layout.EFFECTS)
+    effects = np.zeros(len(p["population"]), layout.effects(len(supplements.arms(p))))
     effects["aph_before_term"] = options.aph_population == "pregnancies"
     effects["hemoglobin_shift"] = supplements.hemoglobin_shifts(p)
     effects["shift_after_aph"] = risks.shift_after_aph(p)[:, 0]
@@ -78,7 +73,10 @@ def scenario_tallies(
     cases[..., [APH, PPH], :2, :] = by_severity[..., [APH, PPH], :, :]
     cases[..., [OL, SEPSIS], 2, :] = by_severity[..., [OL, SEPSIS], :, :].sum(axis=-2)
 
-    births = np.einsum("cgom,ngamxp->cnaoxp", _HAS_OUTCOME[draw.supplement], counts["births"])
+    # [scenario, group, outcome, mask]: whether births with a stillborn mask have that outcome.
+    stillborn = np.arange(1 << draw.tables.supplements) >> draw.supplement[..., None] & 1
+    has_outcome = np.stack([1 - stillborn, stillborn], axis=2)
+    births = np.einsum("cgom,ngamxp->cnaoxp", has_outcome, counts["births"])
     pregnancies = np.zeros((*deaths.shape[:3], 3, 3, 2))
     pregnancies[..., :2, :2, :] = births
     pregnancies[..., PARTIAL_TERM, 2, 1] = counts["losses"].sum(axis=1)
@@ -89,7 +87,6 @@ def scenario_tallies(
     )
     delivering = full_term - deaths[..., APH, LIVE_BIRTH] - deaths[..., APH, STILLBIRTH]
     women = counts["births"].sum(axis=(3, 4, 5)) + counts["losses"]
-    on_supplement = draw.supplement[..., None] == np.arange(SUPPLEMENTS)
     return {
         "pregnancies": pregnancies,
         "at_risk": np.stack([exposed, delivering, delivering, delivering], axis=-1),
@@ -97,5 +94,5 @@ def scenario_tallies(
         "ylds": cases * risks.ylds_per_case(draw.parameters)[..., None],
         "deaths": deaths,
         "ylls": total("yll_units") / layout.YLL_UNITS_PER_YEAR,
-        "supplement_counts": np.einsum("cgs,nga->cnas", on_supplement, women),
+        "supplement_counts": np.einsum("cgs,nga->cnas", draw.on_supplement, women),
     }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from sweep.inputs.dimensions import AGE_GROUPS
@@ -10,18 +11,22 @@ from sweep.inputs.request import Needs
 from sweep.models.interface import (
     Array,
     Batch,
-    Model,
+    Burden,
     Tallies,
     Tally,
     Values,
     VivariumTable,
     location_and_values,
 )
-from sweep.models.nutrition import babies, disability, newborn
+from sweep.models.nutrition import ages, babies, disability, newborn
 from sweep.models.nutrition.outputs import COMPARABLES, HEADLINES, LABELS, MEASURES, OUTPUTS
 from sweep.models.nutrition.switches import IHME, NutritionSwitches
-from sweep.models.scenarios import Scenario
 from sweep.models.shared import cohort, disorders, supplements
+from sweep.models.shared.supplement_model import SupplementModel
+from sweep.models.shared.supplement_scenarios import (
+    SupplementScenario,
+    require_shares_fit,
+)
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -30,7 +35,7 @@ if TYPE_CHECKING:
 from sweep.models.interface import Criterion, Run, Skipped
 
 
-class Nutrition(Model[NutritionSwitches]):
+class Nutrition(SupplementModel[NutritionSwitches]):
     """Each method of computing is imported when used, so that a run pays for only one."""
 
     name = "nutrition"
@@ -41,6 +46,10 @@ class Nutrition(Model[NutritionSwitches]):
     measures = MEASURES
     headlines = HEADLINES
     comparables = COMPARABLES
+    burdens: ClassVar[Mapping[str, Burden]] = {
+        **SupplementModel.burdens,
+        "newborns": Burden("newborn_deaths", "newborn_ylls"),
+    }
     caveats = (newborn.CAVEAT,)
 
     def needs(self) -> Needs:
@@ -50,26 +59,29 @@ class Nutrition(Model[NutritionSwitches]):
             required=(
                 *cohort.PARAMETERS,
                 *disorders.PARAMETERS,
-                *supplements.PARAMETERS,
-                *babies.PARAMETERS,
+                *supplements.parameters(self.interventions, *babies.TARGETS),
+                "birth_weight_shift_by_bmi_anemia",
                 *newborn.PARAMETERS,
                 "anemia_disability_weight",
                 *(["all_cause_yld_rate"] if background else []),
             ),
             optional=(
-                *supplements.ECONOMIC_PARAMETERS,
                 *options.optional_parameters(),
                 *(["anemia_yld_rate"] if background else []),
             ),
+            for_analysis=("anc1_coverage",),
             central=options.central_parameters(),
             variants=options.variants(),
         )
 
     def labels(self) -> Mapping[str, tuple[str, ...] | tuple[int, ...]]:
         oldest = ("55_to_59",) if self.options.ageing else ()
-        return {"age_group": AGE_GROUPS + oldest, **LABELS}
+        offered = supplements.labels(self.interventions)
+        return {"age_group": AGE_GROUPS + oldest, **LABELS, "supplement": offered}
 
-    def refusal(self, scenarios: Mapping[str, Scenario], method: str, births: bool) -> str | None:
+    def refusal(
+        self, scenarios: Mapping[str, SupplementScenario], method: str, births: bool
+    ) -> str | None:
         if method == "expected" and self.options.ageing:
             return (
                 "The expected method cannot age women, which `ageing` and the preset `ihme` ask "
@@ -77,37 +89,43 @@ class Nutrition(Model[NutritionSwitches]):
             )
         return None
 
-    def review(self, parameters: xr.Dataset, scenarios: Mapping[str, Scenario]) -> list[str]:
+    def review(
+        self, parameters: xr.Dataset, scenarios: Mapping[str, SupplementScenario]
+    ) -> list[str]:
         location, p = location_and_values(parameters)
         cohort.require_pregnancies(location, p)
-        supplements.require_shares_fit(location, p, scenarios)
+        require_shares_fit(location, p, scenarios)
         found = disorders.review(location, p, self.options, supplements.baseline_hemoglobin(p))
         if self.options.background_morbidity:
             found += disability.review_background(location, p)
         return found
 
     def national_size(self, parameters: Values) -> Array:
-        return cohort.pregnancies_of_nation(parameters)
+        return cohort.pregnancies_of_nation(ages.followed(parameters, self.options))
+
+    def followed(self, batch: Batch) -> Batch:
+        """The batch, without any ages that the cohort leaves out."""
+        return replace(batch, parameters=ages.followed(batch.parameters, self.options))
 
     def simulate(self, batch: Batch) -> Tallies:
         from sweep.models.nutrition.sampled import simulate
 
-        return simulate(batch, self.options)
+        return simulate(self.followed(batch), self.options)
 
     def expect(self, batch: Batch) -> Tallies:
         from sweep.models.nutrition.expected import expect
 
-        return expect(batch, self.options)
+        return expect(self.followed(batch), self.options)
 
     def birth_records(self, batch: Batch) -> Iterator[tuple[int, str, int, pa.Table]]:
         from sweep.models.nutrition.records import birth_records
 
-        return birth_records(batch, self.options)
+        return birth_records(self.followed(batch), self.options)
 
     def criteria(self, run: Run) -> Iterator[Criterion | Skipped]:
         from sweep.models.nutrition.criteria import criteria
 
-        return criteria(run, self.options)
+        return criteria(replace(run, batch=self.followed(run.batch)), self.options)
 
     def vivarium_tables(self, tally: Tally) -> dict[str, VivariumTable]:
         from sweep.models.nutrition.vivarium import vivarium_tables

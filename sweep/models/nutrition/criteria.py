@@ -1,6 +1,7 @@
 """What a correct run of the nutrition model satisfies. docs/validation.md explains the ids."""
 
 from collections.abc import Iterator
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ def criteria(run: Run, options: NutritionSwitches) -> Iterator[Criterion | Skipp
     yield from identities(run, options)
     yield from _supplements(run, options)
     yield from birth_criteria(run, ds["births"].drop_sel(outcome="partial_term").sum("age_group"))
-    yield from _hemorrhage_by_anemia(run, risks)
+    yield from _hemorrhage_by_anemia(run, options)
     yield Skipped(
         "N6, N9, N11, N14, N16",
         "they concern single women, whom tallies do not keep; the E rows test their effects",
@@ -95,7 +96,7 @@ def _supplements(run: Run, options: NutritionSwitches) -> Iterator[Criterion]:
     p, ds = run.p, run.tallies
     low = bmi.bmi_anemia_shares(p)[..., bmi.LOW_BMI == 1].sum(axis=-1)
     women = run.batch.cohort_size * cohort.band_shares(p) * np.stack([1 - low, low])
-    shares = [each.shares(p["baseline_ifa_coverage"]) for each in run.batch.scenarios.values()]
+    shares = [each.shares(p) for each in run.batch.scenarios.values()]
     target, counted = np.einsum("bda,cdbs->dcas", women, shares), ds["supplement_counts"]
     if options.ageing:
         counted, expected = (
@@ -108,7 +109,11 @@ def _supplements(run: Run, options: NutritionSwitches) -> Iterator[Criterion]:
         "N13", "Coverage by supplement (IFA)", counted, expected, 1.0, example={"supplement": "ifa"}
     )
     births = ds["outcomes"].sel(outcome=["live_birth", "stillbirth"])
-    still, risk = births.sel(outcome="stillbirth", drop=True), supplements.stillbirth_risks(p)
+    still, ratio = births.sel(outcome="stillbirth", drop=True), p["stillbirth_ratio"]
+    # From the inputs, and not from the functions that feed the kernel.
+    effects = [(), *(each.effects for each in run.model.interventions)]
+    relative = [prod(p[e.parameter] for e in each if e.target == "stillbirth") for each in effects]
+    risk = np.minimum(1.0, np.stack([each * ratio / (1 + ratio) for each in relative], axis=-1))
     yield share_of(
         "N15",
         "Stillbirth risk by supplement",
@@ -118,7 +123,7 @@ def _supplements(run: Run, options: NutritionSwitches) -> Iterator[Criterion]:
     )
 
 
-def _hemorrhage_by_anemia(run: Run, risks: disorders.Risks) -> Iterator[Criterion]:
+def _hemorrhage_by_anemia(run: Run, options: NutritionSwitches) -> Iterator[Criterion]:
     ds = run.tallies
     cases = ds["hemorrhage_cases"]
     moderate, share = cases.sel(severity="moderate", drop=True), run.p["hemorrhage_moderate_share"]
@@ -127,7 +132,17 @@ def _hemorrhage_by_anemia(run: Run, risks: disorders.Risks) -> Iterator[Criterio
     )
     # Under 15, severe anemia starts above the level at which the risk rises.
     adults = {"age_group": slice(1, None)}
-    risk = np.stack([*[risks.hemorrhage_risk] * 3, risks.hemorrhage_risk_severe_anemia], axis=-1)
+    p, capped = run.p, options.calibration == "capped"
+    exposure = hemoglobin.untreated(p) if capped else supplements.baseline_hemoglobin(p)
+    severe = p.get("severe_anemia_prevalence", hemoglobin.anemia_shares(exposure)[..., -1])
+    survived = np.maximum(
+        0, p["maternal_hemorrhage_incidence"] - p["maternal_hemorrhage_mortality"]
+    )
+    relative = p["hemorrhage_rr_severe_anemia"][:, None, None] ** np.array([0, 0, 0, 1])
+    usual = cohort.ratio(
+        survived, cohort.rates(p).pregnancies * (1 + severe * (relative[..., -1] - 1))
+    )
+    risk = np.minimum(1.0, usual[..., None] * relative)
     yield share_of(
         "N10",
         "Hemorrhage by anemia (severe)",
@@ -180,7 +195,7 @@ def _rates(
         )
 
     incidence, mortality = p["maternal_disorders_incidence"], p["maternal_disorders_mortality"]
-    fatal = (_most_episodes(run, risks) * risks.deaths_per_episode >= 1) | (incidence == 0)
+    fatal = (risks.fatality(_highest_risk(run, risks)) >= 1) | (incidence == 0)
     survived = np.maximum(
         0, p["maternal_hemorrhage_incidence"] - p["maternal_hemorrhage_mortality"]
     )
@@ -211,17 +226,17 @@ def _slack(options: NutritionSwitches) -> dict[str, Any]:
     return {"slack": 1e-3, "slack_all_ages": 1e-3} if too_early else {}
 
 
-def _most_episodes(run: Run, risks: disorders.Risks) -> Array:
+def _highest_risk(run: Run, risks: disorders.Risks) -> Array:
     lowest = constants.HEMOGLOBIN_FLOOR + supplements.hemoglobin_shifts(run.p).min(
         -1, keepdims=True
     )
-    relative = np.maximum(1.0, disorders.relative_risk(risks.rr_per_10_g_l, lowest))
-    return np.maximum(risks.least_episodes, risks.episodes * relative)
+    return np.maximum(1.0, disorders.relative_risk(risks.rr_per_10_g_l, lowest))
 
 
 def _most_ylds(run: Run, risks: disorders.Risks) -> Array:
-    episodes = _most_episodes(run, risks)
-    survival = np.maximum(1e-12, 1 - episodes * risks.deaths_per_episode)
+    highest = _highest_risk(run, risks)
+    episodes = risks.episodes_per_case(highest)
+    survival = np.maximum(1e-12, 1 - risks.fatality(highest))
     return np.minimum(MOST_YLDS_PER_CASE, episodes * risks.ylds_per_episode / survival)
 
 

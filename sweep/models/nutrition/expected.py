@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 
 from sweep.models.interface import Array, Batch, Tallies
-from sweep.models.nutrition import expected_babies, expected_mothers
+from sweep.models.nutrition import ages, expected_babies, expected_mothers
 from sweep.models.nutrition.disability import disability_weights
 from sweep.models.nutrition.switches import NutritionSwitches
-from sweep.models.shared import bmi, cohort
-from sweep.models.shared.durations import ARM, TERM, durations, outcome_shares
+from sweep.models.shared import bmi, cohort, supplements
+from sweep.models.shared.durations import TERM, durations, outcome_shares
 from sweep.models.shared.quadrature import expect_in_parts, reach
 
 
@@ -41,19 +41,19 @@ def _per_woman(batch: Batch, options: NutritionSwitches) -> Tallies:
     outcomes = recipients[:, :, :, None] * outcome[:, None]
     live = women * outcome[:, None, :, None, None, 0]
 
-    alive = mother.survivors[:, :, :, ARM][..., TERM]
+    alive = mother.survivors[:, :, :, supplements.arms(p)][..., TERM]
     survivors = np.einsum("dcaks,dakso,daos->dcao", covered, alive, outcome)
     transitions = np.stack([outcomes.sum(axis=-1), survivors, survivors], axis=3)
     years_each = timing.years.sum(axis=(2, 4))[:, TERM].swapaxes(1, 2)
 
-    time = np.einsum("dcaks,dakslt->dcalts", covered, mother.years[:, :, :, ARM])
+    time = np.einsum("dcaks,dakslt->dcalts", covered, mother.years[:, :, :, supplements.arms(p)])
     by_mother = np.einsum("dcakbr,dakrlt->dcabktl", by_arm(by_bmi), mother.years)
     deaths = of_mothers(mother.deaths)
     newborn_deaths = np.einsum("dcakbs,dkbsx->dcax", live, baby.deaths)
     births = outcomes.sum(axis=-1) * [1, 1, 0]
     return {
         "deaths": deaths,
-        "ylls": deaths * cohort.mean_life_expectancy(p)[:, None],
+        "ylls": deaths * ages.mean_life_expectancy(p, options)[:, None],
         "ylds": _ylds(batch, options, time.sum(axis=-1), of_mothers(mother.disorder_ylds)),
         "state_person_time": transitions * years_each[:, None, None],
         "transitions": transitions,

@@ -29,7 +29,7 @@ def live_births(p: Values, options: cohort.CohortSwitches) -> Babies:
 
     # Both by [draw, supplement, ..., band, edge].
     shifts = babies.gestation_shifts(p)
-    switch = _below(weeks, shifts.late_from[:, None, None])
+    switch = _below(weeks, shifts.late_from[..., None])
     early, late = (_below(weeks, newborn.WEEK_EDGES - each[..., None]) for each in shifts[:2])
     shorter = np.minimum(early, switch) + np.maximum(late - switch, 0)
     lighter = _below(grams, newborn.GRAM_EDGES - babies.weight_shifts_g(p)[..., None])

@@ -123,8 +123,7 @@ def _deliver(
     shift = shift[..., None]
     relative = cells.mean(disorders.relative_risk(risks.rr_per_10_g_l, cells.nodes + shift))
     case = np.minimum(1.0, risks.case_risk * relative)
-    episodes = np.maximum(risks.least_episodes, risks.episodes * relative)
-    fatality = np.minimum(1.0, episodes * risks.deaths_per_episode)
+    episodes, fatality = risks.episodes_per_case(relative), risks.fatality(relative)
     severe_anemia = cells.middle + shift <= constants.SEVERE_ANEMIA_RISK_THRESHOLD
     bleeds = np.where(severe_anemia, risks.hemorrhage_risk_severe_anemia, risks.hemorrhage_risk)
     moderate = bleeds * risks.moderate_hemorrhage_share

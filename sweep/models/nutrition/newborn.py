@@ -6,8 +6,7 @@ from kernels.nutrition import layout
 from sweep.inputs.dimensions import LBWSG_CATEGORIES
 from sweep.models.interface import Array, Values
 from sweep.models.nutrition import babies
-from sweep.models.scenarios import IFA, UNCOVERED
-from sweep.models.shared import bmi
+from sweep.models.shared import bmi, supplements
 from sweep.models.shared.cohort import CohortSwitches, lbwsg_bounds, lbwsg_shares, ratio
 
 PARAMETERS = ("neonatal_death_risk", "lbwsg_neonatal_death_rr")
@@ -77,8 +76,8 @@ def _overlaps(bounds: Array, shift: Array, edges: Array) -> Array:
 
 def _baseline_cell_shares(p: Values, options: CohortSwitches) -> Array:
     weeks, grams = lbwsg_bounds(options)
-    arms = [UNCOVERED, IFA]
-    coverage = p["baseline_ifa_coverage"]
+    arms = [supplements.UNCOVERED, supplements.TODAYS]
+    coverage = supplements.todays_coverage(p)
     by_week = _overlaps(weeks, babies.gestation_shifts(p).early[..., arms], WEEK_EDGES)
     by_mother = _overlaps(grams, babies.weight_shifts_g(p)[..., arms, :], GRAM_EDGES)
     mothers = bmi.bmi_anemia_shares_of_births(p)[..., None, :, None, None]

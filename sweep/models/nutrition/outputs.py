@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from sweep.inputs.dimensions import LABELS as INPUT_LABELS
 from sweep.models.interface import Measure, Output
-from sweep.models.scenarios import SUPPLEMENTS
 from sweep.models.shared import measures
 from sweep.models.shared.cohort import ANEMIA_LEVELS, CAUSES, OUTCOMES, TRANSITIONS
 
@@ -14,7 +13,6 @@ LABELS = {
     "transition": TRANSITIONS,
     "anemia": ANEMIA_LEVELS,
     "bmi_anemia": INPUT_LABELS["bmi_anemia"],
-    "supplement": SUPPLEMENTS,
     "cause": CAUSES,
     "severity": INPUT_LABELS["hemorrhage_severity"],
     "sex": INPUT_LABELS["sex"],

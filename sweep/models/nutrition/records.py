@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from kernels.coverage import SUPPLEMENTS
 from kernels.jit import Records
 from kernels.nutrition import layout, run
 from kernels.streams import key_record
 from sweep.models.interface import Batch
 from sweep.models.nutrition import tables
 from sweep.models.nutrition.switches import NutritionSwitches
+from sweep.models.shared import supplements
 from sweep.models.shared.births import birth_table
 from sweep.models.shared.bmi import BMI_ANEMIA
 from sweep.models.shared.kernel_driver import Draw
@@ -37,10 +37,10 @@ def birth_records(
 
 def _by_scenario(draw: Draw, women: range, records: Records) -> Iterator[pa.Table]:
     rows = np.flatnonzero(records["full_term"])
-    births = {name: records[name].take(rows, axis=0) for name in layout.BIRTH_RECORD.names or ()}
+    births = {name: records[name].take(rows, axis=0) for name in records.dtype.names or ()}
     maternal_id, group = women.start + rows, births["group"].astype(np.intp)
     bmi_anemia = BMI_ANEMIA.take(2 * (group & 1) + births["anemic"])
-    first_of_row = SUPPLEMENTS * np.arange(len(rows))
+    first_of_row = draw.tables.supplements * np.arange(len(rows))
     for by_group in draw.supplement.astype(np.uint8):
         supplement = by_group.take(group)
         chosen = first_of_row + supplement
@@ -52,6 +52,7 @@ def _by_scenario(draw: Draw, women: range, records: Records) -> Iterator[pa.Tabl
             gestation_weeks=births["gestation_weeks"],
             bmi_anemia=bmi_anemia,
             supplement=supplement,
+            supplements=supplements.labels(supplements.offered(draw.parameters)),
             shifted_weight_g=births["shifted_weight_g"].take(chosen),
             shifted_gestation_weeks=births["shifted_gestation_weeks"].take(chosen),
         )

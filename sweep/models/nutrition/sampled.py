@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kernels.constants import AGE_GROUP_COUNT, DAYS_PER_YEAR
-from kernels.coverage import SUPPLEMENTS
 from kernels.jit import Record, Records
 from kernels.nutrition import layout, run
 from sweep.models.interface import Batch, Tallies
@@ -35,7 +34,6 @@ def scenario_tallies(
     draw: Draw, options: NutritionSwitches, mothers: Records, pregnancies: Records
 ) -> dict[str, NDArray[Any]]:
     """The outputs by [scenario, seed, age, *strata], from the kernel's two ledgers."""
-    on_supplement = draw.supplement[..., None] == np.arange(SUPPLEMENTS)
 
     def mother(field: str) -> NDArray[np.int64]:
         return draw.as_treated(mothers[field])
@@ -44,7 +42,7 @@ def scenario_tallies(
         return draw.as_treated(pregnancies[field])
 
     def by_supplement(values: NDArray[np.int64]) -> NDArray[np.int64]:
-        return np.moveaxis(np.einsum("cgs,cg...->cs...", on_supplement, values), 1, -1)
+        return np.moveaxis(np.einsum("cgs,cg...->cs...", draw.on_supplement, values), 1, -1)
 
     ticks = mother("anemia_ticks")  # then by anemic at the start, state and level
     anemia_ticks = ticks.sum(axis=4)

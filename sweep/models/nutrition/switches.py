@@ -1,6 +1,6 @@
 """The nutrition model's `options`."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -19,6 +19,10 @@ class NutritionSwitches(SupplementSwitches, DisorderSwitches, CohortSwitches):
     ageing: bool = Field(
         False, description="Women age from conception, and may deliver in the next age group"
     )
+    age_distribution: Literal["uniform", "tilted"] = Field(
+        "uniform",
+        description="Ages are even within a group, or lean to the fuller neighbour and stop at 54",
+    )
     background_morbidity: bool = Field(
         False, description="Count YLDs from other causes, and adjust anemia's for comorbidity"
     )
@@ -33,6 +37,7 @@ class NutritionSwitches(SupplementSwitches, DisorderSwitches, CohortSwitches):
 IHME = {
     "step_days": 7,
     "ageing": True,
+    "age_distribution": "tilted",
     "gestational_age_floor_weeks": 0.0,
     "birth_weight_max_g": 9999.0,
     "calibration": "capped",

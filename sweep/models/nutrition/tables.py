@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from kernels.constants import AGE_GROUP_COUNT, ANEMIA_THRESHOLDS
 from kernels.nutrition import layout
 from sweep.models.interface import Batch, Values
-from sweep.models.nutrition import babies, newborn
+from sweep.models.nutrition import ages, babies, newborn
 from sweep.models.nutrition.switches import NutritionSwitches
 from sweep.models.shared import bmi, disorders, kernel_driver, supplements
 from sweep.models.shared.kernel_driver import Draw
@@ -20,7 +20,10 @@ FIGURES_OF_AGE = np.minimum(np.arange(layout.AGES), AGE_GROUP_COUNT - 1)
 def each_draw(batch: Batch, options: NutritionSwitches) -> Iterator[Draw]:
     """The batch's draws, in order."""
     return kernel_driver.each_draw(
-        batch, options, lambda p: (_bands(p, options), _effects(p, options))
+        batch,
+        options,
+        lambda p: (_bands(p, options), _effects(p, options)),
+        lambda p: ages.tilts(p, options),
     )
 
 
@@ -33,7 +36,7 @@ def _bands(p: Values, options: NutritionSwitches) -> NDArray[np.void]:
 
 
 def _effects(p: Values, options: NutritionSwitches) -> NDArray[np.void]:
-    effects = np.zeros(len(p["population"]), layout.EFFECTS)
+    effects = np.zeros(len(p["population"]), layout.effects(len(supplements.arms(p))))
     gestation = babies.gestation_shifts(p)
     effects["step_ticks"] = options.step_days * layout.TICKS_PER_DAY
     effects["postpartum_ticks"] = options.postpartum_days * layout.TICKS_PER_DAY

@@ -12,8 +12,12 @@ from sweep.models.interface import Array, Batch, Model, Tallies, Values, locatio
 from sweep.models.open_cohort import demography
 from sweep.models.open_cohort.demography import OpenCohortSwitches
 from sweep.models.open_cohort.outputs import COMPARABLES, HEADLINES, LABELS, MEASURES, OUTPUTS
-from sweep.models.scenarios import BUILT_IN, Scenario
 from sweep.models.shared import bmi, caps, cohort, disorders, hemoglobin
+from sweep.models.shared.supplement_scenarios import (
+    BUILT_IN,
+    RESERVED,
+    SupplementScenario,
+)
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -39,7 +43,9 @@ class OpenCohort(Model[OpenCohortSwitches]):
             "birth_weight_max_g": 9999.0,
         }
     }
-    default_scenarios = ("baseline",)
+    scenario_type = SupplementScenario
+    scenarios = BUILT_IN
+    reserved_scenarios = RESERVED
     outputs = OUTPUTS
     measures = MEASURES
     headlines = HEADLINES
@@ -50,6 +56,9 @@ class OpenCohort(Model[OpenCohortSwitches]):
         "totals differ from today's. YLDs include anemia in women who are not pregnant; YLLs "
         "count maternal deaths only.",
     )
+
+    def default_scenarios(self) -> list[str]:
+        return ["baseline"]
 
     def needs(self) -> Needs:
         options = self.options
@@ -75,8 +84,10 @@ class OpenCohort(Model[OpenCohortSwitches]):
     def labels(self) -> Mapping[str, tuple[str, ...] | tuple[int, ...]]:
         return {"age_group": AGE_GROUPS, "year": tuple(range(self.options.years)), **LABELS}
 
-    def refusal(self, scenarios: Mapping[str, Scenario], method: str, births: bool) -> str | None:
-        if others := [name for name, each in scenarios.items() if each != BUILT_IN["baseline"]]:
+    def refusal(
+        self, scenarios: Mapping[str, SupplementScenario], method: str, births: bool
+    ) -> str | None:
+        if others := [name for name, each in scenarios.items() if each != SupplementScenario()]:
             return (
                 f"The open cohort has no supplements, so it cannot run {listing(others)}. Run "
                 "baseline alone, or use --model nutrition."
@@ -85,7 +96,9 @@ class OpenCohort(Model[OpenCohortSwitches]):
             return "The open cohort has no expected method. Use --method sample."
         return None
 
-    def review(self, parameters: xr.Dataset, scenarios: Mapping[str, Scenario]) -> list[str]:
+    def review(
+        self, parameters: xr.Dataset, scenarios: Mapping[str, SupplementScenario]
+    ) -> list[str]:
         location, p = location_and_values(parameters)
         cohort.require_pregnancies(location, p)
         if (always := demography.state_shares(p, self.options)[..., 0] <= 0).any():

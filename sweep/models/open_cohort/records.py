@@ -10,10 +10,11 @@ from kernels.jit import Records
 from kernels.open_cohort import run
 from kernels.streams import uniforms
 from sweep.errors import InputError, listing
+from sweep.interventions.supplements import SUPPLEMENTS
 from sweep.models.interface import Batch
 from sweep.models.open_cohort.demography import OpenCohortSwitches
 from sweep.models.open_cohort.sampled import Cohort, each_cohort
-from sweep.models.shared import bmi
+from sweep.models.shared import bmi, supplements
 from sweep.models.shared.births import birth_table
 
 _WOMAN_YEARS_AT_ONCE = 2**20
@@ -57,6 +58,7 @@ def _table(cohort: Cohort, records: Records) -> pa.Table:
         gestation_weeks=weeks,
         bmi_anemia=category,
         supplement=np.zeros(len(records), np.int8),
+        supplements=supplements.labels(SUPPLEMENTS),
         shifted_weight_g=shifted_g.astype(np.float32),
         shifted_gestation_weeks=weeks,
     ).append_column("birth_time", pa.array(records["time"].copy()))

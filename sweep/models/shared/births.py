@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 
 from kernels.constants import PRETERM_WEEKS
 from sweep.inputs.dimensions import LABELS
-from sweep.models.scenarios import SUPPLEMENTS
 from sweep.models.shared.cohort import OUTCOMES
 
 _PerBirth = NDArray[np.generic]
@@ -21,6 +20,7 @@ def birth_table(
     gestation_weeks: _PerBirth,
     bmi_anemia: _PerBirth,
     supplement: _PerBirth,
+    supplements: tuple[str, ...],
     shifted_weight_g: _PerBirth,
     shifted_gestation_weeks: NDArray[np.floating],
 ) -> pa.Table:
@@ -33,7 +33,7 @@ def birth_table(
             "birth_weight": birth_weight_g,
             "gestational_age": gestation_weeks,
             "joint_bmi_anemia_category": _words(bmi_anemia, LABELS["bmi_anemia"]),
-            "maternal_intervention": _words(supplement, SUPPLEMENTS),
+            "maternal_intervention": _words(supplement, supplements),
             "birth_weight_shifted": shifted_weight_g,
             "gestational_age_shifted": shifted_gestation_weeks,
             "preterm": shifted_gestation_weeks < PRETERM_WEEKS,

@@ -7,7 +7,7 @@ from kernels.constants import BMI_ANEMIA_THRESHOLD
 from kernels.random import rank_cut
 from sweep.models.interface import Array, Values
 from sweep.models.shared import hemoglobin
-from sweep.models.shared.cohort import rates, ratio
+from sweep.models.shared.cohort import rates, ratio, women
 
 PARAMETERS = ("low_bmi_given_hemoglobin_below_100", "low_bmi_given_hemoglobin_above_100")
 # What each `bmi_anemia` label is; and the label by [low BMI, anemic].
@@ -25,7 +25,7 @@ def bmi_anemia_shares(p: Values) -> Array:
 
 def bmi_anemia_shares_of_births(p: Values) -> Array:
     """[bmi_anemia], over all ages."""
-    births = (p["population"] * rates(p).births)[..., None]
+    births = (women(p) * rates(p).births)[..., None]
     return ratio((births * bmi_anemia_shares(p)).sum(axis=-2), births.sum(axis=-2))
 
 

@@ -29,6 +29,8 @@ PARAMETERS = (
     "hemoglobin_mean",
     "hemoglobin_sd",
 )
+# A model may add it to its parameters, by age group.
+SHARE_FOLLOWED = "share_of_population_followed"
 OUTCOMES = ("live_birth", "stillbirth", "partial_term")
 # For an output that also counts early losses.
 SEXES_OF_PREGNANCIES = ("female", "male", "undetermined")
@@ -75,9 +77,14 @@ def rates(p: Values) -> Rates:
     return Rates(births, early_losses, births + early_losses)
 
 
+def women(p: Values) -> Array:
+    """[age_group]: the population, less any ages that a model leaves out."""
+    return p["population"] * p.get(SHARE_FOLLOWED, 1.0)
+
+
 def pregnancies_per_year(p: Values) -> Array:
     """[age_group], in the whole location."""
-    return p["population"] * rates(p).pregnancies
+    return women(p) * rates(p).pregnancies
 
 
 def pregnancies_of_nation(p: Values) -> Array:
@@ -168,12 +175,13 @@ def birth_table(p: Values, options: CohortSwitches) -> Record:
     return lbwsg.birth_table(float(p["male_birth_share"]), lbwsg_shares(p), *lbwsg_bounds(options))
 
 
-def cohort_table(p: Values, options: CohortSwitches) -> Record:
+def cohort_table(p: Values, options: CohortSwitches, age_tilts: Array) -> Record:
     """One draw's `kernels.cohort.COHORT`."""
     return cohort.cohort_table(
         band_shares(p),
         partial_term_shares(p),
         p["reference_life_expectancy"],
+        age_tilts,
         birth_table(p, options),
         p["hemoglobin_mean"],
         p["hemoglobin_sd"],

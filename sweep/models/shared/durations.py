@@ -8,8 +8,8 @@ from kernels.constants import DAYS_PER_YEAR, PARTIAL_TERM_WEEKS, SUPPLEMENT_STAR
 from sweep.models.interface import Array, Values
 from sweep.models.shared import cohort, supplements
 
-# Each supplement's arm, and each outcome's term.
-ARM, TERM = [0, 1, 1, 1], [0, 0, 1]
+# Each outcome's term.
+TERM = [0, 0, 1]
 
 
 class Durations(NamedTuple):

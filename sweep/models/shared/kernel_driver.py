@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from kernels.cohort import UNIFORM_AGES
 from kernels.coverage import Tables
 from kernels.jit import Record, Records
 from kernels.random import rank_cut
 from kernels.streams import key_record
-from sweep.models.interface import Batch, Tallies, Values
-from sweep.models.scenarios import coverage_segments
+from sweep.models.interface import Array, Batch, Tallies, Values
 from sweep.models.shared.cohort import CohortSwitches, cohort_table
+from sweep.models.shared.supplement_scenarios import coverage_segments
 
 # Bounds the memory of seeds x scenarios x groups.
 _GROUPS_AT_ONCE = 4096
@@ -27,6 +28,11 @@ class Draw(NamedTuple):
     # What each scenario gives each group of women: [scenario, group].
     supplement: NDArray[np.intp]
 
+    @property
+    def on_supplement(self) -> NDArray[np.bool_]:
+        """[scenario, group, supplement]."""
+        return np.asarray(self.supplement[..., None] == np.arange(self.tables.supplements))
+
     def as_treated(self, ledger: NDArray[Any]) -> NDArray[Any]:
         """From [seed, group, supplement or arm, ...] to [scenario, group, seed, ...]."""
         given = np.minimum(self.supplement, ledger.shape[2] - 1)
@@ -34,7 +40,10 @@ class Draw(NamedTuple):
 
 
 def each_draw(
-    batch: Batch, options: CohortSwitches, records: Callable[[Values], tuple[Records, Records]]
+    batch: Batch,
+    options: CohortSwitches,
+    records: Callable[[Values], tuple[Records, Records]],
+    age_tilts: Callable[[Values], Array] = lambda _: UNIFORM_AGES,
 ) -> Iterator[Draw]:
     """The batch's draws in order. `records` makes several draws' bands and effects at once."""
     scenarios = list(batch.scenarios.values())
@@ -42,8 +51,8 @@ def each_draw(
         for (label, p), bands, effects in zip(
             part.each_draw(), *records(part.parameters), strict=True
         ):
-            cuts, supplement = coverage_segments(scenarios, float(p["baseline_ifa_coverage"]))
-            tables = Tables(cohort_table(p, options), bands, effects, rank_cut(cuts))
+            cuts, supplement = coverage_segments(scenarios, p)
+            tables = Tables(cohort_table(p, options, age_tilts(p)), bands, effects, rank_cut(cuts))
             yield Draw(label, p, tables, supplement.reshape(len(scenarios), -1))
 
 

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from kernels.constants import HEMOGLOBIN_FLOOR
 from kernels.ensemble import Ensemble
 from sweep.models.interface import Array, Batch, Tallies, Values
-from sweep.models.scenarios import Scenario
 from sweep.models.shared.cohort import ratio
+from sweep.models.shared.supplement_scenarios import SupplementScenario
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 # More cuts, in standard deviations from the mean, so that the density is smooth across each cell.
@@ -53,13 +53,13 @@ class Quadrature:
         return sums.reshape(draws, ages, groups).astype(float, copy=False)
 
 
-def reach(p: Values, scenarios: Iterable[Scenario]) -> Array:
+def reach(p: Values, scenarios: Iterable[SupplementScenario]) -> Array:
     """[draw, scenario, age_group, anemic, bmi, supplement]: shares of each `anemic` class."""
     low = np.stack(
         [p["low_bmi_given_hemoglobin_above_100"], p["low_bmi_given_hemoglobin_below_100"]], axis=-1
     )
     by_bmi = np.stack([1 - low, low], axis=-1)
-    shares = np.stack([each.shares(p["baseline_ifa_coverage"]) for each in scenarios], axis=1)
+    shares = np.stack([each.shares(p) for each in scenarios], axis=1)
     return np.asarray(by_bmi[:, None, ..., None] * shares[:, :, None, None])
 
 

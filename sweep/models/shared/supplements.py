@@ -1,27 +1,22 @@
-"""What supplements do for hemoglobin and stillbirth, in every model that has them."""
+"""What the declared supplements do, in every model that has them.
 
-from collections.abc import Mapping
+An axis `supplement` has a place for taking none, and then one for each that the run offers.
+"""
+
+from collections.abc import Iterable, Iterator
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from kernels.constants import PARTIAL_TERM_WEEKS, SUPPLEMENT_START_DAY
-from sweep.errors import InputError
+from sweep.interventions.declaration import Intervention
+from sweep.interventions.supplements import IFA, SUPPLEMENTS
 from sweep.models.interface import Array, Switches, Values
-from sweep.models.scenarios import Scenario
 from sweep.models.shared import bmi, cohort, hemoglobin
 
-PARAMETERS = (
-    "baseline_ifa_coverage",
-    "ifa_hemoglobin_shift",
-    *bmi.PARAMETERS,
-    "mms_stillbirth_rr",
-    "bep_stillbirth_rr",
-)
-# No kernel reads these: they are stored for `sweep economics`.
-ECONOMIC_PARAMETERS = ("ifa_unit_cost", "mms_unit_cost", "bep_unit_cost", "anc1_coverage")
-
+# The positions of taking none, and of what some women take today.
+UNCOVERED, TODAYS = 0, 1
 _SHORTEST, _LONGEST = PARTIAL_TERM_WEEKS
 _LOSSES_BEFORE_SUPPLEMENTS_ACT = (SUPPLEMENT_START_DAY / 7 - _SHORTEST) / (_LONGEST - _SHORTEST)
 
@@ -40,38 +35,77 @@ class SupplementSwitches(Switches):
         return {"mms_stillbirth_rr": "mms_stillbirth_rr_as_implemented"} if as_coded else {}
 
 
-def require_shares_fit(location: str, p: Values, scenarios: Mapping[str, Scenario]) -> None:
-    """Refuse a scenario whose shares pass 1 once `baseline` stands for a number."""
-    coverage = float(p["baseline_ifa_coverage"].max())
-    for name, scenario in scenarios.items():
-        strata = (scenario.adequate_bmi, scenario.low_bmi)
-        if (total := max(each.upper_bounds(coverage)[-1] for each in strata)) > 1 + 1e-9:
-            raise InputError(
-                f"scenarios.{name}: the shares sum to {total:.3g} in {location}, where 'baseline' "
-                f"is as high as {coverage:.3g}. Lower them to a total of at most 1."
-            )
+def labels(supplements: Iterable[Intervention]) -> tuple[str, ...]:
+    """Those of the dimension `supplement`."""
+    return ("uncovered", *(each.name for each in supplements))
+
+
+def parameters(supplements: Iterable[Intervention], *targets: str) -> tuple[str, ...]:
+    """What a model needs to give them out, and to apply their effects on these targets."""
+    supplements, targets = list(supplements), ("hemoglobin", "stillbirth", *targets)
+    effects = (e.parameter for each in supplements for e in each.effects if e.target in targets)
+    costs = (each.unit_cost for each in supplements)
+    return tuple(dict.fromkeys([str(IFA.baseline), *bmi.PARAMETERS, *effects, *costs]))
+
+
+def offered(p: Values) -> list[Intervention]:
+    """The run's supplements. A store made before one was declared has no figures for it."""
+    return [each for each in SUPPLEMENTS if each.unit_cost in p]
+
+
+def arms(p: Values) -> list[int]:
+    """[supplement]: 1 for any, since all do the same for the mother."""
+    return [0, *[1] * len(offered(p))]
+
+
+def todays_coverage(p: Values) -> Array:
+    """The share of pregnancies with IFA today."""
+    return np.asarray(p[str(IFA.baseline)])
+
+
+def _effects(p: Values, target: str) -> Iterator[tuple[Array, Array]]:
+    """For each effect on the target: who has it by [supplement, 1], and its size by [1, label]."""
+    supplements = offered(p)
+    for effect in dict.fromkeys(e for each in supplements for e in each.effects):
+        if effect.target == target:
+            has = np.array([0.0, *(effect in each.effects for each in supplements)])
+            size = p[effect.parameter]
+            yield has[:, None], size[..., None, :] if effect.by else size[..., None, None]
+
+
+def shifts(p: Values, target: str) -> Array:
+    """[supplement, label of its dimension, or 1]. Today's IFA is in the inputs, so it goes."""
+    today = todays_coverage(p)[..., None, None]
+    return np.asarray(sum((has - today * has[TODAYS]) * size for has, size in _effects(p, target)))
+
+
+def relative_risks(p: Values, target: str) -> Array:
+    """Likewise, over the mean risk at today's coverage."""
+    today = todays_coverage(p)[..., None, None]
+    risks = np.ones_like(today)
+    for has, size in _effects(p, target):
+        risks = risks * np.where(has, size, 1.0)
+    return np.asarray(risks / (1 + today * (risks[..., TODAYS, None, :] - 1)))
 
 
 def hemoglobin_shifts(p: Values) -> Array:
-    """[(without, with a supplement)], in g/L. Today's IFA is already in the mean, so it goes."""
-    coverage, shift = p["baseline_ifa_coverage"], p["ifa_hemoglobin_shift"]
-    return np.stack([-coverage * shift, (1 - coverage) * shift], axis=-1)
+    """[(without, with a supplement)], in g/L."""
+    return shifts(p, "hemoglobin")[..., [UNCOVERED, TODAYS], 0]
 
 
 def stillbirth_risks(p: Values) -> Array:
     """[supplement]: stillbirths per birth."""
-    none = np.ones_like(p["mms_stillbirth_rr"])
-    relative = np.stack([none, none, p["mms_stillbirth_rr"], p["bep_stillbirth_rr"]], axis=-1)
+    relative = relative_risks(p, "stillbirth")[..., 0]
     return np.minimum(1.0, relative * cohort.stillbirth_share(p)[..., None])
 
 
 def baseline_hemoglobin(p: Values, full_term: bool = False) -> hemoglobin.Exposure:
     """Hemoglobin at the end of pregnancy at baseline, of all women or of those at term."""
-    coverage = p["baseline_ifa_coverage"][..., None]
+    coverage = todays_coverage(p)[..., None]
     too_early = cohort.partial_term_shares(p) * (0 if full_term else _LOSSES_BEFORE_SUPPLEMENTS_ACT)
     weights = np.stack([too_early, (1 - too_early) * (1 - coverage), (1 - too_early) * coverage])
     without, supplemented = np.moveaxis(hemoglobin_shifts(p), -1, 0)
-    shifts = np.stack([np.zeros_like(without), without, supplemented])[..., None]
+    moved = np.stack([np.zeros_like(without), without, supplemented])[..., None]
     return hemoglobin.Exposure(
-        hemoglobin.ensemble(p), np.broadcast_to(shifts, weights.shape), weights
+        hemoglobin.ensemble(p), np.broadcast_to(moved, weights.shape), weights
     )

@@ -1,0 +1,143 @@
+"""What later releases will do: declare more, without locking a store or hiding a mistake."""
+
+import io
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import sweep
+from sweep.models.interface import Measure
+from sweep.models.nutrition import Nutrition
+from sweep.models.scenarios import BuiltIn
+from tests.conftest import ROOT, TINY, assert_same_results, cli, refused
+
+DECLARATION = """
+CALCIUM = Intervention(
+    "calcium",
+    "Calcium",
+    "calcium with IFA",
+    effects=(*IFA.effects, Effect("stillbirth", "calcium_stillbirth_rr", "Risk with calcium")),
+    on_top_of=(IFA,),
+)
+SUPPLEMENTS = (IFA, MMS, BEP, CALCIUM)
+"""
+ROWS = """\
+global,calcium_stillbirth_rr,,,,,0.5,,,fixed,ratio,assumed,,invented
+global,calcium_unit_cost,,,,,4,,,fixed,USD per pregnancy,assumed,,invented
+"""
+
+
+@pytest.fixture
+def with_calcium():
+    """Runs a command of a copy of the project, to which only those lines were added."""
+    for folder in ("sweep", "kernels", "configs"):
+        shutil.copytree(ROOT / folder, Path("later", folder))
+    declared = Path("later/sweep/interventions/supplements.py")
+    declared.write_text(
+        declared.read_text().replace("SUPPLEMENTS = (IFA, MMS, BEP)\n", DECLARATION)
+    )
+    with Path("later/configs/inputs/interventions.csv").open("a") as rows:
+        rows.write(ROWS)
+
+    def run(*arguments):
+        command = [sys.executable, "-m", "sweep", *map(str, arguments)]
+        environment = os.environ | {"PYTHONPATH": str(Path("later").resolve())}
+        return subprocess.run(command, env=environment, capture_output=True, text=True)
+
+    return run
+
+
+def test_a_fourth_supplement_needs_only_its_declaration_and_rows(with_calcium):
+    own = "scenarios.some={low_bmi: {calcium: 0.5}}"
+    done = with_calcium("run", *TINY[:4], "--method", "expected", "--set", own, "--report")
+    assert done.returncode == 0, done.stderr
+    ds = xr.open_zarr("results/ethiopia.zarr", chunks=None)
+    national = (ds["outcomes"] * ds["weight"]).mean("draw").sum(["location", "seed", "age_group"])
+    still = national.sel(outcome="stillbirth").sum("supplement")
+    assert still.sel(scenario="calcium") / still.sel(scenario="ifa") == pytest.approx(0.5)
+    assert national.sel(scenario="some", supplement="calcium").sum() > 0
+
+    page = Path("results/ethiopia.html").read_text("utf-8")
+    for phrase in ("“Calcium for everyone” would avert", "Calcium 4.00 (on top of IFA)"):
+        assert phrase in page
+    assert "criteria hold" in page
+    rows = with_calcium("economics", "results/ethiopia.zarr", "--budget", 1e8, "--format", "csv")
+    table = pd.read_csv(io.StringIO(rows.stdout)).set_index(["quantity", "scenario"]).sort_index()
+    cost = table.loc["cost", "value"]
+    assert cost["calcium"] / cost["ifa"] == pytest.approx((4 + 0.91) / 0.91)
+    assert table.loc[("mix", "calcium"), "value"].max() == pytest.approx(1)
+
+
+def test_it_locks_no_older_store(with_calcium):
+    command = ["run", *TINY[:2], "--method", "expected", "--out", "old.zarr", "--draws"]
+    cli(*command, 2)
+    assert with_calcium(*command, 3).returncode == 0
+    cli(*command, 3, "--out", "fresh.zarr")
+    assert_same_results("fresh.zarr", "old.zarr")
+    assert "older than calcium" in with_calcium(*command, 3, "--scenario", "calcium").stderr
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["nutrition", "complications"])
+def test_the_kernels_sample_it_and_leave_the_other_scenarios_as_they_were(with_calcium, model):
+    command = ["run", *TINY, "--model", model, "--cohort-size", 200_000, "--out"]
+    assert with_calcium(*command, "new.zarr").returncode == 0
+    assert with_calcium("check", "new.zarr").returncode == 0
+    cli(*command, "old.zarr")
+    old, new = (xr.open_zarr(f"{name}.zarr", chunks=None) for name in ("old", "new"))
+    assert_same_results(old, new.sel(scenario=old["scenario"], supplement=old["supplement"]))
+
+
+def test_a_new_built_in_name_leaves_a_users_scenario_of_that_name_alone(monkeypatch):
+    command = ["run", *TINY, "--set", "scenarios.iv_iron.everyone.mms=0.3", "--out", "s.zarr"]
+    before = cli(*command).out
+    newer = BuiltIn("IV iron for everyone", Nutrition.scenarios["ifa"].definition)
+    monkeypatch.setattr(Nutrition, "scenarios", {**Nutrition.scenarios, "iv_iron": newer})
+    assert cli(*command).out == before
+    assert cli(*command, "--draws", 3, "--report").status == 0
+    assert newer.title not in Path("s.html").read_text("utf-8")
+
+
+def test_a_store_gains_a_new_parameter(monkeypatch):
+    cli("run", *TINY, "--location", "nigeria", "--out", "s.zarr")
+    needs = Nutrition.needs
+
+    def more(self):
+        return replace(needs(self), required=(*needs(self).required, "all_cause_mortality"))
+
+    monkeypatch.setattr(Nutrition, "needs", more)
+    assert cli("run", *TINY, "--draws", 3, "--out", "s.zarr").status == 0
+    np.testing.assert_array_equal(
+        xr.open_zarr("s.zarr", group="parameters")["all_cause_mortality"],
+        sweep.load_inputs(["ethiopia", "nigeria"], 3)["all_cause_mortality"],
+    )
+
+
+def test_an_optional_figure_that_would_change_the_numbers_is_refused_for_what_it_is():
+    command = ["run", *TINY, "--set", "options.calibration=capped", "--out", "s.zarr"]
+    cli(*command)
+    Path("paf.csv").write_text("parameter,mean\nmaternal_disorders_paf,0.2\n")
+    refused(*command, "--inputs", "paf.csv", naming="maternal_disorders_paf of ethiopia was not")
+
+
+@pytest.mark.parametrize(
+    "numerator", [lambda tally: tally("outcomes").sel(outcome=["stilbirth"]), lambda t: t("deths")]
+)
+def test_a_misspelt_measure_is_an_error(store, monkeypatch, numerator):
+    monkeypatch.setitem(Nutrition.measures, "stillbirths", Measure("", "births", numerator))
+    with pytest.raises(KeyError):
+        sweep.summarize(store)
+
+
+def test_a_measure_whose_output_or_label_the_user_cut_is_left_out(store):
+    ds = xr.open_zarr(store).sel(draw=[0, 1]).drop_vars("preterm_births")
+    left_out = set(Nutrition.measures) - set(sweep.summarize(ds.drop_sel(outcome="stillbirth")))
+    assert left_out == {"preterm_births", "stillbirths"}
