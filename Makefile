@@ -59,7 +59,7 @@ $(BIN)/uv:
 	@$(PIP) --constraint requirements.lock uv >&2
 
 $(VENV)/installed: pyproject.toml requirements.lock | $(BIN)/uv
-	@$(call install,.)
+	@$(call install,.,$(if $(PYTHONDONTWRITEBYTECODE),--compile-bytecode))
 	@touch $@
 
 $(VENV)/installed-dev: pyproject.toml requirements.lock | $(BIN)/uv

@@ -63,6 +63,7 @@ def summarize(
     by: str | Sequence[str] = (),
     per: float | None = None,
     partial: bool = False,
+    pool: str | None = None,
 ) -> xr.Dataset:
     """Reduce tallies to national figures per year, with 95% uncertainty intervals.
 
@@ -74,6 +75,8 @@ def summarize(
         by: Strata to split by, such as `"age_group"`. Measures that lack them are left out.
         per: Give rates per this many pregnancies, or woman-years in the open cohort.
         partial: Accept an unfinished store, and use its complete draws.
+        pool: Add up the locations within each draw, by `"region"`, by `"income"` group, or `"all"`
+            together. `location` then has the groups' labels.
 
     Returns:
         A variable per measure, by `location`, `scenario`, any strata and `statistic`. The
@@ -85,7 +88,7 @@ def summarize(
         5600.0
     """
     strata = [by] if isinstance(by, str) else list(by or ())
-    found = summary.summarize(open_results(results, partial=partial), versus, strata, per)
+    found = summary.summarize(open_results(results, partial=partial), versus, strata, per, pool)
     for warning in found.warnings:
         log.warning("%s", warning)
     return found.totals if found.averted is None else found.averted
@@ -101,7 +104,7 @@ def load_inputs(
     """Load the parameters that the same arguments would give `run`, to look at or to edit.
 
     Args:
-        locations: One or more names or Global Burden of Disease ids.
+        locations: One or more countries, by any usual name or code, or groups such as `"all"`.
         draws: A count N, meaning the labels 0 to N−1, or a list of labels.
         config: As in `run`.
         **keys: As in `run`.
@@ -117,7 +120,7 @@ def load_inputs(
     """
     found = study(config, locations=locations, draws=draws, **keys)
     found.inputs.require_complete()
-    return found.inputs.dataset(found.config.draws)
+    return found.inputs.sample_all(found.config.draws)
 
 
 def economics(

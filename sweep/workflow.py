@@ -81,7 +81,11 @@ def study(given: Given, settings: Sequence[str] = (), /, **keys: Any) -> Study:
     def beside(earlier: Config | None) -> Study:
         config = resolve(given, settings, earlier, inputs=files, **keys)
         inputs = Inputs(input_request(config, datasets))
-        return Study(config.model_copy(update={"locations": inputs.locations}), inputs, beside)
+        return Study(
+            config.model_copy(update={"locations": inputs.locations, "dataset": inputs.dataset}),
+            inputs,
+            beside,
+        )
 
     return beside(None)
 
@@ -89,4 +93,4 @@ def study(given: Given, settings: Sequence[str] = (), /, **keys: Any) -> Study:
 def _run_of(store: Path) -> dict[str, Any]:
     """A store's own configuration, on its own parameters."""
     stored = Store.open(store).config.model_dump(exclude={"workers", "cluster"}, warnings=False)
-    return stored | {"inputs": [str(store)], "borrow_from": None, "year": None}
+    return stored | {"inputs": [str(store)], "borrow_from": None, "year": None, "indicators": {}}

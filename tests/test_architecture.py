@@ -20,7 +20,7 @@ INTERFACE = {"sweep.models.interface", "sweep.models.scenarios"}
 # What each place may import of the project, besides itself and the foundation.
 MAY_IMPORT = {
     "sweep/interventions": set(),
-    "sweep/inputs": {"kernels.streams"},
+    "sweep/inputs": {"kernels.streams", "kernels.ensemble", "kernels.constants"},
     "sweep/models": {"kernels", "sweep.inputs"},
     "sweep/config": {"sweep.inputs", "sweep.models.MODELS", "sweep.models.model_class", *INTERFACE},
     "sweep/store": {"sweep.models.model_class", "sweep.inputs", "sweep.config", *INTERFACE},

@@ -12,6 +12,9 @@ from sweep.interventions.declaration import Intervention
 from sweep.models.interface import Array
 from sweep.store.results import Results
 
+# The name by which the cost of delivery is set, like a product's.
+DELIVERY = "delivery"
+
 
 def discounted_years(years: ArrayLike, rate: float) -> Array:
     """The present value of so many years, discounted continuously."""
@@ -51,10 +54,16 @@ class Ledger:
             [np.full_like(v, given[k]) if k in given else v for k, v in stored.items()], -1
         )
 
+    def delivery_cost(self, given: Mapping[str, float]) -> Array:
+        """[draw], in USD for a course of any product."""
+        stored = self.parameters.get("delivery_cost", np.zeros(len(self.pregnancies)))
+        return np.full_like(stored, given[DELIVERY]) if DELIVERY in given else stored
+
     def cost(self, given: Mapping[str, float]) -> Array:
         """In USD. A recipient also costs whatever hers comes on top of."""
         own = dict(zip(self.interventions, self.unit_costs(given).T, strict=True))
         prices = [sum(own[part] for part in (*each.on_top_of, each)) for each in own]
+        prices = [each + self.delivery_cost(given) for each in prices]
         return np.asarray((self.recipients * np.stack(prices, -1)[:, None]).sum(-1))
 
 

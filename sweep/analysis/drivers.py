@@ -43,13 +43,9 @@ def drivers(
     versus: str | None = None,
 ) -> Drivers:
     """By default, of the DALYs averted against baseline by the featured scenario, or the last."""
-    scenarios = list(results.config.scenarios)
     measure, versus = measure or "dalys", versus or measures.comparator(results)
     wanted = {measure: measures.named(results, measure)}
-    others = [name for name in scenarios if name != versus] or scenarios
-    scenario = scenario or next(
-        (e for e in others if e == results.model.featured_scenario), others[-1]
-    )
+    scenario = scenario or measures.featured(results, versus)
     for key, name in (("scenario", scenario), ("versus", versus or scenario)):
         measures.require_scenario(results, name, key)
     versus = None if versus == scenario else versus

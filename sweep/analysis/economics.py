@@ -8,10 +8,11 @@ import numpy as np
 import xarray as xr
 
 from sweep.analysis import budget, decisions, measures, precision
-from sweep.analysis.burden import Ledger, ledger
+from sweep.analysis.burden import DELIVERY, Ledger, ledger
+from sweep.analysis.threshold import threshold
 from sweep.errors import InputError, suggestion
 from sweep.inputs.dimensions import label_array
-from sweep.inputs.provenance import borrowed_notes, cautions
+from sweep.inputs.notes import cautions, input_notes
 from sweep.models.interface import Array
 from sweep.store.results import Results
 
@@ -56,7 +57,7 @@ class Settings:
         """By name, such as `mothers+stillbirths`. Refuses names that the model lacks."""
         names = [each.name for each in book.interventions]
         _require_among("count", self.count, book.deaths)
-        _require_among("cost", self.unit_costs, names)
+        _require_among("cost", self.unit_costs, [*names, DELIVERY])
         _require_among("saturation", self.saturation, [*names, "any"])
         held = [whose for whose in book.deaths if whose in (self.count or book.deaths)]
         chosen = [held] if self.count else [held[: size + 1] for size in range(len(held))]
@@ -76,7 +77,7 @@ def economics(results: Results, settings: Settings) -> xr.Dataset:
     notes = [
         *cost_notes(results, settings),
         *results.model.caveats,
-        *borrowed_notes(results.parameters, locations),
+        *input_notes(results.parameters, locations),
         *precision.warnings(results.config, {}),
     ]
     return whole.assign_attrs(notes="\n".join(notes))
@@ -86,6 +87,8 @@ def cost_notes(results: Results, settings: Settings) -> list[str]:
     """What to say beside any cost."""
     used = [e.unit_cost for e in results.model.interventions if e.name not in settings.unit_costs]
     scope = "Costs are the unit costs times the women covered; savings in care are not counted."
+    if DELIVERY not in settings.unit_costs and "delivery_cost" not in results.parameters:
+        scope += " Nor is the cost of delivering a supplement, which the dataset un has."
     return [*cautions(results.parameters, used), scope]
 
 
@@ -100,6 +103,8 @@ def of_location(results: Results, location: str, book: Ledger, settings: Setting
         results.model.intervention_dim,
         [],
     )
+    most = threshold(results, location).usd if settings.objective == "dalys" else math.nan
+    verdicts = []
     for people in perspectives.values():
         burdens = book.burden(people, settings.objective, settings.discount_rate)
         averted = burdens[:, [versus]] - burdens
@@ -118,10 +123,19 @@ def of_location(results: Results, location: str, book: Ledger, settings: Setting
                 results, location, book, budgets, settings.saturation, costs, averted
             )
         parts.append(xr.Dataset(variables))
+        at_threshold = decisions.acceptability(costs, averted, np.nan_to_num([most]))[0][0]
+        verdicts.append([icer / most, at_threshold if math.isfinite(most) else icer * np.nan])
     found = xr.concat(parts, "perspective").assign(
         cost=_interval(costs, "scenario"),
         extra_cost=_interval(costs - costs[:, [versus]], "scenario"),
         unit_cost=(dim, book.unit_costs(settings.unit_costs).mean(axis=0)),
+    )
+    ratios, chances = np.swapaxes(verdicts, 0, 1)
+    found = found.assign(
+        delivery_cost=book.delivery_cost(settings.unit_costs).mean(),
+        threshold=most,
+        icer_over_threshold=(("perspective", "scenario"), ratios),
+        probability_best_at_threshold=(("perspective", "scenario"), chances),
     )
     labels = {
         "perspective": list(perspectives),

@@ -5,7 +5,7 @@ Seeds are pooled, ratios formed and differences taken within a draw, and interva
 
 import operator
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, reduce
 from typing import Any
 
@@ -44,6 +44,12 @@ class Quotient:
         """With the seeds pooled."""
         pooled = None if self.denominator is None else self.denominator.mean("seed", skipna=False)
         return self._divide(self.numerator.mean("seed", skipna=False), pooled)
+
+    def __add__(self, other: "Quotient") -> "Quotient":
+        """Two locations as one, draw by draw."""
+        mine, theirs = self.denominator, other.denominator
+        below = None if mine is None or theirs is None else mine + theirs
+        return replace(self, numerator=self.numerator + other.numerator, denominator=below)
 
     def _divide(self, above: xr.DataArray, below: xr.DataArray | None) -> xr.DataArray:
         if below is None:
@@ -194,3 +200,9 @@ def comparator(results: Results) -> str | None:
     """`baseline`, if there is anything to compare with it."""
     scenarios = results.config.scenarios
     return "baseline" if "baseline" in scenarios and len(scenarios) > 1 else None
+
+
+def featured(results: Results, versus: str | None = "baseline") -> str:
+    """The scenario to explain: the model's choice if it was run, or else the last."""
+    others = [name for name in results.config.scenarios if name != versus] or [str(versus)]
+    return next((name for name in others if name == results.model.featured_scenario), others[-1])

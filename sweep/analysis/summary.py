@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import xarray as xr
 
-from sweep.analysis import measures, precision
+from sweep.analysis import measures, pools, precision
 from sweep.errors import InputError
 from sweep.inputs.dimensions import label_array
-from sweep.inputs.provenance import borrowed_notes
+from sweep.inputs.notes import input_notes
 from sweep.store.results import Results
 
 
@@ -22,12 +22,16 @@ class Summary:
     averted: xr.Dataset | None
     # Doubts about the intervals.
     warnings: list[str]
-    # Borrowed figures, and the model's limits.
+    # Where the inputs come from, and the model's limits.
     notes: list[str]
 
 
 def summarize(
-    results: Results, versus: str | None = None, by: Sequence[str] = (), per: float | None = None
+    results: Results,
+    versus: str | None = None,
+    by: Sequence[str] = (),
+    per: float | None = None,
+    pool: str | None = None,
 ) -> Summary:
     """National totals per year, or per `per` pregnancies (woman-years in the open cohort)."""
     if versus is not None:
@@ -38,8 +42,9 @@ def summarize(
     model, config = results.model, results.config
     totals, averted = [], []
     noisy: dict[str, float] = {}
-    for location in config.locations:
-        found = measures.quotients(results, location, model.measures, by, per)
+    groups = pools.members(results, pool)
+    for locations in groups.values():
+        found = pools.quotients(results, locations, model.measures, by, per)
         if not found:
             raise InputError(
                 f"by: no measure is stored by {' and '.join(by)}. Choose fewer strata."
@@ -52,14 +57,13 @@ def summarize(
         for name in found.keys() & model.headlines if config.uncertainty else ():
             share = precision.worst_noise_share(found[name].by_seed(), versus)
             noisy[name] = max(share, noisy.get(name, 0.0))
-    borrowed = borrowed_notes(results.parameters, config.locations)
     summary = Summary(
-        _dataset(results, totals, per, None),
-        _dataset(results, averted, per, versus) if averted else None,
+        _dataset(results, list(groups), totals, per, None),
+        _dataset(results, list(groups), averted, per, versus) if averted else None,
         precision.warnings(
             config, {name: noisy[name] for name in model.headlines if name in noisy}
         ),
-        [*borrowed, *model.caveats],
+        [*input_notes(results.parameters, config.locations), *model.caveats],
     )
     for dataset in (summary.totals, summary.averted):
         if dataset is not None:
@@ -68,7 +72,11 @@ def summarize(
 
 
 def _dataset(
-    results: Results, parts: list[dict[str, xr.DataArray]], per: float | None, versus: str | None
+    results: Results,
+    locations: list[str],
+    parts: list[dict[str, xr.DataArray]],
+    per: float | None,
+    versus: str | None,
 ) -> xr.Dataset:
     model, variables = results.model, {}
     period = "year" if per is None else f"{per:,.10g} {model.measures[model.per].units}"
@@ -78,6 +86,6 @@ def _dataset(
         values = [part[name].values for part in parts]
         attrs = {"long_name": measure.long_name, "units": units}
         variables[name] = (("location", *first.dims), values, attrs)
-    coords = {"location": label_array(results.config.locations), **first.coords}
+    coords = {"location": label_array(locations), **first.coords}
     attrs = {"interval": "Mean, and 2.5th and 97.5th percentiles, across draws"}
     return xr.Dataset(variables, coords, attrs | ({"versus": versus} if versus else {}))

@@ -27,6 +27,7 @@ COMMANDS = (
     "drivers",
     "report",
     "inputs",
+    "locations",
     "export",
 )
 

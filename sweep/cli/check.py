@@ -9,10 +9,13 @@ def check(store: options.StorePath) -> None:
     """Test a run against its own inputs. Exit 0 only when every criterion holds."""
     from sweep.analysis.check import check as verify
     from sweep.analysis.outside import outside_figures
+    from sweep.display import text
     from sweep.display.check import check_text
+    from sweep.inputs.notes import dataset_notes
     from sweep.store.read import open_results
 
     results = open_results(store)
     verification = verify(results)
+    print(text.paragraphs(dataset_notes(results.places)), end="\n\n")
     print(check_text(verification, outside_figures(results)))
     raise Exit(1 if verification.failures else 0)

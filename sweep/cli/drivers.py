@@ -22,14 +22,19 @@ def drivers(
     """Rank the parameters by their share of the variance in an amount averted."""
     from sweep.analysis import drivers as analysis
     from sweep.display.drivers import drivers_text
+    from sweep.display.summary import with_dataset, with_dataset_note
     from sweep.display.text import machine_text
     from sweep.store.read import open_results
 
     results = open_results(store)
     found = analysis.by_location(results, measure, scenario, versus)
     if format == options.Format.TABLE:
-        print("\n\n".join(drivers_text(results, *each) for each in found.items()))
+        print(
+            with_dataset_note(
+                "\n\n".join(drivers_text(results, *each) for each in found.items()), results
+            )
+        )
     else:
-        print(machine_text(analysis.as_rows(found), format), flush=True)
+        print(machine_text(with_dataset(analysis.as_rows(found), results), format), flush=True)
         for location, each in found.items():
             log.info("%s: %s", location, each.note)

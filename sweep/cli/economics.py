@@ -20,7 +20,8 @@ def economics(
         str | None, Option(metavar="WHOM", help="Some of mothers,stillbirths,newborns.")
     ] = None,
     cost: Annotated[
-        list[str] | None, Option(metavar="PRODUCT=USD", help="A product's price. Repeatable.")
+        list[str] | None,
+        Option(metavar="PRODUCT=USD", help="A product's price, or that of delivery. Repeatable."),
     ] = None,
     discount_rate: Annotated[float, Option(metavar="R", help="For years of life, as 0.03.")] = 0.0,
     willingness_to_pay: Annotated[
@@ -38,6 +39,8 @@ def economics(
     """Compare the scenarios' costs and effects, and find the best mix for a budget."""
     from sweep.analysis import economics as analysis
     from sweep.display.economics import economics_rows, economics_text
+    from sweep.display.many import MANY_LOCATIONS, ranking_text
+    from sweep.display.summary import with_dataset
     from sweep.display.text import machine_text
     from sweep.store.read import open_results
 
@@ -53,11 +56,19 @@ def economics(
     if saturation and budget is None:
         raise InputError("--saturation limits the mix for a budget. Give --budget too.")
     results = open_results(store)
+    if (
+        format == options.Format.TABLE
+        and len(results.config.locations) > MANY_LOCATIONS
+        and budget is None
+        and objective.lower() == "dalys"
+    ):
+        print(ranking_text(results, settings, by_price=True))
+        return
     found = analysis.economics(results, settings)
     if format == options.Format.TABLE:
         print(economics_text(results, found, budget))
     else:
-        print(machine_text(economics_rows(found), format), flush=True)
+        print(machine_text(with_dataset(economics_rows(found), results), format), flush=True)
         log.info("%s", found.attrs["notes"])
 
 

@@ -1,11 +1,14 @@
 """`sweep inputs`."""
 
+import logging
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from sweep.cli import options
+
+log = logging.getLogger("sweep")
 
 
 def inputs(
@@ -19,13 +22,14 @@ def inputs(
     settings: options.SetKeys = None,
     format: options.OutputFormat = options.Format.TABLE,
     template: Annotated[
-        Path | None, Option(metavar="FILE", help="Write a table of what is missing, to fill in.")
+        Path | None, Option(metavar="FILE", help="Write a table of indicators, to fill in.")
     ] = None,
 ) -> None:
     """Show the figures that a run would use, with their sources."""
     from sweep.display.inputs import inputs_text, write_template
     from sweep.display.text import machine_text
     from sweep.inputs.listing import figure_rows, template_rows
+    from sweep.inputs.notes import dataset_notes
     from sweep.workflow import study
 
     found = study(
@@ -42,4 +46,8 @@ def inputs(
         return
     found.inputs.require_complete()
     rows = figure_rows(found.inputs, found.config.draws)
-    print(inputs_text(rows) if format == options.Format.TABLE else machine_text(rows, format))
+    if format == options.Format.TABLE:
+        print(inputs_text(found.inputs, rows))
+    else:
+        print(machine_text(rows, format), flush=True)
+        log.info("%s", " ".join(dataset_notes(list(found.inputs.places.values()))))

@@ -21,7 +21,8 @@ ConfigName = Annotated[
     str | None, Argument(metavar="[CONFIG]", help="A YAML file, or a built-in name.")
 ]
 Locations = Annotated[
-    list[str] | None, Option("--location", metavar="NAME", help="A name or GBD id. Repeatable.")
+    list[str] | None,
+    Option("--location", metavar="NAME", help="A country's name or code, or a group. Repeatable."),
 ]
 ModelName = Annotated[
     str | None, Option("--model", metavar="NAME", help="nutrition, complications or open-cohort.")

@@ -17,10 +17,15 @@ def precision(
     """Set Monte Carlo error beside parameter uncertainty, and size the next run."""
     from sweep.analysis.precision import precision as analyse
     from sweep.display.precision import precision_text
+    from sweep.display.summary import with_dataset, with_dataset_note
     from sweep.display.text import machine_text
     from sweep.store.read import open_results
 
     results = open_results(store)
     rows = analyse(results, noise_ratio)
     readable = format == options.Format.TABLE
-    print(precision_text(results, rows, noise_ratio) if readable else machine_text(rows, format))
+    print(
+        with_dataset_note(precision_text(results, rows, noise_ratio), results)
+        if readable
+        else machine_text(with_dataset(rows, results), format)
+    )

@@ -9,7 +9,6 @@ from typer import Option
 from sweep.cli import options
 
 log = logging.getLogger("sweep")
-_MOST_LOCATIONS = 5
 
 
 def run(
@@ -42,6 +41,7 @@ def run(
     from sweep.analysis.measures import comparator
     from sweep.analysis.summary import summarize
     from sweep.config.resolve import default_store
+    from sweep.display.many import MANY_LOCATIONS, ranking_text
     from sweep.display.summary import summary_text
     from sweep.execution.describe import describe_plan
     from sweep.store.births import births_folder
@@ -70,12 +70,11 @@ def run(
         print(describe_plan(found.config, found.inputs.sample, out, overwrite=overwrite))
         return
     results = found.run(out, overwrite)
-    locations = results.config.locations
-    shown = results.only(locations[:_MOST_LOCATIONS])
-    summary = summarize(shown, comparator(shown))
-    print(summary_text(shown, summary, results.model.headlines))
-    if len(locations) > _MOST_LOCATIONS:
-        print(f"\n`sweep summary` shows all {len(locations):,} locations.")
+    many = len(results.config.locations) > MANY_LOCATIONS
+    summary = summarize(results, comparator(results), pool="all" if many else None)
+    print(summary_text(results, summary, results.model.headlines))
+    if many:
+        print(f"\n{ranking_text(results)}")
     print(f"\nStore: {out}", flush=True)
     if found.config.births:
         print(f"Birth records: {births_folder(out)}")

@@ -21,22 +21,30 @@ def summary(
     ] = None,
     format: options.OutputFormat = options.Format.TABLE,
     partial: options.Partial = False,
+    pool: Annotated[
+        str | None, Option(metavar="all|region|income", help="Add up the locations, by group.")
+    ] = None,
 ) -> None:
     """Print national figures per year, with 95% intervals."""
     from sweep.analysis.summary import summarize
-    from sweep.display.summary import summary_rows, summary_text
+    from sweep.display.many import MANY_LOCATIONS, ranking_text
+    from sweep.display.summary import summary_rows, summary_text, with_dataset
     from sweep.display.text import machine_text
     from sweep.store.read import open_results
 
     results = open_results(store, partial=partial)
     strata = [name.strip() for given in by or () for name in given.split(",")]
-    found = summarize(results, versus, strata, per)
+    many = len(results.config.locations) > MANY_LOCATIONS
+    as_one = many and pool is None and format == options.Format.TABLE
+    found = summarize(results, versus, strata, per, "all" if as_one else pool)
     if format == options.Format.TABLE:
         measures = list(map(str, found.totals.data_vars))
         print(summary_text(results, found, measures), flush=True)
+        if as_one:
+            print(f"\n{ranking_text(results)}", flush=True)
     else:
         intervals = found.totals if found.averted is None else found.averted
-        print(machine_text(summary_rows(intervals), format), flush=True)
+        print(machine_text(with_dataset(summary_rows(intervals), results), format), flush=True)
         for note in found.notes:
             log.info("%s", note)
     for warning in found.warnings:

@@ -13,9 +13,11 @@ from sweep.config.messages import validated
 from sweep.config.schema import MAX_WOMEN, Config, Keys
 from sweep.config.yaml_file import parse_yaml, read_yaml
 from sweep.errors import InputError, suggestion
+from sweep.inputs.indicators import INDICATORS, is_declared
 from sweep.inputs.names import key as plain_name
 from sweep.inputs.parameters import PARAMETERS
 from sweep.inputs.request import InputFile, Request
+from sweep.inputs.world import short_list
 from sweep.models import model_class
 from sweep.models.interface import Model
 
@@ -119,6 +121,9 @@ def input_request(config: Config, datasets: Sequence[Any] = ()) -> Request:
         config.uncertainty,
         config.year,
         config.borrow_from,
+        config.dataset,
+        config.based_on,
+        config.indicators,
         config.location_ids,
         config.age_group_ids,
     )
@@ -126,7 +131,7 @@ def input_request(config: Config, datasets: Sequence[Any] = ()) -> Request:
 
 def default_store(config: Config, given: Given) -> Path:
     """`results/<locations>[-<model>][-<config>].zarr`."""
-    places = "-".join(config.locations)
+    places = "-".join(short_list(config.locations))
     if len(places.encode()) > 100:
         digest = hashlib.sha256(" ".join(sorted(config.locations)).encode()).hexdigest()[:8]
         places = f"{len(config.locations)}-locations-{digest}"
@@ -161,8 +166,8 @@ def _input_file(given: str, folder: Path = Path()) -> InputFile:
     match = re.fullmatch(r"(\w+)=(.+)", given)
     if match is None or (folder / given).exists():
         return InputFile(folder / Path(given).expanduser())
-    if match[1] not in PARAMETERS:
-        remedy = suggestion(match[1], PARAMETERS)
+    if not is_declared(match[1]):
+        remedy = suggestion(match[1], [*PARAMETERS, *INDICATORS])
         raise InputError(f"inputs: unknown parameter '{match[1]}'. {remedy}")
     return InputFile(folder / Path(match[2]).expanduser(), match[1])
 

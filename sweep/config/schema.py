@@ -14,11 +14,13 @@ from pydantic import (
     Field,
     PlainValidator,
     SerializeAsAny,
+    ValidationInfo,
     field_validator,
 )
 
 from sweep.config.cluster import Cluster
 from sweep.errors import listing, suggestion
+from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.parameters import PARAMETERS
 from sweep.models import MODELS, model_class
 from sweep.models.interface import Model
@@ -80,10 +82,26 @@ def _fixed_value(given: Any) -> float | dict[str, float]:
     return _number(given)
 
 
+def _indicator(given: Any) -> dict[str, float]:
+    """`250`, `38%`, `[250, 200, 310]`, or `{value: 250, lower: 200, upper: 310}`."""
+    keys = ("value", "lower", "upper")
+    if isinstance(given, list | tuple) and len(given) in (1, 3):
+        given = dict(zip(keys, given, strict=False))
+    given = given if isinstance(given, dict) else {"value": given}
+    figure = {"value" if key == "mean" else key: each for key, each in given.items()}
+    if len(figure) < len(given) or set(figure) not in (set(keys[:1]), set(keys)):
+        raise ValueError("give a number, or its `value` with both `lower` and `upper`")
+    return {
+        key: _number(each[:-1]) / 100 if str(each).endswith("%") else _number(each)
+        for key, each in figure.items()
+    }
+
+
 Whole = Annotated[int, BeforeValidator(_whole)]
 NumberLabels = Annotated[tuple[int, ...], BeforeValidator(_labels)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(_texts)]
 FixedValue = Annotated[float | dict[str, float], PlainValidator(_fixed_value)]
+IndicatorValue = Annotated[dict[str, float], PlainValidator(_indicator)]
 
 
 class Keys(BaseModel):
@@ -91,7 +109,9 @@ class Keys(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    locations: Texts = Field((), description="Names in any letter case, or GBD ids")
+    locations: Texts = Field(
+        (), description="Countries by any usual name or code, or groups of them"
+    )
     model: str = Field("nutrition", description="`nutrition`, `complications` or `open-cohort`")
     draws: NumberLabels = Field(
         tuple(range(100)), description="A count N, meaning labels 0 to N−1, or a list of labels"
@@ -110,6 +130,15 @@ class Keys(BaseModel):
     preset: str | None = Field(None, description="`ihme` sets every switch as in IHME's code")
     options: dict[str, Any] = Field({}, description="The model's switches; they win over `preset`")
     uncertainty: bool = Field(True, description="`false` holds parameters at their central values")
+    dataset: Literal["auto", "un", "ihme"] = Field(
+        "auto", description="`un`, `ihme`, or `auto`: `ihme` where it exists, but `un` for a group"
+    )
+    based_on: str | None = Field(
+        None, coerce_numbers_to_str=True, description="The country whose rates a district takes"
+    )
+    indicators: dict[str, IndicatorValue] = Field(
+        {}, description="Headline figures: each a number, or a `value` with `lower` and `upper`"
+    )
     inputs: Texts = Field(
         (), description="`FILE` or `NAME=FILE`, relative to the config file; later ones win"
     )
@@ -137,12 +166,15 @@ class Keys(BaseModel):
             raise ValueError(f"unknown model '{name}'. {suggestion(name, MODELS)}")
         return name
 
-    @field_validator("parameters")
+    @field_validator("parameters", "indicators")
     @classmethod
-    def _known_parameters(cls, given: dict[str, Any]) -> dict[str, Any]:
-        for name in given:
-            if name not in PARAMETERS:
-                raise ValueError(f"unknown parameter '{name}'. {suggestion(name, PARAMETERS)}")
+    def _known_figures(cls, given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        declared = {"parameters": PARAMETERS, "indicators": INDICATORS}
+        known = declared.pop(key := str(info.field_name))
+        ((other_key, others),) = declared.items()
+        for name in (each for each in given if each not in known):
+            remedy = f"Write {other_key}.{name}" if name in others else suggestion(name, known)
+            raise ValueError(f"unknown {key[:-1]} '{name}'. {remedy}")
         return given
 
 

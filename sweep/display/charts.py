@@ -142,14 +142,39 @@ def curves(
             axes.fill_between(x, values[:, 1], values[:, 2], color=colour, alpha=0.18, linewidth=0)
         handles += axes.plot(x, values[:, 0] if banded else values, color=colour, linestyle=dashes)
     if log_x:
-        axes.set_xscale("log")
-        axes.xaxis.set_major_formatter(FuncFormatter(_short))
-        axes.xaxis.set_minor_locator(NullLocator())
+        _log_x(axes)
     else:
         axes.axhline(0, color="#555555", linewidth=0.8)
     if len(lines) > 1:
         _legend(figure, handles, list(lines))
     return figure
+
+
+@styled
+def against_limits(
+    title: str,
+    units: str,
+    labels: Sequence[str],
+    values: Array,
+    limits: Array,
+    names: Sequence[str],
+) -> Figure:
+    """A value and its limit for each label, on a logarithmic scale."""
+    figure, axes = _rows(title, units, labels)
+    rows = np.arange(len(labels))
+    handles = [
+        *axes.plot(values, rows, "o", color=BLUE, markersize=5),
+        *axes.plot(limits, rows, "|", color=COLOURS[5], markersize=9, markeredgewidth=2),
+    ]
+    _log_x(axes)
+    _legend(figure, handles, names)
+    return figure
+
+
+def _log_x(axes: Axes) -> None:
+    axes.set_xscale("log")
+    axes.xaxis.set_major_formatter(FuncFormatter(_short))
+    axes.xaxis.set_minor_locator(NullLocator())
 
 
 @styled

@@ -8,6 +8,7 @@ import pandas as pd
 from sweep.analysis.check import Finding, Verification
 from sweep.analysis.tolerance import FALSE_ALARM_RATE
 from sweep.display import text
+from sweep.inputs.locations import title_of
 
 OUTSIDE_KEY = (
     "Outside figures are for comparison, and fail nothing. * is not independent of the inputs."
@@ -49,6 +50,7 @@ def outside_rows(outside: pd.DataFrame) -> list[list[str]]:
 def remarks(verification: Verification) -> list[str]:
     """What was skipped, what was capped, and what failed."""
     lines = [f"Not applicable: {each.ids}: {each.reason}." for each in verification.skipped]
+    lines += [f"Inputs: {each}" for each in verification.remarks]
     for each in verification.findings:
         if (lost := each.shortfall / ((each.target + each.shortfall) or 1)) > 1e-4:
             lines.append(
@@ -79,7 +81,7 @@ def check_text(verification: Verification, outside: pd.DataFrame) -> str:
     blocks = []
     for location in dict.fromkeys(each.location for each in verification.findings):
         rows = finding_rows([each for each in verification.findings if each.location == location])
-        blocks.append(f"{text.title_of(location)}\n{text.table(rows, right=(1, 2, 3))}")
+        blocks.append(f"{title_of(location)}\n{text.table(rows, right=(1, 2, 3))}")
         if len(here := outside[outside["location"] == location]):
             blocks.append(text.table(outside_rows(here), right=(1, 2)))
     key = [

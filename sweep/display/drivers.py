@@ -2,6 +2,7 @@
 
 from sweep.analysis.drivers import Drivers
 from sweep.display import text
+from sweep.inputs.locations import title_of
 from sweep.store.results import Results
 
 
@@ -15,7 +16,7 @@ def outcome_title(results: Results, found: Drivers) -> str:
 
 def drivers_text(results: Results, location: str, found: Drivers) -> str:
     """The parameters whose share the draws can tell from zero."""
-    title = text.paragraphs([f"{text.title_of(location)}: {outcome_title(results, found)}"])
+    title = text.paragraphs([f"{title_of(location)}: {outcome_title(results, found)}"])
     if found.rows.empty:
         return f"{title}\n{text.paragraphs([found.note])}"
     clear = found.rows["distinct_from_zero"] & (found.rows["share"] >= 0.005)

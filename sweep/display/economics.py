@@ -7,7 +7,10 @@ import pandas as pd
 import xarray as xr
 
 from sweep.analysis.budget import as_scenario
+from sweep.analysis.threshold import threshold
 from sweep.display import text
+from sweep.inputs.locations import title_of
+from sweep.inputs.notes import source_titles
 from sweep.store.results import Results
 
 UNITS = {"dalys": ("DALY", "DALYs"), "deaths": ("death", "deaths")}
@@ -58,7 +61,9 @@ def ratio_rows(here: xr.Dataset, title: Callable[[str], str] = str) -> list[list
     for scenario in _cheapest_first(here):
         one = here.sel(scenario=scenario)
         verdicts = [
-            text.rounded(icer) if math.isfinite(icer) else _SHORT.get(status, status)
+            text.rounded(icer) + _worth_it(icer, float(here["threshold"]))
+            if math.isfinite(icer)
+            else _SHORT.get(status, status)
             for icer, status in zip(one["icer"].values, one["status"].values, strict=True)
         ]
         rows.append([title(scenario), text.compact(one["cost"].values[0]), *verdicts])
@@ -66,6 +71,26 @@ def ratio_rows(here: xr.Dataset, title: Callable[[str], str] = str) -> list[list
 
 
 _SHORT = {"efficient": "cheapest", "extendedly dominated": "ext. dominated"}
+
+
+def _worth_it(icer: float, threshold: float) -> str:
+    return " (yes)" if icer <= threshold else " (no)" if icer > threshold else ""
+
+
+def threshold_note(results: Results, location: str, objective: str = "dalys") -> str:
+    """What the ratios are set against."""
+    usd, share, source = threshold(results, location)
+    if objective != "dalys":
+        return "Thresholds are per DALY, so none is set against a cost per death."
+    if math.isnan(usd):
+        return "There is no threshold for this place. Set parameters.cost_effectiveness_threshold."
+    basis = f", which is {share:.0%} of GDP per head" if math.isfinite(share) else ""
+    sources = text.with_and(source_titles(source))
+    return (
+        f"Yes and no say whether a step is within {title_of(location)}'s threshold of USD "
+        f"{text.rounded(usd)} per DALY{basis} ({sources}). It stands for what the health system "
+        "spends to avert a DALY in other ways, so a dearer step costs more health than it gives."
+    )
 
 
 def _cheapest_first(here: xr.Dataset) -> list[str]:
@@ -154,9 +179,11 @@ def ratio_caption(results: Results, found: xr.Dataset) -> str:
         f"{each.title} {price:.2f}" + "".join(f" (on top of {e.title})" for e in each.on_top_of)
         for each, price in zip(results.model.interventions, found["unit_cost"].values, strict=True)
     )
+    usd = float(found["delivery_cost"])
+    delivery = f", and {usd:.2f} to deliver any course" if usd else ""
     return (
         f"USD per {UNITS[found.attrs['objective']][0]} averted, against the next cheaper scenario "
-        f"worth buying{discounted}. Unit costs in USD: {prices}."
+        f"worth buying{discounted}. Unit costs in USD: {prices}{delivery}."
     )
 
 
@@ -165,8 +192,11 @@ def economics_text(results: Results, found: xr.Dataset, budget: float | None) ->
     blocks = []
     for location in found["location"].values:
         here = found.sel(location=location)
-        caption = text.paragraphs([f"{text.title_of(location)}: {ratio_caption(results, here)}"])
+        caption = text.paragraphs([f"{title_of(location)}: {ratio_caption(results, here)}"])
         blocks.append(f"{caption}\n{text.table(ratio_rows(here), right=range(1, 5))}")
+        blocks.append(
+            text.paragraphs([threshold_note(results, location, found.attrs["objective"])])
+        )
         for perspective in here["perspective"].values:
             one = here.sel(perspective=perspective)
             blocks.append(

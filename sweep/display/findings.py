@@ -7,11 +7,12 @@ import numpy as np
 import xarray as xr
 
 from sweep.analysis.decisions import EFFICIENT
+from sweep.analysis.summary import Summary
 from sweep.config.resolve import resolve
 from sweep.config.schema import Config
 from sweep.display import text
 from sweep.display.economics import perspective_title
-from sweep.display.plot_data import Plotter
+from sweep.inputs.world import short_list
 from sweep.store.results import Results
 
 _NOUNS = {
@@ -36,26 +37,25 @@ def _amounts(intervals: xr.Dataset, scenario: str, nouns: dict[str, str]) -> str
     return text.with_and(map(amount, nouns))
 
 
-def findings(plotter: Plotter) -> list[str]:
+def findings(results: Results, summary: Summary, whose: str) -> list[str]:
     """Today's burden, what scenarios would avert, and what is worth buying."""
-    totals, averted = plotter.summary.totals, plotter.summary.averted
-    results, model = plotter.results, plotter.results.model
+    totals, averted, model = summary.totals, summary.averted, results.model
     nouns = {name: noun for name, noun in _NOUNS.items() if name in totals}
-    place, reference = text.title_of(plotter.location), plotter.reference
+    reference = next(iter(results.config.scenarios)) if averted is None else averted.attrs["versus"]
     pregnancies = text.rounded(float(totals["pregnancies"].sel(scenario=reference).values[0, 0]), 2)
     when = "Today" if reference == "baseline" else f"With “{results.title(reference)}”"
     if years := len(model.labels().get("year", ())):
         when = "In the next year" if years == 1 else f"Averaged over the next {years} years"
     in_full = {k: model.deaths_in_words if k == "maternal_deaths" else v for k, v in nouns.items()}
     sentences = [
-        f"{when}, {place}'s {pregnancies} pregnancies a year lead in this model to "
+        f"{when}, {whose} {pregnancies} pregnancies a year lead in this model to "
         f"{_amounts(totals, reference, in_full)}."
     ]
     if "total_fertility_rate" in totals:
         rate = text.with_interval(*totals["total_fertility_rate"].values[0, 0])
         sentences.append(f"At today's rates, a woman has {rate} live births in her life.")
     if averted is not None:
-        for scenario in _headline_scenarios(plotter)[:4]:
+        for scenario in _headline_scenarios(results, reference)[:4]:
             changed = {
                 name: noun
                 for name, noun in nouns.items()
@@ -70,10 +70,10 @@ def findings(plotter: Plotter) -> list[str]:
     return sentences
 
 
-def _headline_scenarios(plotter: Plotter) -> list[str]:
+def _headline_scenarios(results: Results, reference: str) -> list[str]:
     """The user's own first."""
-    model, scenarios = plotter.results.model, plotter.results.config.scenarios
-    others = {k: model.built_in(k, v) for k, v in scenarios.items() if k != plotter.reference}
+    model, scenarios = results.model, results.config.scenarios
+    others = {k: model.built_in(k, v) for k, v in scenarios.items() if k != reference}
     own = [name for name, built_in in others.items() if built_in is None]
     return [*own, *(k for k, each in others.items() if each and each.headline)] or list(others)
 
@@ -88,6 +88,7 @@ def purchase_findings(results: Results, found: xr.Dataset) -> list[str]:
         prices = [
             f"“{results.title(names[at])}” at USD {text.rounded(icer[at], 2)}" for at in steps
         ]
+        within = [names[at] for at in steps if icer[at] <= float(found["threshold"])]
         only = names[one["status"].values == EFFICIENT][-1]
         verdict = f"no scenario is a better buy than “{results.title(only)}”"
         if prices:
@@ -97,6 +98,12 @@ def purchase_findings(results: Results, found: xr.Dataset) -> list[str]:
                 else ""
             )
             verdict = f"the first buy is {prices[0]} per DALY averted.{more}".removesuffix(".")
+        if prices and np.isfinite(found["threshold"]):
+            verdict += (
+                f". The threshold allows up to “{results.title(within[-1])}”"
+                if within
+                else ". That is above the threshold"
+            )
         sentences.append(f"Counting {perspective_title(perspective)}, {verdict}.")
     return sentences
 
@@ -104,7 +111,7 @@ def purchase_findings(results: Results, found: xr.Dataset) -> list[str]:
 def repeat_command(config: Config) -> str:
     """`sweep run`, with every setting that is not a default."""
     usual = resolve(None, model=config.model, preset=config.preset, method=config.method)
-    words = [f"--location {shlex.quote(each)}" for each in config.locations]
+    words = [f"--location {shlex.quote(each)}" for each in short_list(config.locations)]
     plain = {"model": "nutrition", "preset": None, "method": "sample"}
     words += [
         f"--{key} {getattr(config, key)}"
@@ -118,7 +125,16 @@ def repeat_command(config: Config) -> str:
         )
     words += [f"--cohort-size {config.cohort_size}", *(["--births"] if config.births else [])]
     words += [f"--inputs {shlex.quote(each)}" for each in config.inputs]
-    keys = ("uncertainty", "parameters", "year", "borrow_from", "location_ids", "age_group_ids")
+    keys: tuple[str, ...] = (
+        "dataset",
+        "based_on",
+        "indicators",
+        "uncertainty",
+        "parameters",
+        "year",
+        "borrow_from",
+    )
+    keys += ("location_ids", "age_group_ids")
     settings = {
         key: getattr(config, key) for key in keys if getattr(config, key) != getattr(usual, key)
     }

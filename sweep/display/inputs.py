@@ -6,14 +6,44 @@ import pandas as pd
 
 from sweep.display import text
 from sweep.errors import InputError
+from sweep.inputs.indicators import INDICATORS
+from sweep.inputs.listing import headline_figures
+from sweep.inputs.load import Inputs
+from sweep.inputs.locations import title_of
 from sweep.inputs.names import GLOBAL
+from sweep.inputs.notes import dataset_notes
 
 
-def inputs_text(rows: pd.DataFrame) -> str:
-    """Per parameter: its value or range of values, then each source with its grades."""
-    lines = []
+def _headlines(inputs: Inputs, location: str) -> str:
+    rows = [["indicator", "value (95% interval)", "year", "grade"]]
+    figures = headline_figures(inputs, location)
+    for each in figures:
+        value = text.with_interval(
+            each.mean, *((each.lower, each.upper) if each.lower < each.upper else [each.mean] * 2)
+        )
+        grade = "stand-in" if each.is_stand_in else each.grade if each.source else "implied"
+        rows.append([each.parameter, value, str(each.year or "-"), grade])
+    key = [
+        f"  {e.parameter}: {INDICATORS[e.parameter].long_name}, {INDICATORS[e.parameter].units}"
+        + (f" ({e.source})" if e.source else "")
+        for e in figures
+    ]
+    title = f"{title_of(location)}: headline figures"
+    return "\n".join([title, text.table(rows), "", text.paragraphs(key)])
+
+
+def inputs_text(inputs: Inputs, rows: pd.DataFrame) -> str:
+    """The indicators. Then per parameter: its values, and each source with its grades."""
+    lines = [line for each in inputs.locations for line in ("", _headlines(inputs, each))]
+    how = (
+        "Change one with --set indicators.NAME=VALUE, or fill in the table that --template writes. "
+        "An implied figure follows from the parameters below. A stand-in is assumed, from like "
+        "countries."
+    )
+    lines += ["", text.paragraphs([*dataset_notes(list(inputs.places.values())), how])]
+    rows = rows[~rows["parameter"].isin(INDICATORS)]
     for location in sorted(set(rows["location"]), key=lambda each: (each == GLOBAL, each)):
-        lines += ["", "Everywhere" if location == GLOBAL else text.title_of(location)]
+        lines += ["", "Everywhere" if location == GLOBAL else f"{title_of(location)}: parameters"]
         for name, group in rows[rows["location"] == location].groupby("parameter", sort=False):
             described = [f"{name}: {_values(group)} {group['unit'].iloc[0]}"]
             for source, some in group.groupby("source", sort=False):
@@ -39,9 +69,9 @@ def write_template(rows: pd.DataFrame, path: Path) -> str:
         raise InputError(f"Cannot write {path}: {error.strerror}. Give another name.") from None
     return text.paragraphs(
         [
-            f"Wrote {len(rows):,} rows to {path}. Fill in `mean`, and `lower` and `upper` for a "
-            f"95% interval, then run with --inputs {path}. Delete the rows that you will borrow "
-            "with --set borrow_from=LOCATION."
+            f"Wrote {len(rows):,} rows to {path}. Fill in `mean` where you have a figure, and "
+            f"`lower` and `upper` for a 95% interval, then run with --inputs {path}. Rows that you "
+            "leave blank are skipped. A place that is no country also needs --set based_on=COUNTRY."
         ]
     )
 

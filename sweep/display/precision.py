@@ -7,6 +7,7 @@ import pandas as pd
 
 from sweep.analysis.precision import FEWEST_DRAWS, MEAN_TOLERANCE
 from sweep.display import text
+from sweep.inputs.locations import title_of
 from sweep.store.results import Results
 
 
@@ -49,7 +50,7 @@ def precision_key(results: Results, noise_ratio: float) -> list[str]:
 def precision_text(results: Results, rows: pd.DataFrame, noise_ratio: float) -> str:
     """A table per location, and the key."""
     blocks = [
-        f"{text.title_of(str(location))}\n{text.table(precision_rows(results, group), range(1, 7))}"
+        f"{title_of(str(location))}\n{text.table(precision_rows(results, group), range(1, 7))}"
         for location, group in rows.groupby("location", sort=False)
     ]
     return "\n\n".join([*blocks, text.paragraphs(precision_key(results, noise_ratio))])

@@ -14,22 +14,25 @@ from matplotlib.figure import Figure
 
 from sweep.analysis import budget, drivers, economics, precision
 from sweep.analysis.check import check
-from sweep.analysis.outside import outside_figures
-from sweep.analysis.summary import Summary, summarize
+from sweep.analysis.outside import both_levels, outside_figures
+from sweep.analysis.summary import Summary
 from sweep.builtin import VERSION
-from sweep.display import charts, findings, text
+from sweep.display import charts, findings, report_many, text
 from sweep.display import check as check_display
 from sweep.display import economics as economics_display
 from sweep.display import precision as precision_display
+from sweep.display.many import MANY_LOCATIONS
 from sweep.display.plot_data import Plotter
 from sweep.errors import InputError
+from sweep.inputs.indicators import INDICATORS
+from sweep.inputs.locations import title_of
+from sweep.inputs.places import DATASETS, IHME, IHME_COUNTRIES, UN
 from sweep.inputs.provenance import attrs_at
+from sweep.inputs.world import short_list
 from sweep.store.files import beside, explaining_write_errors, replacing, require_writable
 from sweep.store.results import Results
 from sweep.store.status import extent
 
-# The others appear in the overview alone.
-_DETAILED_LOCATIONS = 5
 # A plot with more lines or clouds than this cannot be read.
 _MOST_PLOTTED_SCENARIOS = 16
 _SIGNATURE = b'<meta name="generator" content="draw-sweeper'
@@ -63,9 +66,10 @@ def _is_replaceable(path: Path) -> bool:
 def render(results: Results) -> str:
     """The page. Jinja escapes every value, so users' names and sources stay text."""
     config = results.config
-    detailed = [Plotter(results.only([each])) for each in config.locations[:_DETAILED_LOCATIONS]]
-    several = len(config.locations) > 1
-    summary = summarize(results, detailed[0].versus) if several else detailed[0].summary
+    is_many = len(config.locations) > MANY_LOCATIONS
+    overview = report_many.overview(results) if len(config.locations) > 1 else None
+    detailed = [] if is_many else [Plotter(results.only([each])) for each in config.locations]
+    summary = overview["summary"] if overview else detailed[0].summary
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("sweep.display", "."),
         autoescape=True,
@@ -73,22 +77,21 @@ def render(results: Results) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    names = [text.title_of(each) for each in config.locations]
+    names = [title_of(each) for each in short_list(config.locations)]
     meanings = [[results.title(k), v.in_words(), k] for k, v in config.scenarios.items()]
     has_choices = bool(results.model.interventions) or len(config.scenarios) > 1
     return environment.get_template("report.html").render(
         version=VERSION,
         subject=results.model.subject,
         abbreviations=findings.abbreviations(results),
-        places=", ".join(names)
-        if len(names) <= _DETAILED_LOCATIONS
-        else f"{len(names):,} locations",
+        places=", ".join(names) if len(names) <= MANY_LOCATIONS else f"{len(names):,} locations",
         model=config.model,
         extent=extent(config),
         cautions=[*summary.warnings, *summary.notes],
         scenarios=[["Scenario", "Meaning", "Key in files"], *meanings] if has_choices else None,
-        overview=_overview(results, summary) if several else None,
-        undetailed=len(names) - len(detailed),
+        overview=overview and overview | {"plots": list(map(_image, overview["plots"]))},
+        together=_verification(results) if is_many else None,
+        is_priced=bool(results.model.interventions),
         locations=list(map(_location, detailed)),
         command=findings.repeat_command(config),
         store=shlex.quote(results.path.name if results.path else "STORE"),
@@ -117,14 +120,31 @@ def _intervals(
     ]
 
 
-def _overview(results: Results, summary: Summary) -> dict[str, Any]:
-    rows = []
-    for location in results.config.locations:
-        header, *body = _intervals(
-            results, summary, location, results.model.headlines[:3], averted=True
-        )
-        rows += [[text.title_of(location), *row] for row in body]
-    return {"averted": summary.averted is not None, "rows": [["Location", *header], *rows]}
+def _verification(results: Results) -> dict[str, Any]:
+    found = check(results)
+    return {
+        "failed": bool(found.failures),
+        "verdict": check_display.verdict(found),
+        "remarks": check_display.remarks(found),
+        "criteria": check_display.finding_rows(found.findings),
+    }
+
+
+def _both_levels(results: Results) -> list[list[str]] | None:
+    (place,) = results.places
+    if place.label not in IHME_COUNTRIES:
+        return None
+    levels = both_levels(place.label)
+    titles = {k: f"{v.long_name} ({v.units})" for k, v in INDICATORS.items()}
+    header = (f"{k}, {DATASETS[k][0]}" + " (this run)" * (k == place.dataset) for k in levels)
+    return [["", *header, "un over ihme"]] + [
+        [
+            titles.get(str(name), "Maternal deaths (per year)"),
+            *map(text.compact, row),
+            f"{row[UN] / row[IHME]:.2f}",
+        ]
+        for name, row in levels.iterrows()
+    ]
 
 
 def _location(plotter: Plotter) -> dict[str, Any]:
@@ -142,12 +162,12 @@ def _location(plotter: Plotter) -> dict[str, Any]:
     outcomes += [
         plotter.totals(n) if compared else plotter.by_stratum(n, "age_group") for n in births
     ]
-    verification, outside = check(results), outside_figures(results)
+    outside = outside_figures(results)
     priced = model.interventions and len(plotter.scenarios) > 1
     totals = _intervals(results, summary, plotter.location, model.headlines, averted=False)
     return {
-        "name": text.title_of(plotter.location),
-        "findings": findings.findings(plotter),
+        "name": title_of(plotter.location),
+        "findings": findings.findings(results, summary, f"{title_of(plotter.location)}'s"),
         "versus": plotter.versus and results.title(plotter.versus),
         "averted_plots": [_image(plotter.averted(name)) for name in model.headlines if compared],
         "averted": _intervals(results, summary, plotter.location, model.headlines, averted=True),
@@ -158,10 +178,8 @@ def _location(plotter: Plotter) -> dict[str, Any]:
         "economics": _economics(plotter) if priced else None,
         "drivers": _drivers(plotter),
         "precision": _precision(plotter),
-        "failed": bool(verification.failures),
-        "verdict": check_display.verdict(verification),
-        "remarks": check_display.remarks(verification),
-        "criteria": check_display.finding_rows(verification.findings),
+        **_verification(results),
+        "both_levels": _both_levels(results),
         "outside": check_display.outside_rows(outside) if len(outside) else None,
         "outside_key": check_display.OUTSIDE_KEY,
         "inputs": _inputs(results, plotter.location),
@@ -178,6 +196,7 @@ def _economics(plotter: Plotter) -> dict[str, Any]:
     return {
         "findings": findings.purchase_findings(plotter.results, found),
         "caption": economics_display.ratio_caption(plotter.results, found),
+        "threshold": economics_display.threshold_note(plotter.results, plotter.location),
         "ratios": economics_display.ratio_rows(found, plotter.results.title),
         "planes": [_image(plotter.plane(each)) for each in perspectives],
         "curves": [_image(plotter.acceptability(each)) for each in perspectives],

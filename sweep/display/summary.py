@@ -9,6 +9,9 @@ import xarray as xr
 from sweep.analysis.measures import STATISTICS
 from sweep.analysis.summary import Summary
 from sweep.display import text
+from sweep.inputs.locations import ALL, title_of
+from sweep.inputs.notes import dataset_notes
+from sweep.inputs.places import DATASETS
 from sweep.store.results import Results
 
 
@@ -21,14 +24,30 @@ def summary_rows(intervals: xr.Dataset) -> pd.DataFrame:
     return rows.assign(units=[intervals[name].attrs["units"] for name in rows["measure"]])
 
 
+def with_dataset(rows: pd.DataFrame, results: Results) -> pd.DataFrame:
+    """With the columns `dataset` and `dataset_year`. A group has its members', if they agree."""
+    datasets = {each.label: each.dataset for each in results.places}
+    of_groups = "+".join(sorted(set(datasets.values())))
+    names = [datasets.get(each, of_groups) for each in rows["location"]]
+    years = pd.array([DATASETS[each][0] if each in DATASETS else None for each in names], "Int64")
+    return rows.assign(dataset=names, dataset_year=years)
+
+
+def with_dataset_note(table: str, results: Results) -> str:
+    """The text, and the dataset behind it."""
+    return f"{table}\n{text.paragraphs(dataset_notes(results.places))}"
+
+
 def summary_text(results: Results, summary: Summary, measures: Sequence[str]) -> str:
     """For each location, a block per measure with a line per scenario."""
     draws = len(results.config.draws)
     basis = f"mean (95% interval) of {draws:,} draws" if draws > 1 else "one draw"
     blocks = []
-    for location in results.config.locations:
+    for location in summary.totals["location"].values:
         rows = [row for name in measures for row in _block(results, summary, location, name)]
-        blocks.append(f"{text.title_of(location)}: {basis}\n{text.table(rows)}")
+        count = len(results.config.locations)
+        title = f"All {count:,} locations" if location == ALL and count > 1 else title_of(location)
+        blocks.append(f"{title}: {basis}\n{text.table(rows)}")
     return "\n\n".join([*blocks, *filter(None, [text.paragraphs(summary.notes)])])
 
 

@@ -35,11 +35,6 @@ def with_interval(mean: float, lower: float, upper: float) -> str:
     return f"{compact(mean)} ({compact(lower)} to {compact(upper)})"
 
 
-def title_of(location: str) -> str:
-    """`Burkina Faso`, from the label."""
-    return location.replace("_", " ").title()
-
-
 def with_and(words: Iterable[str]) -> str:
     """`a, b and c`."""
     *most, last = words

@@ -7,7 +7,7 @@ from sweep.config.schema import MAX_LABELS, MAX_SCENARIOS, Config
 from sweep.errors import InputError, listing
 from sweep.store.layout import Store, run_labels, with_labels
 
-_FIXED_KEYS = ("method", "cohort_size", "uncertainty")
+_FIXED_KEYS = ("method", "cohort_size", "uncertainty", "based_on")
 WAYS_ON = "Give another --out to keep both, or --overwrite to replace it."
 
 
@@ -22,6 +22,7 @@ def _settings(config: Config) -> dict[str, Any]:
         **{key: getattr(config, key) for key in _FIXED_KEYS},
         **{f"options.{name}": value for name, value in switches.items()},
         **{f"parameters.{name}": value for name, value in config.parameters.items()},
+        **{f"indicators.{name}": value for name, value in config.indicators.items()},
     }
 
 
@@ -62,4 +63,5 @@ def extended(store: Store, asked: Config) -> Config:
     if config == store.config:
         return config
     inputs = tuple(dict.fromkeys([*config.inputs, *asked.inputs]))
-    return config.model_copy(update={"inputs": inputs})
+    dataset = config.dataset if asked.dataset == "auto" else asked.dataset
+    return config.model_copy(update={"inputs": inputs, "dataset": dataset})

@@ -18,19 +18,50 @@ from sweep.store.status import extent
 
 # The group's size is not known until it is computed.
 _SUMMARY_FILES = 100
+# What the client spends on storing inputs and on summaries.
+_SECONDS_PER_LOCATION, _SECONDS_PER_CELL = 0.1, 2e-5
+_LONG_S = 15
 
 
-def opening_line(plan: Plan) -> str:
+def opening_line(plan: Plan, asked: Config) -> str:
     """What the run is about to do."""
     blocks, parts = plan.count_tasks()
     if not blocks + parts:
         return "The store already has everything that was asked for."
     line = f"Running {extent(plan.store.config)}"
+    if (seconds := _seconds(plan, asked)) >= _LONG_S:
+        line += f"\nThis will take {_duration(seconds)}, on {_workers(asked)}"
     if plan.old is None:
         return line
     left = int((~plan.done).sum())
     line += f"\nLeft to do: {left:,} of {plan.done.size:,} cells"
     return line + (f", and {counted(parts, 'file')} of birth records" if parts else "")
+
+
+def _seconds(plan: Plan, asked: Config) -> float:
+    """Roughly, until the summary is written. Time in a queue is not known."""
+    config, model = plan.store.config, plan.model
+    cohorts = int((~plan.done).any(axis=2).sum())
+    each = model.seconds_per_million_women * config.cohort_size / 1e6
+    work = cohorts * (model.seconds_per_expected_draw if config.method == "expected" else each)
+    slurm = asked.cluster.kind == "slurm"
+    cores = asked.cluster.jobs * (asked.cluster.cores or 1) if slurm else worker_count(asked)
+    per_location = _SECONDS_PER_LOCATION + _SECONDS_PER_CELL * plan.done[0].size
+    return work / cores + len(config.locations) * per_location
+
+
+def _duration(seconds: float) -> str:
+    for unit, size in (("hour", 3600), ("minute", 60)):
+        if seconds >= 1.5 * size:
+            return f"about {counted(round(seconds / size), unit)}"
+    return f"about {counted(max(5, 5 * round(seconds / 5)), 'second')}"
+
+
+def _workers(config: Config) -> str:
+    if (kind := config.cluster.kind) == "slurm":
+        return f"up to {counted(config.cluster.jobs, 'Slurm job')}"
+    nouns = {"threads": "thread", "local": "local worker"}
+    return counted(worker_count(config), nouns[kind]) if kind in nouns else kind
 
 
 def _birth_bytes(plan: Plan) -> float:
@@ -89,14 +120,11 @@ def describe_plan(config: Config, inputs: InputsLike, out: Path, *, overwrite: b
     path = out.expanduser().resolve()
     plan = make_plan(config, inputs, path, overwrite)
     whole, details = plan.store.config, _store_lines(plan, out, overwrite)
-    kind, script = config.cluster.kind, ""
-    if kind == "slurm":
+    script = ""
+    if config.cluster.kind == "slurm":
         from sweep.execution.slurm import job_script
 
-        workers = f"up to {counted(config.cluster.jobs, 'Slurm job')}"
         script = f"\n\nJob script:\n{job_script(config.cluster, path).rstrip()}"
-    else:
-        nouns = {"threads": "thread", "local": "local worker"}
-        workers = counted(worker_count(config), nouns[kind]) if kind in nouns else kind
-    lines = {"Model": whole.model, "Plan": extent(whole), **details, "Workers": workers}
+    lines = {"Model": whole.model, "Plan": extent(whole), **details}
+    lines |= {"Workers": _workers(config), "Time": _duration(_seconds(plan, config))}
     return "\n".join(f"{name:<14}{text}" for name, text in lines.items()) + script

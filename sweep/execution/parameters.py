@@ -106,7 +106,7 @@ class RunParameters:
         if new:
             later = fresh[list(stored.data_vars)].sel(draw=new)
             stored = xr.concat([stored, later], "draw", coords="minimal", compat="override")
-        return stored.assign(gained.data_vars)
+        return stored.assign(gained.data_vars).assign_attrs(fresh.attrs)
 
     def _replace_lost(self, store: Store, location: str) -> xr.Dataset:
         fresh = self._sample(location, self.config.draws)

@@ -25,7 +25,7 @@ from sweep.execution.changes import extended
 from sweep.execution.parameters import InputsLike, RunParameters, digest
 from sweep.execution.space import require_room_for_tallies
 from sweep.inputs.provenance import merge_attrs
-from sweep.models.interface import Model
+from sweep.models.interface import Model, values_of
 from sweep.store.arrays import StoredArray
 from sweep.store.births import births_folder, owner, survey_births
 from sweep.store.files import require_writable
@@ -72,15 +72,19 @@ class Review:
 
 
 def review(model: Model[Any], parameters: RunParameters) -> Review:
-    """Sample and check every location, and log each of the model's warnings once."""
-    found, said = Review(), set()
+    """Sample and check every location, and warn of what the user can act on."""
+    found = Review()
     for location in parameters.config.locations:
         dataset = parameters(location)
         found.add(location, dataset)
-        for warning in model.review(dataset, parameters.config.scenarios):
-            if warning not in said and location in parameters.asked.locations:
-                said.add(warning)
-                log.warning("%s", warning)
+        from_user = set(dataset.attrs.get("from_user", ()))
+        for text, concerns in model.review(
+            location, values_of(dataset), parameters.config.scenarios
+        ):
+            if location in parameters.asked.locations and (
+                not concerns or from_user & set(concerns)
+            ):
+                log.warning("%s", text)
     return found
 
 

@@ -25,6 +25,7 @@ from sweep.store.results import Results
 from sweep.store.summary import write_summary
 
 log = logging.getLogger("sweep")
+_MANY_LOCATIONS = 20
 
 
 def execute(
@@ -37,6 +38,8 @@ def execute(
     summarize: Callable[[Results], xr.Dataset],
 ) -> Results:
     """Compute what the store at `out` lacks, and return the part of it that `config` names."""
+    if len(config.locations) > _MANY_LOCATIONS:
+        log.info("Drawing the inputs of %s locations", f"{len(config.locations):,}")
     if out is None:
         return run_in_memory(config, inputs, client)
     path = out.expanduser().resolve()
@@ -61,7 +64,7 @@ def _checked_plan(config: Config, inputs: InputsLike, path: Path, overwrite: boo
 
 def _fill(plan: Plan, asked: Config, client: Any | None) -> Store:
     total = sum(plan.count_tasks())
-    log.info("%s", opening_line(plan))
+    log.info("%s", opening_line(plan, asked))
     if not total:
         return prepare(plan)
     # The back end first: if it cannot start, no store has been overwritten.

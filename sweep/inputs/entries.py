@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import product
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,13 @@ from numpy.typing import NDArray
 
 from sweep.errors import InputError, listing, sentence, suggestion
 from sweep.inputs.dimensions import AGE_STARTS, LABELS
-from sweep.inputs.names import GLOBAL, Ages
-from sweep.inputs.parameters import PARAMETERS, VARIANTS, declaration
+from sweep.inputs.indicators import INDICATORS, declaration, is_declared
+from sweep.inputs.names import GLOBAL, Ages, key, whole_number
+from sweep.inputs.parameters import PARAMETERS
 
 log = logging.getLogger("sweep")
 UNGRADED = "ungraded"
-DISTRIBUTIONS = ("fixed", "normal", "truncnormal", "lognormal", "beta")
+DISTRIBUTIONS = ("fixed", "normal", "truncnormal", "lognormal", "beta", "logitnormal")
 # GBD's category for births of implausible size, which the models discard.
 RESIDUAL_CATEGORY = "cat125"
 _GBD_BMI_ANEMIA = {f"cat{number}": name for number, name in enumerate(LABELS["bmi_anemia"], 1)}
@@ -54,12 +56,25 @@ class Entry(NamedTuple):
     is_count: bool = False
     borrowed_from: str = ""
     is_built_in: bool = False
+    year: int | None = None
+    # Whether it is other countries' figure, in place of one that this country lacks.
+    is_stand_in: bool = False
+    # A built-in indicator's values by age group. `mean` and its interval are then a factor on them.
+    by_age: NDArray[np.float64] | None = None
 
     def scaled(self, factor: float) -> "Entry":
         """The entry in another unit."""
         draws = self.draws and self.draws._replace(values=self.draws.values * factor)
         mean, lower, upper = (factor * each for each in (self.mean, self.lower, self.upper))
         return self._replace(mean=mean, lower=lower, upper=upper, draws=draws)
+
+    def widened(self, level_percent: int) -> "Entry":
+        """With a 95% interval, from one of this level. It is widened on the log scale."""
+        if not (self.lower > 0 and self.mean > 0) or level_percent == 95:
+            return self
+        power = NormalDist().inv_cdf(0.975) / NormalDist().inv_cdf(0.5 + level_percent / 200)
+        lower, upper = (self.mean * (end / self.mean) ** power for end in (self.lower, self.upper))
+        return self._replace(lower=lower, upper=upper, interval_grade="derived")
 
     def at_draw(self, position: int) -> "Entry":
         """The entry with the place of one of its draws, for a message."""
@@ -83,14 +98,27 @@ class Wanted:
     year: int | None = None
     location_ids: Mapping[int, str] = field(default_factory=dict)
     age_group_ids: Mapping[int, Ages] = field(default_factory=dict)
+    # The labels of the wanted countries, by each of their other names.
+    spellings: Mapping[str, str] = field(default_factory=dict)
+
+    def label(self, cell: str) -> str:
+        """The location that a file's name or id stands for. An unknown id stays a number."""
+        try:
+            number = whole_number(cell)
+            name = self.location_ids.get(number, str(number))
+        except ValueError:
+            name = key(cell) or GLOBAL
+        return name if name in self.locations else self.spellings.get(name, name)
 
 
 def parameter_name(name: str) -> str:
     """Raises ValueError, with the nearest name, unless it is a parameter."""
     if not name:
         raise ValueError("it is blank. Name the parameter, or delete the row")
-    if name not in PARAMETERS and name not in VARIANTS:
-        raise ValueError(f"unknown parameter '{name}'. {suggestion(name, PARAMETERS)}")
+    if not is_declared(name):
+        raise ValueError(
+            f"unknown parameter '{name}'. {suggestion(name, [*PARAMETERS, *INDICATORS])}"
+        )
     return name
 
 
@@ -198,7 +226,11 @@ def _distribution(entry: Entry) -> str:
     if entry.upper - entry.lower > 2 * (most - least):
         _require_valid(entry, entry.upper if entry.upper > most else entry.lower)
     variance = ((entry.upper - entry.lower) / 3.92) ** 2
-    possible = {"lognormal": entry.lower > 0, "beta": variance < entry.mean * (1 - entry.mean)}
+    possible = {
+        "lognormal": entry.lower > 0,
+        "logitnormal": entry.lower > 0 and entry.upper < 1,
+        "beta": variance < entry.mean * (1 - entry.mean),
+    }
     name = entry.distribution or declaration(entry.parameter).distribution
     if possible.get(name, True):
         return name

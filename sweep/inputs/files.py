@@ -67,8 +67,8 @@ def read_tables(path: Path, is_header: IsHeader) -> list[Table]:
     seen = f" It begins '{first_line}'." if first_line.isprintable() and first_line else ""
     raise InputError(
         f"{path} is {'in no format that we read' if data.strip() else 'empty'}.{seen} Give a "
-        "table with the columns `parameter` and `mean`, a GBD Results export, draws, or a UN "
-        "World Population Prospects file."
+        "table with the columns `parameter` and `mean`, a GBD Results export, draws, a UN "
+        "World Population Prospects file, or a download from the World Bank, WHO or UNICEF."
     )
 
 

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from sweep.errors import InputError
 from sweep.inputs.dimensions import LABELS
 from sweep.inputs.entries import RESIDUAL_CATEGORY, Entry, cells_of
-from sweep.inputs.parameters import declaration
+from sweep.inputs.indicators import declaration
 
 Cell = tuple[int, ...]
 # Each cell's entry, for one parameter.
@@ -19,6 +20,7 @@ CellEntries = dict[Cell, Entry]
 Layer = dict[tuple[str, str], CellEntries]
 
 
+@cache
 def all_cells(name: str) -> list[Cell]:
     """Every cell of a parameter, in the order of its array."""
     return list(np.ndindex(*(len(LABELS[dim]) for dim in declaration(name).dims)))

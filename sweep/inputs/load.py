@@ -1,23 +1,39 @@
 """From a request to each location's draws."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import logging
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
-from sweep.errors import InputError, listing, suggestion
-from sweep.inputs import names
+from sweep.errors import InputError, listing
+from sweep.inputs import locations, names, provenance, refusals, world
 from sweep.inputs.dimensions import AGE_STARTS, LABELS, label_array
 from sweep.inputs.entries import Entry, Wanted
 from sweep.inputs.layers import Layer, layer
-from sweep.inputs.merge import CONVERSIONS, CORRELATION, MergedInputs, Stack, require_no_gaps
+from sweep.inputs.merge import (
+    CONVERSIONS,
+    CORRELATION,
+    MergedInputs,
+    Stack,
+    central,
+    require_no_gaps,
+)
+from sweep.inputs.notes import mixture
 from sweep.inputs.parameters import PARAMETERS
-from sweep.inputs.provenance import attrs_of, merge_attrs
+from sweep.inputs.places import IHME, IHME_COUNTRIES, OWN, UN, Place
+from sweep.inputs.recipes import RECIPES
+from sweep.inputs.recipes.implied import implied_indicators
 from sweep.inputs.request import Request
-from sweep.inputs.sampling import sample
+from sweep.inputs.sampling import Array, given_draws, sample
 from sweep.inputs.sources import Source, built_in, open_source
+
+log = logging.getLogger("sweep")
+_TOPICS = ("demography", "maternal_causes", "risks", "lbwsg", "interventions")
 
 
 class Inputs:
@@ -26,9 +42,9 @@ class Inputs:
     def __init__(self, request: Request) -> None:
         self.request = request
         self._sources = [open_source(each) for each in request.sources]
-        location_ids, age_group_ids = dict(names.GBD_LOCATIONS), dict(names.GBD_AGE_GROUPS)
+        location_ids, age_group_ids = locations.gbd_locations(), dict(names.GBD_AGE_GROUPS)
         for source in self._sources:
-            location_ids |= source.location_ids
+            location_ids = {**source.location_ids, **location_ids}
             age_group_ids |= source.age_group_ids
         location_ids |= {number: names.key(name) for number, name in request.location_ids.items()}
         for number, name in request.age_group_ids.items():
@@ -36,51 +52,84 @@ class Inputs:
                 raise InputError(f"age_group_ids.{number}: write an age group like 15-19.")
             age_group_ids[number] = ages
         self._wanted = Wanted(frozenset(), None, request.year, location_ids, age_group_ids)
-        self._borrow_from = request.borrow_from and self._location(request.borrow_from)
-        self.locations = tuple(map(self._location, request.locations)) or self._implied_locations()
-        if repeated := {each for each in self.locations if self.locations.count(each) > 1}:
-            raise InputError(f"locations: {listing(sorted(repeated))} is repeated. List it once.")
+        self._borrow_from = request.borrow_from and self._label(request.borrow_from)
+        self._based_on = refusals.base_country(
+            request, request.based_on and self._label(request.based_on)
+        )
+        # As the user wrote them, with groups by their own name.
+        self.named = list(map(self._label, request.locations)) or self._implied_locations()
+        alone = self._described_alone(self.named)
+        has_group = any(each in locations.groups() for each in set(self.named) - alone)
+        self.dataset = UN if has_group and request.dataset == "auto" else request.dataset
+        self.places = self._places(self.named, alone)
+        self.locations = tuple(self.places)
 
     @cached_property
-    def figures(self) -> dict[str, MergedInputs]:
+    def merged(self) -> dict[str, MergedInputs]:
         """By location, perhaps with gaps. Refuses a file that gives the run nothing."""
-        stack = self._stack(self.locations)
-        found = {location: stack.figures(location) for location in self.locations}
-        used = {name for each in found.values() for name in (*each.given, *each.gaps)}
+        stack = self._stack(self.places.values())
+        found = {label: stack.merged(place) for label, place in self.places.items()}
+        used = {
+            name
+            for each in found.values()
+            for name in (*each.given, *each.gaps, *each.derivation.indicators)
+        }
         for source, laid in zip(self._sources, stack.users, strict=False):
             if not any(name in used for _, name in laid):
                 raise InputError(self._nothing_from(source, laid))
-        if unused := sorted(set(self.request.fixed) - used):
-            raise InputError(f"parameters: this run does not read {listing(unused)}. Leave it out.")
-        for location, figures in found.items():
-            stack.note_partial_files(location, figures)
+        for key, given in (
+            ("parameters", self.request.fixed),
+            ("indicators", self.request.indicators),
+        ):
+            if unused := sorted(set(given) - used):
+                raise InputError(f"{key}: this run does not read {listing(unused)}. Leave it out.")
+        for each in found.values():
+            stack.note_partial_files(each)
         return found
 
     def require_complete(self) -> None:
         """Refuse a location that nothing describes, and name every gap of the others."""
+        in_files = self._named_locations(self._sources)
         if self._borrow_from:
-            self._require_known("borrow_from", self._borrow_from)
-        for location, figures in self.figures.items():
-            if figures.gaps and not any(_is_own(each, location) for each in figures.given.values()):
-                self._require_known("locations", location, figures)
-        require_no_gaps(list(self.figures.values()))
+            refusals.require_lender(self._borrow_from, in_files, self.places.values())
+        if "live_births" in self.request.indicators and len(self.places) > 1:
+            raise InputError(
+                "indicators.live_births would give every location the same size. Give a table "
+                "with a row for each, with --inputs."
+            )
+        for each in self.merged.values():
+            refusals.require_described(each, in_files, self.dataset)
+        require_no_gaps(list(self.merged.values()))
+        for each in self.merged.values():
+            self._note_overridden(each)
+        if warning := mixture(self.places.values()):
+            log.warning("%s", warning)
+
+    def central_values(self, location: str) -> dict[str, Array]:
+        """One draw at the central values, with the parameters that only recipes use."""
+        return sample(self.merged[location], [0], False, ())
 
     def sample(self, location: str, draws: Sequence[int]) -> xr.Dataset:
         """One location's parameters, which is then a scalar coordinate."""
-        # A store may hold locations that this run does not name.
-        figures = self.figures.get(location) or self._stack([location]).figures(location)
-        require_no_gaps([figures])
-        values = sample(figures, draws, self.request.uncertainty, self.request.needs.central)
+        merged = self.merged.get(location) or self._of_another(location)
+        require_no_gaps([merged])
+        request = self.request
+        for entry in (e for each in merged.given.values() for e in each.values() if e.draws):
+            # A blank would go unseen in the mean of the draws.
+            if entry.draws and not request.uncertainty:
+                given_draws(entry, entry.draws.labels)
+        values = sample(merged, draws, request.uncertainty, request.needs.central)
         variables = {
-            name: (("draw", *PARAMETERS[name].dims), values[name], self._attrs(figures, name))
-            for name in PARAMETERS
-            if name in values
+            name: (("draw", *each.dims), values[name], provenance.attrs_of(merged, name, request))
+            for name, each in PARAMETERS.items()
+            if name in values and name in merged.wanted
         }
         dims = dict.fromkeys(dim for name in variables for dim in PARAMETERS[name].dims)
         coords = {dim: label_array(LABELS[dim]) for dim in dims}
-        return xr.Dataset(variables, {"location": location, "draw": label_array(draws), **coords})
+        coords |= {"location": np.array(location), "draw": label_array(draws)}
+        return xr.Dataset(variables, coords, {"from_user": provenance.from_user(merged)})
 
-    def dataset(self, draws: Sequence[int]) -> xr.Dataset:
+    def sample_all(self, draws: Sequence[int]) -> xr.Dataset:
         """Every location's. An optional parameter is NaN where it is absent."""
         parts = {location: self.sample(location, draws) for location in self.locations}
         whole = xr.Dataset(coords={"location": label_array(self.locations)})
@@ -89,73 +138,115 @@ class Inputs:
                 model = next(iter(present.values())).drop_vars("location")
                 blank = np.full(model.shape, np.nan)
                 values = np.stack([present.get(location, blank) for location in parts])
-                attrs = merge_attrs({location: each.attrs for location, each in present.items()})
+                attrs = provenance.merge_attrs({k: each.attrs for k, each in present.items()})
                 whole = whole.assign_coords(model.coords)
                 whole[name] = (("location", *model.dims), values, attrs)
         return whole
 
-    def _attrs(self, figures: MergedInputs, name: str) -> dict[str, str]:
-        made_from = CONVERSIONS[name][:2] if name in figures.converted else (name,)
-        entries = [entry for each in made_from for entry in figures.given[each].values()]
-        attrs = attrs_of(name, entries)
-        if name in figures.converted:
-            attrs |= {"grade": "derived", "interval_grade": "derived"}
-        held = name in self.request.needs.central and all(each.draws is None for each in entries)
-        return attrs | ({"interval_grade": ""} if held or not self.request.uncertainty else {})
+    def _of_another(self, location: str) -> MergedInputs:
+        """A store may hold locations that this run does not name."""
+        (place,) = self._places([location], self._described_alone([location])).values()
+        return self._stack([place]).merged(place._replace(label=location))
 
-    def _location(self, given: str) -> str:
+    def _label(self, given: str) -> str:
         name = names.key(given)
         if name.isdecimal() and len(name) < 20:
             if int(name) not in self._wanted.location_ids:
-                known = listing(f"{k} ({v})" for k, v in self._wanted.location_ids.items())
                 raise InputError(
-                    f"unknown location id {given}. Choose from {known}, or name it with "
-                    f"--set location_ids.{name}=NAME."
+                    f"unknown location id {given}. `sweep locations` lists the countries' GBD "
+                    f"ids; name another with --set location_ids.{name}=NAME."
                 )
             return self._wanted.location_ids[int(name)]
         if name in ("", names.GLOBAL) or len(name) > 100:
             raise InputError(f"'{given[:100]}' cannot name a location. Give a country's name.")
         return name
 
-    def _named_locations(self, sources: Sequence[Source]) -> list[str]:
-        ids = self._wanted.location_ids
-        return list(dict.fromkeys(each for source in sources for each in source.locations(ids)))
+    def _described_alone(self, labels: Sequence[str]) -> set[str]:
+        """Those that the user's own and borrowed figures leave no gap in, under this spelling.
 
-    def _implied_locations(self) -> tuple[str, ...]:
+        They take nothing of a country's built-in figures, and keep their label.
+        """
+        others = [Place(each, OWN) for each in labels if each not in IHME_COUNTRIES]
+        if self._based_on or self.request.dataset == UN or not others:
+            return set()
+        if self._borrow_from:
+            return {each.label for each in others}
+        if not self._sources and not self.request.fixed:
+            return set()
+        with _quietly():
+            stack = self._stack(others)
+        sized = (e for e in others if stack.has(e, "population"))
+        return {each.label for each in sized if not stack.merged(each).gaps}
+
+    def _places(self, labels: Sequence[str], alone: set[str]) -> dict[str, Place]:
+        named, from_groups = list[Place](), dict[str, Place]()
+        for label in labels:
+            country = locations.country_named(label)
+            if label in alone or not (country or self._based_on or label in locations.groups()):
+                named.append(Place(label, OWN, country))
+            elif self._based_on and country != self._based_on:
+                named.append(self._place(self._based_on)._replace(label=label, is_district=True))
+            elif country:
+                named.append(self._place(country))
+            else:
+                from_groups |= {e.label: self._place(e) for e in world.runnable(label)}
+        held = [each.label for each in named]
+        if repeated := {each for each in held if held.count(each) > 1}:
+            raise InputError(f"locations: {listing(sorted(repeated))} is repeated. List it once.")
+        return dict(zip(held, named, strict=True)) | from_groups
+
+    def _place(self, country: locations.Country) -> Place:
+        if self.dataset != UN and country.label in IHME_COUNTRIES:
+            return Place(country.label, IHME, country)
+        return Place(country.label, OWN if self.dataset == IHME else UN, country)
+
+    def _named_locations(self, sources: Sequence[Source]) -> list[str]:
+        return list(dict.fromkeys(e for source in sources for e in source.locations(self._wanted)))
+
+    def _implied_locations(self) -> list[str]:
         held = self._named_locations(self._sources)
         in_memory = any(isinstance(each, xr.Dataset) for each in self.request.sources)
         if len(held) == 1 or (held and in_memory):
-            return tuple(map(self._location, held))
-        choices = listing(held or names.GBD_LOCATIONS.values())
-        raise InputError(f"No location was given. Add --location with one of {choices}.")
+            return list(map(self._label, held))
+        choices = f"one of {listing(held)}" if held else "a country; `sweep locations` lists them"
+        raise InputError(f"No location was given. Add --location with {choices}.")
 
-    def _require_known(self, key: str, location: str, figures: MergedInputs | None = None) -> None:
-        known = self._named_locations([built_in(), *self._sources])
-        if location in known:
-            return
-        message = f"{key}: unknown location '{location}'. {suggestion(location, known)}"
-        if figures is not None and "Did you mean" not in message:
-            try:
-                require_no_gaps([figures])
-            except InputError as gaps:
-                message += f" As a new location, {gaps}"
-        elif figures is not None:
-            message += f" To add it, see `sweep inputs --location {location} --template FILE`."
-        raise InputError(message)
-
-    def _stack(self, locations: Sequence[str]) -> Stack:
-        lender = [self._borrow_from] if self._borrow_from else []
-        wanted = replace(self._wanted, locations=frozenset([*locations, *lender]))
-        needs = self.request.needs
+    def _stack(self, places: Iterable[Place]) -> Stack:
+        places, needs = list(places), self.request.needs
+        labels = {label for each in places for label in (each.label, each.base)}
+        spellings = {
+            name: each.base for each in places if each.country for name in each.country.spellings
+        }
+        labels |= {self._borrow_from} if self._borrow_from else set()
+        wanted = replace(self._wanted, locations=frozenset(labels), spellings=spellings)
         relevant = {*needs.names, *needs.variants.values(), CORRELATION}
+        relevant |= {name for each in RECIPES for name in each.uses}
         relevant |= {each for name in relevant for each in CONVERSIONS.get(name, ())[:2]}
         users = []
         for source in self._sources:
             entries = source.entries(replace(wanted, parameter=source.parameter))
             users.append(layer(e for e in entries if source.parameter in (None, e.parameter)))
-        ours = layer(each for each in built_in().entries(wanted) if each.parameter in relevant)
-        fixed = layer(_fixed_entries(self.request.fixed))
-        return Stack(ours, [*users, fixed], needs, self._borrow_from or None)
+        on_un = {each.base for each in places if each.dataset == UN}
+        of_ihme = Wanted(wanted.locations - on_un)
+        ours = layer(e for e in built_in(*_TOPICS).entries(of_ihme) if e.parameter in relevant)
+        defaults = layer(built_in("un_defaults").entries(of_ihme) if on_un else ())
+        fixed = layer(_set_entries(self.request))
+        return Stack(ours, defaults, [*users, fixed], needs, self._borrow_from or None)
+
+    def _note_overridden(self, merged: MergedInputs) -> None:
+        """An indicator does nothing where the user also gives what follows from it."""
+        users = [each for each in merged.derivation.indicators.values() if not each.is_built_in]
+        implied = implied_indicators(self.central_values(merged.location)) if users else {}
+        for entry in (each for each in users if each.parameter in implied):
+            reached = float(implied[entry.parameter][0])
+            if entry.parameter != "ifa_total" and not math.isclose(
+                reached, central(entry), rel_tol=0.02
+            ):
+                log.warning(
+                    "%s: %s is %g, but parameters that are given directly win, and make it %.4g "
+                    "in %s. Leave out one or the other.",
+                    *(entry.place, entry.parameter, central(entry), reached, merged.location),
+                )
 
     def _nothing_from(self, source: Source, laid: Layer) -> str:
         nothing = f"{source.name} gives this run nothing"
@@ -165,19 +256,31 @@ class Inputs:
         return f"{nothing} for {listing(self.locations)}. {source.describe()}"
 
 
-def _is_own(figure: Mapping[tuple[int, ...], Entry], location: str) -> bool:
-    return any(entry.location == location for entry in figure.values())
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Files are read twice, and need to be remarked on once."""
+    log.addFilter(silence := lambda record: False)
+    try:
+        yield
+    finally:
+        log.removeFilter(silence)
 
 
-def _fixed_entries(fixed: Mapping[str, float | Mapping[str, float]]) -> Iterator[Entry]:
-    for name, value in fixed.items():
-        entry = Entry(f"parameters.{name}", name, "set in the configuration", grade="assumed")
+def _set_entries(request: Request) -> Iterator[Entry]:
+    """From the configuration's `parameters` and `indicators`."""
+    source = "set in the configuration"
+    for name, value in request.fixed.items():
+        entry = Entry(f"parameters.{name}", name, source, grade="assumed")
         if isinstance(value, Mapping):
             yield from (_labelled(entry, label)._replace(mean=v) for label, v in value.items())
         elif name == "population":
             yield from (entry._replace(mean=value, ages=(age, age + 5)) for age in AGE_STARTS)
         else:
             yield entry._replace(mean=value)
+    for name, figure in request.indicators.items():
+        mean, lower, upper = (figure.get(key, math.nan) for key in ("value", "lower", "upper"))
+        entry = Entry(f"indicators.{name}", name, source, grade="assumed", interval_grade="assumed")
+        yield entry._replace(mean=mean, lower=lower, upper=upper)
 
 
 def _labelled(entry: Entry, label: str) -> Entry:

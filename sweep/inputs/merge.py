@@ -8,10 +8,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sweep.errors import InputError, listing
+from sweep.inputs.derivation import Derivation, derivation
 from sweep.inputs.entries import Entry, checked
+from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.layers import CellEntries, Layer, all_cells, cell_name
 from sweep.inputs.names import GLOBAL
 from sweep.inputs.parameters import PARAMETERS
+from sweep.inputs.places import OWN, UN, Place
+from sweep.inputs.recipes.recipe import Recipe
 from sweep.inputs.request import Needs
 
 log = logging.getLogger("sweep")
@@ -31,12 +35,27 @@ CONVERSIONS = {
 class MergedInputs:
     """What every source together gives one location, by parameter."""
 
-    location: str
+    place: Place
+    derivation: Derivation
+    # What the run gets. `given` may also have parameters that only the recipes use.
+    wanted: set[str]
     given: dict[str, CellEntries] = field(default_factory=dict)
     # Parameters that CONVERSIONS makes from given ones.
     converted: list[str] = field(default_factory=list)
     # The cells that nothing supplies.
     gaps: dict[str, list[tuple[int, ...]]] = field(default_factory=dict)
+
+    @property
+    def location(self) -> str:
+        return self.place.label
+
+    def is_kept_from(self, recipe: Recipe, entry: Entry) -> bool:
+        """A user's figure wins. One that is inherited gives way to the user's indicators alone."""
+        if entry.is_built_in or entry.borrowed_from:
+            return False
+        if entry.location in (GLOBAL, self.location):
+            return True
+        return all(each.is_built_in for each in self.derivation.read_by(recipe))
 
 
 @dataclass(frozen=True)
@@ -44,63 +63,77 @@ class Stack:
     """Later layers win, cell by cell. Within a layer, a location's rows win over global ones."""
 
     built_in: Layer
-    # Each file's, and last the configuration's `parameters`.
+    # What the dataset `un` takes as the same in every country.
+    un_defaults: Layer
+    # Each file's, and last the configuration's `parameters` and `indicators`.
     users: Sequence[Layer]
     needs: Needs
     borrow_from: str | None
 
-    def figures(self, location: str) -> MergedInputs:
+    def merged(self, place: Place) -> MergedInputs:
         """All that a run needs of a location, or the gaps."""
-        found = MergedInputs(location)
+        users = {name: cells for name in INDICATORS if (cells := _users(self.users, place, name))}
+        derived = derivation(place, self.needs.names, {k: checked(v[()]) for k, v in users.items()})
         wanted = [*self.needs.names, CORRELATION]
-        for name in dict.fromkeys(wanted):
-            figure = self._own(location, name)
-            if not figure and self._convertible(location, name):
+        found = MergedInputs(place, derived, set(wanted))
+        for name in dict.fromkeys([*wanted, *derived.uses]):
+            figure = self._own(place, name)
+            if derived.supplies(name):
+                found.given[name] = figure
+                continue
+            if not figure and self._convertible(place, name):
                 base, factor, _ = CONVERSIONS[name]
                 found.converted.append(name)
-                found.given |= {each: self._own(location, each) for each in (base, factor)}
+                found.given |= {each: self._own(place, each) for each in (base, factor)}
+                found.wanted |= {base, factor}
                 continue
-            figure = self._borrowed(location, name) | figure
+            figure = self._borrowed(place.label, name) | figure
             gaps = [cell for cell in all_cells(name) if cell not in figure]
             if not gaps:
                 found.given[name] = figure
-            elif figure or name in self.needs.required:
+            elif figure or name in self.needs.required or name in derived.uses:
                 found.gaps[name] = gaps
         return _checked(found)
 
-    def note_partial_files(self, location: str, figures: MergedInputs) -> None:
+    def has(self, place: Place, name: str) -> bool:
+        """Whether the user gives any of this parameter."""
+        return bool(_users(self.users, place, name))
+
+    def note_partial_files(self, merged: MergedInputs) -> None:
         """Say where a user's file leaves some age groups to the built-in one."""
-        for name, figure in figures.given.items():
-            theirs = _stacked(self.users, location, name)
-            kept = [
-                cell for cell in figure if cell not in theirs and not figure[cell].borrowed_from
-            ]
-            if (
-                _stacked(self.users[:-1], location, name)
-                and kept
-                and PARAMETERS[name].dims == ("age_group",)
-            ):
+        for name, figure in merged.given.items():
+            theirs = _users(self.users, merged.place, name)
+            if PARAMETERS[name].dims != ("age_group",) or not theirs:
+                continue
+            others = (cell for cell in all_cells(name) if cell not in theirs)
+            kept = [cell for cell in others if cell not in figure or not figure[cell].borrowed_from]
+            if kept and _users(self.users[:-1], merged.place, name):
                 log.warning(
                     "%s: %s is given for some ages only. The built-in figure stands at %s.",
                     next(iter(theirs.values())).place,
                     name,
-                    listing(cell_name(name, cell) for cell in sorted(kept)),
+                    listing(cell_name(name, cell) for cell in kept),
                 )
 
-    def _own(self, location: str, name: str) -> CellEntries:
-        built_in = _stacked([self.built_in], location, self.needs.variants.get(name, name))
-        return built_in | _stacked(self.users, location, name)
+    def _own(self, place: Place, name: str) -> CellEntries:
+        variant = self.needs.variants.get(name, name)
+        if place.dataset == UN:
+            built_in = _stacked([self.built_in, self.un_defaults], GLOBAL, variant)
+        else:
+            built_in = _stacked([self.built_in], place.base, variant)
+        return built_in | _users(self.users, place, name)
 
-    def _convertible(self, location: str, name: str) -> bool:
+    def _convertible(self, place: Place, name: str) -> bool:
         base = CONVERSIONS.get(name, ("",))[0]
-        return bool(base) and len(self._own(location, base)) == len(all_cells(base))
+        return bool(base) and len(self._own(place, base)) == len(all_cells(base))
 
     def _borrowed(self, location: str, name: str) -> CellEntries:
         if self.borrow_from in (None, location):
             return {}
-        figure = self._own(self.borrow_from, name)
+        lender = Place(self.borrow_from, OWN)
+        figure = self._own(lender, name)
         if any(entry.is_count for entry in figure.values()):
-            figure = _as_rates(figure, self._own(self.borrow_from, "population"))
+            figure = _as_rates(figure, self._own(lender, "population"))
         return {
             cell: entry._replace(location=location, borrowed_from=self.borrow_from)
             for cell, entry in figure.items()
@@ -111,6 +144,17 @@ def _stacked(layers: Sequence[Layer], location: str, name: str) -> CellEntries:
     figure: CellEntries = {}
     for each in layers:
         figure |= each.get((GLOBAL, name), {}) | each.get((location, name), {})
+    return figure
+
+
+def _users(layers: Sequence[Layer], place: Place, name: str) -> CellEntries:
+    """A district's own rows win over its country's, whose number of births it never takes."""
+    figure = _stacked(layers, place.label, name)
+    if place.is_district and name != "live_births":
+        inherited = _stacked(layers, place.base, name)
+        figure = inherited | {
+            k: v for k, v in figure.items() if v.location != GLOBAL or inherited[k] is v
+        }
     return figure
 
 
@@ -141,12 +185,16 @@ def _as_rates(figure: CellEntries, population: Mapping[tuple[int, ...], Entry]) 
 def _checked(figures: MergedInputs) -> MergedInputs:
     _require_no_blanks(figures)
     population = figures.given.get("population", {})
+    if (women := figures.derivation.indicators.get("population")) and women.by_age is not None:
+        built_in = {(at,): women._replace(mean=each) for at, each in enumerate(women.by_age)}
+        # A district's size is not its country's.
+        population = population if figures.place.is_district else built_in | population
     for name, figure in figures.given.items():
         # A gap in the population is reported with the others.
         if population or "population" not in figures.gaps:
             figure = _as_rates(figure, population)
         figures.given[name] = {
-            cell: entry if entry.is_count else checked(entry)
+            cell: entry if entry.is_count or entry.is_built_in else checked(entry)
             for cell, entry in sorted(figure.items(), key=lambda item: item[0])
         }
     if exposure := figures.given.get("lbwsg_exposure"):
@@ -192,6 +240,6 @@ def require_no_gaps(by_location: Sequence[MergedInputs]) -> None:
         lines.append(f"So do {listing(figures.location for figures in lacking[5:])}.")
     raise InputError(
         "\n".join(lines) + "\nGive them with --inputs; `sweep inputs --location "
-        f"{lacking[0].location} --template FILE` writes a table to fill in. Or take them from "
-        "another location, with --set borrow_from=ethiopia."
+        f"{lacking[0].location} --template FILE` writes a table to fill in. Or take them from a "
+        "country: --set based_on=COUNTRY takes its rates, and --set borrow_from=ethiopia every gap."
     )

@@ -10,7 +10,6 @@ from sweep.inputs.dimensions import AGE_STARTS
 # The first age, and the first age after.
 Ages = tuple[float, float]
 GLOBAL = "global"
-GBD_LOCATIONS = {179: "ethiopia", 214: "nigeria", 165: "pakistan"}
 FIVE_YEAR_GROUPS = frozenset((start, start + 5) for start in AGE_STARTS)
 _ANY_AGE = (0.0, math.inf)
 GBD_AGE_GROUPS: dict[int, Ages] = {

@@ -219,6 +219,11 @@ PARAMETERS = {
     ),
     "baseline_ifa_coverage": _share("Pregnancies with any IFA today", "A DHS: took iron tablets"),
     "anc1_coverage": _share("Pregnancies with an antenatal visit", "A DHS"),
+    "delivery_cost": _cost("Cost of delivering a course of any supplement"),
+    "cost_effectiveness_threshold": _cost(
+        "Most that a DALY averted is worth", units="USD per DALY"
+    ),
+    "threshold_share_of_gdp": _ratio("That threshold over GDP per head"),
 }
 
 
@@ -247,8 +252,3 @@ UNUSED = frozenset(
     mms_gestational_age_shift_2 mms_hemoglobin_shift mms_preterm_rr mms_unit_cost_2020
     mms_very_preterm_rr supplement_effect_start""".split()
 )
-
-
-def declaration(name: str) -> Parameter:
-    """That of a parameter, or of a variant of one."""
-    return PARAMETERS[VARIANTS.get(name, name)]

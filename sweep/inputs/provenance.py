@@ -1,27 +1,75 @@
 """Where a parameter's values came from, as the attributes of its array."""
 
-import csv
 import json
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import xarray as xr
 
-from sweep.builtin import CONFIGS
-from sweep.errors import listing
-from sweep.inputs.entries import Entry
+from sweep.inputs.entries import UNGRADED, Entry
+from sweep.inputs.layers import all_cells
+from sweep.inputs.locations import country_named
+from sweep.inputs.merge import CONVERSIONS, MergedInputs
 from sweep.inputs.parameters import PARAMETERS
+from sweep.inputs.places import IHME, IHME_COUNTRIES, OWN, Place
+from sweep.inputs.recipes.recipe import Recipe
+from sweep.inputs.request import Request
 
 _BY_LOCATION = "by_location"
+# Every model has this parameter, so its attributes also say what holds for the whole location.
+_OF_THE_PLACE = "population"
 
 
-def attrs_of(name: str, entries: Iterable[Entry]) -> dict[str, str]:
-    """One location's. Where cells differ, each value is listed."""
-    entries = list(entries)
+def entries_behind(merged: MergedInputs, name: str) -> list[Entry]:
+    """The figures and indicators that a parameter's values come from."""
+    made_from = CONVERSIONS[name][:2] if name in merged.converted else (name,)
+    entries = [entry for each in made_from for entry in merged.given[each].values()]
+    for recipe in (each for each in merged.derivation.recipes if name in each.gives):
+        given = merged.given.get(name, {}).values()
+        kept = [entry for entry in given if merged.is_kept_from(recipe, entry)]
+        if len(kept) < len(all_cells(name)):
+            entries = [*(entries if recipe.adjusts else kept), *_read_for(merged, recipe, name)]
+    return entries
+
+
+def _read_for(merged: MergedInputs, recipe: Recipe, name: str) -> list[Entry]:
+    """Its indicators, as what they make: derived, unless they are assumed or taken as they are."""
+    return [
+        each
+        if each.grade in ("assumed", UNGRADED) or each.parameter == name
+        else each._replace(grade="derived")
+        for each in merged.derivation.read_by(recipe)
+    ]
+
+
+def attrs_of(merged: MergedInputs, name: str, request: Request) -> dict[str, str]:
+    """One location's attributes of a parameter. Where cells differ, each value is listed."""
+    entries = entries_behind(merged, name)
     attrs = {"long_name": PARAMETERS[name].long_name, "units": PARAMETERS[name].units}
     for note in ("source", "grade", "interval_grade", "borrowed_from"):
         attrs[note] = _joined(getattr(entry, note) for entry in entries)
+    if name in merged.converted:
+        attrs |= {"grade": "derived", "interval_grade": "derived"}
+    held = name in request.needs.central and all(each.draws is None for each in entries)
+    attrs |= {"interval_grade": ""} if held or not request.uncertainty else {}
+    if name == _OF_THE_PLACE:
+        used = (
+            e for each in merged.wanted & merged.given.keys() for e in entries_behind(merged, each)
+        )
+        attrs["stand_ins"] = _joined(each.parameter for each in used if each.is_stand_in)
+        attrs["dataset"] = merged.place.dataset
+        attrs["based_on"] = merged.place.base if merged.place.is_district else ""
     return attrs
+
+
+def from_user(merged: MergedInputs) -> list[str]:
+    """The parameters that the user's own figures have a part in."""
+    names = [*merged.given, *merged.converted]
+    found = {k for k in names if not all(e.is_built_in for e in entries_behind(merged, k))}
+    for recipe in merged.derivation.recipes:
+        found |= set(recipe.gives) if found & set(recipe.uses) - {"population"} else set()
+    return sorted(found)
 
 
 def _joined(values: Iterable[str]) -> str:
@@ -30,23 +78,28 @@ def _joined(values: Iterable[str]) -> str:
 
 def merge_attrs(by_location: Mapping[str, Mapping[str, str]]) -> dict[str, str]:
     """Several locations'. Where they differ, `by_location` keeps each one's as JSON."""
-    first = next(iter(by_location.values()))
+    notes = dict.fromkeys(note for attrs in by_location.values() for note in attrs)
     merged = {
-        note: _joined(part for attrs in by_location.values() for part in attrs[note].split("; "))
-        for note in first
+        note: _joined(
+            part for attrs in by_location.values() for part in attrs.get(note, "").split("; ")
+        )
+        for note in notes
     }
     differing = {
-        location: {note: value for note, value in attrs.items() if value != merged[note]}
+        location: {k: attrs.get(k, "") for k, value in merged.items() if attrs.get(k, "") != value}
         for location, attrs in by_location.items()
         if attrs != merged
     }
     return merged | ({_BY_LOCATION: json.dumps(differing)} if differing else {})
 
 
+_parsed = lru_cache(maxsize=256)(json.loads)
+
+
 def attrs_at(attrs: Mapping[Any, Any], location: str) -> dict[str, str]:
     """One location's, from merged ones."""
     try:
-        own = dict(json.loads(attrs.get(_BY_LOCATION, "{}")).get(location, {}))
+        own = dict(_parsed(attrs.get(_BY_LOCATION, "{}")).get(location, {}))
     except (ValueError, TypeError, AttributeError):
         own = {}
     return {
@@ -54,26 +107,15 @@ def attrs_at(attrs: Mapping[Any, Any], location: str) -> dict[str, str]:
     }
 
 
-def borrowed_notes(parameters: xr.Dataset, locations: Iterable[str]) -> list[str]:
-    """A sentence for each set of figures that some locations took from another."""
-    borrowers: dict[tuple[str, tuple[str, ...]], list[str]] = {}
-    borrowed = {k: v.attrs for k, v in parameters.data_vars.items() if v.attrs.get("borrowed_from")}
-    for location in locations if borrowed else ():
-        lenders = {
-            str(k): attrs_at(attrs, location)["borrowed_from"] for k, attrs in borrowed.items()
-        }
-        for lender in sorted(set(lenders.values()) - {""}):
-            names = tuple(name for name, each in lenders.items() if each == lender)
-            borrowers.setdefault((lender, names), []).append(location)
-    return [
-        f"For {listing(places)}, these figures are borrowed from {lender}, wholly or in part: "
-        f"{', '.join(names)}."
-        for (lender, names), places in borrowers.items()
-    ]
+def place_of(parameters: xr.Dataset, location: str) -> Place:
+    """As the run had it. A store that does not say is older than the dataset `un`."""
+    attrs = place_attrs(parameters, location)
+    dataset = attrs.get("dataset") or (IHME if location in IHME_COUNTRIES else OWN)
+    based_on = attrs.get("based_on")
+    return Place(location, dataset, country_named(based_on or location), bool(based_on))
 
 
-def cautions(parameters: xr.Dataset, names: Iterable[str]) -> list[str]:
-    """What `cautions.csv` says of the sources behind these parameters."""
-    used = {each for name in names for each in parameters[name].attrs["source"].split("; ")}
-    rows = csv.DictReader((CONFIGS / "inputs" / "cautions.csv").read_text("utf-8").splitlines())
-    return list(dict.fromkeys(row["caution"] for row in rows if row["source"] in used))
+def place_attrs(parameters: xr.Dataset, location: str) -> dict[str, str]:
+    """What holds for a whole location; nothing, if the results have lost their inputs."""
+    held = parameters.variables.get(_OF_THE_PLACE)
+    return {} if held is None else attrs_at(held.attrs, location)

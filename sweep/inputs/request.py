@@ -50,5 +50,9 @@ class Request:
     uncertainty: bool = True
     year: int | None = None
     borrow_from: str | None = None
+    dataset: str = "auto"
+    based_on: str | None = None
+    # Each has a `value`, and perhaps the `lower` and `upper` ends of a 95% interval.
+    indicators: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     location_ids: Mapping[int, str] = field(default_factory=dict)
     age_group_ids: Mapping[int, str] = field(default_factory=dict)

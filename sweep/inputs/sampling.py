@@ -1,15 +1,18 @@
 """From figures to draws. A value depends only on the draw's label, the parameter and the place."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import betaincinv, ndtr, ndtri
+from scipy.special import betaincinv, expit, logit, ndtr, ndtri
 
 from kernels.streams import stream_key, uniforms
-from sweep.errors import listing
+from sweep.errors import InputError, listing
 from sweep.inputs.dimensions import LABELS
 from sweep.inputs.entries import Entry
+from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.layers import Cell, cell_name
 from sweep.inputs.merge import CONVERSIONS, CORRELATION, MergedInputs, central
 from sweep.inputs.names import GLOBAL
@@ -18,6 +21,8 @@ from sweep.inputs.parameters import PARAMETERS, Parameter
 Array = NDArray[np.float64]
 # The width of a 95% interval, in standard deviations.
 _WIDTH = 3.92
+# An indicator that users cannot set. Those that hold everywhere are ratios, given by their median.
+_HELPER = Parameter("", "", "", (0, np.inf))
 # These share a quantile; the labels of any other dimension are categories, which do not.
 _SHARED_DIMS = ("age_group", "age", "sex")
 
@@ -29,6 +34,9 @@ def at_quantile(entry: Entry, declared: Parameter, quantile: Array) -> Array:
         log_sd = np.log(entry.upper / entry.lower) / _WIDTH
         median = mean if declared.median else mean * np.exp(-(log_sd**2) / 2)
         values = median * np.exp(log_sd * ndtri(quantile))
+    elif entry.distribution == "logitnormal":
+        spread = (logit(entry.upper) - logit(entry.lower)) / _WIDTH
+        values = expit(logit(mean) + spread * ndtri(quantile))
     elif entry.distribution == "beta":
         size = mean * (1 - mean) / sd**2 - 1
         values = betaincinv(mean * size, (1 - mean) * size, quantile)
@@ -39,33 +47,53 @@ def at_quantile(entry: Entry, declared: Parameter, quantile: Array) -> Array:
 
 
 def sample(
-    figures: MergedInputs, draws: Sequence[int], uncertainty: bool, held: Sequence[str]
+    merged: MergedInputs, draws: Sequence[int], uncertainty: bool, held: Sequence[str]
 ) -> dict[str, Array]:
     """Each parameter by [draw, *dims]. Those in `held` are sampled only if given as draws."""
     labels = np.array(draws, dtype=np.int64)
+
+    def drawn(entry: Entry, declared: Parameter, quantile: Callable[[], Array]) -> Array | float:
+        if entry.draws is not None:
+            return given_draws(entry, labels) if uncertainty else central(entry)
+        if entry.distribution == "fixed" or not uncertainty or entry.parameter in held:
+            return entry.mean
+        return at_quantile(entry, declared, quantile())
+
     values = {}
-    for name, figure in figures.given.items():
+    for name, figure in merged.given.items():
         declared = PARAMETERS[name]
-        values[name] = np.empty((len(labels), *(len(LABELS[dim]) for dim in declared.dims)))
-        quantiles: dict[Cell, Array] = {}
+        if not figure:
+            continue
+        values[name] = np.full((len(labels), *(len(LABELS[d]) for d in declared.dims)), np.nan)
+        by_cell = np.moveaxis(values[name], 0, -1)
+        quantiles = cache(partial(_quantiles, merged, name, labels))
         for cell, entry in figure.items():
-            column: Array | float
-            if entry.draws is not None and uncertainty:
-                column = given_draws(entry, labels)
-            elif entry.draws is not None:
-                given_draws(entry, entry.draws.labels)
-                column = central(entry)
-            elif entry.distribution == "fixed" or not uncertainty or name in held:
-                column = entry.mean
-            else:
-                if (category := _category(declared, cell)) not in quantiles:
-                    quantiles[category] = _quantiles(figures, name, category, labels)
-                column = at_quantile(entry, declared, quantiles[category])
-            np.moveaxis(values[name], 0, -1)[cell] = column
-    for name in figures.converted:
+            by_cell[cell] = drawn(entry, declared, partial(quantiles, _category(declared, cell)))
+    for name in merged.converted:
         base, factor, power = CONVERSIONS[name]
         values[name] = values[base] * values[factor][:, None] ** power
+    indicators = {}
+    for name, entry in merged.derivation.indicators.items():
+        declared = INDICATORS.get(name) or replace(_HELPER, median=entry.location == GLOBAL)
+        key = stream_key("indicator", declared.quantile or name, entry.location)
+        level = np.broadcast_to(drawn(entry, declared, partial(uniforms, key, labels)), len(labels))
+        indicators[name] = level if entry.by_age is None else level[:, None] * entry.by_age
+    _derive(merged, indicators, values)
     return values
+
+
+def _derive(merged: MergedInputs, indicators: dict[str, Array], values: dict[str, Array]) -> None:
+    for recipe in merged.derivation.recipes:
+        try:
+            made = recipe.make(indicators, values)
+        except InputError as error:
+            raise InputError(f"{merged.location}: {error}.") from None
+        for name in made.keys() & {*merged.given, *merged.converted}:
+            derived = np.clip(made[name], *PARAMETERS[name].valid)
+            for cell, entry in merged.given.get(name, {}).items():
+                if merged.is_kept_from(recipe, entry):
+                    np.moveaxis(derived, 0, -1)[cell] = np.moveaxis(values[name], 0, -1)[cell]
+            values[name] = derived
 
 
 def given_draws(entry: Entry, labels: NDArray[np.int64]) -> Array:
@@ -93,17 +121,18 @@ def _category(declared: Parameter, cell: Cell) -> Cell:
 
 
 def _quantiles(
-    figures: MergedInputs, name: str, category: Cell, labels: NDArray[np.int64]
+    figures: MergedInputs, name: str, labels: NDArray[np.int64], category: Cell
 ) -> Array:
     declared, figure = PARAMETERS[name], figures.given[name]
     cells = [cell for cell in figure if _category(declared, cell) == category]
-    everywhere = all(figure[cell].location == GLOBAL for cell in cells)
     label = cell_name(name, cells[0]).split()[-1] if category else ""
-    # A quantile that parameters share is global, so that moving one of them does not part them.
-    place = GLOBAL if everywhere or declared.quantile not in (None, name) else figures.location
+    # Districts share their country's draws. A quantile that parameters share is global, so that
+    # moving one of them does not part them.
+    places = (figure[cell].location for cell in cells if declared.quantile in (None, name))
+    place = next((each for each in places if each != GLOBAL), GLOBAL)
     quantile = uniforms(stream_key("parameter", declared.quantile or name, label, place), labels)
-    if name == "hemoglobin_sd" and {CORRELATION, "hemoglobin_mean"} <= set(figures.given):
+    if name == "hemoglobin_sd" and all(map(figures.given.get, (CORRELATION, "hemoglobin_mean"))):
         correlation = central(figures.given[CORRELATION][()])
-        of_mean = ndtri(_quantiles(figures, "hemoglobin_mean", (), labels))
+        of_mean = ndtri(_quantiles(figures, "hemoglobin_mean", labels, ()))
         quantile = ndtr(correlation * of_mean + np.sqrt(1 - correlation**2) * ndtri(quantile))
     return quantile

@@ -8,7 +8,7 @@ import xarray as xr
 
 from sweep.builtin import CONFIGS
 from sweep.inputs import files, names
-from sweep.inputs.entries import Entry, Wanted
+from sweep.inputs.entries import Entry, Wanted, checked
 from sweep.inputs.names import Ages
 from sweep.inputs.readers import TableFormat, columns, dataset, format_of, own_table, wpp
 from sweep.inputs.request import InputFile
@@ -23,8 +23,8 @@ class Source:
     entries: Callable[[Wanted], list[Entry]]
     # A sentence on what it holds.
     describe: Callable[[], str]
-    # The locations that it names, given the names of GBD's ids.
-    locations: Callable[[Mapping[int, str]], list[str]]
+    # The locations that it names.
+    locations: Callable[[Wanted], list[str]]
     # From `NAME=FILE`.
     parameter: str | None = None
     location_ids: Mapping[int, str] = field(default_factory=dict)
@@ -55,11 +55,11 @@ def open_source(given: InputFile | xr.Dataset) -> Source:
 
 
 @cache
-def built_in() -> Source:
-    """The figures that ship with the package."""
+def built_in(*topics: str) -> Source:
+    """Some of the tables of parameters that ship with the package."""
     tables = [
         table
-        for topic in ("demography", "maternal_causes", "risks", "lbwsg", "interventions")
+        for topic in topics
         for table in files.read_tables(
             CONFIGS / "inputs" / f"{topic}.csv", lambda header: "parameter" in header
         )
@@ -67,7 +67,7 @@ def built_in() -> Source:
     return replace(
         _of_tables("the built-in figures", tables, None),
         entries=lambda wanted: [
-            e._replace(is_built_in=True)
+            checked(e)._replace(is_built_in=True)
             for table in tables
             for e in own_table.rows_of(table, wanted)
         ],
@@ -94,8 +94,8 @@ def _of_tables(name: str, tables: list[Table], parameter: str | None) -> Source:
     def entries(wanted: Wanted) -> list[Entry]:
         return [entry for table in tables for entry in _format(table).entries(table, wanted)]
 
-    def locations(ids: Mapping[int, str]) -> list[str]:
-        held = (each for table in tables for each in columns.locations(table, ids))
+    def locations(wanted: Wanted) -> list[str]:
+        held = (each for table in tables for each in _format(table).locations(table, wanted))
         return [each for each in dict.fromkeys(held) if each != names.GLOBAL]
 
     location_ids: dict[int, str] = {}

@@ -7,6 +7,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Any, Self
 
 import numpy as np
@@ -127,18 +128,27 @@ def from_text(name: str, content: str, is_header: IsHeader) -> Table | None:
 
 def from_rows(name: str, rows: Iterable[Sequence[str]], is_header: IsHeader) -> Table | None:
     """A spreadsheet's rows; None if no row near the top is a header."""
-    remaining = iter(rows)
-    for number, header in zip(range(_MOST_TITLE_ROWS), remaining, strict=False):
+    remaining, above = iter(rows), list[str]()
+    for number, row in zip(range(_MOST_TITLE_ROWS), remaining, strict=False):
+        header, above = _with_years_above(list(row), above), list(row)
         if is_header([key(cell) for cell in header]):
             grid, width = [header], len(header)
-            for row in remaining:
-                grid.append(row)
-                width = max(width, len(row))
+            for cells in remaining:
+                grid.append(list(cells))
+                width = max(width, len(cells))
                 limits.require(len(grid), limits.SHEET_ROWS, name, "rows")
                 limits.require(len(grid) * width, limits.CELLS, name, "cells")
             padded = [[*row, *[""] * (width - len(row))] for row in grid]
             return _table(name, np.array(padded, dtype=object), number + 1, decimal_point=True)
     return None
+
+
+def _with_years_above(row: list[str], above: list[str]) -> list[str]:
+    """UNICEF's header has two rows: the years stand above its blank cells."""
+    return [
+        upper if not cell and re.fullmatch(r"\d{4}", upper) else cell
+        for cell, upper in zip_longest(row, above, fillvalue="")
+    ]
 
 
 def joined(name: str, parts: Sequence[Table]) -> list[Table]:

@@ -36,11 +36,6 @@ def values_of(parameters: xr.Dataset) -> dict[str, Array]:
     return {str(name): np.asarray(each, float) for name, each in variables.items()}
 
 
-def location_and_values(parameters: xr.Dataset) -> tuple[str, Values]:
-    """One location's name, and its parameters as plain arrays."""
-    return str(parameters["location"].item()), values_of(parameters)
-
-
 def in_parts(p: Values, draws: int = 20) -> Iterator[tuple[slice, Values]]:
     """Runs of draws that spread NumPy's cost per call, and stay in the processor's cache."""
     for first in range(0, len(next(iter(p.values()))), draws):
@@ -92,6 +87,15 @@ class Burden(NamedTuple):
     # Without it, each death loses the life expectancy at birth.
     ylls: str | None = None
     ylds: str | None = None
+
+
+class Remark(NamedTuple):
+    """Something that a model finds in its inputs. `sweep check` and the report show each."""
+
+    text: str
+    # A run warns of it only if the user's figures have a part in one of these parameters, since
+    # nothing can be done about built-in ones. With none, it always warns.
+    concerns: tuple[str, ...] = ()
 
 
 class VivariumTable(NamedTuple):
@@ -243,6 +247,9 @@ class Model(ABC, Generic[S]):
     caveats: ClassVar[tuple[str, ...]] = ()
     # What a sentence calls `maternal_deaths`.
     deaths_in_words: ClassVar[str] = "maternal deaths"
+    # Rough CPU-seconds on a laptop, so that a long run can say how long it will be.
+    seconds_per_million_women: ClassVar[float] = 0.03
+    seconds_per_expected_draw: ClassVar[float] = 0.003
     # The report's heading.
     subject: ClassVar[str] = "Pregnancy and women's health"
 
@@ -278,11 +285,10 @@ class Model(ABC, Generic[S]):
         """Why the model cannot do this, with the remedy; None if it can."""
 
     @abstractmethod
-    def review(self, parameters: xr.Dataset, scenarios: Mapping[str, Any]) -> list[str]:
-        """Warnings about one location's draws, such as caps that bind.
+    def review(self, location: str, p: Values, scenarios: Mapping[str, Any]) -> list[Remark]:
+        """Remarks on one location's draws, such as caps that bind.
 
-        Raises InputError for parameters that are impossible together. `location` is a scalar
-        coordinate of `parameters`. Called once per location and run, before any work.
+        Raises InputError for parameters that are impossible together, before any work.
         """
 
     @abstractmethod

@@ -11,7 +11,11 @@ import xarray as xr
 
 from sweep.config.schema import Config
 from sweep.errors import InputError, suggestion
+from sweep.inputs.locations import country_named, gbd_locations, groups
 from sweep.inputs.names import key
+from sweep.inputs.places import Place
+from sweep.inputs.provenance import place_of
+from sweep.inputs.world import runnable
 from sweep.models.interface import Array, Model, values_of
 from sweep.store.births import complete_parts
 
@@ -35,6 +39,11 @@ class Results:
     def model(self) -> Model[Any]:
         """The model, with the run's switches."""
         return self.config.build_model()
+
+    @cached_property
+    def places(self) -> list[Place]:
+        """What each location is, and its dataset."""
+        return [place_of(self.parameters, each) for each in self.config.locations]
 
     def title(self, scenario: str) -> str:
         """A built-in scenario's title for people; the name of a user's own."""
@@ -95,9 +104,20 @@ class Results:
         assert self.path is not None
         return ds.dataset(complete_parts(self.path), format="parquet")
 
+    def _labels(self, name: str) -> list[str]:
+        """Those that a country's other name, or a group's, stands for."""
+        held = self.config.locations
+        country = country_named(gbd_locations().get(int(name), "") if name.isdecimal() else name)
+        if name in groups() and name not in held:
+            return [each.label for each in runnable(name) if each.label in held] or [name]
+        return [country.label if country and name not in held else name]
+
     def only(self, locations: Sequence[str]) -> "Results":
         """These locations' part, in this order."""
-        held, names = self.config.locations, list(dict.fromkeys(map(key, locations)))
+        held = self.config.locations
+        names = list(
+            dict.fromkeys(label for each in locations for label in self._labels(key(each)))
+        )
         for name in set(names) - set(held):
             raise InputError(f"The results have no location '{name}'. {suggestion(name, held)}")
         return replace(

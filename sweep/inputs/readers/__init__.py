@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from sweep.inputs.entries import Entry, Wanted
-from sweep.inputs.readers import draws, gbd, own_table, wpp
-from sweep.inputs.tables import Table
+from sweep.inputs.readers import draws, gbd, own_table, publishers, wpp
+from sweep.inputs.tables import Column, Table
 
 
 class TableFormat(Protocol):
@@ -17,12 +17,15 @@ class TableFormat(Protocol):
     def entries(self, table: Table, wanted: Wanted) -> list[Entry]:
         """The figures for the wanted locations."""
 
+    def locations(self, table: Table, wanted: Wanted) -> Column:
+        """Each row's."""
+
     def describe(self, table: Table) -> str:
         """What the table holds, and what we would take from one of its kind."""
 
 
 # The first that recognises a header reads it.
-_FORMATS: tuple[TableFormat, ...] = (draws, own_table, gbd, wpp)
+_FORMATS: tuple[TableFormat, ...] = (draws, own_table, gbd, wpp, publishers)
 
 
 def format_of(header: Sequence[str]) -> TableFormat | None:

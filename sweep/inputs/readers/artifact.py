@@ -85,7 +85,7 @@ def location(path: Path) -> str:
 
 
 def entries(path: Path, wanted: Wanted) -> list[Entry]:
-    if (place := location(path)) not in wanted.locations:
+    if (place := wanted.label(location(path))) not in wanted.locations:
         return []
     with _opened(path) as artifact:
         reader = _Reader(artifact, place, wanted.year)

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from sweep.errors import listing
 from sweep.inputs import names
 from sweep.inputs.entries import Wanted, choose_year
-from sweep.inputs.names import GLOBAL, Ages
+from sweep.inputs.names import Ages
 from sweep.inputs.tables import Column, Table
 
 log = logging.getLogger("sweep")
@@ -22,17 +22,9 @@ YEAR = ("year", "year_id", "year_start")
 T = TypeVar("T")
 
 
-def locations(table: Table, ids: Mapping[int, str]) -> Column:
-    """Each row's location. An id without a name stays a number; a blank is everywhere."""
-
-    def location(cell: str) -> str:
-        try:
-            number = names.whole_number(cell)
-        except ValueError:
-            return names.key(cell) or GLOBAL
-        return ids.get(number, str(number))
-
-    return table.read(table.find(*LOCATION, "location_id"), location)
+def locations(table: Table, wanted: Wanted) -> Column:
+    """Each row's location. A blank is everywhere."""
+    return table.read(table.find(*LOCATION, "location_id"), wanted.label)
 
 
 def within(cells: Column, labels: frozenset[object]) -> Column:
@@ -44,7 +36,7 @@ def at_locations(table: Table, wanted: Wanted) -> Table:
     """The rows of the wanted locations. In IHME's files, `Global` is a place like any other."""
     if table.find(*LOCATION, "location_id") is None:
         return table
-    return table.where(within(locations(table, wanted.location_ids), wanted.locations))
+    return table.where(within(locations(table, wanted), wanted.locations))
 
 
 def in_year(table: Table, wanted: Wanted) -> Table:

@@ -11,7 +11,7 @@ import xarray as xr
 from sweep.errors import InputError, listing, sentence
 from sweep.inputs import limits, names
 from sweep.inputs.entries import UNGRADED, Draws, Entry, Wanted, parameter_name
-from sweep.inputs.parameters import declaration
+from sweep.inputs.indicators import declaration
 from sweep.inputs.provenance import attrs_at
 
 # Codecs that only move bytes. Others, such as pickle, could run code from the file.
@@ -81,7 +81,7 @@ def entries(title: str, dataset: xr.Dataset, wanted: Wanted) -> list[Entry]:
         if dim in dataset.coords and dim not in dataset.dims:
             by_age = [k for k in dataset.data_vars if dim != "age_group" or dim in _dims(title, k)]
             dataset = dataset.drop_vars(dim).assign(dataset[by_age].expand_dims(dim))
-    held = [wanted.location_ids.get(int(e), e) if e.isdecimal() else e for e in locations(dataset)]
+    held = list(map(wanted.label, locations(dataset)))
     found = []
     for name, array in dataset.data_vars.items():
         dims = _dims(title, name)

@@ -10,13 +10,15 @@ import numpy as np
 from sweep.errors import InputError
 from sweep.inputs import names
 from sweep.inputs.entries import UNGRADED, Draws, Entry, Wanted, parameter_name
+from sweep.inputs.indicators import declaration, is_declared
 from sweep.inputs.names import Ages
-from sweep.inputs.parameters import PARAMETERS, declaration
 from sweep.inputs.readers import columns
 from sweep.inputs.tables import Table
 
 DRAW_COLUMN = re.compile(r"draw_?(\d{1,18})")
 _DRAW, _VALUE = ("draw", "input_draw", "draw_id"), ("value", "val", "mean")
+
+locations = columns.locations
 
 
 def recognises(header: Sequence[str]) -> bool:
@@ -38,7 +40,7 @@ def describe(table: Table) -> str:
 
 
 def entries(table: Table, wanted: Wanted) -> list[Entry]:
-    named = any(names.key(each) in PARAMETERS for each in table.distinct("parameter"))
+    named = any(is_declared(names.key(each)) for each in table.distinct("parameter"))
     if not named and wanted.parameter is None:
         raise InputError(
             f"{table.name} does not say which parameter it holds. Name it: --inputs "
@@ -69,7 +71,7 @@ def _entries(table: Table, wanted: Wanted, name: str, category: str | None) -> l
     years = columns.in_year(table, wanted)
     keep = np.isin(table.selected, years.selected)
     cells = zip(
-        columns.locations(years, wanted.location_ids),
+        columns.locations(years, wanted),
         (each for each, kept in zip(ages, keep, strict=True) if kept),
         years.read(sex, names.sex),
         years.read(category, lambda cell: names.key(cell) or None),

@@ -53,6 +53,7 @@ _PARAMETERS = {
     (6, 374, _ABSENT): "ectopic_incidence",
     (6, 995, _ABSENT): "abortion_miscarriage_incidence",
 }
+locations = columns.locations
 
 
 def _spellings(facet: str) -> tuple[str, ...]:
@@ -98,7 +99,7 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
     table = columns.in_year(table, wanted)
     rows = zip(
         _parameters(table),
-        columns.locations(table, wanted.location_ids),
+        columns.locations(table, wanted),
         columns.gbd_ages(table, wanted),
         _ids(table, "metric", _METRICS),
         table.numbers("val", "lower", "upper").tolist(),

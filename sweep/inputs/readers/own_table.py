@@ -8,8 +8,9 @@ from difflib import get_close_matches
 from sweep.errors import InputError, listing, suggestion
 from sweep.inputs import names
 from sweep.inputs.entries import DISTRIBUTIONS, UNGRADED, Entry, Wanted, parameter_name
+from sweep.inputs.indicators import INDICATORS, declaration
 from sweep.inputs.names import GLOBAL, Ages
-from sweep.inputs.parameters import UNUSED, declaration
+from sweep.inputs.parameters import UNUSED
 from sweep.inputs.readers import columns
 from sweep.inputs.tables import Table
 
@@ -18,9 +19,12 @@ COLUMNS = (
     *("location", "parameter", "sex", "age_start", "age_end", "category", "mean", "lower"),
     *("upper", "distribution", "unit", "grade", "interval_grade", "source"),
 )
+TEMPLATE_COLUMNS = ("built_in", "meaning", "where_to_find")
 # How a source says that its figure is another location's. It survives a trip through a file.
 BORROWED = re.compile(r"borrowed from (\w+): (.*)", re.DOTALL)
 _OTHER_SCALE = re.compile(r"%|per ?cent|dl\b|mmol|\bkg\b|\bdays?\b|10|1[,. ]000|thousand|million")
+
+locations = columns.locations
 
 
 def recognises(header: Sequence[str]) -> bool:
@@ -35,21 +39,26 @@ def describe(table: Table) -> str:
 def entries(table: Table, wanted: Wanted) -> list[Entry]:
     _require_known_columns(table)
     table = table.among(next(iter(table.columns)), lambda cell: not cell.startswith("#"))
-    _note_near_misses(table, set(columns.locations(table, wanted.location_ids)), wanted)
+    _note_near_misses(table, set(columns.locations(table, wanted)), wanted)
     return rows_of(table, wanted)
 
 
 def rows_of(table: Table, wanted: Wanted) -> list[Entry]:
     """The entries of a table whose form needs no checking."""
-    locations = columns.locations(table, wanted.location_ids)
-    table = table.where(columns.within(locations, wanted.locations | {GLOBAL}))
+    table = table.where(columns.within(locations(table, wanted), wanted.locations | {GLOBAL}))
     if unused := sorted(UNUSED & set(table.read("parameter", names.key))):
         log.warning("%s: no model reads %s. Those rows are skipped.", table.name, listing(unused))
         table = table.among("parameter", lambda cell: names.key(cell) not in UNUSED)
+    # What a template offers need not all be filled in.
+    offered = table.read(
+        "parameter",
+        lambda cell: names.key(cell) in INDICATORS or TEMPLATE_COLUMNS[-1] in table.columns,
+    )
+    table = table.where(~(offered.astype(bool) & (table.read("mean") == "")))
     table = columns.in_year(table, wanted)
     rows = zip(
         table.read("parameter", lambda cell: parameter_name(names.key(cell))),
-        columns.locations(table, wanted.location_ids),
+        columns.locations(table, wanted),
         _ages(table),
         table.read("sex", names.sex),
         table.read("category", names.key),
@@ -128,7 +137,9 @@ def _distribution(cell: str) -> str:
 
 def _require_our_terms(entry: Entry, unit: str) -> None:
     declared = declaration(entry.parameter)
-    if _OTHER_SCALE.search(unit.lower()):
+    if _OTHER_SCALE.search(unit.lower()) and names.key(unit.replace(",", "")) != names.key(
+        declared.units
+    ):
         raise entry.fault(f"is given in '{unit}'. Convert it to {declared.units}, and say so there")
     if entry.sex == "both" and "age_group" in declared.dims:
         raise entry.fault("is given for both sexes. Give the figure for women")

@@ -22,6 +22,8 @@ _TIME = ("timelabel", "time")
 _INDICATOR = ("indicatorname", "indicator")
 _CENTRAL_VARIANTS = ("", "medium", "median", "estimates")
 
+locations = columns.locations
+
 
 def recognises(header: Sequence[str]) -> bool:
     joined = {name.replace("_", "") for name in header}
@@ -48,7 +50,7 @@ def describe(table: Table) -> str:
 
 def entries(table: Table, wanted: Wanted) -> list[Entry]:
     table = _with_joined_words(table).among(
-        "location", lambda cell: names.key(cell) in wanted.locations
+        "location", lambda cell: wanted.label(cell) in wanted.locations
     )
     table = table.among("variant", lambda cell: names.key(cell) in _CENTRAL_VARIANTS)
     table = table.among(table.find(*_AGE), _is_fine_age)
@@ -63,7 +65,9 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
         parts = [(table, name, *kind) for name, kind in _BULK.items() if name in table.columns]
     found = []
     for part, column, parameter, unit in parts:
-        found += [each.scaled(unit) for each in _read(_in_year(part, wanted), column, parameter)]
+        found += [
+            each.scaled(unit) for each in _read(_in_year(part, wanted), column, parameter, wanted)
+        ]
     return found
 
 
@@ -99,9 +103,9 @@ def _in_year(table: Table, wanted: Wanted) -> Table:
     return table.where([year in period for period in periods])
 
 
-def _read(table: Table, column: str, parameter: str) -> list[Entry]:
+def _read(table: Table, column: str, parameter: str, wanted: Wanted) -> list[Entry]:
     rows = zip(
-        table.read("location", names.key),
+        table.read("location", wanted.label),
         table.read(table.find(*_AGE), names.age_range),
         table.numbers(column)[:, 0].tolist(),
         strict=True,

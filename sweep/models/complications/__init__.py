@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from sweep.inputs.dimensions import AGE_GROUPS
 from sweep.inputs.request import Needs
@@ -11,10 +11,14 @@ from sweep.models.complications import risks
 from sweep.models.complications.risks import ComplicationsSwitches
 from sweep.models.interface import (
     Batch,
+    Criterion,
     Measure,
     Output,
+    Remark,
+    Run,
+    Skipped,
     Tallies,
-    location_and_values,
+    Values,
 )
 from sweep.models.shared import cohort, measures, supplements
 from sweep.models.shared.supplement_model import SupplementModel
@@ -22,11 +26,6 @@ from sweep.models.shared.supplement_scenarios import (
     SupplementScenario,
     require_shares_fit,
 )
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-from sweep.models.interface import Criterion, Run, Skipped
 
 _MEASURES = {
     **measures.of_mothers("pregnancies"),
@@ -74,6 +73,7 @@ class Complications(SupplementModel[ComplicationsSwitches]):
         "These causes are only a part of maternal deaths: early losses, hypertension and indirect "
         "causes are left out. Never add this burden to the nutrition model's.",
     )
+    seconds_per_expected_draw = 0.007
     deaths_in_words = "maternal deaths from hemorrhage, obstructed labor or sepsis"
 
     def needs(self) -> Needs:
@@ -84,7 +84,7 @@ class Complications(SupplementModel[ComplicationsSwitches]):
                 *risks.PARAMETERS,
             ),
             optional=risks.SEPSIS_PARAMETERS,
-            for_analysis=("anc1_coverage",),
+            for_analysis=supplements.FOR_ECONOMICS,
             variants=self.options.variants(),
         )
 
@@ -107,9 +107,8 @@ class Complications(SupplementModel[ComplicationsSwitches]):
         return None
 
     def review(
-        self, parameters: xr.Dataset, scenarios: Mapping[str, SupplementScenario]
-    ) -> list[str]:
-        location, p = location_and_values(parameters)
+        self, location: str, p: Values, scenarios: Mapping[str, SupplementScenario]
+    ) -> list[Remark]:
         cohort.require_pregnancies(location, p)
         require_shares_fit(location, p, scenarios)
         return risks.review(location, p, self.options)

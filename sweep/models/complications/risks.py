@@ -11,7 +11,7 @@ from pydantic import Field
 
 from kernels.complications.layout import APH, OL, PPH, SEPSIS
 from sweep.inputs.dimensions import LABELS
-from sweep.models.interface import Array, Values, in_parts
+from sweep.models.interface import Array, Remark, Values, in_parts
 from sweep.models.shared import caps, cohort, supplements
 from sweep.models.shared.cohort import CohortSwitches, ratio
 from sweep.models.shared.hemoglobin import Exposure
@@ -194,8 +194,8 @@ def highest_risks(p: Values, risks: CauseRisks) -> Array:
     )
 
 
-def review(location: str, p: Values, options: ComplicationsSwitches) -> list[str]:
-    """Warnings about the caps that bind in these draws."""
+def review(location: str, p: Values, options: ComplicationsSwitches) -> list[Remark]:
+    """The caps that bind in these draws."""
     has_sepsis = cohort.has_all(location, p, SEPSIS_PARAMETERS)
     risks = calibrate_all(p, options)
     certain, fatal = highest_risks(p, risks) > 1, risks.stated_fatality > 1
@@ -228,5 +228,7 @@ def review(location: str, p: Values, options: ComplicationsSwitches) -> list[str
             "they are scaled down",
         )
     )
-    absent = [] if has_sepsis else [f"{location} has no figures for sepsis, so it is left out."]
-    return absent + caps.warnings(location, *findings)
+    absent = (
+        [] if has_sepsis else [Remark(f"{location} has no figures for sepsis, so it is left out.")]
+    )
+    return absent + caps.remarks(location, *findings)

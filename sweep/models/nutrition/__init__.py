@@ -12,11 +12,11 @@ from sweep.models.interface import (
     Array,
     Batch,
     Burden,
+    Remark,
     Tallies,
     Tally,
     Values,
     VivariumTable,
-    location_and_values,
 )
 from sweep.models.nutrition import ages, babies, disability, newborn
 from sweep.models.nutrition.outputs import COMPARABLES, HEADLINES, LABELS, MEASURES, OUTPUTS
@@ -30,7 +30,6 @@ from sweep.models.shared.supplement_scenarios import (
 
 if TYPE_CHECKING:
     import pyarrow as pa
-    import xarray as xr
 
 from sweep.models.interface import Criterion, Run, Skipped
 
@@ -69,7 +68,7 @@ class Nutrition(SupplementModel[NutritionSwitches]):
                 *options.optional_parameters(),
                 *(["anemia_yld_rate"] if background else []),
             ),
-            for_analysis=("anc1_coverage",),
+            for_analysis=supplements.FOR_ECONOMICS,
             central=options.central_parameters(),
             variants=options.variants(),
         )
@@ -90,9 +89,8 @@ class Nutrition(SupplementModel[NutritionSwitches]):
         return None
 
     def review(
-        self, parameters: xr.Dataset, scenarios: Mapping[str, SupplementScenario]
-    ) -> list[str]:
-        location, p = location_and_values(parameters)
+        self, location: str, p: Values, scenarios: Mapping[str, SupplementScenario]
+    ) -> list[Remark]:
         cohort.require_pregnancies(location, p)
         require_shares_fit(location, p, scenarios)
         found = disorders.review(location, p, self.options, supplements.baseline_hemoglobin(p))

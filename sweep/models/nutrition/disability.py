@@ -3,7 +3,7 @@
 import numpy as np
 
 from sweep.errors import InputError
-from sweep.models.interface import Array, Values
+from sweep.models.interface import Array, Remark, Values
 from sweep.models.nutrition.switches import NutritionSwitches
 from sweep.models.shared import caps, hemoglobin
 from sweep.models.shared.cohort import ratio
@@ -35,7 +35,7 @@ def disability_weights(p: Values, options: NutritionSwitches) -> tuple[Array, Ar
     return anemia * comorbidity, other * comorbidity
 
 
-def review_background(location: str, p: Values) -> list[str]:
+def review_background(location: str, p: Values) -> list[Remark]:
     """Refuse a background weight outside [0, 1), unless only stray draws fall below 0.
 
     The three rates are drawn independently, so a few draws can be impossible together.
@@ -47,4 +47,4 @@ def review_background(location: str, p: Values) -> list[str]:
             f"{location}: {fault} lies outside 0 to 1 {caps.where(impossible)}. Correct those "
             "rates, or set options.background_morbidity=false."
         )
-    return caps.warnings(location, (f"{fault} is negative", weight < 0, "it is taken as 0"))
+    return caps.remarks(location, (f"{fault} is negative", weight < 0, "it is taken as 0"))

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+import xarray as xr
+
 from sweep.inputs.dimensions import LABELS as INPUT_LABELS
-from sweep.models.interface import Measure, Output
+from sweep.models.interface import Measure, Output, Tally
 from sweep.models.shared import measures
 from sweep.models.shared.cohort import ANEMIA_LEVELS, CAUSES, OUTCOMES, TRANSITIONS
 
@@ -52,17 +54,26 @@ MEASURES = {
     "newborn_deaths": Measure("Newborn deaths", "deaths", lambda tally: tally("newborn_deaths")),
     "newborn_ylls": Measure("Newborn YLLs", "YLLs", lambda tally: tally("newborn_ylls")),
 }
+
+
+def _live_births(tally: Tally) -> xr.DataArray:
+    return tally("births").sel(outcome=["live_birth"])
+
+
 COMPARABLES = {
     **{
         name: MEASURES[name]
         for name in ("live_births", "maternal_deaths", "maternal_mortality_ratio")
     },
     "stillbirth_rate": measures.stillbirth_rate("outcomes"),
+    "neonatal_mortality_rate": replace(
+        MEASURES["newborn_deaths"], denominator=_live_births, scale=1000
+    ),
     **measures.ANEMIA_SHARES,
     **{
         f"{size}_share": replace(
             MEASURES[f"{size}_births"],
-            denominator=lambda tally: tally("births").sel(outcome=["live_birth"]),
+            denominator=_live_births,
         )
         for size in ("preterm", "low_birth_weight")
     },

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from sweep.errors import InputError, listing
 from sweep.inputs.dimensions import AGE_GROUPS
 from sweep.inputs.request import Needs
-from sweep.models.interface import Array, Batch, Model, Tallies, Values, location_and_values
+from sweep.models.interface import Array, Batch, Model, Remark, Tallies, Values
 from sweep.models.open_cohort import demography
 from sweep.models.open_cohort.demography import OpenCohortSwitches
 from sweep.models.open_cohort.outputs import COMPARABLES, HEADLINES, LABELS, MEASURES, OUTPUTS
@@ -21,7 +21,6 @@ from sweep.models.shared.supplement_scenarios import (
 
 if TYPE_CHECKING:
     import pyarrow as pa
-    import xarray as xr
 
 from sweep.models.interface import Criterion, Run, Skipped
 
@@ -51,6 +50,7 @@ class OpenCohort(Model[OpenCohortSwitches]):
     headlines = HEADLINES
     comparables = COMPARABLES
     per = "woman_years"
+    seconds_per_million_women = 0.25
     caveats = (
         "Rates stay constant over the years, but the population changes as women age, so yearly "
         "totals differ from today's. YLDs include anemia in women who are not pregnant; YLLs "
@@ -97,16 +97,15 @@ class OpenCohort(Model[OpenCohortSwitches]):
         return None
 
     def review(
-        self, parameters: xr.Dataset, scenarios: Mapping[str, SupplementScenario]
-    ) -> list[str]:
-        location, p = location_and_values(parameters)
+        self, location: str, p: Values, scenarios: Mapping[str, SupplementScenario]
+    ) -> list[Remark]:
         cohort.require_pregnancies(location, p)
         if (always := demography.state_shares(p, self.options)[..., 0] <= 0).any():
             raise InputError(
                 f"{location}: asfr and the early losses leave women no time when they are not "
                 f"pregnant or postpartum {caps.where(always)}. Lower those rates."
             )
-        found = caps.warnings(
+        found = caps.remarks(
             location,
             (
                 "maternal_disorders_mortality exceeds all_cause_mortality",
@@ -123,10 +122,14 @@ class OpenCohort(Model[OpenCohortSwitches]):
             found += disorders.review(location, p, self.options, hemoglobin.untreated(p))
         elif self.options.maternal_disorders:
             found.append(
-                f"{location} has no figures for maternal disorders, so it has no maternal deaths."
+                Remark(
+                    f"{location} has no figures for maternal disorders, so it has no such deaths."
+                )
             )
         if "all_cause_mortality" not in p:
-            found.append(f"{location} has no all_cause_mortality, so nobody dies of other causes.")
+            found.append(
+                Remark(f"{location} has no all_cause_mortality, so nobody dies of other causes.")
+            )
         return found
 
     def national_size(self, parameters: Values) -> Array:

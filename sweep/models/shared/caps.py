@@ -1,11 +1,16 @@
 """Telling the user, once, where a draw's figures had to be capped."""
 
+import re
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sweep.inputs.dimensions import AGE_STARTS
+from sweep.inputs.parameters import PARAMETERS
+from sweep.models.interface import Remark
+
+_PREGNANCIES = ("asfr", "abortion_miscarriage_incidence", "ectopic_incidence")
 
 
 def where(affected: NDArray[np.bool_]) -> str:
@@ -16,10 +21,16 @@ def where(affected: NDArray[np.bool_]) -> str:
     return f"in {draws}, at ages {' and '.join(spans)}"
 
 
-def warnings(location: str, *findings: tuple[str, Any, str]) -> list[str]:
-    """A sentence for each (fault, where by [draw, age_group], what is done) that occurs."""
+def remarks(location: str, *findings: tuple[str, Any, str]) -> list[Remark]:
+    """One for each (fault, where by [draw, age_group], what is done) that occurs.
+
+    It concerns the parameters that the fault names, and the rate of pregnancy.
+    """
     return [
-        f"{location}: {fault} {where(affected)}; {consequence}."
+        Remark(
+            f"{location}: {fault} {where(affected)}; {consequence}.",
+            (*(word for word in re.findall(r"\w+", fault) if word in PARAMETERS), *_PREGNANCIES),
+        )
         for fault, affected, consequence in findings
         if affected.any()
     ]

@@ -13,7 +13,7 @@ from pydantic import Field
 from kernels.constants import HEMOGLOBIN_TMREL, SEVERE_ANEMIA_RISK_THRESHOLD
 from kernels.disorders import RISKS
 from kernels.random import rank_cut
-from sweep.models.interface import Array, Switches, Values
+from sweep.models.interface import Array, Remark, Switches, Values
 from sweep.models.shared import caps, hemoglobin
 from sweep.models.shared.cohort import rates, ratio
 from sweep.models.shared.hemoglobin import Exposure
@@ -136,12 +136,12 @@ def calibrate(p: Values, options: DisorderSwitches, baseline: Exposure) -> Risks
     )
 
 
-def review(location: str, p: Values, options: DisorderSwitches, baseline: Exposure) -> list[str]:
-    """Warnings about the caps that bind in these draws."""
+def review(location: str, p: Values, options: DisorderSwitches, baseline: Exposure) -> list[Remark]:
+    """The caps that bind in these draws."""
     incidence, mortality = p["maternal_disorders_incidence"], p["maternal_disorders_mortality"]
     pregnancies = rates(p).pregnancies
     lost = "cases, deaths and YLDs" if options.calibration == "capped" else "cases"
-    return caps.warnings(
+    return caps.remarks(
         location,
         (
             "maternal_disorders_incidence exceeds one case per pregnancy",

@@ -15,6 +15,12 @@ from sweep.interventions.supplements import IFA, SUPPLEMENTS
 from sweep.models.interface import Array, Switches, Values
 from sweep.models.shared import bmi, cohort, hemoglobin
 
+FOR_ECONOMICS = (
+    "anc1_coverage",
+    "delivery_cost",
+    "cost_effectiveness_threshold",
+    "threshold_share_of_gdp",
+)
 # The positions of taking none, and of what some women take today.
 UNCOVERED, TODAYS = 0, 1
 _SHORTEST, _LONGEST = PARTIAL_TERM_WEEKS

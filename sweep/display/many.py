@@ -1,0 +1,65 @@
+"""Many locations as one picture: their total, and a ranking."""
+
+from sweep.analysis.economics import Settings, cost_notes
+from sweep.analysis.ranking import Ranking, ranking
+from sweep.display import text
+from sweep.inputs.locations import title_of
+from sweep.inputs.notes import input_notes
+from sweep.store.results import Results
+
+# Up to this many get a table each.
+MANY_LOCATIONS = 5
+_TOP = 10
+
+
+def ranking_title(results: Results, found: Ranking) -> str:
+    """What its rows count."""
+    if found.scenario is None:
+        return f"{results.model.deaths_in_words.capitalize()} per year"
+    return (
+        f"“{results.title(found.scenario)}” against “{results.title('baseline')}”, per year, "
+        f"counting {text.with_and(found.people)}"
+    )
+
+
+def ranking_rows(found: Ranking) -> list[list[str]]:
+    """A header, and a row for each location."""
+    rows = [
+        ["", "deaths averted", "USD per DALY", "threshold"] if found.scenario else ["", "deaths"]
+    ]
+    for location, row in found.rows.iterrows():
+        prices = [row[k] for k in ("cost_per_daly", "threshold") if k in row]
+        deaths = text.with_interval(row["deaths"], row["lower"], row["upper"])
+        rows.append([title_of(str(location)), deaths, *map(text.compact, prices)])
+    return rows
+
+
+def worth_buying(found: Ranking) -> list[str]:
+    """A sentence on where the scenario is within the country's threshold."""
+    if found.scenario is None or not (judged := found.rows["threshold"].notna().sum()):
+        return []
+    within = (found.rows["cost_per_daly"] <= found.rows["threshold"]).sum()
+    return [
+        f"Its cost per DALY averted is within the country's own threshold in {within:,} of "
+        f"{judged:,}. A threshold is what the health system spends to avert a DALY in other ways."
+    ]
+
+
+def ranking_text(results: Results, settings: Settings | None = None, by_price: bool = False) -> str:
+    """The top of the ranking: by deaths, or else by cost per DALY and with the notes on costs."""
+    found = ranking(results, settings)
+    if by_price and found.scenario:
+        found = Ranking(found.scenario, found.people, found.rows.sort_values("cost_per_daly"))
+    order = "cheapest per DALY" if by_price and found.scenario else "first"
+    rows = ranking_rows(found)[: _TOP + 1]
+    title = f"{ranking_title(results, found)}: the {order} {len(rows) - 1} of {len(found.rows):,}"
+    notes = [*worth_buying(found), "--format csv has every location; the report ranks them all."]
+    if by_price:
+        notes += cost_notes(results, settings or Settings())
+        notes += [
+            *results.model.caveats,
+            *input_notes(results.parameters, results.config.locations),
+        ]
+    return "\n".join(
+        [text.paragraphs([title]), text.table(rows, right=(2, 3)), text.paragraphs(notes)]
+    )

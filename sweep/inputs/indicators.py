@@ -1,0 +1,79 @@
+"""The headline figures that analysts know, each declared once. Recipes make parameters of them."""
+
+from functools import partial
+
+from sweep.inputs.parameters import PARAMETERS, VARIANTS, Parameter
+
+_share = partial(
+    Parameter,
+    units="proportion",
+    valid=(0, 1),
+    distribution="beta",
+    hint="Give a share, such as 0.38 for 38%",
+)
+_anemia = partial(_share, valid=(0.01, 0.95), distribution="logitnormal")
+# A country that has more of one tends to have more of the other.
+_small_births = partial(_share, valid=(0.015, 0.5), quantile="small_births")
+_positive = partial(Parameter, distribution="lognormal")
+
+INDICATORS = {
+    "live_births": _positive("Live births", "Birth registers, or a census", "per year", (1, 2e8)),
+    "total_fertility_rate": _positive(
+        "Total fertility rate", "A census or a DHS", "per woman", (0.3, 10)
+    ),
+    "maternal_mortality_ratio": _positive(
+        "Maternal mortality ratio",
+        "WHO, or a national survey",
+        "per 100000 live births",
+        (0.05, 10_000),
+        hint="Give deaths per 100,000 live births",
+    ),
+    "stillbirth_rate": _positive(
+        "Stillbirth rate",
+        "UN IGME, or a DHS",
+        "per 1000 total births",
+        (0.3, 200),
+        hint="Give stillbirths per 1,000 births",
+    ),
+    "neonatal_mortality_rate": _positive(
+        "Deaths in the first 28 days",
+        "UN IGME, or a DHS",
+        "per 1000 live births",
+        (0.2, 200),
+        hint="Give deaths per 1,000 live births",
+    ),
+    "anemia_pregnant": _anemia("Anemia in pregnant women", "WHO, or a DHS: under 110 g/L"),
+    "anemia_nonpregnant": _anemia("Anemia in other women", "WHO, or a DHS: under 120 g/L"),
+    "low_bmi": _share("Underweight women", "WHO, or a DHS: body mass index under 18.5"),
+    "low_birth_weight": _small_births("Low birth weight", "WHO, or a DHS: under 2,500 g"),
+    "preterm": _small_births("Preterm births", "WHO: before 37 weeks"),
+    "anc1": _share("Pregnancies with an antenatal visit", "A DHS"),
+    "iron_any": _share("Pregnancies with any iron", "A DHS: took iron tablets or syrup"),
+    "sex_ratio_at_birth": Parameter(
+        "Sex ratio at birth",
+        "UN World Population Prospects",
+        "males per female",
+        (0.8, 1.4),
+        hint="Give boys per girl, such as 1.05",
+    ),
+    "gdp_per_head": _positive("GDP per head", "The World Bank", "USD", (50, 1e6)),
+    "threshold_daly_gdp_share": _positive(
+        "Threshold per DALY, over GDP per head", "The ministry of health", "ratio", (0.01, 10)
+    ),
+    "ifa_total": _positive(
+        "Cost of a course of iron, with delivery",
+        "Programme accounts",
+        "USD per pregnancy",
+        (0, 1e4),
+    ),
+}
+
+
+def is_declared(name: str) -> bool:
+    """Whether a row may have this name."""
+    return name in PARAMETERS or name in VARIANTS or name in INDICATORS
+
+
+def declaration(name: str) -> Parameter:
+    """That of a parameter, a variant of one, or an indicator."""
+    return PARAMETERS.get(VARIANTS.get(name, name)) or INDICATORS[name]

@@ -1,0 +1,178 @@
+"""Stillbirths, newborn deaths, and babies' weight and gestation."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kernels.constants import LOW_BIRTH_WEIGHT_G, PRETERM_WEEKS, VERY_PRETERM_WEEKS
+from sweep.errors import InputError
+from sweep.inputs.dimensions import LBWSG_CATEGORIES
+from sweep.inputs.recipes.nutrition import mothers
+from sweep.inputs.recipes.recipe import Array, Drawn, recipe
+
+# The share of newborn deaths that fall in the first week.
+_EARLY = 0.74
+_BOUNDS = np.array([each[1:] for each in LBWSG_CATEGORIES])
+# The bands of weeks and of grams, and each category's band.
+(_WEEKS, _WEEK_BAND), (_GRAMS, _GRAM_BAND) = (
+    np.unique(each, axis=0, return_inverse=True) for each in (_BOUNDS[:, :2], _BOUNDS[:, 2:])
+)
+_GESTATION_SHIFTS = (
+    "ifa_gestational_age_shift",
+    "mms_gestational_age_shift_1",
+    "mms_gestational_age_shift_sum",
+)
+
+
+@recipe("stillbirth_rate", "stillbirth_ratio")
+def stillbirths(i: Drawn, p: Drawn) -> Drawn:
+    return {"stillbirth_ratio": i["stillbirth_rate"] / (1000 - i["stillbirth_rate"])}
+
+
+@recipe(
+    "neonatal_mortality_rate",
+    "neonatal_death_risk",
+    helpers="infant_death_rate_female infant_death_rate_male",
+    uses="male_birth_share",
+)
+def newborn_deaths(i: Drawn, p: Drawn) -> Drawn:
+    """Boys die as much more often than girls as they do in the whole first year."""
+    excess = np.clip(i["infant_death_rate_male"] / i["infant_death_rate_female"], 1, 1.5)
+    girls = i["neonatal_mortality_rate"] / 1000 / (1 + p["male_birth_share"] * (excess - 1))
+    risk = np.stack([girls, girls * excess], axis=-1)
+    periods = [_EARLY * risk, (1 - _EARLY) * risk / (1 - _EARLY * risk)]
+    return {"neonatal_death_risk": np.stack(periods, axis=-1)}
+
+
+def _sexes(p: Drawn) -> Array:
+    return np.stack([1 - p["male_birth_share"], p["male_birth_share"]], axis=-1)
+
+
+def neonatal_mortality_rate(p: Drawn) -> Array:
+    return np.asarray(1000 * (_sexes(p) * (1 - (1 - p["neonatal_death_risk"]).prod(-1))).sum(-1))
+
+
+def _by_band(shares: Array, band: NDArray[np.intp]) -> Array:
+    return np.stack([shares[..., band == at].sum(axis=-1) for at in np.unique(band)], axis=-1)
+
+
+def _pooled(p: Drawn, exposure: Array) -> Array:
+    """[draw, ..., category], over both sexes."""
+    return np.asarray((_sexes(p)[..., None] * exposure / exposure.sum(-1, keepdims=True)).sum(1))
+
+
+def _below(bands: Array, cut: Array) -> Array:
+    """[..., band]: the share of each that lies below a cut."""
+    return np.asarray(np.clip((cut[..., None] - bands[:, 0]) / (bands[:, 1] - bands[:, 0]), 0, 1))
+
+
+def _ifa_weeks(by_week: Array, coverage: Array, ratio: Array) -> Array:
+    """The shift g for which F(37 − (1 − c)·g) / F(37 + c·g) is the trials' ratio.
+
+    F, the share born before a week, is straight within the week on each side of 37.
+    """
+    last = int(np.flatnonzero(_WEEKS[:, 1] == PRETERM_WEEKS)[0])
+    before, after = np.where(ratio < 1, by_week.T[[last, last + 1]], by_week.T[[last + 1, last]])
+    slope = (1 - coverage) * before + ratio * coverage * after
+    return np.asarray(by_week[:, : last + 1].sum(axis=-1) * (1 - ratio) / slope)
+
+
+def _preterm_chances(coverage: Array, ifa_weeks: Array) -> Array:
+    """[draw, category], over the women with and without IFA."""
+    without, given = (_below(_WEEKS, PRETERM_WEEKS - (x - coverage) * ifa_weeks) for x in (0, 1))
+    return np.asarray((without + coverage[:, None] * (given - without))[:, _WEEK_BAND])
+
+
+def _chances(p: Drawn) -> Array:
+    """[draw, (preterm, low weight), category], at baseline.
+
+    A model's shifts have a mean of 0 there, but they widen the distribution. A shift that the
+    model lacks is not in `p`.
+    """
+    none = np.zeros_like(p["male_birth_share"])
+    today = p.get("baseline_ifa_coverage", none)
+    arms, moves = np.stack([1 - today, today], axis=-1), np.stack([-today, 1 - today], axis=-1)
+    shares, by_mother = 1 + none[:, None], none[:, None]
+    if "birth_weight_shift_by_bmi_anemia" in p and "low_bmi_given_hemoglobin_below_100" in p:
+        shares, by_mother = mothers(p), p["birth_weight_shift_by_bmi_anemia"]
+        by_mother = by_mother - (shares * by_mother).sum(axis=-1, keepdims=True)
+    grams = (moves * p.get("ifa_birth_weight_shift", none)[:, None])[..., None] + by_mother[:, None]
+    low = np.einsum("dr,dm,drmg->dg", arms, shares, _below(_GRAMS, LOW_BIRTH_WEIGHT_G - grams))
+    preterm = _preterm_chances(today, p.get(_GESTATION_SHIFTS[0], none))
+    return np.stack([preterm, low[:, _GRAM_BAND]], axis=1)
+
+
+def small_births(p: Drawn) -> Array:
+    """[draw, (preterm, low weight)]: their shares of births at baseline."""
+    chances = _chances(p)
+    return np.asarray((chances * _pooled(p, p["lbwsg_exposure"])[:, None]).sum(axis=-1))
+
+
+@recipe(
+    "preterm low_birth_weight",
+    "lbwsg_exposure",
+    helpers="ifa_preterm_or",
+    uses="lbwsg_exposure male_birth_share",
+    adjusts=True,
+)
+def size_at_birth(i: Drawn, p: Drawn) -> Drawn:
+    """Tilt the table by exp(a·rank in weeks + b·rank in grams), until it meets both shares."""
+    table = p["lbwsg_exposure"] / p["lbwsg_exposure"].sum(axis=-1, keepdims=True)
+    by_band = [(_by_band(table, band), band) for band in (_WEEK_BAND, _GRAM_BAND)]
+    # By [draw, sex, (weeks, grams), category].
+    ranks = np.stack([(each.cumsum(-1) - each / 2)[..., band] for each, band in by_band], axis=2)
+    names, now = ("preterm", "low_birth_weight"), small_births(p)
+    wanted = np.stack([i.get(name, now[:, at]) for at, name in enumerate(names)], axis=-1)
+    # IFA's shift is either given, or will be solved from this very table.
+    solved = "ifa_birth_weight_shift" in p and _GESTATION_SHIFTS[0] not in p
+    chances, tilt = _chances(p), np.zeros_like(wanted)
+    # Newton's method on the logarithms. The steps are fixed, so no draw depends on another.
+    for _ in range(12):
+        exposure = table * np.exp(np.einsum("dk,dxkc->dxc", tilt, ranks))
+        exposure /= exposure.sum(axis=-1, keepdims=True)
+        births = _sexes(p)[..., None] * exposure
+        if solved:
+            today = p["baseline_ifa_coverage"]
+            weeks = _ifa_weeks(_by_band(births.sum(1), _WEEK_BAND), today, i["ifa_preterm_or"])
+            chances[:, 0] = _preterm_chances(today, weeks)
+        shares = np.einsum("dxc,dsc->ds", births, chances)
+        centred = ranks - np.einsum("dxc,dxkc->dxk", exposure, ranks)[..., None]
+        slopes = np.einsum("dsc,dkc->dsk", chances, (births[:, :, None] * centred).sum(axis=1))
+        step = np.linalg.solve(slopes, (shares * np.log(wanted / shares))[..., None])[..., 0]
+        tilt = np.clip(
+            tilt + step / np.maximum(1, np.abs(step).max(-1, keepdims=True) / 4), -40, 40
+        )
+    if (missed := ~(np.abs(shares / wanted - 1) < 1e-3).all(axis=-1)).any():
+        preterm, low = wanted[missed.argmax()]
+        raise InputError(
+            f"no distribution of births has both indicators.preterm at {preterm:.3g} and "
+            f"indicators.low_birth_weight at {low:.3g}. Bring them, or their intervals, closer"
+        )
+    return {"lbwsg_exposure": exposure}
+
+
+@recipe(
+    "",
+    " ".join(_GESTATION_SHIFTS),
+    follows="lbwsg_exposure baseline_ifa_coverage",
+    helpers="ifa_preterm_or mms_very_preterm_rr mms_preterm_rr",
+    uses="lbwsg_exposure male_birth_share baseline_ifa_coverage",
+)
+def gestation_shifts(i: Drawn, p: Drawn) -> Drawn:
+    """The weeks that give the trials' ratios of preterm birth, in this table."""
+    today, by_week = (
+        p["baseline_ifa_coverage"],
+        _by_band(_pooled(p, p["lbwsg_exposure"]), _WEEK_BAND),
+    )
+    ifa = _ifa_weeks(by_week, today, i["ifa_preterm_or"])
+
+    def mms(week: float, ratio: Array) -> Array:
+        cut = week - (1 - today) * ifa
+        share = ratio * (by_week * _below(_WEEKS, cut)).sum(axis=-1)
+        within = (share[:, None] - by_week.cumsum(-1) + by_week) / np.maximum(by_week, 1e-300)
+        return np.asarray(cut - _WEEKS[0, 0] - (np.clip(within, 0, 1) * np.diff(_WEEKS).T).sum(-1))
+
+    early, late = (
+        mms(VERY_PRETERM_WEEKS, i["mms_very_preterm_rr"]),
+        mms(PRETERM_WEEKS, i["mms_preterm_rr"]),
+    )
+    return dict(zip(_GESTATION_SHIFTS, (ifa, early, late), strict=True))

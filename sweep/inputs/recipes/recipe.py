@@ -1,0 +1,59 @@
+"""What is said of a recipe, so that it runs only where it is wanted."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+# Indicators or parameters by name, each by [draw, ...].
+Drawn = Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A function of the indicators `i` and the parameters so far, `p`."""
+
+    make: Callable[[Drawn, Drawn], Drawn]
+    # It runs if the location has one of these indicators, or if one of `follows` was made anew.
+    of: tuple[str, ...]
+    gives: tuple[str, ...]
+    follows: tuple[str, ...]
+    # More indicators, and the parameters, that it reads.
+    helpers: tuple[str, ...]
+    uses: tuple[str, ...]
+    # Whether it changes those of `gives` that exist, and makes none.
+    adjusts: bool
+    # Whether the built-in indicators set it off on every dataset, and not on `un` alone.
+    on_any_dataset: bool
+
+
+def recipe(
+    of: str,
+    gives: str,
+    *,
+    follows: str = "",
+    helpers: str = "",
+    uses: str = "",
+    adjusts: bool = False,
+    on_any_dataset: bool = False,
+) -> Callable[[Callable[[Drawn, Drawn], Drawn]], Recipe]:
+    """Declare one. Names are separated by spaces."""
+    of_, gives_, follows_, helpers_, uses_ = (
+        tuple(e.split()) for e in (of, gives, follows, helpers, uses)
+    )
+    return lambda make: Recipe(
+        make, of_, gives_, follows_, helpers_, uses_, adjusts, on_any_dataset
+    )
+
+
+def live_births(p: Drawn) -> Array:
+    """[draw], per year."""
+    return np.asarray((p["population"] * p["asfr"]).sum(axis=-1))
+
+
+def over_births(p: Drawn, by_age: Array) -> Array:
+    """[draw, ...]: the mean over live births of an amount by [draw, age_group, ...]."""
+    weights = p["population"] * p["asfr"] / live_births(p)[:, None]
+    return np.asarray(np.einsum("da,da...->d...", weights, by_age))
