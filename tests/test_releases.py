@@ -71,6 +71,14 @@ def test_a_store_prints_what_it_did(command, release, name):
             old = pd.read_csv(file, engine="pyarrow")
             new = cli(*words.split(), f"{name}.zarr", "--format", "csv").rows
             assert list(new)[: old.shape[1]] == list(old)
+            if reader == "economics":
+                new = new[new["quantity"].isin(old["quantity"])].reset_index(drop=True)
+            if reader == "averted":
+                # Corrected since: a group that was empty in some draw had counted as 0.
+                old, new = (
+                    each[each["age_group"].between("15", "45")].reset_index(drop=True)
+                    for each in (old, new)
+                )
             pd.testing.assert_frame_equal(new[list(old)], old, rtol=1e-7, atol=1e-9, obj=reader)
 
 

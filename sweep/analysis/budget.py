@@ -60,7 +60,12 @@ def mixes(
         "mix": (("budget", "scenario"), mix),
         "mix_coverage": (("budget", model.intervention_dim), mix @ coverage),
         "mix_cost": (("budget", "statistic"), measures.statistics(mix @ costs.T)),
-        "mix_averted": (("budget", "statistic"), measures.statistics(mix @ averted.T)),
+        "mix_averted": (
+            ("budget", "statistic"),
+            measures.statistics(
+                measures.difference(mix @ averted.clip(0).T, mix @ (-averted).clip(0).T)
+            ),
+        ),
         "unspent": ("budget", np.where(unspent > 1e-6 * mean_cost.max(), unspent, 0.0)),
     }
 

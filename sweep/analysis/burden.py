@@ -14,6 +14,7 @@ from sweep.store.results import Results
 
 # The name by which the cost of delivery is set, like a product's.
 DELIVERY = "delivery"
+_PARAMETERS = ("reference_life_expectancy", "anc1_coverage", "delivery_cost")
 
 
 def discounted_years(years: ArrayLike, rate: float) -> Array:
@@ -75,12 +76,14 @@ def ledger(results: Results, location: str) -> Ledger:
             f"The {model.name} model has no supplements or treatments to cost. Give a store of "
             "the nutrition model."
         )
-    parameters = results.parameters_at(location)
+    parameters = results.parameters_at(
+        location, {*_PARAMETERS, *(each.unit_cost for each in model.interventions)}
+    )
     names = {"pregnancies", *(name for each in model.burdens.values() for name in each if name)}
     found = measures.quotients(
         results, location, {k: model.measures[k] for k in names}, ["age_group"]
     )
-    by_age = {name: each.by_draw().values for name, each in found.items()}
+    by_age = {name: each.by_draw() for name, each in found.items()}
     dim = model.intervention_dim
     counts = measures.quotients(results, location, {"": model.recipients}, [dim])[""].by_draw()
     at_birth = parameters["reference_life_expectancy"][:, :1, None]
@@ -92,6 +95,8 @@ def ledger(results: Results, location: str) -> Ledger:
         {k: by_age[each.ylds] if each.ylds else 0 * deaths[k] for k, each in held.items()},
         by_age["pregnancies"].sum(axis=-1),
         model.interventions,
-        counts.sel({dim: [each.name for each in model.interventions]}).values,
+        counts[
+            ..., results.tallies.indexes[dim].get_indexer([e.name for e in model.interventions])
+        ],
         parameters,
     )

@@ -85,12 +85,7 @@ def check(results: Results) -> Verification:
     """A correct run fails with a chance under `tolerance.FALSE_ALARM_RATE`."""
     findings: list[Finding] = []
     skipped: dict[Skipped, None] = {}
-    remarks: list[str] = []
     for location in results.config.locations:
-        reviewed = results.model.review(
-            location, results.parameters_at(location), results.config.scenarios
-        )
-        remarks += [each.text for each in reviewed]
         tests: dict[tuple[str, str], _Test] = {}
         for run in _runs(results, location):
             for each in (*run.model.criteria(run), _weight(run)):
@@ -107,7 +102,19 @@ def check(results: Results) -> Verification:
     for finding in findings:
         beyond = (w for family, w in finding.worst.items() if w.distance > limits[family])
         finding.failure = max(beyond, key=lambda worst: worst.distance, default=None)
-    return Verification(findings, list(skipped), remarks, sum(counts.values()), limits[_POOLED])
+    return Verification(
+        findings, list(skipped), remarks(results), sum(counts.values()), limits[_POOLED]
+    )
+
+
+def remarks(results: Results) -> list[str]:
+    """What the model says of each location's inputs."""
+    model, scenarios = results.model, results.config.scenarios
+    return [
+        each.text
+        for location in results.config.locations
+        for each in model.review(location, results.parameters_at(location), scenarios)
+    ]
 
 
 def _order(finding: Finding) -> tuple[int, int]:

@@ -50,9 +50,8 @@ def drivers(
         measures.require_scenario(results, name, key)
     versus = None if versus == scenario else versus
     by_draw = measures.quotients(results, location, wanted)[measure].by_draw()
-    outcome = (
-        (measures.averted(by_draw, versus) if versus else by_draw).sel(scenario=scenario).values
-    )
+    outcomes = measures.averted(results, by_draw, versus) if versus else by_draw
+    outcome = outcomes[:, results.position(scenario)]
 
     def nothing(reason: str) -> Drivers:
         return Drivers(measure, scenario, versus, pd.DataFrame(columns=_COLUMNS), reason)
@@ -66,7 +65,9 @@ def drivers(
             f"Too few draws to tell what drives the uncertainty: {len(outcome)}. "
             f"Run {max(needed, 100)} or more."
         )
-    if np.ptp(outcome) <= 1e-9 * np.abs(by_draw.values).max():
+    if np.isnan(outcome).any():
+        return nothing("This ratio has nobody in its denominator in some draws. Run more women.")
+    if np.ptp(outcome) <= 1e-9 * np.abs(by_draw).max():
         return nothing("This outcome is the same in every draw.")
     shares, p_values = variance_shares(list(groups.values()), outcome)
     rows = []

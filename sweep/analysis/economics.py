@@ -107,7 +107,7 @@ def of_location(results: Results, location: str, book: Ledger, settings: Setting
     verdicts = []
     for people in perspectives.values():
         burdens = book.burden(people, settings.objective, settings.discount_rate)
-        averted = burdens[:, [versus]] - burdens
+        averted = measures.difference(burdens[:, [versus]], burdens)
         status, icer = decisions.dominance(costs.mean(axis=0), -burdens.mean(axis=0))
         chance, evpi = decisions.acceptability(costs, averted, willingness)
         variables = {
@@ -127,7 +127,7 @@ def of_location(results: Results, location: str, book: Ledger, settings: Setting
         verdicts.append([icer / most, at_threshold if math.isfinite(most) else icer * np.nan])
     found = xr.concat(parts, "perspective").assign(
         cost=_interval(costs, "scenario"),
-        extra_cost=_interval(costs - costs[:, [versus]], "scenario"),
+        extra_cost=_interval(measures.difference(costs, costs[:, [versus]]), "scenario"),
         unit_cost=(dim, book.unit_costs(settings.unit_costs).mean(axis=0)),
     )
     ratios, chances = np.swapaxes(verdicts, 0, 1)

@@ -61,7 +61,9 @@ def outside_figures(results: Results) -> pd.DataFrame:
     )
     locations = results.config.locations if "baseline" in results.config.scenarios else ()
     simulated = {
-        (location, name): float(quotient.by_draw().sel(scenario="baseline").mean())
+        (location, name): float(
+            measures.interval(quotient.by_draw())[results.position("baseline"), 0]
+        )
         for location in set(locations) & set(targets["location"])
         for name, quotient in measures.quotients(
             results, location, results.model.comparables

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from sweep.analysis import measures
 from sweep.config.schema import Config
@@ -35,15 +34,11 @@ def variances(by_seed: Array) -> tuple[Array, Array]:
     return noise, np.maximum(0.0, between - noise / seeds)
 
 
-def _values(by_seed: xr.DataArray) -> Array:
-    return np.asarray(by_seed.transpose("draw", "seed", ...).values)
-
-
-def worst_noise_share(by_seed: xr.DataArray, versus: str | None) -> float:
+def worst_noise_share(results: Results, by_seed: Array, versus: str | None) -> float:
     """The largest share of variance that is noise, among the totals and the amounts averted."""
-    arrays = [by_seed] if versus is None else [by_seed, measures.averted(by_seed, versus)]
-    noise, parameters = variances(np.concatenate(list(map(_values, arrays)), axis=2))
-    noise = noise / by_seed.sizes["seed"]
+    arrays = [by_seed] if versus is None else [by_seed, measures.averted(results, by_seed, versus)]
+    noise, parameters = variances(np.concatenate(arrays, axis=1).swapaxes(1, 2))
+    noise = noise / by_seed.shape[2]
     known = (noise > 0) & np.isfinite(parameters)
     return float((noise[known] / (noise + parameters)[known]).max(initial=0.0))
 
@@ -90,16 +85,13 @@ def precision(results: Results, noise_ratio: float = NOISE_RATIO) -> pd.DataFram
         for name, quotient in measures.quotients(results, location, chosen).items():
             quantities = {"total": quotient.by_seed()}
             if versus is not None:
-                differences = measures.averted(quantities["total"], versus)
-                quantities["averted"] = differences.drop_sel(scenario=versus)
+                quantities["averted"] = measures.averted(results, quantities["total"], versus)
             for quantity, by_seed in quantities.items():
-                for scenario, values in zip(
-                    by_seed["scenario"].values, np.moveaxis(_values(by_seed), 2, 0), strict=True
-                ):
-                    labels = {"location": location, "scenario": scenario, "measure": name}
-                    rows.append(
-                        labels | {"quantity": quantity} | _sizes(values, config, noise_ratio)
-                    )
+                for scenario, values in zip(config.scenarios, by_seed.swapaxes(0, 1), strict=True):
+                    if (quantity, scenario) != ("averted", versus):
+                        labels = {"location": location, "scenario": scenario, "measure": name}
+                        sizes = _sizes(values, config, noise_ratio)
+                        rows.append(labels | {"quantity": quantity} | sizes)
     return pd.DataFrame(rows)
 
 

@@ -35,7 +35,7 @@ def ranking(results: Results, settings: Settings | None = None) -> Ranking:
     for location in results.config.locations:
         if scenario is None:
             wanted = {"": results.model.measures["maternal_deaths"]}
-            deaths = measures.quotients(results, location, wanted)[""].by_draw().values[:, 0]
+            deaths = measures.quotients(results, location, wanted)[""].by_draw()[:, 0]
             rows[location] = list(measures.statistics(deaths))
             continue
         book = ledger(results, location)

@@ -10,6 +10,7 @@ from sweep.analysis import measures, pools, precision
 from sweep.errors import InputError
 from sweep.inputs.dimensions import label_array
 from sweep.inputs.notes import input_notes
+from sweep.models.interface import Array
 from sweep.store.results import Results
 
 
@@ -52,14 +53,18 @@ def summarize(
         by_draw = {name: each.by_draw() for name, each in found.items()}
         totals.append({name: measures.interval(each) for name, each in by_draw.items()})
         if versus is not None:
-            differences = {name: measures.averted(each, versus) for name, each in by_draw.items()}
+            differences = {
+                name: measures.averted(results, each, versus) for name, each in by_draw.items()
+            }
             averted.append({name: measures.interval(each) for name, each in differences.items()})
-        for name in found.keys() & model.headlines if config.uncertainty else ():
-            share = precision.worst_noise_share(found[name].by_seed(), versus)
+        for name in (
+            found.keys() & model.headlines if config.uncertainty and len(config.seeds) > 1 else ()
+        ):
+            share = precision.worst_noise_share(results, found[name].by_seed(), versus)
             noisy[name] = max(share, noisy.get(name, 0.0))
     summary = Summary(
-        _dataset(results, list(groups), totals, per, None),
-        _dataset(results, list(groups), averted, per, versus) if averted else None,
+        _dataset(results, list(groups), totals, by, per, None),
+        _dataset(results, list(groups), averted, by, per, versus) if averted else None,
         precision.warnings(
             config, {name: noisy[name] for name in model.headlines if name in noisy}
         ),
@@ -74,18 +79,20 @@ def summarize(
 def _dataset(
     results: Results,
     locations: list[str],
-    parts: list[dict[str, xr.DataArray]],
+    parts: list[dict[str, Array]],
+    by: Sequence[str],
     per: float | None,
     versus: str | None,
 ) -> xr.Dataset:
     model, variables = results.model, {}
     period = "year" if per is None else f"{per:,.10g} {model.measures[model.per].units}"
-    for name, first in parts[0].items():
+    for name in parts[0]:
         measure = model.measures[name]
         units = measure.units if measure.denominator else f"{measure.units} per {period}"
-        values = [part[name].values for part in parts]
+        values = [part[name] for part in parts]
         attrs = {"long_name": measure.long_name, "units": units}
-        variables[name] = (("location", *first.dims), values, attrs)
-    coords = {"location": label_array(locations), **first.coords}
+        variables[name] = (("location", "scenario", *by, "statistic"), values, attrs)
+    coords = {dim: results.tallies[dim].values for dim in ("scenario", *by)}
+    coords |= {"location": label_array(locations), "statistic": label_array(measures.STATISTICS)}
     attrs = {"interval": "Mean, and 2.5th and 97.5th percentiles, across draws"}
     return xr.Dataset(variables, coords, attrs | ({"versus": versus} if versus else {}))

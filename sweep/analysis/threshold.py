@@ -21,8 +21,8 @@ class Threshold(NamedTuple):
 
 def threshold(results: Results, location: str) -> Threshold:
     """That stored with the run; for a store that is older than thresholds, the country's."""
-    held = [name for name in _NAMES if name in results.parameters]
-    stored = {k: float(results.parameters[k].sel(location=location).values.mean()) for k in held}
+    held = results.parameters_at(location, _NAMES)
+    stored = {name: float(values.mean()) for name, values in held.items()}
     usd, share = (stored.get(name, math.nan) for name in _NAMES)
     if math.isfinite(usd):
         sources = [attrs_at(results.parameters[k].attrs, location)["source"] for k in held]

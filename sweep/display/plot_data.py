@@ -82,14 +82,17 @@ class Plotter:
         measures.require_strata(self.results, [dim])
         if not (found := measures.quotients(self.results, self.location, {name: measure}, [dim])):
             raise InputError(f"by: {name} is not stored by {dim}. Choose another stratum.")
-        values = measures.interval(found[name].by_draw()).sel(scenario=self.reference)
-        labels = [str(each).replace("_to_", "–").replace("_", " ") for each in values[dim].values]
+        values = measures.interval(found[name].by_draw())[self.results.position(self.reference)]
+        labels = [
+            str(each).replace("_to_", "–").replace("_", " ")
+            for each in self.results.tallies[dim].values
+        ]
         title = f"{measure.long_name} by {dim.replace('_', ' ')}"
         return charts.forest(
             title,
             f"{self._units(name)}, with “{self.results.title(self.reference)}”",
             labels,
-            values.values,
+            values,
         )
 
     def anemia(self) -> Figure:
@@ -101,7 +104,9 @@ class Plotter:
         )
         if not found:
             raise InputError("These results have no anemia. Give those of the nutrition model.")
-        parts = {level: 100 * each.by_draw().mean("draw").values for level, each in found.items()}
+        parts = {
+            level: 100 * measures.interval(each.by_draw())[:, 0] for level, each in found.items()
+        }
         return charts.bars(
             "Anemia in pregnancy", "% of pregnant time", self.titles, parts, _ANEMIA_COLOURS
         )

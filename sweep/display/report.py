@@ -13,7 +13,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from sweep.analysis import budget, drivers, economics, precision
-from sweep.analysis.check import check
+from sweep.analysis.check import check, remarks
 from sweep.analysis.outside import both_levels, outside_figures
 from sweep.analysis.summary import Summary
 from sweep.builtin import VERSION
@@ -90,7 +90,7 @@ def render(results: Results) -> str:
         cautions=[*summary.warnings, *summary.notes],
         scenarios=[["Scenario", "Meaning", "Key in files"], *meanings] if has_choices else None,
         overview=overview and overview | {"plots": list(map(_image, overview["plots"]))},
-        together=_verification(results) if is_many else None,
+        together=_verified_in_part(results, overview["largest"]) if overview and is_many else None,
         is_priced=bool(results.model.interventions),
         locations=list(map(_location, detailed)),
         command=findings.repeat_command(config),
@@ -127,6 +127,14 @@ def _verification(results: Results) -> dict[str, Any]:
         "verdict": check_display.verdict(found),
         "remarks": check_display.remarks(found),
         "criteria": check_display.finding_rows(found.findings),
+    }
+
+
+def _verified_in_part(results: Results, locations: list[str]) -> dict[str, Any]:
+    """The criteria take a second a location, but the caps that bind are quickly found."""
+    return _verification(results.only(locations)) | {
+        "locations": text.with_and(map(title_of, locations)),
+        "remarks": remarks(results),
     }
 
 

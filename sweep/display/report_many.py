@@ -19,11 +19,10 @@ def _by_region(
     results: Results, parts: list[Summary], scenario: str, averted: bool
 ) -> list[list[str]]:
     names = [
-        k
-        for k in ("live_births", *results.model.headlines)
-        if not averted or results.model.measures[k].burden
+        name
+        for name in ("live_births", "maternal_deaths", "stillbirths", "newborn_deaths")[averted:]
+        if name in results.model.measures
     ]
-    names = list(dict.fromkeys(names))
     rows = [["", *(results.model.measures[name].long_name for name in names)]]
     for summary in parts:
         held = summary.averted if averted and summary.averted is not None else summary.totals
@@ -83,6 +82,7 @@ def overview(results: Results) -> dict[str, Any]:
         "title": many.ranking_title(results, found),
         "verdict": many.worth_buying(found),
         "cost_notes": economics.cost_notes(results, economics.Settings()) if found.scenario else [],
+        "largest": list(found.rows.index[: many.MANY_LOCATIONS]),
         "plots": _plots(results, found),
         "ranking": many.ranking_rows(found),
     }

@@ -30,7 +30,7 @@ def compact(value: float) -> str:
 
 def with_interval(mean: float, lower: float, upper: float) -> str:
     """`7,640 (5,010 to 11,200)`; the mean alone if the interval has no width."""
-    if math.isclose(lower, upper, rel_tol=1e-9):
+    if not lower < upper or math.isclose(lower, upper, rel_tol=1e-9):
         return compact(mean)
     return f"{compact(mean)} ({compact(lower)} to {compact(upper)})"
 

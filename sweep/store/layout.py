@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -133,10 +133,17 @@ def store_id(path: Path) -> str | None:
     return attrs.get("store_id") if attrs.get("format") == FORMAT else None
 
 
+@lru_cache(maxsize=8)
+def _names(path: Path, identity: str, version_of_root: object) -> bool:
+    """The root of many locations is large, so each version of it is read once."""
+    return identity.encode() in (path / "zarr.json").read_bytes()
+
+
 def require_same_store(path: Path, identity: str) -> None:
     """Stop a writer or reader that has outlived its store."""
     try:
-        if identity.encode() in (path / "zarr.json").read_bytes():
+        root = (path / "zarr.json").stat()
+        if _names(path, identity, (root.st_ino, root.st_size, root.st_mtime_ns, root.st_ctime_ns)):
             return
     except FileNotFoundError:
         raise RunError(

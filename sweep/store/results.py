@@ -1,6 +1,6 @@
 """A run's results as analysis sees them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -16,7 +16,7 @@ from sweep.inputs.names import key
 from sweep.inputs.places import Place
 from sweep.inputs.provenance import place_of
 from sweep.inputs.world import runnable
-from sweep.models.interface import Array, Model, values_of
+from sweep.models.interface import Array, Model
 from sweep.store.births import complete_parts
 
 _SLAB_BYTES = 96 * 2**20
@@ -50,29 +50,52 @@ class Results:
         built_in = self.model.built_in(scenario, self.config.scenarios[scenario])
         return built_in.title if built_in else scenario
 
-    def parameters_at(self, location: str) -> dict[str, Array]:
+    def parameters_at(
+        self, location: str, names: Collection[str] | None = None
+    ) -> dict[str, Array]:
         """By [draw, ...], without the optional ones that this location lacks."""
         if not self.parameters.data_vars:
             raise InputError(
                 "These results have been parted from their inputs. Give the store's path."
             )
-        values = values_of(self.parameters.sel(location=location))
+        at = self.config.locations.index(location)
+        wanted = (k for k in self.parameters.data_vars if names is None or k in names)
+        values = {str(name): self.parameters.variables[name][at].values for name in wanted}
         return {name: each for name, each in values.items() if not np.isnan(each).all()}
 
-    def slabs(self, location: str) -> Iterator[xr.Dataset]:
-        """A location's tallies, unread, in runs of draws that fit in little memory."""
-        tallies = self.tallies.sel(location=location, drop=True)
-        draws = tallies.sizes["draw"]
-        step = max(1, _SLAB_BYTES * draws // max(1, tallies.nbytes))
+    def position(self, scenario: str) -> int:
+        """Its place among the scenarios."""
+        return list(self.config.scenarios).index(scenario)
+
+    @cached_property
+    def formulas(self) -> dict[Any, Any]:
+        """Where analysis keeps what it has worked out from the tallies' labels."""
+        return {}
+
+    @cached_property
+    def _draws_at_once(self) -> int:
+        variables = [each for each in self.tallies.variables.values() if each.ndim > 4]
+        cohorts = len(self.config.locations) * len(self.config.draws)
+        step = max(1, _SLAB_BYTES * cohorts // max(1, sum(each.nbytes for each in variables)))
         # Whole chunks, so that none is read twice.
-        chunk = max(
-            variable.encoding.get("preferred_chunks", {}).get("draw", 1)
-            for variable in tallies.data_vars.values()
-            if "seed" in variable.dims
+        chunk = max(each.encoding.get("preferred_chunks", {}).get("draw", 1) for each in variables)
+        return int(max(chunk, step // chunk * chunk))
+
+    def runs_of_draws(self) -> list[slice]:
+        """Runs of draws whose tallies, for one location, fit in little memory."""
+        step = self._draws_at_once
+        return [slice(at, at + step) for at in range(0, len(self.config.draws), step)]
+
+    def read(self, location: str, draws: slice, name: str) -> Array:
+        """A part of one tally."""
+        return np.asarray(
+            self.tallies.variables[name][self.config.locations.index(location), draws].values
         )
-        step = max(chunk, step // chunk * chunk)
-        for first in range(0, draws, step):
-            yield tallies.isel(draw=slice(first, first + step))
+
+    def slabs(self, location: str) -> Iterator[xr.Dataset]:
+        """A location's tallies, unread, in `runs_of_draws`."""
+        tallies = self.tallies.sel(location=location, drop=True)
+        return (tallies.isel(draw=draws) for draws in self.runs_of_draws())
 
     def birth_records(
         self, location: str, draws: Sequence[int], columns: list[str]

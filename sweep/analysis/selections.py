@@ -1,0 +1,108 @@
+"""Which cells of which tallies a measure adds up. Found once, since labels are slow to search."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from sweep.models.interface import Array, Measure
+from sweep.store.results import Results
+
+# A denominator is split by these too. By any other stratum it stays whole.
+_POPULATION_DIMS = ("age_group", "year")
+_CELLS_PER_OUTPUT = 2**32
+
+
+class _AbsentOutputError(Exception):
+    """The user has cut it from the dataset, or it is newer than the store."""
+
+
+class Selection(NamedTuple):
+    """A part of one output."""
+
+    output: str
+    # Positions among the output's flattened strata, by [*kept dimensions, cells to add up].
+    cells: NDArray[np.intp]
+    # Where those go among all the labels of each kept dimension, and how many these are.
+    places: tuple[NDArray[np.intp], ...]
+    shape: tuple[int, ...]
+    years: int
+
+    def total(self, tally: Callable[[str], Array]) -> Array:
+        """Per year, from tallies by [draw, scenario, seed, ...]."""
+        values = tally(self.output)
+        sums = values.reshape(*values.shape[:3], -1).take(self.cells, axis=-1).sum(axis=-1)
+        total = np.zeros((*values.shape[:3], *self.shape))
+        total[(..., *np.ix_(*self.places))] = sums
+        return total * tally("weight").reshape(-1, *[1] * (total.ndim - 1)) / self.years
+
+
+class Formula(NamedTuple):
+    """A measure by some strata. Both parts end with the axis that it is summed over, if any."""
+
+    numerator: list[Selection]
+    denominator: Selection | None
+    scale: float
+
+
+def formula(
+    results: Results, measure: Measure, by: Sequence[str], per: float | None
+) -> Formula | None:
+    """None if the tallies lack the measure, or lack it by these strata."""
+    tallies, names = results.tallies, list(results.model.outputs)
+
+    def positions(name: str) -> xr.DataArray:
+        """In place of an output, each cell's number. A measure only selects, so they come back."""
+        if name in names and name not in tallies:
+            raise _AbsentOutputError
+        dims = tallies.variables[name].dims[4:]
+        shape = [tallies.sizes[dim] for dim in dims]
+        cells = _CELLS_PER_OUTPUT * names.index(name) + np.arange(np.prod(shape)).reshape(shape)
+        return xr.DataArray(cells, {dim: tallies[dim].variable for dim in dims}, dims)
+
+    divisor, scale = measure.denominator, measure.scale
+    if divisor is None and per is not None:
+        divisor, scale = results.model.measures[results.model.per].numerator, per  # type: ignore[assignment]
+    try:
+        above, below = measure.numerator(positions), divisor(positions) if divisor else None
+    except _AbsentOutputError:
+        return None
+    except KeyError:
+        # Only a dataset that the user has cut down may lack a label.
+        declared = {k: v for k, v in results.model.labels().items() if k not in _POPULATION_DIMS}
+        if all(tallies.sizes.get(dim, len(v)) == len(v) for dim, v in declared.items()):
+            raise
+        return None
+    parts = above if isinstance(above, tuple) else (above,)
+    if any(dim not in part.dims for dim in by for part in parts):
+        return None
+    kept = [*by, None if measure.summed_over in by else measure.summed_over]
+
+    def selection(cells: xr.DataArray, keep: Sequence[str | None]) -> Selection:
+        dims = list(filter(None, keep))
+        values = cells.variable.transpose(*dims, ...).values
+        places = [
+            tallies.indexes[d].get_indexer(cells[d].values) if d else np.zeros(1, int) for d in keep
+        ]
+        return Selection(
+            names[values.flat[0] // _CELLS_PER_OUTPUT],
+            values.reshape(*map(len, places), -1) % _CELLS_PER_OUTPUT,
+            tuple(places),
+            tuple(tallies.sizes[dim] if dim else 1 for dim in keep),
+            1 if "year" in keep else cells.sizes.get("year", 1),
+        )
+
+    def splits(dim: str | None) -> bool:
+        whole = measure.denominator and below is not None and dim in below.dims
+        return dim in _POPULATION_DIMS or bool(
+            whole and below is not None and below.sizes[dim] == parts[0].sizes[dim]
+        )
+
+    split = [dim if splits(dim) else None for dim in kept]
+    return Formula(
+        [selection(part, kept) for part in parts],
+        None if below is None else selection(below, split),
+        scale,
+    )
