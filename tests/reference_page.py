@@ -6,6 +6,7 @@ from typing import Literal, get_args, get_origin
 from sweep.config.cluster import Cluster
 from sweep.config.schema import Keys
 from sweep.inputs.dimensions import LABELS
+from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.parameters import PARAMETERS
 from sweep.models import MODELS, model_class
 from tests.conftest import ROOT
@@ -85,6 +86,10 @@ def page():
         ]
         for name, each in PARAMETERS.items()
     ]
+    indicators = [
+        [code(name), each.long_name, each.units, "{:g} to {:g}".format(*each.valid)]
+        for name, each in INDICATORS.items()
+    ]
     parts = [
         "# Reference",
         "`make docs` writes this page from the declarations in the code.",
@@ -92,6 +97,9 @@ def page():
         keys(Keys),
         "## Cluster",
         keys(Cluster),
+        "## Indicators",
+        "Set one as `indicators.NAME`. [Countries](countries.md) says what follows from each.",
+        table(["Indicator", "Meaning", "Unit", "Valid"], indicators),
         "## Parameters",
         "`sweep inputs` shows which of these a run reads.",
         table(["Parameter", "Meaning", "Unit", "By", "Valid", "Usual distribution"], parameters),

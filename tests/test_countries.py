@@ -200,7 +200,8 @@ def test_narrower_intervals_are_widened_to_95_percent():
 
 def test_a_draw_does_not_depend_on_the_others():
     whole = sweep.load_inputs(["norway", "kenya"], 30)
-    assert sweep.load_inputs("kenya", [17]).equals(whole.sel(location=["kenya"], draw=[17]))
+    for draws in ([17], [29, 3], [0, 1, 2, 5, 8]):
+        assert sweep.load_inputs("kenya", draws).equals(whole.sel(location=["kenya"], draw=draws))
 
 
 def test_a_stand_in_is_the_median_of_like_countries_and_is_named():
@@ -325,7 +326,7 @@ def test_a_key_and_a_row_are_alike_and_a_parameter_wins():
         ("indicators.maternal_mortality=250", "Did you mean 'maternal_mortality_ratio'"),
         ("parameters.stillbirth_rate=20", "Write indicators.stillbirth_rate"),
         ("indicators.preterm.lower=0.1", "both `lower` and `upper`"),
-        ("indicators.preterm=0.49 indicators.low_birth_weight=0.016", "no distribution of births"),
+        ("indicators.preterm=0.016 indicators.low_birth_weight=0.5", "no distribution of births"),
         ("indicators.anemia_nonpregnant=0.3", "does not read anemia_nonpregnant"),
         ("based_on=kenia", "Did you mean 'kenya'"),
         ("based_on=uganda", "a size of its own"),
@@ -337,6 +338,7 @@ def test_a_bad_setting(settings, naming):
         "run",
         "--location",
         "kenya",
+        *TINY[2:],
         *(w for e in settings.split() for w in ("--set", e)),
         naming=naming,
     )

@@ -11,6 +11,7 @@ from scipy import stats
 
 import sweep
 from sweep.builtin import CONFIGS
+from sweep.inputs.indicators import INDICATORS
 from tests.conftest import COUNTRIES, ROOT, TINY, assert_same_results, cli, refused, write_table
 
 HEADER = ["location", "parameter", "age_start", "age_end", "category", "mean", "lower", "upper"]
@@ -92,7 +93,7 @@ def test_locations_by_name_or_gbd_id():
         "ethiopia",
         "nigeria",
     ]
-    refused("inputs", "--location", 164, naming=["164", "165 (pakistan)"])
+    refused("inputs", "--location", 9164, naming=["9164", "location_ids"])
 
 
 def test_every_built_in_figure_has_a_grade_and_a_documented_source():
@@ -172,35 +173,31 @@ def test_the_pregnancy_factor_applies_once_and_only_to_other_womens_figures():
     assert p.hemoglobin_mean_nonpregnant[2] == pytest.approx(118.82 / 0.919325)
 
 
-def test_a_filled_template_runs_and_a_half_filled_one_names_every_blank():
-    assert cli("inputs", "--location", "Kenya", "--template", "kenya.csv").status == 0
-    refused("inputs", "--location", "Kenya", "--template", "kenya.csv", naming="File exists")
-    refused(
-        "run",
-        "--inputs",
-        "kenya.csv",
-        naming=["kenya.csv, row 2", "251 more rows", "neonatal_death_risk"],
+def test_a_place_of_its_own_gets_a_template_of_its_gaps():
+    table = write_table(
+        "a.csv", [HEADER, ["atlantis", "stillbirth_ratio", "", "", "", 0.03, "", ""]]
     )
-    header, *rows = csv.reader(Path("kenya.csv").read_text("utf-8-sig").splitlines())
+    assert cli("inputs", "--inputs", table, "--template", "gaps.csv").status == 0
+    refused("inputs", "--inputs", table, "--template", "gaps.csv", naming="File exists")
+    refused("run", "--inputs", table, "--inputs", "gaps.csv", naming="gaps.csv")
+    header, *rows = csv.reader(Path("gaps.csv").read_text("utf-8-sig").splitlines())
     known = {tuple(row[1:6]): row[6] for row in own_table()}
-    assert all(row[10] and row[-1] for row in rows)
-    write_table(
-        "kenya.csv", [header, *([*row[:6], known[tuple(row[1:6])], *row[7:]] for row in rows)]
-    )
-    assert (central("kenya", inputs="kenya.csv").asfr == central().asfr).all()
+    rows = [row for row in rows if row[1] not in INDICATORS]
+    write_table("gaps.csv", [header, *([*r[:6], known[tuple(r[1:6])], *r[7:]] for r in rows)])
+    assert (central("atlantis", inputs=[table, "gaps.csv"]).asfr == central().asfr).all()
 
 
 def test_all_gaps_are_listed_at_once():
     rows = [
         row
-        for row in own_table("kenya")
+        for row in own_table("atlantis")
         if row[1] != "stillbirth_ratio" and (row[1], row[3]) != ("asfr", "30")
     ]
     refused(
         "run",
         "--inputs",
-        write_table("kenya.csv", rows),
-        naming=["stillbirth_ratio", "asfr at 30_to_34", "borrow_from"],
+        write_table("atlantis.csv", rows),
+        naming=["stillbirth_ratio", "asfr at 30_to_34", "based_on"],
     )
     assert not Path("results").exists()
 

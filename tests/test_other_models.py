@@ -66,8 +66,13 @@ def test_a_cap_is_reported_once_with_its_draws_and_parameter():
         > p.hemorrhage_severe_fraction * p.maternal_hemorrhage_incidence
     )
     assert "4 of 4 blocks" in outcome.err
-    assert outcome.err.count("maternal_hemorrhage_mortality exceeds") == 1
-    assert f"per severe case in {int(over.any('age_group').sum())} of 40 draws" in outcome.err
+    assert "exceeds" not in outcome.err, "nothing can be done about built-in figures"
+    checked = " ".join(cli("check", "results/nigeria-complications.zarr").out.split())
+    assert checked.count("maternal_hemorrhage_mortality exceeds") == 1
+    assert f"per severe case in {int(over.any('age_group').sum())} of 40 draws" in checked
+    sizes += ["--set", "parameters.maternal_hemorrhage_mortality=0.01", "--overwrite"]
+    own = cli("run", "--location", "nigeria", "--model", "complications", *sizes)
+    assert own.err.count("maternal_hemorrhage_mortality exceeds") == 1
 
 
 def test_sepsis_needs_all_of_its_figures_or_none():

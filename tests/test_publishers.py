@@ -80,7 +80,8 @@ def test_the_latest_figure_for_everybody_is_taken_and_its_year_said(content, nam
     for settings, value, year in (([], latest, 2020), (["--set", "year=2019"], earlier, 2018)):
         outcome = cli(*command, *settings)
         row = outcome.rows.set_index("parameter").loc[name]
-        assert (row["mean"], row["source"]) == (pytest.approx(value), f"download ({year})")
+        assert row["mean"] == pytest.approx(value)
+        assert row["source"].replace(" (API_SH.csv)", "") == f"download ({year})"
         assert f"({year})" in outcome.err
     refused(*command, "--set", "year=2010", naming="starts in 2018")
 

@@ -343,9 +343,10 @@ def test_draws_that_are_unnamed_absent_or_blank_are_refused():
 
 
 def test_an_unknown_id_is_named_by_another_file_or_the_config():
-    draws = f"hemoglobin_mean={wide(location=180, ages=[*range(7, 15), 9999])}"
+    draws = f"hemoglobin_mean={wide(location=9180, ages=[*range(7, 15), 9999])}"
     refused("inputs", "--location", "kenya", "--inputs", draws, naming="location_ids.ID=NAME")
-    p = central("kenya", draws, write_table("gbd.csv", gbd()))
+    names = [[9180 if str(cell) == "180" else cell for cell in row] for row in gbd()]
+    p = central("kenya", draws, write_table("gbd.csv", names))
     assert p.hemoglobin_mean[0] == 107 + np.mean(DRAWS)
     Path("wide.csv").write_text(
         Path("wide.csv").read_text().replace(",15,", ",998,").replace(",14,", ",999,")
@@ -356,7 +357,7 @@ def test_an_unknown_id_is_named_by_another_file_or_the_config():
     p = central(
         "kenya",
         f"hemoglobin_mean={write_table('wide.csv', rows)}",
-        location_ids={180: "Kenya"},
+        location_ids={9180: "Kenya"},
         age_group_ids={999: "45-49"},
     )
     assert p.hemoglobin_mean[7] == 114 + np.mean(DRAWS)

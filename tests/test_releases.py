@@ -79,7 +79,12 @@ def test_a_store_prints_what_it_did(command, release, name):
                     each[each["age_group"].between("15", "45")].reset_index(drop=True)
                     for each in (old, new)
                 )
-            pd.testing.assert_frame_equal(new[list(old)], old, rtol=1e-7, atol=1e-9, obj=reader)
+            if reader == "precision":
+                # Corrected since: rounding had made some amounts that are 0 look uncertain.
+                old, new = (each[old["mean"].abs() > 1e-6] for each in (old, new))
+            pd.testing.assert_frame_equal(
+                new[list(old)], old, check_dtype=False, rtol=1e-7, atol=1e-9, obj=reader
+            )
 
 
 @each_run

@@ -72,7 +72,7 @@ def quotients(
     for draws in results.runs_of_draws():
         tally = cache(partial(results.read, location, draws))
         for name, each in formulas.items():
-            above[name].append(sum(part.total(tally) for part in each.numerator))
+            above[name].append(np.sum([part.total(tally) for part in each.numerator], axis=0))
             below[name] += [each.denominator.total(tally)] if each.denominator else []
     return {
         name: Quotient(

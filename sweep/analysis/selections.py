@@ -1,7 +1,7 @@
 """Which cells of which tallies a measure adds up. Found once, since labels are slow to search."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -35,7 +35,8 @@ class Selection(NamedTuple):
         values = tally(self.output)
         sums = values.reshape(*values.shape[:3], -1).take(self.cells, axis=-1).sum(axis=-1)
         total = np.zeros((*values.shape[:3], *self.shape))
-        total[(..., *np.ix_(*self.places))] = sums
+        where: tuple[Any, ...] = (..., *np.ix_(*self.places))
+        total[where] = sums
         return total * tally("weight").reshape(-1, *[1] * (total.ndim - 1)) / self.years
 
 

@@ -129,7 +129,7 @@ def template_rows(inputs: Inputs) -> pd.DataFrame:
     unused = [
         name
         for name in ("sex", "age_start", "age_end", "category")
-        if not frame[name].fillna("").any()
+        if not frame[name].dropna().astype(bool).any()
     ]
     return frame.drop(columns=[*unused, "distribution", "interval_grade"])
 

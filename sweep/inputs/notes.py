@@ -51,7 +51,8 @@ def mixture(places: Iterable[Place]) -> str | None:
         return None
     return (
         "These locations mix the datasets ihme and un, which differ by up to three times in "
-        "maternal deaths. To compare or add them, run with --set dataset=un."
+        "maternal deaths; and only un has a cost of delivery. To compare or add them, run with "
+        "--set dataset=un."
     )
 
 

@@ -7,7 +7,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import Any, Self
 
 import numpy as np
@@ -197,6 +197,12 @@ def _split(name: str, body: str, delimiter: str) -> Column:
 
 def _table(name: str, grid: Column, header_row: int, decimal_point: bool) -> Table:
     header, body = [key(cell) for cell in grid[0]], grid[1:]
+    if "obs_value" in header:
+        # SDMX follows a column of codes, `SEX`, with one of their labels, `Sex`.
+        header = [
+            f"{each}_label" if each and each == before else each
+            for before, each in pairwise(["", *header])
+        ]
     if repeated := {each for each in header if each and header.count(each) > 1}:
         raise InputError(f"{name} has two columns named {listing(sorted(repeated))}. Keep one.")
     columns = {each: body[:, position] for position, each in enumerate(header) if each}

@@ -7,7 +7,7 @@ from kernels.constants import LOW_BIRTH_WEIGHT_G, PRETERM_WEEKS, VERY_PRETERM_WE
 from sweep.errors import InputError
 from sweep.inputs.dimensions import LBWSG_CATEGORIES
 from sweep.inputs.recipes.nutrition import mothers
-from sweep.inputs.recipes.recipe import Array, Drawn, recipe
+from sweep.inputs.recipes.recipe import Array, Drawn, recipe, total
 
 # The share of newborn deaths that fall in the first week.
 _EARLY = 0.74
@@ -52,12 +52,16 @@ def neonatal_mortality_rate(p: Drawn) -> Array:
 
 
 def _by_band(shares: Array, band: NDArray[np.intp]) -> Array:
-    return np.stack([shares[..., band == at].sum(axis=-1) for at in np.unique(band)], axis=-1)
+    return np.stack([total(shares[..., band == at]) for at in np.unique(band)], axis=-1)
+
+
+def _shares(exposure: Array) -> Array:
+    return exposure / total(exposure)[..., None]
 
 
 def _pooled(p: Drawn, exposure: Array) -> Array:
     """[draw, ..., category], over both sexes."""
-    return np.asarray((_sexes(p)[..., None] * exposure / exposure.sum(-1, keepdims=True)).sum(1))
+    return total(_sexes(p)[..., None] * _shares(exposure), axis=1)
 
 
 def _below(bands: Array, cut: Array) -> Array:
@@ -73,7 +77,7 @@ def _ifa_weeks(by_week: Array, coverage: Array, ratio: Array) -> Array:
     last = int(np.flatnonzero(_WEEKS[:, 1] == PRETERM_WEEKS)[0])
     before, after = np.where(ratio < 1, by_week.T[[last, last + 1]], by_week.T[[last + 1, last]])
     slope = (1 - coverage) * before + ratio * coverage * after
-    return np.asarray(by_week[:, : last + 1].sum(axis=-1) * (1 - ratio) / slope)
+    return np.asarray(total(by_week[:, : last + 1]) * (1 - ratio) / slope)
 
 
 def _preterm_chances(coverage: Array, ifa_weeks: Array) -> Array:
@@ -96,7 +100,8 @@ def _chances(p: Drawn) -> Array:
         shares, by_mother = mothers(p), p["birth_weight_shift_by_bmi_anemia"]
         by_mother = by_mother - (shares * by_mother).sum(axis=-1, keepdims=True)
     grams = (moves * p.get("ifa_birth_weight_shift", none)[:, None])[..., None] + by_mother[:, None]
-    low = np.einsum("dr,dm,drmg->dg", arms, shares, _below(_GRAMS, LOW_BIRTH_WEIGHT_G - grams))
+    low = _below(_GRAMS, LOW_BIRTH_WEIGHT_G - grams)
+    low = total(arms[..., None] * total(shares[:, None, :, None] * low, axis=2), axis=1)
     preterm = _preterm_chances(today, p.get(_GESTATION_SHIFTS[0], none))
     return np.stack([preterm, low[:, _GRAM_BAND]], axis=1)
 
@@ -104,7 +109,7 @@ def _chances(p: Drawn) -> Array:
 def small_births(p: Drawn) -> Array:
     """[draw, (preterm, low weight)]: their shares of births at baseline."""
     chances = _chances(p)
-    return np.asarray((chances * _pooled(p, p["lbwsg_exposure"])[:, None]).sum(axis=-1))
+    return total(chances * _pooled(p, p["lbwsg_exposure"])[:, None])
 
 
 @recipe(
@@ -116,7 +121,7 @@ def small_births(p: Drawn) -> Array:
 )
 def size_at_birth(i: Drawn, p: Drawn) -> Drawn:
     """Tilt the table by exp(a·rank in weeks + b·rank in grams), until it meets both shares."""
-    table = p["lbwsg_exposure"] / p["lbwsg_exposure"].sum(axis=-1, keepdims=True)
+    table = _shares(p["lbwsg_exposure"])
     by_band = [(_by_band(table, band), band) for band in (_WEEK_BAND, _GRAM_BAND)]
     # By [draw, sex, (weeks, grams), category].
     ranks = np.stack([(each.cumsum(-1) - each / 2)[..., band] for each, band in by_band], axis=2)
@@ -127,16 +132,15 @@ def size_at_birth(i: Drawn, p: Drawn) -> Drawn:
     chances, tilt = _chances(p), np.zeros_like(wanted)
     # Newton's method on the logarithms. The steps are fixed, so no draw depends on another.
     for _ in range(12):
-        exposure = table * np.exp(np.einsum("dk,dxkc->dxc", tilt, ranks))
-        exposure /= exposure.sum(axis=-1, keepdims=True)
+        exposure = _shares(table * np.exp((tilt[:, None, :, None] * ranks).sum(axis=2)))
         births = _sexes(p)[..., None] * exposure
         if solved:
             today = p["baseline_ifa_coverage"]
             weeks = _ifa_weeks(_by_band(births.sum(1), _WEEK_BAND), today, i["ifa_preterm_or"])
             chances[:, 0] = _preterm_chances(today, weeks)
-        shares = np.einsum("dxc,dsc->ds", births, chances)
-        centred = ranks - np.einsum("dxc,dxkc->dxk", exposure, ranks)[..., None]
-        slopes = np.einsum("dsc,dkc->dsk", chances, (births[:, :, None] * centred).sum(axis=1))
+        shares = total(births.sum(axis=1)[:, None] * chances)
+        centred = ranks - total(exposure[:, :, None] * ranks)[..., None]
+        slopes = total(chances[:, :, None] * (births[:, :, None] * centred).sum(axis=1)[:, None])
         step = np.linalg.solve(slopes, (shares * np.log(wanted / shares))[..., None])[..., 0]
         tilt = np.clip(
             tilt + step / np.maximum(1, np.abs(step).max(-1, keepdims=True) / 4), -40, 40
@@ -167,9 +171,9 @@ def gestation_shifts(i: Drawn, p: Drawn) -> Drawn:
 
     def mms(week: float, ratio: Array) -> Array:
         cut = week - (1 - today) * ifa
-        share = ratio * (by_week * _below(_WEEKS, cut)).sum(axis=-1)
+        share = ratio * total(by_week * _below(_WEEKS, cut))
         within = (share[:, None] - by_week.cumsum(-1) + by_week) / np.maximum(by_week, 1e-300)
-        return np.asarray(cut - _WEEKS[0, 0] - (np.clip(within, 0, 1) * np.diff(_WEEKS).T).sum(-1))
+        return np.asarray(cut - _WEEKS[0, 0] - total(np.clip(within, 0, 1) * np.diff(_WEEKS).T))
 
     early, late = (
         mms(VERY_PRETERM_WEEKS, i["mms_very_preterm_rr"]),

@@ -1,8 +1,6 @@
 """Women, their fertility, and their deaths and disability from other causes."""
 
-import numpy as np
-
-from sweep.inputs.recipes.recipe import Array, Drawn, live_births, recipe
+from sweep.inputs.recipes.recipe import Array, Drawn, live_births, recipe, total
 
 # Rates per woman-year that rise and fall with the number of pregnancies.
 _OF_PREGNANCIES = """asfr abortion_miscarriage_incidence ectopic_incidence
@@ -38,7 +36,7 @@ def boys(i: Drawn, p: Drawn) -> Drawn:
 
 
 def total_fertility_rate(p: Drawn) -> Array:
-    return np.asarray(5 * p["asfr"].sum(axis=-1))
+    return 5 * total(p["asfr"])
 
 
 @recipe("total_fertility_rate", _OF_PREGNANCIES, uses="asfr", adjusts=True)

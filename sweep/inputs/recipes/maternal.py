@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sweep.inputs.recipes.recipe import Array, Drawn, live_births, recipe
+from sweep.inputs.recipes.recipe import Array, Drawn, live_births, recipe, total
 
 _LOSSES = "abortion_miscarriage_incidence ectopic_incidence"
 # By the indicators' name for a cause: the parameters' name, and GBD 2021's cases in the world over
@@ -32,7 +32,7 @@ def early_losses(i: Drawn, p: Drawn) -> Drawn:
 @recipe("abortion_rate", _LOSSES, uses="population asfr")
 def early_losses_without_gbd(i: Drawn, p: Drawn) -> Drawn:
     """Miscarriages are a fifth of births and a tenth of abortions; 1.4% are ectopic."""
-    abortions = i["abortion_rate"] / 1000 * p["population"][:, 1:-1].sum(axis=-1)
+    abortions = i["abortion_rate"] / 1000 * total(p["population"][:, 1:-1])
     losses = p["asfr"] * (0.2 + 1.1 * abortions / live_births(p))[:, None]
     ectopic = (p["asfr"] + losses) * 0.014 / (1 - 0.014)
     return {"abortion_miscarriage_incidence": losses, "ectopic_incidence": ectopic}
@@ -77,7 +77,7 @@ def deaths_by_age(i: Drawn, p: Drawn) -> Drawn:
 
 
 def maternal_mortality_ratio(p: Drawn) -> Array:
-    deaths = (p["population"] * p["maternal_disorders_mortality"]).sum(axis=-1)
+    deaths = total(p["population"] * p["maternal_disorders_mortality"])
     return np.asarray(1e5 * deaths / live_births(p))
 
 

@@ -48,12 +48,17 @@ def recipe(
     )
 
 
+def total(amounts: Array, axis: int = -1) -> Array:
+    """A sum in one fixed order, so that a draw's last digit does not depend on the other draws."""
+    return np.asarray(np.ascontiguousarray(np.moveaxis(amounts, axis, -1)).sum(axis=-1))
+
+
 def live_births(p: Drawn) -> Array:
     """[draw], per year."""
-    return np.asarray((p["population"] * p["asfr"]).sum(axis=-1))
+    return total(p["population"] * p["asfr"])
 
 
 def over_births(p: Drawn, by_age: Array) -> Array:
     """[draw, ...]: the mean over live births of an amount by [draw, age_group, ...]."""
     weights = p["population"] * p["asfr"] / live_births(p)[:, None]
-    return np.asarray(np.einsum("da,da...->d...", weights, by_age))
+    return total(weights.reshape(*weights.shape, *[1] * (by_age.ndim - 2)) * by_age, axis=1)
