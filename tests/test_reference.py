@@ -25,7 +25,15 @@ BLEEDING = SICK | {
 }
 OPEN = SICK | {"maternal_disorders_mortality": 0.002, "all_cause_mortality": 0.02}
 CASES = {
-    "nutrition": {"scenarios": SCENARIOS, "parameters": DEADLY},
+    "nutrition": {
+        "scenarios": SCENARIOS,
+        "parameters": DEADLY | {"mms_newborn_death_rr": {"female": 0.5, "male": 1.5}},
+    },
+    "nutrition-by-size": {
+        "scenarios": SCENARIOS,
+        "parameters": DEADLY,
+        "options": {"newborn_effect": "birth_size"},
+    },
     "nutrition-ihme": {"scenarios": SCENARIOS, "parameters": DEADLY, "preset": "ihme"},
     "nutrition-ageing": {
         "scenarios": SCENARIOS,

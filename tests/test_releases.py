@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sweep.models.shared import supplements
 from sweep.store.read import open_results
 from tests.conftest import DATA, cli, refused
 from tests.releases.surface import surface
@@ -27,7 +28,13 @@ each_run = pytest.mark.parametrize(
     ("release", "name"), [(k, name) for k, v in COMMANDS.items() for name in v["runs"]]
 )
 # What gives a release's numbers where a later default does not. The changelog says the same.
-AS_RELEASED = {"nutrition-ihme": ["--set", "options.age_distribution=uniform"]}
+AS_RELEASED = {
+    **dict.fromkeys(
+        ("nutrition", "nutrition-expected", "nutrition-births", "borrowed", "own-figures"),
+        ("--set", "options.newborn_effect=birth_size"),
+    ),
+    "nutrition-ihme": ("--set", "options.age_distribution=uniform"),
+}
 
 
 @pytest.fixture
@@ -65,7 +72,9 @@ def test_a_fresh_run_gives_the_releases_numbers(command, name):
 
 
 @each_run
-def test_a_store_prints_what_it_did(command, release, name):
+def test_a_store_prints_what_it_did(command, release, name, monkeypatch):
+    # Corrected since: an early loss was charged a whole course.
+    monkeypatch.setattr(supplements, "COURSE_BEFORE_A_LOSS", 1.0)
     for reader, words in COMMANDS[release]["readers"].items():
         if (file := Path(f"{name}.{reader}.csv")).exists():
             old = pd.read_csv(file, engine="pyarrow")

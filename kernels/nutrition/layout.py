@@ -54,7 +54,9 @@ def effects(supplements: int) -> np.dtype[np.void]:
                 (supplements, 2),
             ),  # then before `late_from_weeks`, or not
             ("late_from_weeks", "f4", supplements),  # of unshifted gestation
+            # A baby's risk is the product of these two. The second is then by sex.
             ("newborn_death_risk", "f4", 2 * NEWBORN_WEEKS * NEWBORN_WEIGHTS),
+            ("newborn_death_factor", "f4", (supplements, 2)),
         ],
         align=True,
     )

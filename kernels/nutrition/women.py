@@ -115,5 +115,10 @@ def _decide_births(effects: Record, keys: Record, women: Record) -> None:
         dies = 0
         for supplement in range(len(effects.stillbirth_risk)):
             risk = effects.newborn_death_risk[women.newborn_cell[supplement, i]]
+            girls, boys = (
+                effects.newborn_death_factor[supplement, 0],
+                effects.newborn_death_factor[supplement, 1],
+            )
+            risk *= boys if women.male[i] else girls
             dies |= (women.u_newborn[i] < risk) << supplement
         women.newborn_dies[i] = dies & ~women.stillborn[i]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,8 +34,9 @@ class Ledger:
     ylds: Mapping[str, Array]
     pregnancies: Array
     interventions: Sequence[Intervention]
-    # Then by intervention.
+    # Then by intervention. A course that ends early counts in part.
     recipients: Array
+    courses: Array
     parameters: Mapping[str, Array]
 
     def burden(self, people: Sequence[str], objective: str, discount_rate: float) -> Array:
@@ -65,7 +67,7 @@ class Ledger:
         own = dict(zip(self.interventions, self.unit_costs(given).T, strict=True))
         prices = [sum(own[part] for part in (*each.on_top_of, each)) for each in own]
         prices = [each + self.delivery_cost(given) for each in prices]
-        return np.asarray((self.recipients * np.stack(prices, -1)[:, None]).sum(-1))
+        return np.asarray((self.courses * np.stack(prices, -1)[:, None]).sum(-1))
 
 
 def ledger(results: Results, location: str) -> Ledger:
@@ -84,8 +86,8 @@ def ledger(results: Results, location: str) -> Ledger:
         results, location, {k: model.measures[k] for k in names}, ["age_group"]
     )
     by_age = {name: each.by_draw() for name, each in found.items()}
-    dim = model.intervention_dim
-    counts = measures.quotients(results, location, {"": model.recipients}, [dim])[""].by_draw()
+    dim, total = model.intervention_dim, partial(measures.by_draw, results, location)
+    offered = results.tallies.indexes[dim].get_indexer([e.name for e in model.interventions])
     at_birth = parameters["reference_life_expectancy"][:, :1, None]
     held = {whose: each for whose, each in model.burdens.items() if each.deaths in by_age}
     deaths = {whose: by_age[each.deaths] for whose, each in held.items()}
@@ -95,8 +97,7 @@ def ledger(results: Results, location: str) -> Ledger:
         {k: by_age[each.ylds] if each.ylds else 0 * deaths[k] for k, each in held.items()},
         by_age["pregnancies"].sum(axis=-1),
         model.interventions,
-        counts[
-            ..., results.tallies.indexes[dim].get_indexer([e.name for e in model.interventions])
-        ],
+        np.asarray(total(model.recipients, dim))[..., offered],
+        model.courses(total)[..., offered],
         parameters,
     )

@@ -54,6 +54,20 @@ def dominance(costs: Array, effects: Array) -> Dominance:
     return Dominance(status, icer)
 
 
+def steps_from(start: int, costs: Array, effects: Array) -> list[tuple[int, float]]:
+    """The options worth moving to from this one, in order, each with its cost per extra effect."""
+    steps, same_effect = [], _ROUNDING * np.abs(effects).max()
+    while (better := np.flatnonzero(effects - effects[start] > same_effect)).size:
+        status = dominance(costs[better], effects[better]).status
+        better = better[np.array(status) == EFFICIENT]
+        ratios = (costs[better] - costs[start]) / (effects[better] - effects[start])
+        # Of those that save money, the cheapest comes first.
+        at = costs[better].argmin() if ratios.min() < 0 else ratios.argmin()
+        start = int(better[at])
+        steps.append((start, float(ratios[at])))
+    return steps
+
+
 def acceptability(costs: Array, effects: Array, willingness_to_pay: Array) -> tuple[Array, Array]:
     """From [draw, option]: the chance that each option is best, and the value of knowing which.
 

@@ -9,15 +9,18 @@ import xarray as xr
 
 from sweep.analysis import budget, decisions, measures, precision
 from sweep.analysis.burden import DELIVERY, Ledger, ledger
+from sweep.analysis.summary import limits
 from sweep.analysis.threshold import threshold
 from sweep.errors import InputError, suggestion
 from sweep.inputs.dimensions import label_array
-from sweep.inputs.notes import cautions, input_notes
+from sweep.inputs.notes import cautions
 from sweep.models.interface import Array
 from sweep.store.results import Results
 
 # In USD per unit averted.
 WILLINGNESS_TO_PAY = {"dalys": (50, 200, 500, 2_000), "deaths": (5_000, 20_000, 50_000, 200_000)}
+# Ratios are shown at each of these.
+DISCOUNT_RATES = (0.0, 0.03)
 
 
 @dataclass(frozen=True)
@@ -76,8 +79,7 @@ def economics(results: Results, settings: Settings) -> xr.Dataset:
     whole = xr.concat(parts, "location").assign_coords(location=label_array(locations))
     notes = [
         *cost_notes(results, settings),
-        *results.model.caveats,
-        *input_notes(results.parameters, locations),
+        *limits(results),
         *precision.warnings(results.config, {}),
     ]
     return whole.assign_attrs(notes="\n".join(notes))
@@ -86,10 +88,18 @@ def economics(results: Results, settings: Settings) -> xr.Dataset:
 def cost_notes(results: Results, settings: Settings) -> list[str]:
     """What to say beside any cost."""
     used = [e.unit_cost for e in results.model.interventions if e.name not in settings.unit_costs]
-    scope = "Costs are the unit costs times the women covered; savings in care are not counted."
+    scope = (
+        "Costs are the unit costs times the courses taken, of which an early loss takes a part. "
+        "Savings in care are not counted."
+    )
     if DELIVERY not in settings.unit_costs and "delivery_cost" not in results.parameters:
         scope += " Nor is the cost of delivering a supplement, which the dataset un has."
-    return [*cautions(results.parameters, used), scope]
+    unusual = (
+        "A stillbirth counts as a whole life lost: about 90 years, or 31 if discounted at 3%. "
+        "DALYs do not conventionally count stillbirths."
+    )
+    counted = "stillbirths" in (settings.count or results.model.burdens)
+    return [*cautions(results.parameters, used), scope, *([unusual] if counted else [])]
 
 
 def of_location(results: Results, location: str, book: Ledger, settings: Settings) -> xr.Dataset:

@@ -84,6 +84,12 @@ def quotients(
     }
 
 
+def by_draw(results: Results, location: str, measure: Measure, *by: str) -> Array | None:
+    """[draw, scenario, *by]; None if the tallies lack the measure by these strata."""
+    found = quotients(results, location, {"": measure}, by)
+    return found[""].by_draw() if found else None
+
+
 def difference(first: Array, second: Array) -> Array:
     """The first less the second: exactly 0 where only rounding parts them."""
     gap = first - second

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sweep.analysis import measures
 from sweep.analysis.burden import ledger
-from sweep.analysis.economics import Settings
+from sweep.analysis.economics import DISCOUNT_RATES, Settings
 from sweep.analysis.threshold import threshold
 from sweep.store.results import Results
 
@@ -19,8 +19,11 @@ class Ranking:
     # None if there is nothing to compare, and the deaths are then the maternal deaths themselves.
     scenario: str | None
     people: list[str]
-    # `deaths`, `lower` and `upper`; with a scenario, `dalys`, `cost_per_daly` and `threshold`.
+    # `deaths`, `lower` and `upper`; with a scenario, `dalys`, `cost_per_daly`, `at_other_rate`
+    # and `threshold`.
     rows: pd.DataFrame
+    # The discount rates of those two ratios.
+    rates: list[float]
 
 
 def ranking(results: Results, settings: Settings | None = None) -> Ranking:
@@ -32,6 +35,7 @@ def ranking(results: Results, settings: Settings | None = None) -> Ranking:
         else None
     )
     rows, people = {}, ["mothers"]
+    rates = list(dict.fromkeys([settings.discount_rate, *DISCOUNT_RATES]))[:2]
     for location in results.config.locations:
         if scenario is None:
             wanted = {"": results.model.measures["maternal_deaths"]}
@@ -43,17 +47,16 @@ def ranking(results: Results, settings: Settings | None = None) -> Ranking:
         change = (
             np.eye(len(names))[names.index("baseline")] - np.eye(len(names))[names.index(scenario)]
         )
-        deaths, dalys = (
-            book.burden(people, k, settings.discount_rate) @ change for k in ("deaths", "dalys")
-        )
-        extra_cost, averted = -(book.cost(settings.unit_costs) @ change).mean(), dalys.mean()
-        ratio = extra_cost / averted if averted > 0 else np.nan
+        deaths = book.burden(people, "deaths", 0.0) @ change
+        dalys = [(book.burden(people, "dalys", rate) @ change).mean() for rate in rates]
+        extra_cost = -(book.cost(settings.unit_costs) @ change).mean()
         rows[location] = [
             *measures.statistics(deaths),
-            averted,
-            ratio,
+            dalys[0],
+            *(extra_cost / each if each > 0 else np.nan for each in dalys),
             threshold(results, location).usd,
         ]
-    columns = ["deaths", "lower", "upper", "dalys", "cost_per_daly", "threshold"]
-    frame = pd.DataFrame.from_dict(rows, "index", columns=columns[: 6 if scenario else 3])
-    return Ranking(scenario, people, frame.sort_values("deaths", ascending=False, kind="stable"))
+    columns = ["deaths", "lower", "upper", "dalys", "cost_per_daly", "at_other_rate", "threshold"]
+    frame = pd.DataFrame.from_dict(rows, "index", columns=columns[: None if scenario else 3])
+    frame = frame.sort_values("deaths", ascending=False, kind="stable")
+    return Ranking(scenario, people, frame, rates)

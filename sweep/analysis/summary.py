@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import xarray as xr
 
 from sweep.analysis import measures, pools, precision
-from sweep.errors import InputError
+from sweep.errors import InputError, listing
 from sweep.inputs.dimensions import label_array
+from sweep.inputs.locations import HIGH_INCOME
 from sweep.inputs.notes import input_notes
 from sweep.models.interface import Array
 from sweep.store.results import Results
@@ -25,6 +26,8 @@ class Summary:
     warnings: list[str]
     # Where the inputs come from, and the model's limits.
     notes: list[str]
+    # The locations behind each label of `location`.
+    groups: dict[str, list[str]]
 
 
 def summarize(
@@ -68,12 +71,25 @@ def summarize(
         precision.warnings(
             config, {name: noisy[name] for name in model.headlines if name in noisy}
         ),
-        [*input_notes(results.parameters, config.locations), *model.caveats],
+        limits(results),
+        groups,
     )
     for dataset in (summary.totals, summary.averted):
         if dataset is not None:
             dataset.attrs["notes"] = "\n".join([*summary.warnings, *summary.notes])
     return summary
+
+
+def limits(results: Results) -> list[str]:
+    """Where the inputs come from, and how far the model's results can be taken."""
+    notes = [*input_notes(results.parameters, results.config.locations), *results.model.limits()]
+    places = results.places if results.parameters and results.model.interventions else []
+    if rich := [e.label for e in places if e.country and e.country.group("income") == HIGH_INCOME]:
+        notes.append(
+            "The trials were run in poorer countries, and may not apply where income is high: "
+            f"{listing(rich, most=4)}."
+        )
+    return notes
 
 
 def _dataset(

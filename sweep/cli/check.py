@@ -11,11 +11,13 @@ def check(store: options.StorePath) -> None:
     from sweep.analysis.outside import outside_figures
     from sweep.display import text
     from sweep.display.check import check_text
+    from sweep.display.evidence import trials_section
     from sweep.inputs.notes import dataset_notes
     from sweep.store.read import open_results
 
     results = open_results(store)
     verification = verify(results)
     print(text.paragraphs(dataset_notes(results.places)), end="\n\n")
-    print(check_text(verification, outside_figures(results)))
+    trials = {each: trials_section(results, each) for each in results.config.locations}
+    print(check_text(verification, outside_figures(results), trials))
     raise Exit(1 if verification.failures else 0)

@@ -66,7 +66,7 @@ def economics(
         return
     found = analysis.economics(results, settings)
     if format == options.Format.TABLE:
-        print(economics_text(results, found, budget))
+        print(economics_text(results, found, settings, budget))
     else:
         print(machine_text(with_dataset(economics_rows(found), results), format), flush=True)
         log.info("%s", found.attrs["notes"])

@@ -1,13 +1,14 @@
 """`sweep check` as tables to read."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from sweep.analysis.check import Finding, Verification
 from sweep.analysis.tolerance import FALSE_ALARM_RATE
 from sweep.display import text
+from sweep.display.evidence import TRIALS_KEY, Section
 from sweep.inputs.locations import title_of
 
 OUTSIDE_KEY = (
@@ -76,19 +77,24 @@ def verdict(verification: Verification) -> str:
     )
 
 
-def check_text(verification: Verification, outside: pd.DataFrame) -> str:
-    """For each location the criteria and the outside figures; then the remarks."""
+def check_text(
+    verification: Verification, outside: pd.DataFrame, trials: Mapping[str, Section | None]
+) -> str:
+    """For each location the criteria, the outside figures and the trials; then the remarks."""
     blocks = []
     for location in dict.fromkeys(each.location for each in verification.findings):
         rows = finding_rows([each for each in verification.findings if each.location == location])
         blocks.append(f"{title_of(location)}\n{text.table(rows, right=(1, 2, 3))}")
         if len(here := outside[outside["location"] == location]):
             blocks.append(text.table(outside_rows(here), right=(1, 2)))
+        if section := trials[location]:
+            blocks.append(section._replace(notes=[]).as_text())
     key = [
         "Figures are per woman unless the row says otherwise. `worst` is the largest deviation in "
         f"any age group, stratum or draw; with the draws pooled, {verification.threshold:.1f} "
         "standard errors are allowed.",
         *([OUTSIDE_KEY] if len(outside) else []),
+        *([TRIALS_KEY] if any(trials.values()) else []),
     ]
     return "\n\n".join(
         [*blocks, text.paragraphs([*key, *remarks(verification), verdict(verification)])]

@@ -1,16 +1,23 @@
 """`sweep economics` as tables to read, and as rows for a spreadsheet."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import pandas as pd
 import xarray as xr
 
 from sweep.analysis.budget import as_scenario
+from sweep.analysis.burden import ledger
+from sweep.analysis.economics import DISCOUNT_RATES, Settings, of_location
+from sweep.analysis.readings import advice, from_today, start_of
 from sweep.analysis.threshold import threshold
 from sweep.display import text
+from sweep.display.evidence import readings_text
 from sweep.inputs.locations import title_of
 from sweep.inputs.notes import source_titles
+from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
 UNITS = {"dalys": ("DALY", "DALYs"), "deaths": ("death", "deaths")}
@@ -174,7 +181,8 @@ def _mix_text(results: Results, mix: xr.Dataset) -> str:
 def ratio_caption(results: Results, found: xr.Dataset) -> str:
     """What the table of ratios shows."""
     rate = found.attrs["discount_rate"]
-    discounted = f", years of life discounted at {rate:.1%}" if rate else ""
+    in_years = found.attrs["objective"] == "dalys"
+    discounted = f", with years of life discounted at {100 * rate:g}%" if in_years else ""
     prices = ", ".join(
         f"{each.title} {price:.2f}" + "".join(f" (on top of {e.title})" for e in each.on_top_of)
         for each, price in zip(results.model.interventions, found["unit_cost"].values, strict=True)
@@ -187,16 +195,61 @@ def ratio_caption(results: Results, found: xr.Dataset) -> str:
     )
 
 
-def economics_text(results: Results, found: xr.Dataset, budget: float | None) -> str:
-    """For each location the ratios, then each perspective in turn; and the notes."""
+def at_each_rate(results: Results, location: str, settings: Settings) -> list[xr.Dataset]:
+    """One location's economics at the chosen discount rate, and then at the other usual ones."""
+    book, usual = ledger(results, location), DISCOUNT_RATES * (settings.objective == "dalys")
+    return [
+        of_location(results, location, book, replace(settings, discount_rate=rate, budgets=()))
+        for rate in dict.fromkeys([settings.discount_rate, *usual])
+    ]
+
+
+def advice_sentences(results: Results, by_rate: Sequence[xr.Dataset]) -> list[str]:
+    """For each perspective, the steps worth taking from today's coverage, and their prices."""
+    found, names, sentences = by_rate[0], list(results.config.scenarios), []
+    costs, unit = found["cost"].values[:, 0], UNITS[found.attrs["objective"]][0]
+    start = names[start_of(names, costs)]
+    origin = "From today" if start == BASELINE else f"From “{results.title(start)}”"
+    for at, perspective in enumerate(found["perspective"].values):
+        effects = [each["averted"].values[at, :, 0] for each in by_rate]
+        path, steps = from_today(names, costs, effects[0]), []
+        for before, after in pairwise(map(names.index, [start, *path])):
+            extra = costs[after] - costs[before]
+            price, *others = (text.rounded(extra / (e[after] - e[before]), 2) for e in effects)
+            rates = (f"{each.attrs['discount_rate'] * 100:g}%" for each in by_rate[1:])
+            also = ", ".join(f"{a} at {b} discounting" for a, b in zip(others, rates, strict=True))
+            cost = f"at USD {price} per {unit} averted" + (f" ({also})" if also else "")
+            saves = "which saves money"
+            steps.append(f"“{results.title(names[after])}”, {cost if extra > 0 else saves}")
+        verdict = (
+            f"the next step is {'; then '.join(steps)}." if steps else "no scenario averts more."
+        )
+        if steps and math.isfinite(most := float(found["threshold"])):
+            last = advice(path, most).as_far_as
+            verdict += (
+                f" The threshold allows up to “{results.title(last)}”."
+                if last
+                else " That is above the threshold."
+            )
+        sentences.append(f"{origin}, counting {perspective_title(perspective)}, {verdict}")
+    return sentences
+
+
+def economics_text(
+    results: Results, found: xr.Dataset, settings: Settings, budget: float | None
+) -> str:
+    """For each location the advice and ratios, then each perspective in turn; and the notes."""
     blocks = []
     for location in found["location"].values:
-        here = found.sel(location=location)
-        caption = text.paragraphs([f"{title_of(location)}: {ratio_caption(results, here)}"])
-        blocks.append(f"{caption}\n{text.table(ratio_rows(here), right=range(1, 5))}")
+        here, by_rate = found.sel(location=location), at_each_rate(results, location, settings)
+        blocks.append(text.paragraphs([title_of(location), *advice_sentences(results, by_rate)]))
+        for each in by_rate:
+            caption = text.paragraphs([ratio_caption(results, each)])
+            blocks.append(f"{caption}\n{text.table(ratio_rows(each), right=range(1, 5))}")
         blocks.append(
             text.paragraphs([threshold_note(results, location, found.attrs["objective"])])
         )
+        blocks += readings_text(results, {location: [location]}, settings)
         for perspective in here["perspective"].values:
             one = here.sel(perspective=perspective)
             blocks.append(

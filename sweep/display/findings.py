@@ -6,12 +6,10 @@ import shlex
 import numpy as np
 import xarray as xr
 
-from sweep.analysis.decisions import EFFICIENT
 from sweep.analysis.summary import Summary
 from sweep.config.resolve import resolve
 from sweep.config.schema import Config
 from sweep.display import text
-from sweep.display.economics import perspective_title
 from sweep.inputs.world import short_list
 from sweep.store.results import Results
 
@@ -76,36 +74,6 @@ def _headline_scenarios(results: Results, reference: str) -> list[str]:
     others = {k: model.built_in(k, v) for k, v in scenarios.items() if k != reference}
     own = [name for name, built_in in others.items() if built_in is None]
     return [*own, *(k for k, each in others.items() if each and each.headline)] or list(others)
-
-
-def purchase_findings(results: Results, found: xr.Dataset) -> list[str]:
-    """For each perspective, the scenarios worth buying and the price of each step."""
-    sentences = []
-    for perspective in found["perspective"].values:
-        one = found.sel(perspective=perspective)
-        icer, names = one["icer"].values, one["scenario"].values
-        steps = [at for at in np.argsort(icer) if np.isfinite(icer[at]) and names[at] != "baseline"]
-        prices = [
-            f"“{results.title(names[at])}” at USD {text.rounded(icer[at], 2)}" for at in steps
-        ]
-        within = [names[at] for at in steps if icer[at] <= float(found["threshold"])]
-        only = names[one["status"].values == EFFICIENT][-1]
-        verdict = f"no scenario is a better buy than “{results.title(only)}”"
-        if prices:
-            more = (
-                f" More money buys {', then '.join(prices[1:])} per extra DALY."
-                if prices[1:]
-                else ""
-            )
-            verdict = f"the first buy is {prices[0]} per DALY averted.{more}".removesuffix(".")
-        if prices and np.isfinite(found["threshold"]):
-            verdict += (
-                f". The threshold allows up to “{results.title(within[-1])}”"
-                if within
-                else ". That is above the threshold"
-            )
-        sentences.append(f"Counting {perspective_title(perspective)}, {verdict}.")
-    return sentences
 
 
 def repeat_command(config: Config) -> str:

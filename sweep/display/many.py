@@ -1,10 +1,13 @@
 """Many locations as one picture: their total, and a ranking."""
 
+from dataclasses import replace
+
 from sweep.analysis.economics import Settings, cost_notes
 from sweep.analysis.ranking import Ranking, ranking
+from sweep.analysis.summary import limits
 from sweep.display import text
-from sweep.inputs.locations import title_of
-from sweep.inputs.notes import input_notes
+from sweep.display.evidence import Section, readings_text
+from sweep.inputs.locations import ALL, title_of
 from sweep.store.results import Results
 
 # Up to this many get a table each.
@@ -24,11 +27,11 @@ def ranking_title(results: Results, found: Ranking) -> str:
 
 def ranking_rows(found: Ranking) -> list[list[str]]:
     """A header, and a row for each location."""
-    rows = [
-        ["", "deaths averted", "USD per DALY", "threshold"] if found.scenario else ["", "deaths"]
-    ]
+    first, second = (f"at {100 * rate:g}%" for rate in found.rates)
+    priced = ["", "deaths averted", f"USD/DALY {first}", second, "threshold"]
+    rows = [priced if found.scenario else ["", "deaths"]]
     for location, row in found.rows.iterrows():
-        prices = [row[k] for k in ("cost_per_daly", "threshold") if k in row]
+        prices = [row[k] for k in ("cost_per_daly", "at_other_rate", "threshold") if k in row]
         deaths = text.with_interval(row["deaths"], row["lower"], row["upper"])
         rows.append([title_of(str(location)), deaths, *map(text.compact, prices)])
     return rows
@@ -49,17 +52,14 @@ def ranking_text(results: Results, settings: Settings | None = None, by_price: b
     """The top of the ranking: by deaths, or else by cost per DALY and with the notes on costs."""
     found = ranking(results, settings)
     if by_price and found.scenario:
-        found = Ranking(found.scenario, found.people, found.rows.sort_values("cost_per_daly"))
+        found = replace(found, rows=found.rows.sort_values("cost_per_daly"))
     order = "cheapest per DALY" if by_price and found.scenario else "first"
     rows = ranking_rows(found)[: _TOP + 1]
     title = f"{ranking_title(results, found)}: the {order} {len(rows) - 1} of {len(found.rows):,}"
     notes = [*worth_buying(found), "--format csv has every location; the report ranks them all."]
     if by_price:
         notes += cost_notes(results, settings or Settings())
-        notes += [
-            *results.model.caveats,
-            *input_notes(results.parameters, results.config.locations),
-        ]
-    return "\n".join(
-        [text.paragraphs([title]), text.table(rows, right=(2, 3)), text.paragraphs(notes)]
-    )
+        notes += limits(results)
+    ranked = Section(title, rows, notes).as_text(right=(2, 3, 4))
+    everywhere = {ALL: list(results.config.locations)} if by_price else {}
+    return "\n\n".join([ranked, *readings_text(results, everywhere, settings)])

@@ -17,7 +17,7 @@ from sweep.analysis.check import check, remarks
 from sweep.analysis.outside import both_levels, outside_figures
 from sweep.analysis.summary import Summary
 from sweep.builtin import VERSION
-from sweep.display import charts, findings, report_many, text
+from sweep.display import charts, evidence, findings, report_many, text
 from sweep.display import check as check_display
 from sweep.display import economics as economics_display
 from sweep.display import precision as precision_display
@@ -135,6 +135,9 @@ def _verified_in_part(results: Results, locations: list[str]) -> dict[str, Any]:
     return _verification(results.only(locations)) | {
         "locations": text.with_and(map(title_of, locations)),
         "remarks": remarks(results),
+        "reach": evidence.reach_section(results, results.config.locations, results.title),
+        "readings": evidence.readings_section(results, results.config.locations),
+        "trials": evidence.trials_section(results, locations[0]),
     }
 
 
@@ -183,6 +186,9 @@ def _location(plotter: Plotter) -> dict[str, Any]:
         "totals": totals if len(totals) > 2 else list(zip(*totals, strict=True)),
         "strata_plots": [_image(plotter.by_stratum(*each)) for each in by_stratum],
         "outcome_plots": list(map(_image, outcomes)),
+        "reach": evidence.reach_section(results, [plotter.location], results.title),
+        "readings": evidence.readings_section(results, [plotter.location]),
+        "trials": evidence.trials_section(results, plotter.location),
         "economics": _economics(plotter) if priced else None,
         "drivers": _drivers(plotter),
         "precision": _precision(plotter),
@@ -195,24 +201,27 @@ def _location(plotter: Plotter) -> dict[str, Any]:
 
 
 def _economics(plotter: Plotter) -> dict[str, Any]:
-    found = plotter.economics
+    results, found = plotter.results, plotter.economics
+    by_rate = economics_display.at_each_rate(results, plotter.location, plotter.settings)
     perspectives = (
         list(found["perspective"].values)
         if len(plotter.scenarios) <= _MOST_PLOTTED_SCENARIOS
         else []
     )
     return {
-        "findings": findings.purchase_findings(plotter.results, found),
-        "caption": economics_display.ratio_caption(plotter.results, found),
+        "findings": economics_display.advice_sentences(results, by_rate),
         "threshold": economics_display.threshold_note(plotter.results, plotter.location),
-        "ratios": economics_display.ratio_rows(found, plotter.results.title),
+        "ratios": [
+            (
+                economics_display.ratio_caption(results, e),
+                economics_display.ratio_rows(e, results.title),
+            )
+            for e in by_rate
+        ],
         "planes": [_image(plotter.plane(each)) for each in perspectives],
         "curves": [_image(plotter.acceptability(each)) for each in perspectives],
         "frontier": [_image(plotter.frontier())] if budget.can_mix(plotter.results) else [],
-        "notes": [
-            *economics.cost_notes(plotter.results, plotter.settings),
-            *plotter.results.model.caveats,
-        ],
+        "notes": economics.cost_notes(results, plotter.settings),
     }
 
 

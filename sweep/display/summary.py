@@ -9,9 +9,11 @@ import xarray as xr
 from sweep.analysis.measures import STATISTICS
 from sweep.analysis.summary import Summary
 from sweep.display import text
+from sweep.display.evidence import reach_section, readings_text
 from sweep.inputs.locations import ALL, title_of
 from sweep.inputs.notes import dataset_notes
 from sweep.inputs.places import DATASETS
+from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
 
@@ -39,16 +41,29 @@ def with_dataset_note(table: str, results: Results) -> str:
 
 
 def summary_text(results: Results, summary: Summary, measures: Sequence[str]) -> str:
-    """For each location, a block per measure with a line per scenario."""
+    """For each location, a block per measure with a line per scenario; then how far to trust it."""
     draws = len(results.config.draws)
     basis = f"mean (95% interval) of {draws:,} draws" if draws > 1 else "one draw"
     blocks = []
-    for location in summary.totals["location"].values:
+    for location, members in summary.groups.items():
         rows = [row for name in measures for row in _block(results, summary, location, name)]
         count = len(results.config.locations)
         title = f"All {count:,} locations" if location == ALL and count > 1 else title_of(location)
         blocks.append(f"{title}: {basis}\n{text.table(rows)}")
+        if summary.averted is not None and summary.averted.attrs["versus"] == BASELINE:
+            blocks += _reach_text(results, members)
+    blocks += readings_text(results, summary.groups)
     return "\n\n".join([*blocks, *filter(None, [text.paragraphs(summary.notes)])])
+
+
+def _reach_text(results: Results, locations: Sequence[str]) -> list[str]:
+    """Means alone, under short headings, so that every measure fits the width."""
+    if (section := reach_section(results, locations)) is None:
+        return []
+    header, *rows = section.rows
+    first, _, rest = zip(*(each.partition(" ") for each in header), strict=True)
+    means = [[f"  {row[0]}", *(cell.partition(" (")[0] for cell in row[1:])] for row in rows]
+    return [section._replace(rows=[list(first), list(rest), *means]).as_text(range(1, len(header)))]
 
 
 def _block(results: Results, summary: Summary, location: str, name: str) -> Iterator[list[str]]:

@@ -74,6 +74,10 @@ class Inputs:
             for each in found.values()
             for name in (*each.given, *each.gaps, *each.derivation.indicators)
         }
+        used |= set(self.request.needs.variants.values())
+        for name, variant in self.request.needs.variants.items():
+            if any(stack.has(place, name) for place in self.places.values()):
+                log.warning("Your own %s wins over the built-in %s.", name, variant)
         for source, laid in zip(self._sources, stack.users, strict=False):
             if not any(name in used for _, name in laid):
                 raise InputError(self._nothing_from(source, laid))

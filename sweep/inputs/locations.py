@@ -37,6 +37,7 @@ class Country(NamedTuple):
         return key(title) or UNCLASSIFIED
 
 
+HIGH_INCOME = "high_income"
 GROUP_KINDS = (ALL, "region", "income")
 
 

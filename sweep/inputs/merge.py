@@ -121,7 +121,7 @@ class Stack:
             built_in = _stacked([self.built_in, self.un_defaults], GLOBAL, variant)
         else:
             built_in = _stacked([self.built_in], place.base, variant)
-        return built_in | _users(self.users, place, name)
+        return built_in | _users(self.users, place, variant) | _users(self.users, place, name)
 
     def _convertible(self, place: Place, name: str) -> bool:
         base = CONVERSIONS.get(name, ("",))[0]

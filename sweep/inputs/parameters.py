@@ -240,7 +240,11 @@ def _of_interventions() -> Iterator[tuple[str, Parameter]]:
 PARAMETERS.update(_of_interventions())
 
 # Built-in rows that a switch puts in place of a parameter's usual ones.
-VARIANTS = {"mms_stillbirth_rr_as_implemented": "mms_stillbirth_rr"}
+VARIANTS = {
+    "mms_stillbirth_rr_as_implemented": "mms_stillbirth_rr",
+    "mms_stillbirth_rr_who": "mms_stillbirth_rr",
+    "bep_stillbirth_rr_who": "bep_stillbirth_rr",
+}
 
 # Figures of IHME's models that ours fix, derive or do without. Their rows are not misspellings.
 UNUSED = frozenset(

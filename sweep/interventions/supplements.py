@@ -10,6 +10,7 @@ IFA = Intervention(
         Effect("hemoglobin", "ifa_hemoglobin_shift", "Hemoglobin gained with a supplement", "g/L"),
         Effect("birth_weight", "ifa_birth_weight_shift", "Birth weight gained with IFA", "g"),
         Effect("gestation", "ifa_gestational_age_shift", "Gestation gained with IFA", "weeks"),
+        Effect("newborn_death", "ifa_newborn_death_rr", "Risk of newborn death with IFA"),
     ),
     baseline="baseline_ifa_coverage",
 )
@@ -39,6 +40,12 @@ MMS = Intervention(
         Effect(
             "stillbirth", "mms_stillbirth_rr", "Risk of stillbirth with MMS", quantile=_STILLBIRTH
         ),
+        Effect(
+            "newborn_death",
+            "mms_newborn_death_rr",
+            "Risk of newborn death with MMS over IFA",
+            by=("sex",),
+        ),
     ),
 )
 BEP = Intervention(
@@ -51,6 +58,7 @@ BEP = Intervention(
         Effect(
             "stillbirth", "bep_stillbirth_rr", "Risk of stillbirth with BEP", quantile=_STILLBIRTH
         ),
+        Effect("newborn_death", "bep_newborn_death_rr", "Risk of newborn death with BEP over IFA"),
         Effect(
             "birth_weight",
             "bep_birth_weight_shift",

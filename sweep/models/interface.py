@@ -28,6 +28,9 @@ Tallies = dict[str, Array]
 # Gives a stored output by name.
 Tally = Callable[[str], xr.DataArray]
 Amount = xr.DataArray | float
+# Given a measure and strata, its national total by [draw, scenario, *strata], if it has those.
+Total = Callable[..., Array | None]
+CAUTIOUS, HOPEFUL = "cautious", "hopeful"
 
 
 def values_of(parameters: xr.Dataset) -> dict[str, Array]:
@@ -243,7 +246,14 @@ class Model(ABC, Generic[S]):
     comparables: ClassVar[Mapping[str, Measure]] = {}
     # The measure that `--per` divides by.
     per: ClassVar[str] = "pregnancies"
-    # Limits to state wherever results are shown.
+    # The run's counterpart of each outcome in `configs/inputs/trials.csv` that it has.
+    trial_outcomes: ClassVar[Mapping[str, Measure]] = {}
+    # Where the evidence can be read in more than one way: the switches of each, and what they mean.
+    readings: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
+    readings_note: ClassVar[str] = ""
+    # The switches without which there is no exact expectation.
+    exact_with: ClassVar[Mapping[str, Any]] = {}
+    # Those of `limits` that no switch changes.
     caveats: ClassVar[tuple[str, ...]] = ()
     # What a sentence calls `maternal_deaths`.
     deaths_in_words: ClassVar[str] = "maternal deaths"
@@ -271,6 +281,18 @@ class Model(ABC, Generic[S]):
         """None if the scenario is a user's own, whatever its name."""
         found = self.scenarios.get(name)
         return found if found and found.definition == definition else None
+
+    def limits(self) -> list[str]:
+        """What to state wherever results are shown."""
+        return list(self.caveats)
+
+    def for_everyone(self, intervention: str | None) -> Scenario:
+        """The scenario in which every woman gets this one alone, or nothing."""
+        raise NotImplementedError
+
+    def courses(self, total: Total) -> Array:
+        """[draw, scenario, `intervention_dim`]: how many times each price is paid."""
+        return np.asarray(total(self.recipients, self.intervention_dim))
 
     @abstractmethod
     def needs(self) -> Needs:
@@ -306,6 +328,10 @@ class Model(ABC, Generic[S]):
     def expect(self, batch: Batch) -> Tallies:
         """The exact expectation of `simulate`, for a batch of one seed."""
         raise NotImplementedError
+
+    def reread(self, batch: Batch) -> Tallies:
+        """At least those outputs of `expect` that the `readings` differ in."""
+        return self.expect(batch)
 
     def birth_records(self, batch: Batch) -> Iterator[tuple[int, str, int, pa.Table]]:
         """(draw, scenario, seed, records), in tables of bounded size, without the run keys."""

@@ -1,7 +1,7 @@
 """A run's results as analysis sees them."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -34,6 +34,8 @@ class Results:
     config: Config
     # None for results kept in memory.
     path: Path | None = None
+    # Where analysis keeps what it has worked out from the tallies' labels.
+    formulas: dict[Any, Any] = field(default_factory=dict, repr=False)
 
     @cached_property
     def model(self) -> Model[Any]:
@@ -66,11 +68,6 @@ class Results:
     def position(self, scenario: str) -> int:
         """Its place among the scenarios."""
         return list(self.config.scenarios).index(scenario)
-
-    @cached_property
-    def formulas(self) -> dict[Any, Any]:
-        """Where analysis keeps what it has worked out from the tallies' labels."""
-        return {}
 
     @cached_property
     def _draws_at_once(self) -> int:

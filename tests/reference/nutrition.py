@@ -173,9 +173,13 @@ class Nutrition:
         cell = GRID[
             np.clip(weeks, 20, 41).astype(int) - 20, np.clip(grams // 500, 0, 8).astype(int)
         ]
-        dies = live & dice.happens(
-            "newborn", self.newborn_k[baby.male] * p["lbwsg_neonatal_death_rr"][cell]
-        )
+        risk = self.newborn_k[baby.male] * p["lbwsg_neonatal_death_rr"][cell]
+        if options.newborn_effect == "trials":
+            r1, r2, r3 = (p[f"{each}_newborn_death_rr"] for each in ("ifa", "mms", "bep"))
+            rho = np.choose(supplement, [1, r1, r1 * r2[baby.male], r1 * r3])
+            (early, late), c = p["neonatal_death_risk"][baby.male].T, p["baseline_ifa_coverage"]
+            risk = (1 - (1 - early) * (1 - late)) * rho / (1 - c + c * r1)
+        dies = live & dice.happens("newborn", risk)
         out.add("births", ~baby.partial, counted, outcome, baby.male)
         out.add("low_birth_weight_births", live & (grams < 2500), counted)
         out.add("preterm_births", live & (weeks < 37), counted)

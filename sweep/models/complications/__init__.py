@@ -31,6 +31,7 @@ _MEASURES = {
     **measures.of_mothers("pregnancies"),
     "cases": Measure("Complications", "cases", lambda tally: tally("cases")),
 }
+_EARLY_LOSSES = measures.early_losses("pregnancies")
 _COMPARABLES = {
     "live_births": _MEASURES["live_births"],
     "stillbirth_rate": measures.stillbirth_rate("pregnancies"),
@@ -69,6 +70,11 @@ class Complications(SupplementModel[ComplicationsSwitches]):
     measures = _MEASURES
     headlines = ("maternal_deaths", "dalys", "cases", "stillbirths")
     comparables = _COMPARABLES
+    early_losses = _EARLY_LOSSES
+    trial_outcomes: ClassVar[Mapping[str, Measure]] = {
+        "stillbirth": _COMPARABLES["stillbirth_rate"],
+        "maternal_death": _MEASURES["maternal_deaths"],
+    }
     caveats = (
         "These causes are only a part of maternal deaths: early losses, hypertension and indirect "
         "causes are left out. Never add this burden to the nutrition model's.",

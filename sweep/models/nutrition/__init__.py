@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from sweep.inputs.dimensions import AGE_GROUPS
 from sweep.inputs.request import Needs
 from sweep.models.interface import (
+    CAUTIOUS,
+    HOPEFUL,
     Array,
     Batch,
     Burden,
@@ -19,7 +21,15 @@ from sweep.models.interface import (
     VivariumTable,
 )
 from sweep.models.nutrition import ages, babies, disability, newborn
-from sweep.models.nutrition.outputs import COMPARABLES, HEADLINES, LABELS, MEASURES, OUTPUTS
+from sweep.models.nutrition.outputs import (
+    COMPARABLES,
+    EARLY_LOSSES,
+    HEADLINES,
+    LABELS,
+    MEASURES,
+    OUTPUTS,
+    TRIAL_OUTCOMES,
+)
 from sweep.models.nutrition.switches import IHME, NutritionSwitches
 from sweep.models.shared import cohort, disorders, supplements
 from sweep.models.shared.supplement_model import SupplementModel
@@ -49,7 +59,16 @@ class Nutrition(SupplementModel[NutritionSwitches]):
         **SupplementModel.burdens,
         "newborns": Burden("newborn_deaths", "newborn_ylls"),
     }
-    caveats = (newborn.CAVEAT,)
+    early_losses = EARLY_LOSSES
+    readings: ClassVar[Mapping[str, Mapping[str, Any]]] = {
+        CAUTIOUS: {"newborn_effect": "trials", **SupplementModel.readings[CAUTIOUS]},
+        HOPEFUL: {"newborn_effect": "birth_size", **SupplementModel.readings[HOPEFUL]},
+    }
+    exact_with: ClassVar[Mapping[str, Any]] = {"ageing": False}
+    trial_outcomes = TRIAL_OUTCOMES
+
+    def limits(self) -> list[str]:
+        return [newborn.CAVEATS[self.options.newborn_effect], *super().limits()]
 
     def needs(self) -> Needs:
         options = self.options
@@ -58,7 +77,7 @@ class Nutrition(SupplementModel[NutritionSwitches]):
             required=(
                 *cohort.PARAMETERS,
                 *disorders.PARAMETERS,
-                *supplements.parameters(self.interventions, *babies.TARGETS),
+                *supplements.parameters(self.interventions, *babies.TARGETS, newborn.TARGET),
                 "birth_weight_shift_by_bmi_anemia",
                 *newborn.PARAMETERS,
                 "anemia_disability_weight",
@@ -114,6 +133,11 @@ class Nutrition(SupplementModel[NutritionSwitches]):
         from sweep.models.nutrition.expected import expect
 
         return expect(self.followed(batch), self.options)
+
+    def reread(self, batch: Batch) -> Tallies:
+        from sweep.models.nutrition.expected import expect_births
+
+        return expect_births(self.followed(batch), self.options)
 
     def birth_records(self, batch: Batch) -> Iterator[tuple[int, str, int, pa.Table]]:
         from sweep.models.nutrition.records import birth_records

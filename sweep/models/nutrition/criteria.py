@@ -32,6 +32,8 @@ def criteria(run: Run, options: NutritionSwitches) -> Iterator[Criterion | Skipp
     yield from _gestation(run, options)
     yield from identities(run, options)
     yield from _supplements(run, options)
+    if options.newborn_effect == "trials":
+        yield _newborn_deaths_in_trials(run)
     yield from birth_criteria(run, ds["births"].drop_sel(outcome="partial_term").sum("age_group"))
     yield from _hemorrhage_by_anemia(run, options)
     yield Skipped(
@@ -121,6 +123,24 @@ def _supplements(run: Run, options: NutritionSwitches) -> Iterator[Criterion]:
         births.sum("outcome"),
         run.array(risk, "supplement"),
     )
+
+
+def _newborn_deaths_in_trials(run: Run) -> Criterion:
+    """From the inputs, and not from the functions that feed the kernel."""
+    p, ds = run.p, run.tallies
+    today, usual = p["baseline_ifa_coverage"][:, None], newborn.neonatal_mortality(p)
+    effects = [(), *(each.effects for each in run.model.interventions)]
+    relative = [
+        prod(p[e.parameter].reshape(len(today), -1) for e in each if e.target == newborn.TARGET)
+        for each in effects
+    ]
+    mean = 1 - today + today * relative[supplements.TODAYS]
+    risks = np.stack([np.minimum(1.0, usual * each / mean) for each in relative], axis=1)
+    live = ds["outcomes"].sel(outcome="live_birth", drop=True).sum("age_group")
+    risk = run.array(risks * cohort.sex_shares(p)[:, None], "supplement", "sex")
+    deaths, babies = ds["newborn_deaths"].sum("age_group"), live.sum("supplement")
+    target = (live * risk).sum("supplement")
+    return Criterion("B3", "Newborn deaths as in trials", deaths, target, 1.0, per=babies)
 
 
 def _hemorrhage_by_anemia(run: Run, options: NutritionSwitches) -> Iterator[Criterion]:

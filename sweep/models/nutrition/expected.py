@@ -4,11 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from sweep.models.interface import Array, Batch, Tallies
+from kernels.constants import BMI_ANEMIA_THRESHOLD
+from sweep.models.interface import Array, Batch, Tallies, Values
 from sweep.models.nutrition import ages, expected_babies, expected_mothers
 from sweep.models.nutrition.disability import disability_weights
 from sweep.models.nutrition.switches import NutritionSwitches
-from sweep.models.shared import bmi, cohort, supplements
+from sweep.models.shared import bmi, cohort, hemoglobin, supplements
 from sweep.models.shared.durations import TERM, durations, outcome_shares
 from sweep.models.shared.quadrature import expect_in_parts, reach
 
@@ -18,16 +19,44 @@ def expect(batch: Batch, options: NutritionSwitches) -> Tallies:
     return expect_in_parts(batch, partial(_per_woman, options=options))
 
 
+def expect_births(batch: Batch, options: NutritionSwitches) -> Tallies:
+    """Only the outputs about births, which take a fraction of the time."""
+    return expect_in_parts(batch, lambda part: _births(part.parameters, options, _reached(part)))
+
+
+def _reached(batch: Batch) -> Array:
+    """[draw, scenario, age_group, anemic, bmi, supplement], within each `anemic` class."""
+    bands = cohort.band_shares(batch.parameters)[:, None, :, None, None, None]
+    return reach(batch.parameters, batch.scenarios.values()) * bands
+
+
+def _births(p: Values, options: NutritionSwitches, by_bmi: Array) -> Tallies:
+    anemic = hemoglobin.ensemble(p).share_below(BMI_ANEMIA_THRESHOLD)
+    women = by_bmi * np.stack([1 - anemic, anemic], axis=-1)[:, None, ..., None, None]
+    outcome, baby = outcome_shares(p), expected_babies.live_births(p, options)
+    recipients = women.sum(axis=(3, 4))
+    outcomes = recipients[:, :, :, None] * outcome[:, None]
+    live = women * outcome[:, None, :, None, None, 0]
+    newborn_deaths = np.einsum("dcakbs,dkbsx->dcax", live, baby.deaths)
+    births = outcomes.sum(axis=-1) * [1, 1, 0]
+    return {
+        "births": births[..., None] * cohort.sex_shares(p)[:, None, None, None],
+        "outcomes": outcomes,
+        "supplement_counts": recipients,
+        "low_birth_weight_births": (live * baby.low_weight[:, None, None]).sum(axis=(3, 4, 5)),
+        "preterm_births": (live * baby.preterm[:, None, None]).sum(axis=(3, 4, 5)),
+        "newborn_deaths": newborn_deaths,
+        "newborn_ylls": newborn_deaths * p["reference_life_expectancy"][:, :1, None, None],
+    }
+
+
 def _per_woman(batch: Batch, options: NutritionSwitches) -> Tallies:
     """In einsum: draw, sCenario, age, anemic (k), bmi, supplement, outcome, level, sTate."""
     p = batch.parameters
     timing = durations(p, options, options.step_days, options.postpartum_days)
     mother = expected_mothers.mothers(p, options, timing)
-    baby = expected_babies.live_births(p, options)
-    by_bmi = (
-        reach(p, batch.scenarios.values()) * cohort.band_shares(p)[:, None, :, None, None, None]
-    )
-    covered = by_bmi.sum(axis=4)
+    by_bmi = _reached(batch)
+    covered, births = by_bmi.sum(axis=4), _births(p, options, by_bmi)
 
     def by_arm(shares: Array) -> Array:
         return np.stack([shares[..., 0], shares[..., 1:].sum(axis=-1)], axis=-1)
@@ -35,22 +64,14 @@ def _per_woman(batch: Batch, options: NutritionSwitches) -> Tallies:
     def of_mothers(values: Array) -> Array:
         return np.asarray(np.einsum("dcakr,dakr...->dca...", by_arm(covered), values))
 
-    outcome = outcome_shares(p)
-    women = by_bmi * mother.ends[:, None, :, :, 0].sum(axis=-1)[..., None, None]
-    recipients = women.sum(axis=(3, 4))
-    outcomes = recipients[:, :, :, None] * outcome[:, None]
-    live = women * outcome[:, None, :, None, None, 0]
-
     alive = mother.survivors[:, :, :, supplements.arms(p)][..., TERM]
-    survivors = np.einsum("dcaks,dakso,daos->dcao", covered, alive, outcome)
-    transitions = np.stack([outcomes.sum(axis=-1), survivors, survivors], axis=3)
+    survivors = np.einsum("dcaks,dakso,daos->dcao", covered, alive, outcome_shares(p))
+    transitions = np.stack([births["outcomes"].sum(axis=-1), survivors, survivors], axis=3)
     years_each = timing.years.sum(axis=(2, 4))[:, TERM].swapaxes(1, 2)
 
     time = np.einsum("dcaks,dakslt->dcalts", covered, mother.years[:, :, :, supplements.arms(p)])
     by_mother = np.einsum("dcakbr,dakrlt->dcabktl", by_arm(by_bmi), mother.years)
     deaths = of_mothers(mother.deaths)
-    newborn_deaths = np.einsum("dcakbs,dkbsx->dcax", live, baby.deaths)
-    births = outcomes.sum(axis=-1) * [1, 1, 0]
     return {
         "deaths": deaths,
         "ylls": deaths * ages.mean_life_expectancy(p, options)[:, None],
@@ -62,13 +83,7 @@ def _per_woman(batch: Batch, options: NutritionSwitches) -> Tallies:
         "pregnancy_ends": of_mothers(mother.ends),
         "maternal_disorder_cases": of_mothers(mother.cases),
         "hemorrhage_cases": of_mothers(mother.hemorrhages),
-        "births": births[..., None] * cohort.sex_shares(p)[:, None, None, None],
-        "outcomes": outcomes,
-        "supplement_counts": recipients,
-        "low_birth_weight_births": (live * baby.low_weight[:, None, None]).sum(axis=(3, 4, 5)),
-        "preterm_births": (live * baby.preterm[:, None, None]).sum(axis=(3, 4, 5)),
-        "newborn_deaths": newborn_deaths,
-        "newborn_ylls": newborn_deaths * p["reference_life_expectancy"][:, :1, None, None],
+        **births,
     }
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from kernels.constants import LOW_BIRTH_WEIGHT_G, PRETERM_WEEKS
 from sweep.models.interface import Array, Values
 from sweep.models.nutrition import babies, newborn
+from sweep.models.nutrition.switches import NutritionSwitches
 from sweep.models.shared import bmi, cohort
 
 
@@ -19,7 +20,7 @@ class Babies(NamedTuple):
     deaths: Array
 
 
-def live_births(p: Values, options: cohort.CohortSwitches) -> Babies:
+def live_births(p: Values, options: NutritionSwitches) -> Babies:
     """Weeks and grams are independent within a category, so each is shifted on its own."""
     (weeks, row), (grams, column) = (
         np.unique(bounds, axis=0, return_inverse=True) for bounds in cohort.lbwsg_bounds(options)
@@ -34,9 +35,13 @@ def live_births(p: Values, options: cohort.CohortSwitches) -> Babies:
     shorter = np.minimum(early, switch) + np.maximum(late - switch, 0)
     lighter = _below(grams, newborn.GRAM_EDGES - babies.weight_shifts_g(p)[..., None])
 
-    by_week = np.einsum("dxwg,dswi->dxsgi", shares, np.diff(shorter))
-    by_gram = np.einsum("dxsgi,dxij->dxsgj", by_week, newborn.death_risks(p, options))
-    deaths = np.einsum("dxsgj,dsmgj->dmsx", by_gram, np.diff(lighter))
+    if options.newborn_effect == "trials":
+        deaths = newborn.risks_in_trials(p) * cohort.sex_shares(p)[:, None]
+        deaths = deaths[:, None].repeat(bmi.BMI_ANEMIA.size, axis=1)
+    else:
+        by_week = np.einsum("dxwg,dswi->dxsgi", shares, np.diff(shorter))
+        by_gram = np.einsum("dxsgi,dxij->dxsgj", by_week, newborn.risks_by_size(p, options))
+        deaths = np.einsum("dxsgj,dsmgj->dmsx", by_gram, np.diff(lighter))
     low = lighter[..., newborn.GRAM_EDGES.tolist().index(LOW_BIRTH_WEIGHT_G)]
     short = shorter[..., newborn.WEEK_EDGES.tolist().index(PRETERM_WEEKS)]
     preterm = np.einsum("dw,dsw->ds", shares.sum(axis=(1, 3)), short)

@@ -1,4 +1,4 @@
-"""The risk of death in the first 28 days, by sex and by cell of gestation and birth weight."""
+"""The risk of death in the first 28 days, by supplement or by gestation and birth weight."""
 
 import numpy as np
 
@@ -10,10 +10,14 @@ from sweep.models.shared import bmi, supplements
 from sweep.models.shared.cohort import CohortSwitches, lbwsg_bounds, lbwsg_shares, ratio
 
 PARAMETERS = ("neonatal_death_risk", "lbwsg_neonatal_death_rr")
-CAVEAT = (
-    "Newborn deaths averted are an optimistic bound: they treat the link between size at birth "
-    "and survival as causal, and trials found no such benefit of MMS over IFA."
-)
+TARGET = "newborn_death"
+CAVEATS = {
+    "trials": "Newborn deaths follow the trials, which found no clear benefit of MMS over IFA "
+    "(risk ratio 0.99, 0.89 to 1.09; Smith 2017).",
+    "birth_size": "Newborn deaths here follow size at birth, as if the link were causal. That "
+    "overstates MMS, for which trials found no clear benefit over IFA (risk ratio 0.99, 0.89 to "
+    "1.09; Smith 2017).",
+}
 
 _WEEKS = layout.NEWBORN_FIRST_WEEK + np.arange(layout.NEWBORN_WEEKS)
 _GRAMS = layout.NEWBORN_WEIGHT_G * np.arange(layout.NEWBORN_WEIGHTS)
@@ -46,7 +50,13 @@ def neonatal_mortality(p: Values) -> Array:
     return result
 
 
-def death_risks(p: Values, options: CohortSwitches) -> Array:
+def risks_in_trials(p: Values) -> Array:
+    """[supplement, sex]: deaths per live birth, where birth size plays no part."""
+    relative = supplements.relative_risks(p, TARGET)
+    return np.minimum(1.0, relative * neonatal_mortality(p)[..., None, :])
+
+
+def risks_by_size(p: Values, options: CohortSwitches) -> Array:
     """[sex, week, weight]: min(1, k · RR), with k such that the baseline meets its mortality."""
     shares = _baseline_cell_shares(p, options)
     rr = p["lbwsg_neonatal_death_rr"][..., None, _CATEGORY_OF_CELL]

@@ -78,6 +78,33 @@ COMPARABLES = {
         for size in ("preterm", "low_birth_weight")
     },
 }
+
+
+def _newborn_death_risk(title: str, *sexes: str) -> Measure:
+    return Measure(
+        title,
+        "per live birth",
+        lambda tally: tally("newborn_deaths").sel(sex=list(sexes)),
+        lambda tally: _live_births(tally).sel(sex=list(sexes)),
+    )
+
+
+EARLY_LOSSES = measures.early_losses("outcomes")
+TRIAL_OUTCOMES = {
+    "anemia": Measure(
+        "Anemia at delivery",
+        "share of women",
+        lambda tally: tally("pregnancy_ends").sel(anemia=list(ANEMIA_LEVELS[1:])),
+        lambda tally: tally("pregnancy_ends"),
+    ),
+    "low_birth_weight": COMPARABLES["low_birth_weight_share"],
+    "preterm": COMPARABLES["preterm_share"],
+    "stillbirth": COMPARABLES["stillbirth_rate"],
+    "newborn_death": _newborn_death_risk("Newborn deaths", "female", "male"),
+    "newborn_death_girls": _newborn_death_risk("Newborn deaths, girls", "female"),
+    "newborn_death_boys": _newborn_death_risk("Newborn deaths, boys", "male"),
+    "maternal_death": MEASURES["maternal_deaths"],
+}
 HEADLINES = (
     "maternal_deaths",
     "dalys",

@@ -1,6 +1,7 @@
 """The nutrition model's `options`."""
 
-from typing import Literal, Self
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -26,6 +27,11 @@ class NutritionSwitches(SupplementSwitches, DisorderSwitches, CohortSwitches):
     background_morbidity: bool = Field(
         False, description="Count YLDs from other causes, and adjust anemia's for comorbidity"
     )
+    newborn_effect: Literal["trials", "birth_size"] = Field(
+        "trials",
+        description="Supplements change newborn deaths as in trials, or through size at birth",
+    )
+    before: ClassVar[Mapping[str, Any]] = {"newborn_effect": "birth_size"}
 
     @model_validator(mode="after")
     def _whole_steps(self) -> Self:
@@ -37,6 +43,7 @@ class NutritionSwitches(SupplementSwitches, DisorderSwitches, CohortSwitches):
 IHME = {
     "step_days": 7,
     "ageing": True,
+    "newborn_effect": "birth_size",
     "age_distribution": "tilted",
     "gestational_age_floor_weeks": 0.0,
     "birth_weight_max_g": 9999.0,

@@ -58,6 +58,13 @@ def stillbirth_rate(outcomes: str) -> Measure:
     )
 
 
+def early_losses(outcomes: str) -> Measure:
+    """From the output of this name, which counts pregnancies."""
+    return Measure(
+        "Early losses", "pregnancies", lambda tally: tally(outcomes).sel(outcome=["partial_term"])
+    )
+
+
 def _anemia_share(*levels: str) -> Measure:
     return Measure(
         "Anemia in pregnancy",

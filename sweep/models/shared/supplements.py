@@ -26,6 +26,11 @@ UNCOVERED, TODAYS = 0, 1
 _SHORTEST, _LONGEST = PARTIAL_TERM_WEEKS
 _LOSSES_BEFORE_SUPPLEMENTS_ACT = (SUPPLEMENT_START_DAY / 7 - _SHORTEST) / (_LONGEST - _SHORTEST)
 
+# The share of a 180-day course that a woman takes before an early loss, on average.
+COURSE_BEFORE_A_LOSS = (
+    (1 - _LOSSES_BEFORE_SUPPLEMENTS_ACT) * (7 * _LONGEST - SUPPLEMENT_START_DAY) / 2 / 180
+)
+
 
 class SupplementSwitches(Switches):
     """Which built-in figures describe the supplements."""
@@ -35,8 +40,15 @@ class SupplementSwitches(Switches):
         description="The built-in interval of `mms_stillbirth_rr`: 0.86–0.98, or 0.71–0.93",
     )
 
+    stillbirth_evidence: Literal["ihme", "who"] = Field(
+        "ihme",
+        description="The effects of MMS and BEP on stillbirth: IHME's choice, or WHO's guidelines'",
+    )
+
     def variants(self) -> dict[str, str]:
         """For `Needs.variants`."""
+        if self.stillbirth_evidence == "who":
+            return {name: f"{name}_who" for name in ("mms_stillbirth_rr", "bep_stillbirth_rr")}
         as_coded = self.mms_stillbirth_interval == "as_coded"
         return {"mms_stillbirth_rr": "mms_stillbirth_rr_as_implemented"} if as_coded else {}
 

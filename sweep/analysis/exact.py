@@ -1,0 +1,100 @@
+"""A finished run worked out again by the expected method, from its stored inputs."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from sweep.inputs.load import Inputs
+from sweep.inputs.places import IHME_COUNTRIES
+from sweep.inputs.request import Needs, Request
+from sweep.models.interface import Array, Batch, Tallies, Values, values_of
+from sweep.store.results import Results
+
+_DRAWS_AT_ONCE = 200
+
+
+@dataclass(frozen=True)
+class Exact(Results):
+    """Some draws of one location. It reads as results do, and has no noise."""
+
+    draws: slice = field(default_factory=lambda: slice(0))
+    values: Values = field(default_factory=dict)
+    # What is not here is read from the store.
+    computed: Tallies = field(default_factory=dict)
+
+    def runs_of_draws(self) -> list[slice]:
+        return [self.draws]
+
+    def parameters_at(self, location: str, names: Any = None) -> dict[str, Array]:
+        return {k: v for k, v in self.values.items() if names is None or k in names}
+
+    def read(self, location: str, draws: slice, name: str) -> Array:
+        if name not in self.computed:
+            return super().read(location, draws, name)
+        # A run with ageing has one more age group, which stays empty here.
+        values = self.computed[name]
+        padding = [(0, 0)] * values.ndim
+        padding[3] = (0, self.tallies.sizes["age_group"] - values.shape[3])
+        return np.pad(values, padding) if padding[3][1] else values
+
+    def batch(self, location: str) -> Batch:
+        """What the model needs to compute these draws."""
+        config = self.config
+        labels = config.draws[self.draws]
+        return Batch(location, labels, config.scenarios, (0,), config.cohort_size, self.values)
+
+    def under(self, location: str, switches: Mapping[str, Any]) -> "Exact":
+        """With another reading of the evidence. The user's own figures stand under every one."""
+        if switches.items() <= self.config.options.items():
+            return self
+        other = _with_switches(self, switches)
+        ours, theirs = self.model.needs(), other.model.needs()
+        varied = {*ours.variants, *theirs.variants}
+        lacking = set(theirs.required) - set(self.values)
+        was, now = _built_in(self, varied, ours), _built_in(self, varied | lacking, theirs)
+        own = {k for k in varied if not np.allclose(self.values[k], was[k], rtol=1e-9, atol=0)}
+        other = replace(other, values={**self.values, **{k: now[k] for k in now.keys() - own}})
+        return replace(other, computed=self.computed | other.model.reread(other.batch(location)))
+
+
+def _with_switches(part: Exact, switches: Mapping[str, Any]) -> Exact:
+    options = {**part.config.options, **switches}
+    return replace(part, config=part.config.model_copy(update={"options": options}))
+
+
+def _built_in(part: Exact, names: set[str], needs: Needs) -> Values:
+    config, variants = part.config, tuple(needs.variants.items())
+    return _sampled(tuple(sorted(names)), variants, config.draws[part.draws], config.uncertainty)
+
+
+@lru_cache(maxsize=32)
+def _sampled(
+    names: tuple[str, ...],
+    variants: tuple[tuple[str, str], ...],
+    draws: Sequence[int],
+    uncertainty: bool,
+) -> Values:
+    """Trials' effects are drawn alike everywhere, so any country gives them."""
+    anywhere, needs = IHME_COUNTRIES[0], Needs(names, variants=dict(variants))
+    inputs = Inputs(Request((anywhere,), needs, uncertainty=uncertainty))
+    return {k: v for k, v in values_of(inputs.sample(anywhere, draws)).items() if k in names}
+
+
+def exact_parts(
+    results: Results, location: str, scenarios: Mapping[str, Any] | None = None
+) -> Iterator[Exact]:
+    """A few draws at a time, of the run's scenarios unless others are given."""
+    config, p = results.config, results.parameters_at(location)
+    is_stored = config.method == "expected" and scenarios is None
+    config = config.model_copy(update={"scenarios": scenarios or config.scenarios})
+    for first in range(0, len(config.draws), _DRAWS_AT_ONCE):
+        draws = slice(first, first + _DRAWS_AT_ONCE)
+        values = {name: each[draws] for name, each in p.items()}
+        part = Exact(
+            results.tallies, results.parameters, config, None, results.formulas, draws, values
+        )
+        part = _with_switches(part, results.model.exact_with)
+        yield part if is_stored else replace(part, computed=part.model.expect(part.batch(location)))

@@ -1,0 +1,106 @@
+"""What the scenarios avert and cost under each reading of the evidence, and what that advises."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from sweep.analysis import decisions, measures
+from sweep.analysis.burden import ledger
+from sweep.analysis.economics import DISCOUNT_RATES, Settings
+from sweep.analysis.exact import exact_parts
+from sweep.analysis.threshold import threshold
+from sweep.models.interface import Array
+from sweep.models.scenarios import BASELINE
+from sweep.store.results import Results
+
+# The first axis of a reading's amounts, which are then by [draw, scenario].
+_COST, _DEATHS, _DALYS = 0, 1, slice(2, None)
+
+
+class Step(NamedTuple):
+    """From one scenario to another, under one reading."""
+
+    # The mean and interval.
+    deaths_averted: Array
+    # At each of `DISCOUNT_RATES`; NaN if it averts nothing.
+    usd_per_daly: Array
+    # The share of draws in which it averts DALYs.
+    chance_of_good: float
+
+
+class Advice(NamedTuple):
+    """Scenarios, from today's coverage on. None where there is no such one."""
+
+    next_step: str | None
+    # The last step that is within the threshold.
+    as_far_as: str | None
+
+
+@dataclass
+class Readings:
+    """Of some locations together."""
+
+    scenarios: list[str]
+    people: list[str] = field(default_factory=list)
+    amounts: dict[str, Array] = field(default_factory=dict)
+    # By location, then by reading.
+    advice: dict[str, dict[str, Advice]] = field(default_factory=dict)
+
+    def step(self, reading: str, start: str, end: str) -> Step:
+        """Ratios are of means over the draws."""
+        before, after = (self.amounts[reading][..., self.scenarios.index(k)] for k in (start, end))
+        averted = measures.difference(before, after)
+        dalys = averted[_DALYS].mean(axis=-1)
+        ratios = -averted[_COST].mean() / np.where(dalys > 0, dalys, np.nan)
+        chance = float((averted[_DALYS][0] > 0).mean())
+        return Step(measures.statistics(averted[_DEATHS]), ratios, chance)
+
+
+def has_readings(results: Results) -> bool:
+    """Whether there is a comparison, and more than one way to read it."""
+    return bool(results.model.readings) and len(results.config.scenarios) > 1
+
+
+def readings(
+    results: Results, locations: Sequence[str], settings: Settings | None = None
+) -> Readings:
+    """Counting everybody, unless `settings` say not."""
+    settings, found = settings or Settings(), Readings(list(results.config.scenarios))
+    for location in locations:
+        parts = defaultdict(list)
+        for part in exact_parts(results, location):
+            for name, switches in results.model.readings.items():
+                book = ledger(part.under(location, switches), location)
+                *_, found.people = settings.perspectives(book).values()
+                dalys = (book.burden(found.people, "dalys", rate) for rate in DISCOUNT_RATES)
+                deaths = book.burden(found.people, "deaths", 0.0)
+                parts[name].append(np.stack([book.cost(settings.unit_costs), deaths, *dalys]))
+        most, found.advice[location] = threshold(results, location).usd, {}
+        for name, each in parts.items():
+            amounts = np.concatenate(each, axis=1)
+            found.amounts[name] = found.amounts.get(name, 0.0) + amounts
+            means = amounts.mean(axis=1)
+            path = from_today(found.scenarios, means[_COST], -means[_DALYS][0])
+            found.advice[location][name] = advice(path, most)
+    return found
+
+
+def start_of(scenarios: Sequence[str], costs: Array) -> int:
+    """Today's coverage; or the cheapest scenario, in a run that lacks it."""
+    return scenarios.index(BASELINE) if BASELINE in scenarios else int(costs.argmin())
+
+
+def from_today(scenarios: Sequence[str], costs: Array, effects: Array) -> dict[str, float]:
+    """The scenarios worth moving to, in order, each with its cost per extra effect."""
+    steps = decisions.steps_from(start_of(scenarios, costs), costs, effects)
+    return {scenarios[at]: ratio for at, ratio in steps}
+
+
+def advice(path: dict[str, float], threshold_usd: float = math.nan) -> Advice:
+    """Along the steps of `from_today`."""
+    within = [name for name, ratio in path.items() if ratio <= threshold_usd]
+    return Advice(next(iter(path), None), within[-1] if within else None)
