@@ -46,6 +46,7 @@ bench: $(VENV)/installed-dev
 
 docs: $(VENV)/installed-dev
 	$(BIN)/python -m tests.reference_page
+	$(BIN)/python -m tests.trust_page
 
 # Rewrites the lock file, keeping each version that is still allowed. ARGS=--upgrade takes the newest.
 lock: | $(BIN)/uv

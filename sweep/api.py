@@ -142,7 +142,8 @@ def economics(
         objective: What to avert: `"dalys"` (disability-adjusted life years) or `"deaths"`.
         count: Whose burden counts: some of `"mothers"`, `"stillbirths"` and `"newborns"`. By
             default there is a `perspective` for the first, the first two, and all three.
-        unit_costs: Prices in USD by product, in place of those stored with the run.
+        unit_costs: Prices in USD by product, and that of `"delivery"`, in place of those stored
+            with the run.
         discount_rate: For years of life, as 0.03 for 3% a year.
         willingness_to_pay: USD per DALY or death averted, at which to find the chance that each
             scenario is best.

@@ -11,7 +11,7 @@ import pytest
 
 import sweep
 from sweep.models import MODELS
-from tests import reference_page
+from tests import reference_page, trust_page
 from tests.conftest import ROOT, cli, write_table
 from tests.test_readers import STARTS, saved
 
@@ -114,8 +114,9 @@ def test_the_citation_and_the_changelog_are_of_this_version():
     assert f"\n## {sweep.__version__}\n" in PAGES["CHANGELOG.md"].read_text("utf-8")
 
 
-def test_the_reference_is_up_to_date():
-    assert reference_page.PAGE.read_text("utf-8") == reference_page.page(), "run `make docs`"
+@pytest.mark.parametrize("made", [reference_page, trust_page], ids=["reference", "trust"])
+def test_a_page_that_is_made_is_up_to_date(made):
+    assert made.PAGE.read_text("utf-8") == made.page(), "run `make docs`"
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -148,3 +149,10 @@ def test_a_docstring_has_every_argument_and_an_example_that_runs(function, resul
     example = doctest.DocTestParser().get_doctest(text, names, function.__name__, None, 0)
     failed, attempted = doctest.DocTestRunner().run(example)
     assert failed == 0 < attempted
+
+
+def test_the_readme_repeats_the_trust_pages_figures():
+    rows = PAGES["trust.md"].read_text("utf-8").partition("“MMS for everyone”, from")[2]
+    headline = re.search(r"MMS over IFA in Ethiopia.*", PAGES["README.md"].read_text("utf-8"))[0]
+    for deaths, usd in re.findall(r"(?:cautious|hopeful) \| ([\d,]+) .*?\| (\S+)", rows)[:2]:
+        assert re.search(rf"{deaths} [a-z ]*at USD {usd} ", headline)

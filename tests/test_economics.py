@@ -96,8 +96,10 @@ def test_costs_burdens_and_ratios_from_the_store_by_hand(store):
         return scaled.sum([dim for dim in scaled.dims if dim != "scenario"]).to_series()
 
     prices = xr.DataArray([0, 0.91, 2, 2 + 32.24], {"supplement": ds.supplement})
+    # An early loss, at 42 to 168 days, takes the days after the 56th of a 180-day course.
+    courses = xr.DataArray([1, 1, 112**2 / 2 / 126 / 180], {"outcome": ds.outcome})
     cost, stillbirths = (
-        mean(ds.supplement_counts * prices),
+        mean(ds.outcomes * courses * prices),
         mean(ds.outcomes.sel(outcome="stillbirth")),
     )
     at_birth = float(sweep.load_inputs("ethiopia", 1).reference_life_expectancy[0, 0, 0])
@@ -157,7 +159,7 @@ def test_the_table_says_how_weak_the_costs_and_the_newborn_effect_are(store):
         for phrase in (
             "mothers + stillbirths + newborns",
             "unit costs are weak",
-            "optimistic bound",
+            "no clear benefit of MMS over IFA",
         )
     )
 

@@ -11,6 +11,7 @@ from sweep.analysis.decisions import steps_from
 from sweep.analysis.reach import within_reach
 from sweep.analysis.readings import readings
 from sweep.analysis.trials import trial_ratios
+from sweep.models.nutrition import Nutrition
 from sweep.models.shared import supplements
 from sweep.store.read import open_results
 from tests.conftest import TINY, cli, national
@@ -94,17 +95,20 @@ WORKED = {
 def test_an_independent_implementation(country, monkeypatch):
     """It had 300 draws. Our mean must lie within 3 of its standard errors, and its rounding."""
     monkeypatch.setattr(supplements, "COURSE_BEFORE_A_LOSS", 1.0)
+    switches = {
+        "hopeful": HOPEFUL,
+        "trials": HOPEFUL | {"newborn_effect": "trials"},
+        "cautious": CAUTIOUS,
+    }
+    monkeypatch.setattr(Nutrition, "readings", switches)
     results = open_results(expected(locations=country, draws=300))
     found = readings(results, [country]).amounts
     order = [results.position(k) for k in ("ifa", "mms", "targeted_bep_mms")]
-    (hopeful, cautious), (*_, bep) = (theirs := WORKED[country])
-    for name, deaths, usd in (
-        ("hopeful", hopeful, theirs[1][0]),
-        ("cautious", cautious, theirs[1][2]),
-    ):
+    (hopeful, cautious), (*prices, bep) = WORKED[country]
+    for name, deaths, usd in zip(found, (hopeful, None, cautious), prices, strict=True):
         cost, averted, dalys = -np.diff(found[name][:3, :, order])[..., 0]
         error = 3 * np.sqrt(2 / 300) * averted.std()
-        assert averted.mean() == pytest.approx(deaths, abs=error)
+        assert deaths is None or averted.mean() == pytest.approx(deaths, abs=error)
         assert dalys.mean() == pytest.approx(
             -cost.mean() / usd, abs=3 * np.sqrt(2 / 300) * dalys.std() + 0.05 * dalys.mean()
         )
@@ -159,8 +163,8 @@ def test_every_output_tells_both_sides(store):
     summary, check, economics = (words(cli(k, store)) for k in ("summary", "check", "economics"))
     for text in (summary, economics):
         assert all(k in text for k in ("cautious", "hopeful", "any good", "The advice"))
-    assert "If only the 78% of women" in summary
-    assert "too weak" in check
+    assert "If only the 78% of women" in words(cli("summary", store, "--versus", "baseline"))
+    assert all(k in check for k in ("too weak", "more hopeful"))
     assert all(k in economics for k in ("From today, counting", "discounted at 0%", "at 3%"))
 
 
@@ -186,7 +190,7 @@ def test_a_ratio_in_an_empty_group_is_blank_and_its_draws_stay_out():
     means = rows.query("measure == 'anemia_prevalence' and scenario == 'baseline'")
     means = means.set_index("age_group")["mean"]
     time = xr.open_zarr("few.zarr", chunks=None)["anemia_person_time"].sel(scenario="baseline")
-    time = time.sum(["location", "seed"]).transpose("draw", "age_group", ...).values
+    time = time.sel(state="pregnant").sum(["location", "seed", "supplement"]).values
     anemic, whole = time[..., 1:].sum(-1), time.sum(-1)
     assert (whole == 0).all(axis=0).any()
     assert ((whole == 0).any(axis=0) & (anemic > 0).any(axis=0)).any()

@@ -304,7 +304,12 @@ def test_newborn_risks_against_baseline():
         ({}, [1, 1.03, 0.96, 0.88], 0.005),
         (dict.fromkeys(shifts, 0), [1] * 4, 1e-9),
     ):
-        out, p = simulate(scenarios=scenarios, method="expect", **parameters)
+        out, p = simulate(
+            scenarios=scenarios,
+            method="expect",
+            options={"newborn_effect": "birth_size"},
+            **parameters,
+        )
         risk = out["newborn_deaths"].sum(axis=1) / out["births"][:, :, 0].sum(axis=1)
         np.testing.assert_allclose(risk[:, 1] / risk[0, 1], expected, atol=within)
         np.testing.assert_allclose(

@@ -18,8 +18,9 @@ from sweep.store.results import Results
 _MOST_OWN_STEPS = 4
 TRIALS_KEY = (
     "Risk ratios, with 95% intervals, by the expected method. They fail nothing. Ours is too "
-    "strong or too weak if it lies outside the trials' interval, and too sure if its own is under "
-    "half as wide. The trials measured anemia at term; ours is over all pregnancies."
+    "strong or too weak if it lies outside the trials' interval, more hopeful if it is inside but "
+    "over 5% lower, and too sure if its own interval is under half as wide. The trials measured "
+    "anemia at term; ours is over all pregnancies."
 )
 
 
@@ -130,6 +131,8 @@ def _agreement(ours: Any, row: dict[Any, Any]) -> str:
         return "-"
     if not row["lower"] <= round(mean, 2) <= row["upper"]:
         return "too strong" if mean < row["lower"] else "too weak"
+    if mean < 0.95 * row["mean"]:
+        return "more hopeful"
     is_narrow = lower < upper and np.log(upper / lower) < np.log(row["upper"] / row["lower"]) / 2
     return "too sure" if is_narrow else "agrees"
 

@@ -19,7 +19,7 @@ from sweep.store.status import extent
 # The group's size is not known until it is computed.
 _SUMMARY_FILES = 100
 # What the client spends on storing inputs and on summaries.
-_SECONDS_PER_LOCATION, _SECONDS_PER_CELL = 0.1, 2e-5
+_SECONDS_PER_LOCATION, _SECONDS_PER_CELL = 0.2, 2e-5
 _LONG_S = 15
 
 

@@ -288,7 +288,10 @@ def _set_entries(request: Request) -> Iterator[Entry]:
 
 
 def _labelled(entry: Entry, label: str) -> Entry:
-    if PARAMETERS[entry.parameter].dims[-1:] not in (("age_group",), ("age",)):
+    dims = PARAMETERS[entry.parameter].dims
+    if "sex" in dims and (len(dims) == 1 or names.key(label) in LABELS["sex"]):
+        return entry._replace(sex=names.key(label))
+    if dims[-1:] not in (("age_group",), ("age",)):
         return entry._replace(category=names.key(label))
     if (ages := names.age_range(label)) is None:
         raise entry.fault(f"has no age '{label}'. Write one like 15_to_19")
