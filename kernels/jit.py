@@ -6,6 +6,7 @@ woman's history does not depend on where it was computed.
 
 import hashlib
 import os
+import pickle
 import stat
 import tempfile
 from collections.abc import Callable, Iterator
@@ -17,6 +18,7 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 import numpy as np
+from numba.core import caching
 from numpy.typing import NDArray
 
 # A NumPy record, read by field name in compiled code. Arrays that are fields of one record
@@ -42,16 +44,55 @@ def stage(function: Callable[..., Any]) -> Any:
     return numba.njit(function, **_OPTIONS)
 
 
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """Numba would load damaged machine code, and run it."""
+
+    def _dump(self, content: Any) -> bytes:
+        pickled: bytes = super()._dump(content)  # type: ignore[no-untyped-call]
+        # Unpickling stops at the pickle's end.
+        return pickled + hashlib.blake2b(pickled, digest_size=16).digest()
+
+    def _load_data(self, name: str) -> Any:
+        data = Path(self._cache_path, name).read_bytes()
+        if hashlib.blake2b(data[:-16], digest_size=16).digest() != data[-16:]:
+            raise ValueError("the cached code is damaged")
+        return pickle.loads(data[:-16])
+
+
+class _ForgivingCache(caching.FunctionCache):
+    """A damaged entry is compiled again, and one that cannot be saved is not."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)  # type: ignore[no-untyped-call]
+        self._cache_file.__class__ = _CheckedFiles
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+        except Exception:
+            with suppress(OSError):
+                self.flush()  # type: ignore[no-untyped-call]
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile an entry point, which releases the GIL and is cached on disk."""
-    folder = cache_folder()
-    # Numba picks a function's cache folder when it is decorated.
+    compiled = numba.njit(function, nogil=True, **_OPTIONS)
+    if (folder := cache_folder()) is None:
+        return compiled
+    # Numba picks a function's cache folder when its cache is made.
     others = _SETTINGS.CACHE_DIR
-    _SETTINGS.CACHE_DIR = str(folder or others)
+    _SETTINGS.CACHE_DIR = str(folder)
     try:
-        return numba.njit(function, nogil=True, cache=folder is not None, **_OPTIONS)
+        with suppress(OSError, RuntimeError):
+            compiled._cache = _ForgivingCache(function)
     finally:
         _SETTINGS.CACHE_DIR = others
+    return compiled
 
 
 def new_record(dtype: np.dtype[Any], **fields: Any) -> Record:

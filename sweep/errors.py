@@ -16,7 +16,9 @@ def suggestion(name: object, valid: Iterable[str]) -> str:
     """The remedy for an unknown name: the nearest valid one, and the choices if they are few."""
     choices = list(valid)
     given = str(name).lower()
+    words = set(given.replace("_", " ").split())
     begun = [each for each in choices if len(given) > 2 and each.startswith(given)]
+    begun = begun or [each for each in choices if words and words <= set(each.split("_"))]
     nearest = get_close_matches(given, begun or choices, n=1, cutoff=0 if begun else 0.5)
     sentences = [f"Did you mean '{nearest[0]}'?"] if nearest else []
     if len(choices) <= 8 or not nearest:

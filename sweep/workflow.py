@@ -93,4 +93,6 @@ def study(given: Given, settings: Sequence[str] = (), /, **keys: Any) -> Study:
 def _run_of(store: Path) -> dict[str, Any]:
     """A store's own configuration, on its own parameters."""
     stored = Store.open(store).config.model_dump(exclude={"workers", "cluster"}, warnings=False)
+    # The store has every age group's, and one number for them all is refused.
+    stored["parameters"] = {k: v for k, v in stored["parameters"].items() if k != "population"}
     return stored | {"inputs": [str(store)], "borrow_from": None, "year": None, "indicators": {}}

@@ -227,7 +227,10 @@ def test_a_gbd_download_as_zipped_by_id_with_its_interval():
 def test_gbd_numbers_need_the_locations_own_population():
     table = write_table("gbd.csv", gbd(metrics=("Number", "Percent")))
     np.testing.assert_allclose(
-        central("kenya", table, parameters={"population": 2e6}).maternal_disorders_mortality, DEATHS
+        central(
+            "kenya", table, parameters={"population": {f"{s}-{s + 4}": 2e6 for s in STARTS}}
+        ).maternal_disorders_mortality,
+        DEATHS,
     )
     refused(
         "inputs",
@@ -345,8 +348,8 @@ def test_draws_that_are_unnamed_absent_or_blank_are_refused():
 def test_an_unknown_id_is_named_by_another_file_or_the_config():
     draws = f"hemoglobin_mean={wide(location=9180, ages=[*range(7, 15), 9999])}"
     refused("inputs", "--location", "kenya", "--inputs", draws, naming="location_ids.ID=NAME")
-    names = [[9180 if str(cell) == "180" else cell for cell in row] for row in gbd()]
-    p = central("kenya", draws, write_table("gbd.csv", names))
+    names = [[{180: 9180, "Kenya": "Turkana"}.get(cell, cell) for cell in row] for row in gbd()]
+    p = central("turkana", draws, write_table("gbd.csv", names))
     assert p.hemoglobin_mean[0] == 107 + np.mean(DRAWS)
     Path("wide.csv").write_text(
         Path("wide.csv").read_text().replace(",15,", ",998,").replace(",14,", ",999,")
@@ -460,7 +463,7 @@ def test_files_past_a_limit_are_refused(monkeypatch):
     with zipfile.ZipFile("a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.csv", big)
     for content, naming in (
-        (big, "10,000 bytes,"),
+        (big, "10,000 bytes"),
         (gzip.compress(big), "unpacked"),
         (Path("a.zip").read_bytes(), "unpacked"),
         (big[:2000], "100 rows"),

@@ -1,5 +1,6 @@
 """Slurm. The marked tests need the real one that `make test-slurm` starts."""
 
+import os
 import re
 import signal
 import subprocess
@@ -14,6 +15,7 @@ import pytest
 from distributed import Client
 
 from sweep.execution.slurm import walltime_s
+from sweep.execution.slurm_watch import _HOPELESS
 from tests.conftest import TINY, cli, refused, spawn
 from tests.test_crashes import assert_undisturbed, has_a_block, wait_for
 
@@ -180,3 +182,93 @@ def test_waiting_in_the_queue_is_shown_and_is_no_failure():
 def test_jobs_that_cannot_work_end_in_a_message(settings, naming):
     refused("run", *TINY, *SLURM, "--set", f"cluster={settings}", naming=naming, status=1)
     assert not jobs("PENDING", "RUNNING")
+
+
+@pytest.fixture
+def another_host():
+    """A network namespace with its own host name, joined to this one by a virtual cable."""
+    name, net = f"sweep{os.getpid()}", f"198.18.{os.getpid() % 250}"
+    steps = [
+        f"netns add {name}",
+        f"link add {name} type veth peer name node0 netns {name}",
+        f"address add {net}.1/30 dev {name}",
+        f"link set {name} up",
+        f"-netns {name} address add {net}.2/30 dev node0",
+        f"-netns {name} link set node0 up",
+        f"-netns {name} link set lo up",
+    ]
+    python = Path("python-on-node").absolute()
+    python.write_text(
+        f"#!/bin/sh\nexec ip netns exec {name} unshare --uts sh -c "
+        f"""'hostname node17; echo on $(hostname); exec "$0" "$@"' {sys.executable} "$@"\n"""
+    )
+    python.chmod(0o755)
+    try:
+        for step in steps:
+            subprocess.run(["ip", *step.split()], check=True)
+        with dask.config.set({"jobqueue.slurm.python": str(python)}):
+            yield name, net
+    finally:
+        for step in (f"link delete {name}", f"netns delete {name}"):
+            subprocess.run(["ip", *step.split()], check=False)
+
+
+@pytest.mark.slurm
+def test_workers_on_another_host_connect_by_the_chosen_interfaces_over_tls(another_host):
+    login, net = another_host
+    outcome = cli(
+        "run", *TINY, *SLURM, "--set", f"cluster={{interface: node0, scheduler_interface: {login}}}"
+    )
+    assert outcome.status == 0, outcome
+    logs = "".join(each.read_text() for each in Path("s.logs").glob("*.log"))
+    assert "on node17" in logs
+    assert re.search(rf"Start worker at: +tls://{net}\.2:", logs)
+    assert re.search(rf"Registered to: +tls://{net}\.1:", logs)
+    assert_undisturbed(*TINY)
+
+
+@pytest.mark.slurm
+def test_an_interface_that_the_other_host_cannot_reach_is_named(another_host):
+    refused("run", *TINY, *SLURM, "--set", "cluster.interface=node0", naming="scheduler_interface")
+    settings = "cluster={interface: node0, scheduler_interface: lo, connect_timeout_s: 3}"
+    refused("run", *TINY, *SLURM, "--set", settings, naming="no worker connected", status=1)
+
+
+@pytest.mark.slurm
+def test_little_memory_and_a_folder_named_like_a_variable_do_not_strand_a_run():
+    outcome = cli("run", *TINY, *SLURM, "--set", "cluster.memory=150MiB", "--out", "$HOME/s.zarr")
+    assert outcome.status == 0, outcome
+
+
+@pytest.mark.parametrize(
+    ("answer", "on_cluster"),
+    [
+        ("Welcome to Stampede99\nSubmitted batch job 4242\n--> 7 checks passed", ""),
+        ("Frontera 3\n4242", ""),
+        ("Submitted batch job 4242 on cluster other", "--clusters=other "),
+        ("4242;other", "--clusters=other "),
+    ],
+)
+def test_the_job_that_sbatch_names_is_the_one_watched_and_cancelled(
+    answer, on_cluster, monkeypatch
+):
+    """Slurm's commands are stand-ins, and the job can never start."""
+    for name, script in {
+        "sbatch": f"cat <<'END'\n{answer}\nEND",
+        "squeue": f"""case "$* " in *"%r {on_cluster}") echo '4242|PENDING|DependencyNeverSatisfied';; esac""",
+        "scancel": f'echo "$@" >> {Path("cancelled").absolute()}',
+    }.items():
+        Path(name).write_text(f"#!/bin/sh\n{script}\n")
+        Path(name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{Path.cwd()}{os.pathsep}{os.environ['PATH']}")
+    refused("run", *TINY, *SLURM, "--set", "cluster.jobs=1", naming="will never start", status=1)
+    assert set(Path("cancelled").read_text().splitlines()) == {f"{on_cluster}4242"}
+
+
+def test_only_reasons_that_never_clear_end_the_wait():
+    never = """QOSMaxMemoryPerJob AssocMaxMemPerJob MaxMemPerLimit QOSMinCpuNotSatisfied BadConstraints
+        AccountNotAllowed QOSMaxWallDurationPerJobLimit PartitionTimeLimit""".split()
+    passing = (
+        "Priority Resources Dependency QOSMaxJobsPerUserLimit AssocGrpCpuLimit BeginTime".split()
+    )
+    assert [each for each in (*never, *passing) if _HOPELESS.search(each)] == never

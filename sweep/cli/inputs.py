@@ -26,8 +26,9 @@ def inputs(
     ] = None,
 ) -> None:
     """Show the figures that a run would use, with their sources."""
-    from sweep.display.inputs import inputs_text, write_template
+    from sweep.display.inputs import account_text, inputs_text, write_template
     from sweep.display.text import machine_text
+    from sweep.inputs.account import WARNED
     from sweep.inputs.listing import figure_rows, template_rows
     from sweep.inputs.notes import dataset_notes
     from sweep.workflow import study
@@ -41,10 +42,16 @@ def inputs(
         draws=options.labels("draw", draws, draw_ids),
         preset=preset,
     )
+    for account in found.inputs.accounts:
+        # A run's warnings follow, on standard error.
+        if format == options.Format.TABLE:
+            print(account_text(account), end="\n\n", flush=True)
+        else:
+            log.info("%s", account_text(account))
     if template is not None:
         print(write_template(template_rows(found.inputs), template))
         return
-    found.inputs.require_complete()
+    found.inputs.require_complete(least=WARNED)
     rows = figure_rows(found.inputs, found.config.draws)
     if format == options.Format.TABLE:
         print(inputs_text(found.inputs, rows))

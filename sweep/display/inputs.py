@@ -6,12 +6,18 @@ import pandas as pd
 
 from sweep.display import text
 from sweep.errors import InputError
+from sweep.inputs.account import Account
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.listing import headline_figures
 from sweep.inputs.load import Inputs
 from sweep.inputs.locations import title_of
 from sweep.inputs.names import GLOBAL
 from sweep.inputs.notes import dataset_notes
+
+
+def account_text(account: Account) -> str:
+    """What became of each row, column, sheet and unit of a file."""
+    return text.paragraphs([account.headline, *(f"  {line}" for _, line in account.lines())])
 
 
 def _headlines(inputs: Inputs, location: str) -> str:

@@ -3,11 +3,13 @@
 import logging
 import signal
 import threading
+import time
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from itertools import islice
+from multiprocessing import resource_tracker
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -20,6 +22,8 @@ from sweep.errors import InputError, RunError
 from sweep.execution.tasks import Backend, Finished, Task, Watch
 
 log = logging.getLogger("sweep")
+# How long nothing may finish before the workers are looked at.
+_QUIET_S = 10.0
 _SETTINGS = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -27,6 +31,8 @@ _SETTINGS = {
     "distributed.scheduler.allowed-failures": 10,
     # Its sampling takes the GIL from the kernel's Python.
     "distributed.worker.profile.enabled": False,
+    # A paused worker would wait for ever: tasks leave it no data that it could drop.
+    "distributed.worker.memory.pause": False,
 }
 
 
@@ -46,9 +52,25 @@ def cluster_backend(
 
                 target, watch = stack.enter_context(slurm_cluster(cluster, out))
             elif cluster.kind == "local":
-                target = stack.enter_context(_local_cluster(workers))
+                with _deaf_to_ctrl_c():
+                    target = stack.enter_context(_local_cluster(workers))
             client = stack.enter_context(_connect(target))
         yield partial(_run, client, watch or _waiting_for_workers(client))
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A terminal sends Ctrl-C to workers too. Those that start here leave it to the client."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    # Starting this later would lift the mask.
+    resource_tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _local_cluster(workers: int) -> LocalCluster:
@@ -102,13 +124,22 @@ def _exiting_on_signals() -> Iterator[None]:
 
 
 def _waiting_for_workers(client: Client) -> Watch:
-    said = False
+    said, done, since = set[str](), -1, -_QUIET_S
 
     def watch(finished: int) -> None:
-        nonlocal said
-        if not said and not finished and not client.nthreads():
+        nonlocal done, since
+        if finished > max(done, 0):
+            done, since = finished, time.monotonic()
+        if time.monotonic() - since < _QUIET_S:
+            return
+        since, workers = time.monotonic(), client.scheduler_info()["workers"].values()
+        if not workers and "none" not in said:
             log.info("Waiting for workers: the cluster has none yet.")
-            said = True
+            said.add("none")
+        elif workers and all(each.get("status") == "paused" for each in workers):
+            if "paused" not in said:
+                log.warning("Dask has paused the workers for lack of memory. Give them more.")
+            said.add("paused")
 
     return watch
 

@@ -24,24 +24,36 @@ _KEPT_BYTES = 64 * 2**20
 
 
 def digest(parameters: xr.Dataset) -> str:
-    """A fingerprint of the values."""
-    hasher = hashlib.sha256()
+    """A hash of the values; and a weighted sum of their logarithms, which rounding barely moves."""
+    hasher, total = hashlib.sha256(), 0.0
     for name, values in sorted(values_of(parameters).items()):
         hasher.update(name.encode() + values.astype("<f8").tobytes())
-    return hasher.hexdigest()[:16]
+        weights = 1 + np.arange(values.size) * np.sqrt(2) % 1
+        total += float(np.nansum(weights * np.arcsinh(1e9 * values.ravel())))
+    return f"{hasher.hexdigest()[:16]} {total!r}"
 
 
-def stored_parameters(store: Store, location: str) -> xr.Dataset | None:
-    """A location's parameters as stored; None if any are lost."""
-    row, variables = store.config.locations.index(location), {}
+def _has_digest(parameters: xr.Dataset, stored: str) -> bool | None:
+    """None if the hash differs, in a store that is older than the sum."""
+    (their_hash, *their_sum), (our_hash, our_sum) = stored.split(), digest(parameters).split()
+    if their_hash == our_hash or not their_sum:
+        return their_hash == our_hash or None
+    size = sum(each.size for each in parameters.data_vars.values())
+    return abs(float(their_sum[0]) - float(our_sum)) <= _ROUNDING * size
+
+
+def stored_parameters(store: Store, location: str) -> tuple[xr.Dataset, list[str]]:
+    """A location's parameters as stored, and the names of those that are lost."""
+    row, variables, lost = store.config.locations.index(location), {}, []
     for array in store.group("parameters"):
         if (attrs := store.provenance[array.name].get(location)) is not None:
             if (values := array.load(store.path, row)) is None:
-                return None
-            variables[array.name] = (array.dims[1:], values, attrs)
-    dims = {dim for dims, _, _ in variables.values() for dim in dims}
+                lost.append(array.name)
+            else:
+                variables[array.name] = (array.dims[1:], values, attrs)
+    dims = {"draw", *(dim for dims, _, _ in variables.values() for dim in dims)}
     coords = {dim: label_array(store.labels[f"parameters/{dim}"]) for dim in dims}
-    return xr.Dataset(variables, {**coords, "location": location})
+    return xr.Dataset(variables, {**coords, "location": location}), lost
 
 
 def _changes(stored: xr.Dataset, fresh: xr.Dataset, needs: Needs) -> Iterator[str]:
@@ -86,9 +98,9 @@ class RunParameters:
         store = self.store
         if store is None or location not in store.config.locations:
             return self._sample(location, self.config.draws)
-        stored = stored_parameters(store, location)
-        if stored is None:
-            return self._replace_lost(store, location)
+        stored, lost = stored_parameters(store, location)
+        if lost:
+            stored = self._with_lost(store, location, stored, lost)
         new = list(self.config.draws[len(store.config.draws) :])
         needs = self.config.build_model().needs()
         lacking = set(needs.required) - set(stored.data_vars)
@@ -108,12 +120,22 @@ class RunParameters:
             stored = xr.concat([stored, later], "draw", coords="minimal", compat="override")
         return stored.assign(gained.data_vars).assign_attrs(fresh.attrs)
 
-    def _replace_lost(self, store: Store, location: str) -> xr.Dataset:
-        fresh = self._sample(location, self.config.draws)
-        held = [name for name in fresh.data_vars if location in store.provenance.get(str(name), ())]
-        if digest(fresh[held].isel(draw=slice(len(store.config.draws)))) != store.digests[location]:
+    def _with_lost(
+        self, store: Store, location: str, stored: xr.Dataset, lost: list[str]
+    ) -> xr.Dataset:
+        """Drawn again, if they come out as they were but for rounding."""
+        fresh = self._sample(location, store.config.draws)
+        whole = stored.assign({name: fresh[name] for name in lost if name in fresh})
+        if (is_same := _has_digest(whole, store.digests[location])) is None:
+            # Built-in figures of the same source have not changed.
+            sources = {k: store.provenance[k][location]["source"] for k in lost}
+            built_in = set(fresh.data_vars) - set(fresh.attrs.get("from_user", ()))
+            is_same = all(
+                k in built_in and fresh[k].attrs["source"] == v for k, v in sources.items()
+            )
+        if not is_same:
             raise refusal(store.path, [f"the inputs of {location}, now damaged, had other values"])
-        return fresh
+        return whole
 
     def _sample(self, location: str, draws: Sequence[int]) -> xr.Dataset:
         try:

@@ -223,7 +223,7 @@ def _describe_store(
         old is not None
         and run_shape(old.config) == shape
         and len(old.outputs) == len(store.outputs)
-        and old.digests == store.digests
+        and all(store.digests[k].startswith(v) for k, v in old.digests.items())
     ):
         return replace(old, config=config)
     return store

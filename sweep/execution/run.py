@@ -23,6 +23,7 @@ from sweep.store.layout import Store
 from sweep.store.read import select
 from sweep.store.results import Results
 from sweep.store.summary import write_summary
+from sweep.store.survey import await_tallies
 
 log = logging.getLogger("sweep")
 _MANY_LOCATIONS = 20
@@ -72,6 +73,9 @@ def _fill(plan: Plan, asked: Config, client: Any | None) -> Store:
         store = prepare(plan)
         with progress(total) as advance:
             run(_tasks(plan), lambda task, result: advance())
+    # Planning looked at an old store's chunks, and NFS may still answer with what it saw then.
+    if plan.old is not None and (client is not None or asked.cluster.kind != "threads"):
+        await_tallies(store)
     return store
 
 

@@ -21,7 +21,7 @@ from distributed.deploy.spec import ProcessInterface
 
 from sweep.config.cluster import PRIVATE_PAGES, Cluster
 from sweep.errors import InputError, RunError, listing
-from sweep.execution.slurm_watch import Submission, Supervisor
+from sweep.execution.slurm_watch import Submission, Supervisor, on_cluster
 from sweep.execution.tasks import Watch
 
 # Importing dask-jobqueue 0.9 sets a handler by which Ctrl-C exits with status 0, as if the run
@@ -43,11 +43,21 @@ class _Job(SLURMJob):
                     setattr(security, name, shlex.quote(path))
         super().__init__(*args, **options | {"security": security})
         self._submissions = submissions
+        self._on_cluster: str | None = None
+
+    def _job_id_from_submit_output(self, out: str) -> str:
+        """dask-jobqueue takes the first number, which may be in a site's banner."""
+        found = re.findall(r"Submitted batch job (\d+)(?: on cluster (\S+))?", out)
+        if not (found := found or re.findall(r"(?m)^\s*(\d+)(?:;(\S+))?\s*$", out)):
+            raise ValueError(f"sbatch named no job, so see `squeue`. It said: {out[-200:]}")
+        job_id, self._on_cluster = found[-1][0], found[-1][1] or None
+        self.cancel_command = shlex.join(["scancel", *on_cluster(self._on_cluster)])
+        return str(job_id)
 
     async def start(self) -> None:
         try:
             await super().start()
-            self._submissions.append(Submission(self.name, self.job_id))
+            self._submissions.append(Submission(self.name, self.job_id, self._on_cluster))
         except (RuntimeError, OSError, ValueError) as error:
             reason = " ".join(str(error).rpartition("stderr:")[2].split())
             self._submissions.append(Submission(self.name, None, refusal=reason))
@@ -114,6 +124,8 @@ def _job_options(cluster: Cluster, logs: Path) -> dict[str, Any]:
         "job_script_prologue": [
             "export OPENBLAS_NUM_THREADS=1 DASK_DISTRIBUTED__WORKER__HTTP__ROUTES='[]'",
             "export DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED=False",
+            # A worker that Dask pauses for lack of memory would wait for ever, and say nothing.
+            "export DASK_DISTRIBUTED__WORKER__MEMORY__PAUSE=False",
             *(_site("job-script-prologue") or ()),
             *cluster.prologue,
         ],
@@ -159,9 +171,12 @@ def slurm_cluster(cluster: Cluster, out: Path | None) -> Iterator[tuple[SLURMClu
     logs.mkdir(mode=0o700, parents=True, exist_ok=True)
     submissions: list[Submission] = []
     # Keys go where the workers can see them, in a folder that only their owner can read.
-    shared = Path(os.path.expandvars(_site("shared-temp-directory") or logs)).expanduser()
+    sites = _site("shared-temp-directory")
+    shared = Path(os.path.expandvars(sites)).expanduser() if sites else logs
     with ExitStack() as stack:
         keys = stack.enter_context(TemporaryDirectory(prefix=".keys-", dir=shared))
+        # dask-jobqueue expands variables in the path, but not in a variable's value.
+        stack.enter_context(patch.dict(os.environ, SWEEP_KEYS=keys))
         stack.enter_context(dask.config.set(_NO_LOG_DIRECTORY))
         # Before the cluster closes, and again after, for a job that was just being submitted.
         stack.callback(_cancel, submissions)
@@ -169,7 +184,7 @@ def slurm_cluster(cluster: Cluster, out: Path | None) -> Iterator[tuple[SLURMClu
             job_cls=_Job,  # type: ignore[arg-type]  # annotated upstream as an instance
             submissions=submissions,
             security=cluster.tls or None,
-            shared_temp_directory=keys,
+            shared_temp_directory="$SWEEP_KEYS",
             interface=cluster.interface,
             scheduler_options=scheduler_options,
             silence_logs=logging.CRITICAL,
@@ -191,6 +206,12 @@ def _close_key_files(jobs: SLURMCluster) -> None:
 
 
 def _cancel(submissions: list[Submission]) -> None:
-    if ids := [each.job_id for each in submissions if each.job_id and not each.ended]:
+    live = [each for each in submissions if each.job_id and not each.ended]
+    for name in {each.cluster for each in live}:
+        command = [
+            "scancel",
+            *on_cluster(name),
+            *(str(e.job_id) for e in live if e.cluster == name),
+        ]
         with suppress(OSError, subprocess.TimeoutExpired):
-            subprocess.run(["scancel", *ids], capture_output=True, timeout=60, check=False)
+            subprocess.run(command, capture_output=True, timeout=60, check=False)

@@ -6,6 +6,7 @@ Dask's `scale` replaces no job, and its `adapt` resubmits for ever to a queue th
 import getpass
 import logging
 import os
+import re
 import subprocess
 import time
 from dataclasses import dataclass
@@ -21,13 +22,15 @@ _SOONEST_POLL_S, _LATEST_POLL_S = 1.0, 30.0
 _SUBMIT_TIMEOUT_S = 180
 _OVER = ("COMPLET", "CANCELLED", "FAILED", "TIMEOUT", "NODE_FAIL", "OUT_OF_MEMORY", "DEADLINE")
 # Reasons for which a job would wait for ever.
-_HOPELESS = (
-    "PartitionTimeLimit",
-    "PartitionNodeLimit",
-    "PartitionConfig",
-    "Invalid",
-    "PerJobLimit",
+_HOPELESS = re.compile(
+    r"Partition(TimeLimit|NodeLimit|Config)|Invalid|PerJob|PerNode|MaxMemPerLimit|QOSMin|"
+    r"BadConstraints|NotAllowed|DependencyNeverSatisfied"
 )
+
+
+def on_cluster(name: str | None) -> list[str]:
+    """What squeue and scancel need for a job that sbatch sent to another cluster."""
+    return [f"--clusters={name}"] if name else []
 
 
 @dataclass
@@ -36,6 +39,7 @@ class Submission:
 
     worker: str
     job_id: str | None
+    cluster: str | None = None
     refusal: str = ""
     running_since: float | None = None
     connected: bool = False
@@ -84,13 +88,14 @@ class Supervisor:
         self._last_poll = time.monotonic()
         self._pause_s = min(1.3 * self._pause_s, _LATEST_POLL_S)
         self._note_refusals()
-        if (states := _states()) is not None:
+        states = {name: _states(name) for name in {job.cluster for job in live}}
+        if None not in states.values():
             self._review(live, states)
 
-    def _review(self, live: list[Submission], states: dict[str, tuple[str, str]]) -> None:
+    def _review(self, live: list[Submission], states: dict[str | None, Any]) -> None:
         reasons = []
         for job in live:
-            state, reason = states.get(str(job.job_id), ("COMPLETED", ""))
+            state, reason = states[job.cluster].get(str(job.job_id), ("COMPLETED", ""))
             if state.startswith(_OVER):
                 self._replace(job)
             elif state == "PENDING":
@@ -102,10 +107,10 @@ class Supervisor:
                         self._never_connected(job)
                     self._replace(job)
         if reasons and len(reasons) == len(live):
-            if all(any(word in reason for word in _HOPELESS) for reason in reasons):
+            if all(map(_HOPELESS.search, reasons)):
                 self._give_up(
-                    f"Slurm will never start these jobs ({reasons[0]}). Ask for less walltime, "
-                    "cores or memory, or for another queue"
+                    f"Slurm will never start these jobs ({reasons[0]}). Change the walltime, "
+                    "cores, memory, queue or directives of `cluster`"
                 )
             why = listing(sorted(set(reasons) - {"None"})) or "just submitted"
             self._say(f"Waiting in Slurm's queue: {len(reasons)} pending ({why}).")
@@ -164,9 +169,10 @@ class Supervisor:
         self._said = message
 
 
-def _states() -> dict[str, tuple[str, str]] | None:
+def _states(cluster: str | None) -> dict[str, tuple[str, str]] | None:
     """Our jobs' states and reasons by id; None if the controller does not answer just now."""
     command = ["squeue", "--all", "--noheader", "--user", getpass.getuser(), "--format", "%i|%T|%r"]
+    command += on_cluster(cluster)
     # A user's own squeue defaults could hide jobs.
     environment = {k: v for k, v in os.environ.items() if not k.startswith("SQUEUE_")}
     try:

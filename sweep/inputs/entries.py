@@ -1,6 +1,5 @@
 """What every reader produces: entries, each a figure for some cells of one parameter."""
 
-import logging
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -12,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.errors import InputError, listing, sentence, suggestion
+from sweep.inputs.account import Account
 from sweep.inputs.dimensions import AGE_STARTS, LABELS
 from sweep.inputs.indicators import INDICATORS, declaration, is_declared
 from sweep.inputs.names import GLOBAL, Ages, key, whole_number
 from sweep.inputs.parameters import PARAMETERS
 
-log = logging.getLogger("sweep")
 UNGRADED = "ungraded"
 DISTRIBUTIONS = ("fixed", "normal", "truncnormal", "lognormal", "beta", "logitnormal")
 # GBD's category for births of implausible size, which the models discard.
@@ -61,6 +60,8 @@ class Entry(NamedTuple):
     is_stand_in: bool = False
     # A built-in indicator's values by age group. `mean` and its interval are then a factor on them.
     by_age: NDArray[np.float64] | None = None
+    # How many of its file's rows it is made of.
+    rows: int = 1
 
     def scaled(self, factor: float) -> "Entry":
         """The entry in another unit."""
@@ -100,6 +101,8 @@ class Wanted:
     age_group_ids: Mapping[int, Ages] = field(default_factory=dict)
     # The labels of the wanted countries, by each of their other names.
     spellings: Mapping[str, str] = field(default_factory=dict)
+    # Where the reader says what it set aside or changed.
+    account: Account = field(default_factory=Account)
 
     def label(self, cell: str) -> str:
         """The location that a file's name or id stands for. An unknown id stays a number."""
@@ -108,7 +111,9 @@ class Wanted:
             name = self.location_ids.get(number, str(number))
         except ValueError:
             name = key(cell) or GLOBAL
-        return name if name in self.locations else self.spellings.get(name, name)
+        if name not in self.locations:
+            name = self.spellings.get(name) or self.spellings.get(name.removeprefix("the_"), name)
+        return name
 
 
 def parameter_name(name: str) -> str:
@@ -123,10 +128,8 @@ def parameter_name(name: str) -> str:
 
 
 def choose_year(name: str, years: Iterable[int], wanted: int | None) -> int | None:
-    """The year to read from a file that holds these."""
+    """The year to read of a figure that is held for these. Its only year serves for any."""
     held = sorted(set(years))
-    if len(held) == 1 and wanted not in (None, held[0]):
-        log.warning("%s holds only %s, so that year is used and not %s.", name, held[0], wanted)
     if len(held) <= 1:
         return next(iter(held), None)
     if wanted not in held:

@@ -47,7 +47,8 @@ def layer(entries: Iterable[Entry]) -> Layer:
                     what = f"{name} {cell_name(name, cell)}".strip()
                     raise InputError(
                         f"{first.place} and {entry.place} give different values for {what} in "
-                        f"{location}. Keep one, or give them ages that do not overlap."
+                        f"{location}. Keep one, or tell them apart by their location, its id, or "
+                        "ages that do not overlap."
                     )
         if figure:
             laid[location, name] = figure

@@ -2,8 +2,11 @@
 
 from sweep.errors import InputError
 
-# Of a file, and of all that an archive or a compressed dataset unpacks to.
+# Of what is kept of a file, once it is unpacked.
 BYTES = 500_000_000
+ROW_BYTES = 100_000_000
+# Real tables unpack to under 30 times their size, and a bomb to about 1,000.
+UNPACKING_RATIO, HARMLESS_BYTES = 300, 100_000_000
 ROWS = 5_000_000
 SHEET_ROWS = 600_000
 TABLE_COLUMNS = 20_000
@@ -20,4 +23,13 @@ def require(size: int, limit: int, name: object, what: str) -> None:
     if size > limit:
         raise InputError(
             f"{name} has over {limit:,} {what}, which is the limit. Keep only what the run needs."
+        )
+
+
+def require_sane_ratio(unpacked: int, packed: int, name: object) -> None:
+    """Refuse a file that unpacks to far more than a table could."""
+    if unpacked > max(HARMLESS_BYTES, UNPACKING_RATIO * packed):
+        raise InputError(
+            f"{name} has over {UNPACKING_RATIO} times its size once unpacked, which is the limit. "
+            "Unpack it yourself, and keep only what the run needs."
         )

@@ -3,18 +3,19 @@
 import logging
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 import xarray as xr
 
 from sweep.errors import InputError, listing
-from sweep.inputs import locations, names, provenance, refusals, world
-from sweep.inputs.dimensions import AGE_STARTS, LABELS, label_array
-from sweep.inputs.entries import Entry, Wanted
-from sweep.inputs.layers import Layer, layer
+from sweep.inputs import locations, names, provenance, refusals, sizes, usage, world
+from sweep.inputs.account import SAID, Account
+from sweep.inputs.dimensions import LABELS, label_array
+from sweep.inputs.entries import RESIDUAL_CATEGORY, Entry, cells_of
+from sweep.inputs.ids import known_ids, likely_wanted
+from sweep.inputs.layers import layer
 from sweep.inputs.merge import (
     CONVERSIONS,
     CORRELATION,
@@ -28,7 +29,7 @@ from sweep.inputs.parameters import PARAMETERS
 from sweep.inputs.places import IHME, IHME_COUNTRIES, OWN, UN, Place
 from sweep.inputs.recipes import RECIPES
 from sweep.inputs.recipes.implied import implied_indicators
-from sweep.inputs.request import Request
+from sweep.inputs.request import Needs, Request
 from sweep.inputs.sampling import Array, given_draws, sample
 from sweep.inputs.sources import Source, built_in, open_source
 
@@ -41,17 +42,7 @@ class Inputs:
 
     def __init__(self, request: Request) -> None:
         self.request = request
-        self._sources = [open_source(each) for each in request.sources]
-        location_ids, age_group_ids = locations.gbd_locations(), dict(names.GBD_AGE_GROUPS)
-        for source in self._sources:
-            location_ids = {**source.location_ids, **location_ids}
-            age_group_ids |= source.age_group_ids
-        location_ids |= {number: names.key(name) for number, name in request.location_ids.items()}
-        for number, name in request.age_group_ids.items():
-            if (ages := names.age_range(name)) is None:
-                raise InputError(f"age_group_ids.{number}: write an age group like 15-19.")
-            age_group_ids[number] = ages
-        self._wanted = Wanted(frozenset(), None, request.year, location_ids, age_group_ids)
+        self._open(request.locations)
         self._borrow_from = request.borrow_from and self._label(request.borrow_from)
         self._based_on = refusals.base_country(
             request, request.based_on and self._label(request.based_on)
@@ -64,10 +55,17 @@ class Inputs:
         self.places = self._places(self.named, alone)
         self.locations = tuple(self.places)
 
+    def _open(self, given: Sequence[str]) -> None:
+        """Open the files, for these locations, and learn the ids that they name."""
+        request = self.request
+        likely = likely_wanted(request, given)
+        self._sources = [open_source(each, likely) for each in request.sources]
+        self._wanted = known_ids(request, self._sources)
+
     @cached_property
-    def merged(self) -> dict[str, MergedInputs]:
-        """By location, perhaps with gaps. Refuses a file that gives the run nothing."""
-        stack = self._stack(self.places.values())
+    def _read(self) -> tuple[dict[str, MergedInputs], list[Account]]:
+        """Refuses a file that gives the run nothing."""
+        stack, reads = self._stack(self.places.values())
         found = {label: stack.merged(place) for label, place in self.places.items()}
         used = {
             name
@@ -75,24 +73,46 @@ class Inputs:
             for name in (*each.given, *each.gaps, *each.derivation.indicators)
         }
         used |= set(self.request.needs.variants.values())
-        for name, variant in self.request.needs.variants.items():
-            if any(stack.has(place, name) for place in self.places.values()):
-                log.warning("Your own %s wins over the built-in %s.", name, variant)
-        for source, laid in zip(self._sources, stack.users, strict=False):
-            if not any(name in used for _, name in laid):
-                raise InputError(self._nothing_from(source, laid))
+        standing = stack.standing(self.places.values())
+        for read in reads:
+            usage.set_aside_unused(read, used, standing)
+            if not any(
+                e.parameter in used and cells_of(e)
+                for e in read.offered
+                if e.category != RESIDUAL_CATEGORY
+            ):
+                raise InputError(self._nothing_from(read))
         for key, given in (
             ("parameters", self.request.fixed),
             ("indicators", self.request.indicators),
         ):
             if unused := sorted(set(given) - used):
                 raise InputError(f"{key}: this run does not read {listing(unused)}. Leave it out.")
+        usage.note_places_left_out(reads, self.places.values())
+        for name, variant in self.request.needs.variants.items():
+            if any(stack.has(place, name) for place in self.places.values()):
+                log.warning("Your own %s wins over the built-in %s.", name, variant)
         for each in found.values():
             stack.note_partial_files(each)
-        return found
+        return found, [each.account for each in reads]
 
-    def require_complete(self) -> None:
-        """Refuse a location that nothing describes, and name every gap of the others."""
+    @property
+    def merged(self) -> dict[str, MergedInputs]:
+        """By location, perhaps with gaps."""
+        return self._read[0]
+
+    @property
+    def accounts(self) -> list[Account]:
+        """What became of each file's rows."""
+        return self._read[1]
+
+    def require_complete(self, least: int = SAID) -> None:
+        """Refuse a location that nothing describes, and name every gap of the others.
+
+        What the files' accounts have of this level, or above, is said.
+        """
+        for account in self.accounts:
+            account.tell(least)
         in_files = self._named_locations(self._sources)
         if self._borrow_from:
             refusals.require_lender(self._borrow_from, in_files, self.places.values())
@@ -106,6 +126,10 @@ class Inputs:
         require_no_gaps(list(self.merged.values()))
         for each in self.merged.values():
             self._note_overridden(each)
+        built_in_values = cache(partial(_built_in_values, self.request.needs.names))
+        doubts = (e for each in self.merged.values() for e in sizes.doubts(each, built_in_values))
+        for doubt in dict.fromkeys(doubts):
+            log.warning("%s", doubt)
         if warning := mixture(self.places.values()):
             log.warning("%s", warning)
 
@@ -149,8 +173,10 @@ class Inputs:
 
     def _of_another(self, location: str) -> MergedInputs:
         """A store may hold locations that this run does not name."""
+        if any(each.is_sifted for each in self._sources):
+            self._open([*self.named, location])
         (place,) = self._places([location], self._described_alone([location])).values()
-        return self._stack([place]).merged(place._replace(label=location))
+        return self._stack([place])[0].merged(place._replace(label=location))
 
     def _label(self, given: str) -> str:
         name = names.key(given)
@@ -163,6 +189,12 @@ class Inputs:
             return self._wanted.location_ids[int(name)]
         if name in ("", names.GLOBAL) or len(name) > 100:
             raise InputError(f"'{given[:100]}' cannot name a location. Give a country's name.")
+        alike = [k for k, v in self._wanted.location_ids.items() if v == f"{name}_{k}"]
+        if len(alike) > 1 and not locations.country_named(name):
+            raise InputError(
+                f"The files have several places named '{given}', of the ids {listing(alike)}. "
+                f"Choose one: --location {alike[0]}."
+            )
         return name
 
     def _described_alone(self, labels: Sequence[str]) -> set[str]:
@@ -177,8 +209,7 @@ class Inputs:
             return {each.label for each in others}
         if not self._sources and not self.request.fixed:
             return set()
-        with _quietly():
-            stack = self._stack(others)
+        stack, _ = self._stack(others)
         sized = (e for e in others if stack.has(e, "population"))
         return {each.label for each in sized if not stack.merged(each).gaps}
 
@@ -215,7 +246,7 @@ class Inputs:
         choices = f"one of {listing(held)}" if held else "a country; `sweep locations` lists them"
         raise InputError(f"No location was given. Add --location with {choices}.")
 
-    def _stack(self, places: Iterable[Place]) -> Stack:
+    def _stack(self, places: Iterable[Place]) -> tuple[Stack, list[usage.Read]]:
         places, needs = list(places), self.request.needs
         labels = {label for each in places for label in (each.label, each.base)}
         spellings = {
@@ -226,16 +257,15 @@ class Inputs:
         relevant = {*needs.names, *needs.variants.values(), CORRELATION}
         relevant |= {name for each in RECIPES for name in each.uses}
         relevant |= {each for name in relevant for each in CONVERSIONS.get(name, ())[:2]}
-        users = []
-        for source in self._sources:
-            entries = source.entries(replace(wanted, parameter=source.parameter))
-            users.append(layer(e for e in entries if source.parameter in (None, e.parameter)))
+        reads = [usage.Read(source, *source.read(wanted)) for source in self._sources]
         on_un = {each.base for each in places if each.dataset == UN}
-        of_ihme = Wanted(wanted.locations - on_un)
-        ours = layer(e for e in built_in(*_TOPICS).entries(of_ihme) if e.parameter in relevant)
-        defaults = layer(built_in("un_defaults").entries(of_ihme) if on_un else ())
-        fixed = layer(_set_entries(self.request))
-        return Stack(ours, defaults, [*users, fixed], needs, self._borrow_from or None)
+        of_ihme = (wanted.locations - on_un) | {names.GLOBAL}
+        ours = layer(
+            e for e in built_in(*_TOPICS) if e.parameter in relevant and e.location in of_ihme
+        )
+        defaults = layer(built_in("un_defaults") if on_un else ())
+        users = [*(layer(each.offered) for each in reads), layer(_set_entries(self.request))]
+        return Stack(ours, defaults, users, needs, self._borrow_from or None), reads
 
     def _note_overridden(self, merged: MergedInputs) -> None:
         """An indicator does nothing where the user also gives what follows from it."""
@@ -252,22 +282,19 @@ class Inputs:
                     *(entry.place, entry.parameter, central(entry), reached, merged.location),
                 )
 
-    def _nothing_from(self, source: Source, laid: Layer) -> str:
-        nothing = f"{source.name} gives this run nothing"
-        if laid:
-            held = listing(sorted({name for _, name in laid}))
-            return f"{nothing}: it holds {held}, which the run does not read. Leave it out."
-        return f"{nothing} for {listing(self.locations)}. {source.describe()}"
+    def _nothing_from(self, read: usage.Read) -> str:
+        nothing = f"{read.source.name} gives this run nothing"
+        why = "".join(f"\n  {line}" for _, line in read.account.lines())
+        if held := listing(sorted({each.parameter for each in read.offered if cells_of(each)})):
+            return f"{nothing}: it holds {held}, which the run does not read. Leave it out.{why}"
+        return f"{nothing} for {listing(self.locations)}. {read.source.describe()}{why}"
 
 
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """Files are read twice, and need to be remarked on once."""
-    log.addFilter(silence := lambda record: False)
-    try:
-        yield
-    finally:
-        log.removeFilter(silence)
+def _built_in_values(wanted: tuple[str, ...], country: str, dataset: str) -> dict[str, Array]:
+    """None of a territory, which lacks essential indicators."""
+    if locations.countries()[country] not in world.runnable(locations.ALL):
+        return {}
+    return Inputs(Request((country,), Needs((), wanted), dataset=dataset)).central_values(country)
 
 
 def _set_entries(request: Request) -> Iterator[Entry]:
@@ -278,7 +305,10 @@ def _set_entries(request: Request) -> Iterator[Entry]:
         if isinstance(value, Mapping):
             yield from (_labelled(entry, label)._replace(mean=v) for label, v in value.items())
         elif name == "population":
-            yield from (entry._replace(mean=value, ages=(age, age + 5)) for age in AGE_STARTS)
+            raise entry.fault(
+                "cannot be shared among age groups. Give each its own, as {15_to_19: 120000, ...}, "
+                "or give the size as indicators.live_births"
+            )
         else:
             yield entry._replace(mean=value)
     for name, figure in request.indicators.items():

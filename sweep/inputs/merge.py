@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -99,6 +99,13 @@ class Stack:
         """Whether the user gives any of this parameter."""
         return bool(_users(self.users, place, name))
 
+    def standing(self, places: Iterable[Place]) -> set[str]:
+        """Where the user's rows are that no other replaces, for any of these places."""
+        names = {name for each in self.users for _, name in each}
+        lender = [Place(self.borrow_from, OWN)] if self.borrow_from else []
+        figures = (_users(self.users, each, name) for each in (*places, *lender) for name in names)
+        return {entry.place for figure in figures for entry in figure.values()}
+
     def note_partial_files(self, merged: MergedInputs) -> None:
         """Say where a user's file leaves some age groups to the built-in one."""
         for name, figure in merged.given.items():
@@ -106,12 +113,14 @@ class Stack:
             if PARAMETERS[name].dims != ("age_group",) or not theirs:
                 continue
             others = (cell for cell in all_cells(name) if cell not in theirs)
-            kept = [cell for cell in others if cell not in figure or not figure[cell].borrowed_from]
+            kept = list(others)
             if kept and _users(self.users[:-1], merged.place, name):
+                is_lent = any(figure[cell].borrowed_from for cell in kept if cell in figure)
                 log.warning(
-                    "%s: %s is given for some ages only. The built-in figure stands at %s.",
+                    "%s: %s is given for some ages only. The %s figure stands at %s.",
                     next(iter(theirs.values())).place,
                     name,
+                    "borrowed" if is_lent else "built-in",
                     listing(cell_name(name, cell) for cell in kept),
                 )
 

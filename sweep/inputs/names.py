@@ -21,9 +21,14 @@ GBD_AGE_GROUPS: dict[int, Ages] = {
     24: (15, 50),
     169: (10, 55),
 }
+_OCTOBER = r"(oct|okt|ott|out)[a-z]*"
+_OCTOBER_14 = re.compile(
+    rf"({_OCTOBER}_(20)?14|(14_{_OCTOBER}|10_14|14_10)_(20)?\d\d|14_{_OCTOBER}|20\d\d_10_14|2014_10_01|"
+    r"(0?1_10|10_0?1)_2014)(_0?0_00(_00)?)?"
+)
 _SEXES = {
-    **dict.fromkeys(("1", "male", "males", "m", "men", "boys"), "male"),
-    **dict.fromkeys(("2", "female", "females", "f", "women", "girls"), "female"),
+    **dict.fromkeys(("1", "male", "males", "m", "men", "man", "boys", "boy"), "male"),
+    **dict.fromkeys(("2", "female", "females", "f", "women", "woman", "girls", "girl"), "female"),
     **dict.fromkeys(("3", "both", "both_sexes", "all", "total"), "both"),
 }
 
@@ -44,10 +49,17 @@ def whole_number(text: str) -> int:
     return int(match[1])
 
 
+def is_mangled_age(text: str) -> bool:
+    """Whether it is `10-14`, which a spreadsheet has taken for October 14th or October 2014."""
+    return bool(_OCTOBER_14.fullmatch(key(text)))
+
+
 def age_range(text: str) -> Ages | None:
     """`15-19 years`, `15 to 19` and `15_to_19` are (15, 20). None for any other kind of name."""
-    name = re.sub(r"^ages?_|_?(years?|yrs?)(_old)?$", "", key(text))
-    if match := re.fullmatch(r"(\d{1,3})_(?:to_)?(\d{1,3})", name):
+    name = re.sub(r"^ages?_|_?(years?|yrs?|y|ans|anos|jahre)(_old)?$", "", key(text))
+    if is_mangled_age(text):
+        return 10, 15
+    if match := re.fullmatch(r"(\d{1,3})_(?:to_|a_)?(\d{1,3})", name):
         return int(match[1]), int(match[2]) + 1
     if re.fullmatch(r"\s*\d{1,3}\s*", text):
         return int(text), int(text) + 1

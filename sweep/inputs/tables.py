@@ -1,42 +1,42 @@
 """A table of text cells that knows its rows' numbers, so that a message can name them."""
 
-import csv
-import io
-import re
-import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise, zip_longest
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sweep.errors import InputError, listing, sentence
-from sweep.inputs import limits, text
-from sweep.inputs.names import key
+from sweep.errors import InputError, sentence
+from sweep.inputs import text
+from sweep.inputs.account import QUIET, Account
 
 Column = NDArray[Any]
-# Whether a row, as `key` spells its cells, is the header of a format that we read.
-IsHeader = Callable[[Sequence[str]], bool]
-_MOST_TITLE_ROWS = 40
+# Starts a cell whose value is not known, and is followed by the reason.
+UNREADABLE = "\0"
 
 
 @dataclass(frozen=True)
 class Table:
-    """Columns by their header's `key`."""
+    """Columns by their header's `key`. Rows leave it only for a reason, which its account keeps."""
 
     name: str
     # Every row of the file, whichever are selected.
     columns: dict[str, Column]
+    # The header as it was written, and the lines above it.
+    titles: Mapping[str, str]
+    above: Sequence[str]
     selected: NDArray[np.intp]
     # Where each row is: its file, and its number there.
     files: Column
     row_numbers: NDArray[np.intp]
     # Whether 1.234 is one and a bit, unless another number of the file proves otherwise.
-    decimal_point: bool = True
+    decimal_point: bool
+    account: Account
+    # The columns that have been read.
+    seen: set[str] = field(default_factory=set)
 
     def __len__(self) -> int:
         return len(self.selected)
@@ -45,9 +45,21 @@ class Table:
         """The first of these columns that the table has."""
         return next((name for name in names if name in self.columns), None)
 
-    def where(self, keep: Any) -> Self:
-        """The rows of a mask."""
-        return replace(self, selected=self.selected[np.asarray(keep, dtype=bool)])
+    def renamed(self, names: Mapping[str, str]) -> Self:
+        """With other keys for some columns."""
+        columns = {names.get(name, name): each for name, each in self.columns.items()}
+        titles = {names.get(name, name): each for name, each in self.titles.items()}
+        return replace(self, columns=columns, titles=titles)
+
+    def part(self, mask: Any) -> Self:
+        """Some rows. The caller deals with the others too."""
+        return replace(self, selected=self.selected[np.asarray(mask, dtype=bool)])
+
+    def keep(self, mask: Any, reason: str, level: int = QUIET, by: str | None = None) -> Self:
+        """Some rows, with the others set aside. The column `by` shows why."""
+        if len(others := self.part(~np.asarray(mask, dtype=bool))):
+            self.account.set_aside(len(others), others.place(0), reason, level, others.distinct(by))
+        return self.part(mask)
 
     def place(self, position: int) -> str:
         """`figures.csv, row 12`, as a spreadsheet numbers it."""
@@ -60,27 +72,28 @@ class Table:
             blank = np.empty(len(self), object)
             blank.fill(parse(""))
             return blank
+        self.seen.add(column)
         return self._parse(column, self.columns[column][self.selected], parse)
-
-    def among(self, column: str | None, test: Callable[[str], bool]) -> Self:
-        """The rows whose cell passes a test."""
-        return self.where(self.read(column, test))
 
     def distinct(self, column: str | None) -> list[str]:
         """The column's values, in order of appearance."""
         return [each for each in pd.unique(self.read(column)) if each]
 
-    def numbers(self, *columns: str) -> NDArray[np.float64]:
-        """[row, column], with NaN for a blank. Together they decide the decimal mark."""
+    def numbers(self, *columns: str, signs: bool = False) -> NDArray[np.float64]:
+        """[row, column], with NaN for a blank. Together they decide the decimal mark.
+
+        With `signs`, a number may end in % or ‰, which the caller must apply.
+        """
         present = [name for name in columns if name in self.columns]
         mark = self._decimal_mark(present)
         values = np.full((len(self), len(columns)), np.nan)
         for position, name in enumerate(columns):
             if name in self.columns:
-                values[:, position] = self._numbers(name, mark)
+                values[:, position] = self._numbers(name, mark, signs)
+        self.seen.update(present)
         return values
 
-    def _numbers(self, column: str, mark: str | None) -> Column:
+    def _numbers(self, column: str, mark: str | None, signs: bool) -> Column:
         cells = self.columns[column][self.selected]
         try:
             plain = np.where(cells == "", "nan", cells).astype(float)
@@ -88,7 +101,9 @@ class Table:
                 return plain
         except ValueError:
             pass
-        return self._parse(column, cells, lambda cell: text.number(cell, mark))
+        return self._parse(
+            column, cells, lambda cell: text.number(text.unsigned(cell) if signs else cell, mark)
+        )
 
     def _decimal_mark(self, columns: Sequence[str]) -> str | None:
         commas = any("," in "".join(self.columns[name]) for name in columns)
@@ -104,51 +119,13 @@ class Table:
         parsed = np.empty(len(distinct), object)
         for code, cell in enumerate(distinct):
             try:
+                if cell.startswith(UNREADABLE):
+                    raise ValueError(cell[1:])
                 parsed[code] = parse(cell.strip())
             except ValueError as error:
                 place = self.place(int(np.argmax(codes == code)))
                 raise InputError(sentence(f"{place}, column {column}: {error}")) from None
         return parsed[codes]
-
-
-def from_text(name: str, content: str, is_header: IsHeader) -> Table | None:
-    """Comma, semicolon, tab or bar separated; None if no row near the top is a header."""
-    content = content.replace("\r\n", "\n").replace("\r", "\n")
-    limits.require(content.count("\n"), limits.ROWS, name, "rows")
-    top = content[: 2**20].split("\n")[:_MOST_TITLE_ROWS]
-    for number, line in enumerate(top):
-        for delimiter in ",;\t|":
-            cells = [key(cell) for cell in line.split(delimiter)]
-            if is_header(cells):
-                body = content.split("\n", number)[-1]
-                grid = _split(name, body, delimiter)
-                return _table(name, grid, number + 1, decimal_point=delimiter != ";")
-    return None
-
-
-def from_rows(name: str, rows: Iterable[Sequence[str]], is_header: IsHeader) -> Table | None:
-    """A spreadsheet's rows; None if no row near the top is a header."""
-    remaining, above = iter(rows), list[str]()
-    for number, row in zip(range(_MOST_TITLE_ROWS), remaining, strict=False):
-        header, above = _with_years_above(list(row), above), list(row)
-        if is_header([key(cell) for cell in header]):
-            grid, width = [header], len(header)
-            for cells in remaining:
-                grid.append(list(cells))
-                width = max(width, len(cells))
-                limits.require(len(grid), limits.SHEET_ROWS, name, "rows")
-                limits.require(len(grid) * width, limits.CELLS, name, "cells")
-            padded = [[*row, *[""] * (width - len(row))] for row in grid]
-            return _table(name, np.array(padded, dtype=object), number + 1, decimal_point=True)
-    return None
-
-
-def _with_years_above(row: list[str], above: list[str]) -> list[str]:
-    """UNICEF's header has two rows: the years stand above its blank cells."""
-    return [
-        upper if not cell and re.fullmatch(r"\d{4}", upper) else cell
-        for cell, upper in zip_longest(row, above, fillvalue="")
-    ]
 
 
 def joined(name: str, parts: Sequence[Table]) -> list[Table]:
@@ -166,63 +143,7 @@ def _end_to_end(name: str, parts: Sequence[Table]) -> Table:
     }
     files = np.concatenate([p.files[p.selected] for p in parts])
     numbers = np.concatenate([p.row_numbers[p.selected] for p in parts])
-    limits.require(len(files), limits.ROWS, name, "rows")
-    return Table(name, columns, np.arange(len(files)), files, numbers, parts[0].decimal_point)
-
-
-def _split(name: str, body: str, delimiter: str) -> Column:
-    lines = body.split("\n")
-    width = 1 + max(line.count(delimiter) for line in lines)
-    limits.require(width, limits.TABLE_COLUMNS, name, "columns")
-    limits.require(width * len(lines), limits.CELLS, name, "cells")
-    try:
-        with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
-            frame = pd.read_csv(
-                io.BytesIO(body.encode(errors="replace")),
-                sep=delimiter,
-                header=None,
-                names=range(width),
-                index_col=False,
-                dtype=object,
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                quoting=csv.QUOTE_MINIMAL,
-            )
-    except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
-        reason = re.sub(r"^.*C error: ", "", str(error).strip())
-        raise InputError(f"{name} has a broken row ({reason}). Check its quotes.") from None
-    return np.asarray(frame.to_numpy())
-
-
-def _table(name: str, grid: Column, header_row: int, decimal_point: bool) -> Table:
-    header, body = [key(cell) for cell in grid[0]], grid[1:]
-    if "obs_value" in header:
-        # SDMX follows a column of codes, `SEX`, with one of their labels, `Sex`.
-        header = [
-            f"{each}_label" if each and each == before else each
-            for before, each in pairwise(["", *header])
-        ]
-    if repeated := {each for each in header if each and header.count(each) > 1}:
-        raise InputError(f"{name} has two columns named {listing(sorted(repeated))}. Keep one.")
-    columns = {each: body[:, position] for position, each in enumerate(header) if each}
-    keep = np.zeros(len(body), dtype=bool)
-    for cells in columns.values():
-        unknown = np.flatnonzero(~keep)
-        keep[unknown] = [bool(cell.strip()) for cell in cells[unknown]]
-    # Files that were joined end to end repeat their header.
-    first = next(position for position, each in enumerate(header) if each)
-    keep &= body[:, first] != grid[0, first]
-    files, numbers = (
-        np.broadcast_to(np.array(name, object), len(body)),
-        header_row + 1 + np.arange(len(body)),
+    rows = np.arange(len(files))
+    return replace(
+        parts[0], name=name, columns=columns, selected=rows, files=files, row_numbers=numbers
     )
-    table = Table(name, columns, np.flatnonzero(keep), files, numbers, decimal_point)
-    beyond = body[table.selected, max(i for i, each in enumerate(header) if each) + 1 :]
-    for position in np.flatnonzero((beyond != "").any(axis=1)).tolist():
-        if "".join(beyond[position]).strip():
-            raise InputError(
-                f"{table.place(position)} has more cells than the header. Put quotes around "
-                "a name or number that has a comma in it."
-            )
-    return table

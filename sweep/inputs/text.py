@@ -11,7 +11,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".", ".."})
+_BLANKS = frozenset(
+    {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".", "..", "..."}
+)
 # 1,234 and 1.234 are each a thousand and more, or one and a bit.
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _NUMBER = {
@@ -32,13 +34,28 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("windows-1252", _as_windows_1252)
 
 
-def decode(data: bytes) -> str:
+def decoder(start: bytes) -> codecs.IncrementalDecoder:
     """By the byte-order mark; else UTF-16 or UTF-8 if it looks so, or the Western code page."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and 4 * data[:400].count(0) > len(data[:400]):
-        encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
-    text = data.decode(encoding, "replace") if encoding else data.decode("utf-8", "windows-1252")
-    return text.lstrip("\ufeff").rstrip("\x1a\x00")
+    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    if encoding is None and 4 * start[:400].count(0) > len(start[:400]):
+        encoding = "utf-16-le" if start[1:400:2].count(0) > start[:400:2].count(0) else "utf-16-be"
+    errors = "replace" if encoding else "windows-1252"
+    return codecs.getincrementaldecoder(encoding or "utf-8")(errors)
+
+
+def decode(data: bytes) -> str:
+    """A whole file's text."""
+    return decoder(data).decode(data, final=True).lstrip("\ufeff").rstrip("\x1a\x00")
+
+
+def sign(text: str) -> str:
+    """The % or ‰ that ends a number, if one does."""
+    return last if (last := _tidy(text)[-1:]) in "%‰" else ""
+
+
+def unsigned(text: str) -> str:
+    """Without its `sign`."""
+    return text.strip()[:-1] if sign(text) else text
 
 
 def _tidy(text: str) -> str:
@@ -47,16 +64,14 @@ def _tidy(text: str) -> str:
 
 def decimal_mark(text: str) -> str | None:
     """The mark that this number proves its file to use, if it proves one."""
-    fits = [mark for mark, form in _NUMBER.items() if form.fullmatch(_tidy(text).rstrip(" %"))]
+    fits = [mark for mark, form in _NUMBER.items() if form.fullmatch(_tidy(unsigned(text)))]
     return fits[0] if len(fits) == 1 else None
 
 
 def number(text: str, mark: str | None) -> float:
     """NaN for a blank. `mark` is the file's decimal mark, if that is known."""
-    tidy = _tidy(text)
-    if tidy in _BLANKS:
+    if (digits := _tidy(text)) in _BLANKS:
         return math.nan
-    digits = tidy.removesuffix("%").rstrip()
     if mark is None and (match := _AMBIGUOUS.fullmatch(digits)):
         raise ValueError(
             f"'{text}' could be {digits.replace(match[1], '')} or {digits.replace(',', '.')}0. "
@@ -66,5 +81,5 @@ def number(text: str, mark: str | None) -> float:
     if _NUMBER[mark].fullmatch(digits):
         plain = re.sub(rf"[^-+\de{mark}]", "", digits).replace(",", ".")
         if math.isfinite(value := float(plain)):
-            return value / 100 if digits != tidy else value
+            return value
     raise ValueError(f"'{text[:40]}' is not a number. Correct it")

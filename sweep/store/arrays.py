@@ -38,6 +38,12 @@ def data_type(values: Any) -> str:
     )
 
 
+def is_ours(metadata: Mapping[str, Any]) -> bool:
+    """Whether a `zarr.json` is that of an array as we write it. Other programs use folders."""
+    separator = metadata.get("chunk_key_encoding", {}).get("configuration", {}).get("separator")
+    return separator == "." and metadata["codecs"][-1]["name"] == "crc32c"
+
+
 def _checksum(data: bytes) -> bytes:
     return int(google_crc32c.value(data)).to_bytes(4, "little")
 

@@ -125,10 +125,21 @@ def write_part(folder: Path, store_id: str, batch: Batch, records: BirthTables) 
             raise RunError(f"{folder} has been overwritten by another run.")
 
 
-def survey_births(store: Store) -> tuple[CellMask, list[Path]]:
-    """The cells whose records are there, and the parts that are damaged or repeat others."""
+def _cells_if_sound(part: Path) -> Any:
+    """A sound footer says nothing of the pages, whose checksums are read only on request."""
     import pyarrow.parquet as pq
 
+    with pq.ParquetFile(part, page_checksum_verification=True) as file:
+        rows = sum(
+            len(file.read_row_group(at, use_threads=False)) for at in range(file.num_row_groups)
+        )
+        if rows != file.metadata.num_rows:
+            raise ValueError("it has lost rows")
+        return json.loads(file.metadata.metadata[_CELLS])
+
+
+def survey_births(store: Store) -> tuple[CellMask, list[Path]]:
+    """The cells whose records are there, and the parts that are damaged or repeat others."""
     done = np.zeros(run_shape(store.config), dtype=bool)
     folder, bad = births_folder(store.path), []
     positions = {
@@ -137,7 +148,7 @@ def survey_births(store: Store) -> tuple[CellMask, list[Path]]:
     }
     for part in sorted(folder.glob("part-*.parquet")) if owner(folder) == store.id else ():
         try:
-            labels = json.loads(pq.read_metadata(part).metadata[_CELLS])
+            labels = _cells_if_sound(part)
             cells = np.ix_(*([positions[key][each] for each in labels[key]] for key in RUN_KEYS))
         except PermissionError:
             raise

@@ -38,6 +38,12 @@ def holds(path: Path, data: bytes) -> bool:
     return path.is_file() and path.read_bytes() == data
 
 
+def look_again(folder: Path) -> None:
+    """NFS remembers that a name was missing, or what it held, until the folder is listed."""
+    with suppress(OSError):
+        os.listdir(folder)  # noqa: PTH208
+
+
 def remove_partial_files(folder: Path) -> None:
     """Remove what killed writers left behind."""
     for partial in folder.rglob(".*.partial"):
@@ -86,25 +92,29 @@ def require_writable(path: Path) -> None:
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
     """Hold the store against other runs. The system frees the lock when its process dies."""
-    from filelock import FileLock, Timeout
+    from filelock import FileLock, SoftFileLock, Timeout
 
     lock = FileLock(sibling(path, "lock"), blocking=False)
+    # Without flock, filelock turns to a marker file, which would outlive a killed run.
+    no_locks = InputError(f"The file system of {path} has no locks. Give an --out on another one.")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout:
+        if isinstance(lock, SoftFileLock):
+            raise no_locks from None
         raise RunError(
             f"Another run is writing {path}. Wait for it to end, or give another --out."
         ) from None
     except NotImplementedError:
-        raise InputError(
-            f"The file system of {path} has no locks. Give an --out on another one."
-        ) from None
+        raise no_locks from None
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             raise
         raise InputError(f"Cannot write {path}: {error.strerror}. Give another --out.") from None
     try:
+        if isinstance(lock, SoftFileLock):
+            raise no_locks
         yield
     finally:
         lock.release()

@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Self
@@ -14,13 +15,14 @@ from sweep.config.schema import Config
 from sweep.errors import InputError, RunError
 from sweep.models import model_class
 from sweep.models.interface import Output
-from sweep.store.arrays import StoredArray, data_type
+from sweep.store.arrays import StoredArray, data_type, is_ours
 from sweep.store.files import holds, replacing, write_durably
 
 FORMAT, FORMAT_VERSION = "draw-sweeper", 1
 RERUN = "Run the same `sweep run` command again, without --overwrite"
 # Those of the stores that do not list theirs.
 _FIRST_INTERVENTIONS = '["ifa", "mms", "bep"]'
+_ROOT_COPY = "root_attributes"
 RUN_KEYS = ("location", "draw", "scenario", "seed")
 WEIGHT_ATTRS = {"long_name": "National size over cohort size", "units": "1"}
 # Labels and parameters keep this chunk length however many there are, so that appending to them
@@ -124,7 +126,14 @@ def _read_root(path: Path) -> dict[str, Any]:
             f"{path / 'zarr.json'} is damaged, so nothing says what {path} holds. "
             "Restore that file, or remove the folder and run again."
         ) from None
-    return root if isinstance(root, dict) and isinstance(root.get("attributes"), dict) else {}
+    if not (isinstance(root, dict) and isinstance(root.get("attributes"), dict)):
+        return {}
+    if "store_id" not in root["attributes"]:
+        # Appending with xarray replaces the root's attributes, so `parameters` keeps a copy.
+        with suppress(KeyError, TypeError, ValueError):
+            inputs = root["consolidated_metadata"]["metadata"]["parameters"]["attributes"]
+            root["attributes"] |= json.loads(inputs[_ROOT_COPY])
+    return root
 
 
 def store_id(path: Path) -> str | None:
@@ -195,6 +204,8 @@ class Store:
     digests: Mapping[str, str]
     summary_attrs: Mapping[str, Any]
     package_version: str = VERSION
+    # The metadata of what other programs have added. It is listed until the store grows.
+    foreign: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def open(cls, path: Path) -> Self:
@@ -217,7 +228,7 @@ class Store:
         arrays = {
             key: StoredArray.from_metadata(key, node)
             for key, node in nodes.items()
-            if node["node_type"] == "array"
+            if is_ours(node)
         }
         inputs = nodes["parameters"]["attributes"]
         return cls(
@@ -231,6 +242,11 @@ class Store:
             json.loads(inputs["digests"]),
             nodes.get("summary", {}).get("attributes", {}),
             attrs["package_version"],
+            {
+                k: v
+                for k, v in nodes.items()
+                if k not in (*arrays, "parameters", "summary") and not k.startswith("summary/")
+            },
         )
 
     def group(self, name: str) -> list[StoredArray]:
@@ -258,6 +274,7 @@ class Store:
         arrays = [*self.arrays.values(), *(coordinate(*each) for each in self.labels.items())]
         nodes = {array.key: array.metadata() for array in arrays}
         inputs = {"provenance": _packed(self.provenance), "digests": json.dumps(self.digests)}
+        inputs[_ROOT_COPY] = json.dumps(self.attrs())
         groups: dict[str, Mapping[str, Any]] = {"parameters": inputs}
         if self.group("summary"):
             groups["summary"] = self.summary_attrs
@@ -265,7 +282,7 @@ class Store:
         for name, attrs in groups.items():
             nodes[name] = _group(attrs, {})
             files[name] = _group(attrs, {a.name: nodes[a.key] for a in arrays if a.group == name})
-        return files | {"": _group(self.attrs(), nodes)}
+        return files | {"": _group(self.attrs(), {**self.foreign, **nodes})}
 
     def commit(self) -> None:
         """Write the labels and metadata that differ from those on disk. The root decides."""

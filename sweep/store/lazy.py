@@ -15,6 +15,7 @@ from xarray.core import indexing
 from sweep.errors import RunError
 from sweep.inputs.dimensions import label_array
 from sweep.store.arrays import StoredArray
+from sweep.store.files import look_again
 from sweep.store.layout import Store, require_same_store
 
 Selector = slice | NDArray[np.intp]
@@ -58,6 +59,9 @@ class _ChunkReader(BackendArray):
 
     def _part(self, index: tuple[int, ...], selectors: tuple[Selector, ...]) -> NDArray[Any]:
         chunk = self.array.read(self.root, index)
+        if chunk is None:
+            look_again(self.root / self.array.key)
+            chunk = self.array.read(self.root, index)
         if chunk is None:
             require_same_store(self.root, self.store_id)
             raise RunError(

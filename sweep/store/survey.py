@@ -1,5 +1,6 @@
 """What a store holds and lacks. The data say so themselves: there are no markers to trust."""
 
+import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -7,12 +8,16 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from sweep.errors import RunError
 from sweep.store.arrays import Index, StoredArray
-from sweep.store.layout import Store, coordinate, run_shape
+from sweep.store.files import look_again
+from sweep.store.layout import RERUN, Store, coordinate, run_shape
 
 # By [location, draw, scenario, seed], or a part of that.
 CellMask = NDArray[np.bool_]
 _READERS = 4
+# By default NFS trusts what it last saw for up to a minute.
+_NFS_MEMORY_S = 75
 
 
 def computed(chunk: NDArray[np.float64]) -> CellMask:
@@ -46,6 +51,22 @@ def survey_tallies(store: Store) -> tuple[CellMask, list[Path]]:
             ):
                 lost += files
     return done, lost
+
+
+def await_tallies(store: Store) -> None:
+    """Wait until this machine sees all that workers on others have written."""
+    deadline = time.monotonic() + _NFS_MEMORY_S
+    while True:
+        for array in store.outputs:
+            look_again(store.path / array.key)
+        if survey_tallies(store)[0].all():
+            return
+        if time.monotonic() > deadline:
+            raise RunError(
+                f"The workers have finished, but this machine does not see all of {store.path}. "
+                f"{RERUN}."
+            )
+        time.sleep(1)
 
 
 def _lost_chunks(root: Path, array: StoredArray, *leading: int) -> list[Path]:

@@ -1,6 +1,6 @@
-"""One small reader per format. A table format is a module with the functions of `TableFormat`."""
+"""One small reader per format. A table format is a module with the members of `TableFormat`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from sweep.inputs.entries import Entry, Wanted
@@ -11,11 +11,15 @@ from sweep.inputs.tables import Column, Table
 class TableFormat(Protocol):
     """A layout of columns."""
 
+    @property
+    def SYNONYMS(self) -> Mapping[str, str]:
+        """By our heading for a column, a pattern of the others that mean the same."""
+
     def recognises(self, header: Sequence[str]) -> bool:
         """Whether the header is this format's."""
 
     def entries(self, table: Table, wanted: Wanted) -> list[Entry]:
-        """The figures for the wanted locations."""
+        """The figures for the wanted locations. All else goes in the account."""
 
     def locations(self, table: Table, wanted: Wanted) -> Column:
         """Each row's."""
@@ -24,10 +28,11 @@ class TableFormat(Protocol):
         """What the table holds, and what we would take from one of its kind."""
 
 
-# The first that recognises a header reads it.
-_FORMATS: tuple[TableFormat, ...] = (draws, own_table, gbd, wpp, publishers)
+# Publishers' formats, whose files hold much that no run wants.
+BULK: tuple[TableFormat, ...] = (gbd, wpp, publishers)
 
 
 def format_of(header: Sequence[str]) -> TableFormat | None:
-    """The reader of a table with this header."""
-    return next((each for each in _FORMATS if each.recognises(header)), None)
+    """The reader of a table with this header: the first that recognises it."""
+    formats: tuple[TableFormat, ...] = (draws, *(() if "parameter" in header else BULK), own_table)
+    return next((each for each in formats if each.recognises(header)), None)

@@ -1,49 +1,160 @@
-"""The columns that several table formats share: location, age, sex and year."""
+"""The columns that several table formats share: location, age, sex, year and unit."""
 
-import logging
 import math
-from collections.abc import Callable, Iterator
-from typing import TypeVar
+import re
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from difflib import get_close_matches
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sweep.errors import listing
-from sweep.inputs import names
-from sweep.inputs.entries import Wanted, choose_year
-from sweep.inputs.names import Ages
+from sweep.errors import InputError, listing, sentence
+from sweep.inputs import names, text, units
+from sweep.inputs.account import SAID, WARNED
+from sweep.inputs.entries import Entry, Wanted, choose_year
+from sweep.inputs.locations import country_named
+from sweep.inputs.names import GLOBAL, Ages
 from sweep.inputs.tables import Column, Table
 
-log = logging.getLogger("sweep")
 LOCATION = ("location_name", "location", "country")
 AGE = ("age_name", "age_group_name", "age_group", "age")
 AGE_ID = ("age_group_id", "age_id")
 SEX = ("sex_id", "sex_name", "sex")
 YEAR = ("year", "year_id", "year_start")
+# Publishers' age groups that are plainly not among ours.
+_OTHER_AGES = re.compile(
+    r"standardi|neonat|birth|month|day|under|plus|over|[<>+≥]|^\d{1,2}-[A-Za-z]{3}$|^[A-Za-z]{3}-0\d$"
+)
 T = TypeVar("T")
 
 
 def locations(table: Table, wanted: Wanted) -> Column:
-    """Each row's location. A blank is everywhere."""
-    return table.read(table.find(*LOCATION, "location_id"), wanted.label)
+    """Each row's location, in IHME's files. An id wins: it is the same in every language."""
+    if table.find("location_id") is None or (column := table.find(*LOCATION)) is None:
+        return table.read(table.find(*LOCATION, "location_id"), wanted.label)
+
+    def of_both(number: str, name: str) -> str:
+        by_id, by_name = wanted.label(number), wanted.label(name)
+        if not number or (
+            by_id.isdecimal() and by_id not in wanted.locations and not country_named(by_name)
+        ):
+            return by_name
+        if by_id != by_name and by_name in wanted.locations:
+            # The user may call a place what the file calls it, unless that names two.
+            if not country_named(by_name) and by_name not in by_id:
+                return by_name
+            table.account.note(
+                f"{table.name}: its '{name}' of the id {number} is taken as {by_id}, and not as "
+                f"{by_name}{_id_of(by_name)}. If they are one, add --set "
+                f"location_ids.{number}={by_name}",
+                WARNED,
+            )
+        return by_id
+
+    pairs = list(zip(table.read("location_id"), table.read(column), strict=True))
+    labels = {pair: of_both(*pair) for pair in set(pairs)}
+    return np.array([labels[pair] for pair in pairs], object)
 
 
-def within(cells: Column, labels: frozenset[object]) -> Column:
+def _id_of(label: str) -> str:
+    country = country_named(label)
+    return f", whose id is {country.gbd_id}" if country and country.gbd_id else ""
+
+
+def within(cells: Column, labels: Collection[object]) -> Column:
     """Which cells are among the labels."""
     return np.fromiter(map(labels.__contains__, cells), bool, len(cells))
 
 
-def at_locations(table: Table, wanted: Wanted) -> Table:
-    """The rows of the wanted locations. In IHME's files, `Global` is a place like any other."""
-    if table.find(*LOCATION, "location_id") is None:
+def _may_mean(label: str, wanted: Wanted, held: Collection[str]) -> str | None:
+    """The run's location of which this is a misspelling, or a longer name."""
+    if country_named(label) or re.search(r"\d", label):
+        return None
+    spelt = {each: each for each in wanted.locations} | dict(wanted.spellings)
+    spelt = {name: each for name, each in spelt.items() if len(name) > 3}
+    longer = (v for k, v in spelt.items() if f"_{k}_" in f"_{label}_" and v not in held)
+    close = (spelt[each] for each in get_close_matches(label, spelt, n=1, cutoff=0.85))
+    return next(close, None) or next(longer, None)
+
+
+def at_locations(
+    table: Table, wanted: Wanted, held: Column, column: str | None, typed: bool = False
+) -> Table:
+    """The rows of the wanted locations, and in a `typed` table those for everywhere.
+
+    In publishers' files `Global` is a place like any other, and so are their many regions.
+    """
+    if column is None:
         return table
-    return table.where(within(locations(table, wanted), wanted.locations))
+    taken = wanted.locations | ({GLOBAL} if typed else set())
+    others = set(held) - taken
+    for label in sorted(others):
+        if meant := _may_mean(label, wanted, () if typed else set(held)):
+            reason = (
+                f"its rows for '{label}' are not used for {meant}. If they are meant for it, "
+                "write that name"
+            )
+            table, held = table.keep(held != label, reason, WARNED, column), held[held != label]
+    if typed and all(map(country_named, wanted.locations)):
+        known = within(held, taken | set(filter(country_named, others)))
+        reason = "the place is no country that we know. For every location, write global"
+        table, held = table.keep(known, reason, WARNED, column), held[known]
+    return table.keep(within(held, taken), "for other locations", by=column)
 
 
-def in_year(table: Table, wanted: Wanted) -> Table:
-    """The rows of the file's only year or the chosen one, and those without a year."""
-    years = table.read(table.find(*YEAR), lambda cell: names.whole_number(cell) if cell else None)
-    year = choose_year(table.name, set(years) - {None}, wanted.year)
-    return table.where(within(years, frozenset({year, None})))
+def in_year(
+    table: Table,
+    wanted: Wanted,
+    figures: Iterable[tuple[str, str]],
+    years: Sequence[Collection[int]],
+) -> Table:
+    """Of each figure, its rows of the chosen year or of its only one, and those without a year.
+
+    A figure is a location and a parameter. A row's `years` are several if it is for a period.
+    """
+    figures, held = list(figures), defaultdict[tuple[str, str], set[Collection[int]]](set)
+    for figure, each in zip(figures, years, strict=True):
+        held[figure].update([each] if each else [])
+    chosen = {}
+    for (location, name), periods in held.items():
+        every = set[int]().union(*periods)
+        if len(periods) > 1:
+            chosen[location, name] = choose_year(f"{table.name}, for {name},", every, wanted.year)
+        elif every and wanted.year not in (None, *every):
+            table.account.note(
+                f"{table.name} holds only {min(every)} for {name}, so that year is used and not "
+                f"{wanted.year}",
+                WARNED,
+            )
+    keep = [
+        figure not in chosen or not each or chosen[figure] in each
+        for figure, each in zip(figures, years, strict=True)
+    ]
+    return table.keep(keep, f"for other years than {wanted.year}")
+
+
+def years(table: Table) -> list[Collection[int]]:
+    """For `in_year`."""
+    return list(
+        table.read(table.find(*YEAR), lambda cell: (names.whole_number(cell),) if cell else ())
+    )
+
+
+def note_lost(
+    table: Table, held: Iterable[tuple[str, str]], found: Iterable[Entry], needs: str
+) -> None:
+    """Warn of each location's parameter of which the table has rows, but none that will do."""
+    lost = defaultdict(list)
+    for location, name in sorted(set(held) - {(each.location, each.parameter) for each in found}):
+        lost[name].append(location)
+    for name, places in lost.items():
+        table.account.note(
+            f"{table.name} has {name} for {listing(places, most=4)}, but not {needs}, so it is "
+            "not used",
+            WARNED,
+        )
 
 
 def age_bounds(table: Table) -> list[Ages | None]:
@@ -56,21 +167,70 @@ def age_bounds(table: Table) -> list[Ages | None]:
     ]
 
 
-def gbd_ages(table: Table, wanted: Wanted) -> Column:
-    """Each row's ages, from a name or an id; None if they are not known."""
-    if table.find(*AGE_ID) is None:
-        return table.read(table.find(*AGE), names.age_range)
-    # Ids come first: they are the same in every language, and a file's own names have been learnt.
-    ids = table.read(table.find(*AGE_ID), names.whole_number)
-    if not table.find(*AGE) and (unknown := sorted(set(ids) - set(wanted.age_group_ids))):
-        log.warning(
-            "%s: skipped the age-group ids %s, which we do not know. To use one, name it: "
-            "--set age_group_ids.%s=15-19.",
-            table.name,
-            listing(unknown),
-            unknown[0],
+def named_ages(
+    table: Table, column: str | None, parse: Callable[[str], Any] = names.age_range
+) -> Column:
+    """Each row's ages, from their name."""
+    for label in filter(names.is_mangled_age, table.distinct(column)):
+        table.account.note(
+            f"{table.name}: the age '{label}' is read as 10-14, which a spreadsheet has turned "
+            "into a date",
+            SAID,
         )
-    return np.fromiter(map(wanted.age_group_ids.get, ids), object, len(ids))
+    return table.read(column, parse)
+
+
+def gbd_ages(table: Table, wanted: Wanted) -> Column:
+    """Each row's ages, from an id or else a name; None if they are not known."""
+    named = named_ages(table, table.find(*AGE))
+    ids = table.read(table.find(*AGE_ID), lambda cell: cell and names.whole_number(cell))
+    return np.fromiter(map(wanted.age_group_ids.get, ids, named), object, len(ids))
+
+
+def in_age_groups(
+    table: Table, ages: Column, groups: Collection[object], column: str | None
+) -> Table:
+    """The rows of these groups. Wider ones are sums of them."""
+    unknown = table.read(column, lambda cell: not _OTHER_AGES.search(cell.lower())).astype(bool)
+    known = ~(unknown & within(ages, {None}))
+    remedy = (
+        "Name it with --set age_group_ids.ID=15-19" if column in AGE_ID else "Write it like 15-19"
+    )
+    table = table.keep(known, f"we do not know the age group. {remedy}", WARNED, column)
+    return table.keep(
+        within(ages[known], groups),
+        "for other ages than the five-year groups from 10 to 54",
+        by=column,
+    )
+
+
+def unit_factor(table: Table, row: int, name: str, unit: str) -> float:
+    """Refuses, by its row, a unit that cannot be converted."""
+    try:
+        return units.factor(unit, name)
+    except ValueError as error:
+        raise InputError(sentence(f"{table.place(row)}: {name} {error}")) from None
+
+
+def in_our_units(
+    table: Table, value_columns: Sequence[str], parameters: Iterable[str], stated: Iterable[str]
+) -> NDArray[np.float64]:
+    """[row, column], from each row's stated unit. A cell that ends in % or ‰ has that for its unit."""
+    values = table.numbers(*value_columns, signs=True)
+    signs = [table.read(each, text.sign) for each in value_columns]
+    for row, (name, unit, *marks) in enumerate(zip(parameters, stated, *signs, strict=True)):
+        for mark in dict.fromkeys(["", *marks]):
+            if (times := unit_factor(table, row, name, mark or unit)) == 1:
+                continue
+            if (cells := (np.array(marks) == mark) & ~np.isnan(values[row])).any():
+                # Dividing keeps 60% exactly 0.6.
+                values[row, cells] = (
+                    values[row, cells] * times
+                    if times > 1
+                    else values[row, cells] / float(f"{1 / times:.12g}")
+                )
+                table.account.note(units.conversion(table.name, name, mark or unit, times), SAID)
+    return values
 
 
 def paired(
@@ -85,8 +245,8 @@ def paired(
         for number, name in dict(
             zip(table.read(id_column), table.read(name_column), strict=True)
         ).items():
-            if number.isdecimal() and len(number) < 20:
-                yield int(number), parse(name)
+            if re.fullmatch(r"\d{1,19}(\.0*)?", number) and name:
+                yield names.whole_number(number), parse(name)
 
 
 def contents(table: Table, **columns: tuple[str, ...]) -> str:

@@ -9,7 +9,8 @@ import numpy as np
 import xarray as xr
 
 from sweep.errors import InputError, listing, sentence
-from sweep.inputs import limits, names
+from sweep.inputs import limits, names, units
+from sweep.inputs.account import SAID
 from sweep.inputs.entries import UNGRADED, Draws, Entry, Wanted, parameter_name
 from sweep.inputs.indicators import declaration
 from sweep.inputs.provenance import attrs_at
@@ -82,10 +83,15 @@ def entries(title: str, dataset: xr.Dataset, wanted: Wanted) -> list[Entry]:
             by_age = [k for k in dataset.data_vars if dim != "age_group" or dim in _dims(title, k)]
             dataset = dataset.drop_vars(dim).assign(dataset[by_age].expand_dims(dim))
     held = list(map(wanted.label, locations(dataset)))
+    if others := [each for each in held if each not in wanted.locations]:
+        wanted.account.note(
+            f"{title}: its other locations are set aside ({listing(others, most=4)})"
+        )
     found = []
     for name, array in dataset.data_vars.items():
         dims = _dims(title, name)
         _require_form(f"{title}, variable {name}", array, dims)
+        array = _in_our_units(title, array, wanted)
         if "location" not in array.dims:
             found += _cells(title, array, names.GLOBAL, dims)
             continue
@@ -93,6 +99,18 @@ def entries(title: str, dataset: xr.Dataset, wanted: Wanted) -> list[Entry]:
             if location in wanted.locations:
                 found += _cells(title, array.isel(location=position), location, dims)
     return found
+
+
+def _in_our_units(title: str, array: xr.DataArray, wanted: Wanted) -> xr.DataArray:
+    name, unit = str(array.name), str(array.attrs.get("units", ""))
+    try:
+        times = units.factor(unit, name)
+    except ValueError as error:
+        raise InputError(sentence(f"{title}, variable {name}, {error}")) from None
+    if times == 1:
+        return array
+    wanted.account.note(units.conversion(title, name, unit, times), SAID)
+    return array.copy(data=array.values * times)
 
 
 def _word(label: Any) -> str:

@@ -6,23 +6,26 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sweep.errors import InputError
+from sweep.errors import InputError, listing
 from sweep.inputs import names
 from sweep.inputs.entries import UNGRADED, Draws, Entry, Wanted, parameter_name
 from sweep.inputs.indicators import declaration, is_declared
-from sweep.inputs.names import Ages
-from sweep.inputs.readers import columns
+from sweep.inputs.readers import columns, headings
 from sweep.inputs.tables import Table
 
 DRAW_COLUMN = re.compile(r"draw_?(\d{1,18})")
 _DRAW, _VALUE = ("draw", "input_draw", "draw_id"), ("value", "val", "mean")
 
+SYNONYMS = {name: headings.SYNONYMS[name] for name in ("location", "age_group", "unit", "sex")}
+# IHME's own, and summaries of the draws.
+_USUAL = r"\w+_(id|name)|year_end|draw|mean|lower|upper|measure|metric|cause|rei|source"
 locations = columns.locations
 
 
 def recognises(header: Sequence[str]) -> bool:
-    long = any(name in header for name in _DRAW) and any(name in header for name in _VALUE)
+    long = len(header) > 1 and any(name in header for name in _DRAW)
     return long or any(DRAW_COLUMN.fullmatch(name) for name in header)
 
 
@@ -39,24 +42,45 @@ def describe(table: Table) -> str:
     )
 
 
+def _is_wide(table: Table) -> bool:
+    return any(map(DRAW_COLUMN.fullmatch, table.columns))
+
+
 def entries(table: Table, wanted: Wanted) -> list[Entry]:
+    if not _is_wide(table) and not table.find(*_VALUE):
+        raise InputError(
+            f"{table.name} has a row for each draw, but no column `value`. Give that name to the "
+            f"column of values: it has {listing(table.titles.values())}."
+        )
     named = any(is_declared(names.key(each)) for each in table.distinct("parameter"))
     if not named and wanted.parameter is None:
         raise InputError(
             f"{table.name} does not say which parameter it holds. Name it: --inputs "
             f"NAME={table.name}. {describe(table)}"
         )
-    table = columns.at_locations(table, wanted)
-    if "3" in table.distinct("metric_id"):
-        table = table.among("metric_id", "3".__eq__)
-    if not named:
-        return _entries(table, wanted, str(wanted.parameter), table.find("category", "parameter"))
-    parameters = table.read("parameter", lambda cell: parameter_name(names.key(cell)))
-    return [
+    whole, category = table, table.find("category", *(() if named else ("parameter",)))
+    place = table.find(*columns.LOCATION, "location_id")
+    table = columns.at_locations(table, wanted, locations(table, wanted), place)
+    for column, rate in (("metric_id", "3"), ("metric_name", "rate"), ("metric", "rate")):
+        if rate in (metrics := table.read(column, names.key)):
+            table = table.keep(metrics == rate, "another metric than the rate", by=column)
+    parameters = (
+        table.read("parameter", lambda cell: parameter_name(names.key(cell)))
+        if named
+        else np.full(len(table), wanted.parameter, object)
+    )
+    found = [
         entry
         for name in dict.fromkeys(parameters)
-        for entry in _entries(table.where(parameters == name), wanted, name, "category")
+        for entry in _entries(table.part(parameters == name), wanted, name, category)
     ]
+    held = zip(locations(table, wanted), parameters, strict=True)
+    columns.note_lost(table, held, found, "for women by five-year age group")
+    if len(table):
+        headings.review(
+            whole, wanted, _USUAL, None, (*SYNONYMS, "category", "age_start", "age_end")
+        )
+    return found
 
 
 def _entries(table: Table, wanted: Wanted, name: str, category: str | None) -> list[Entry]:
@@ -66,62 +90,54 @@ def _entries(table: Table, wanted: Wanted, name: str, category: str | None) -> l
         held = table.read(sex, names.sex)
         if "sex" in dims:
             sexes = {"female", "male"} & set(held) or {"both", None}
-        table = table.where(columns.within(held, frozenset(sexes)))
-    table, ages = _with_ages(table, wanted, dims)
-    years = columns.in_year(table, wanted)
-    keep = np.isin(table.selected, years.selected)
+        table = table.keep(columns.within(held, sexes), "for another sex", by=sex)
+    by_age = bool({"age_group", "age"} & set(dims))
+    labelled = None if table.find("age_start") else table.find(*columns.AGE, *columns.AGE_ID)
+    if by_age and labelled:
+        ages = columns.gbd_ages(table, wanted)
+        table = columns.in_age_groups(table, ages, names.FIVE_YEAR_GROUPS, labelled)
+    figures = ((each, name) for each in locations(table, wanted))
+    table = columns.in_year(table, wanted, figures, columns.years(table))
+    spans = list(columns.gbd_ages(table, wanted)) if labelled else columns.age_bounds(table)
     cells = zip(
-        columns.locations(years, wanted),
-        (each for each, kept in zip(ages, keep, strict=True) if kept),
-        years.read(sex, names.sex),
-        years.read(category, lambda cell: names.key(cell) or None),
+        locations(table, wanted),
+        spans if by_age else [None] * len(table),
+        table.read(sex, names.sex),
+        table.read(category, lambda cell: names.key(cell) or None),
         strict=True,
     )
-    gather = _long if years.find(*_DRAW) else _wide
+    blank = Entry("", name, table.name, interval_grade=UNGRADED)
     return [
-        Entry(
-            place,
-            name,
-            table.name,
-            location,
-            ages,
-            sex,
-            category,
-            draws=draws,
-            interval_grade=UNGRADED,
+        blank._replace(
+            place=place, location=at, ages=ages, sex=sex, category=label, draws=draws, rows=rows
         )
-        for place, (location, ages, sex, category), draws in gather(years, list(cells))
+        for place, (at, ages, sex, label), draws, rows in (_wide if _is_wide(table) else _long)(
+            table, name, list(cells)
+        )
     ]
 
 
-def _with_ages(
-    table: Table, wanted: Wanted, dims: tuple[str, ...]
-) -> tuple[Table, list[Ages | None]]:
-    if not {"age_group", "age"} & set(dims):
-        return table, [None] * len(table)
-    if table.find("age_start") or not table.find(*columns.AGE, *columns.AGE_ID):
-        return table, columns.age_bounds(table)
-    ages = columns.gbd_ages(table, wanted)
-    # GBD's wider groups are sums of these.
-    keep = columns.within(ages, names.FIVE_YEAR_GROUPS)
-    return table.where(keep), list(ages[keep])
+def _values(table: Table, name: str, value_columns: Sequence[str]) -> NDArray[np.float64]:
+    return columns.in_our_units(table, value_columns, [name] * len(table), table.read("unit"))
 
 
-def _wide(table: Table, cells: list[Any]) -> list[tuple[str, Any, Draws]]:
+def _wide(table: Table, name: str, cells: list[Any]) -> list[tuple[str, Any, Draws, int]]:
     found = sorted((int(m[1]), m[0]) for m in map(DRAW_COLUMN.fullmatch, table.columns) if m)
     labels = np.array([label for label, _ in found])
     if len(set(labels)) < len(labels):
         raise InputError(f"{table.name} has two columns for one draw. Keep one.")
-    values = table.numbers(*(column for _, column in found))
-    return [(table.place(row), cell, Draws(labels, values[row])) for row, cell in enumerate(cells)]
+    values = _values(table, name, [column for _, column in found])
+    return [
+        (table.place(row), cell, Draws(labels, values[row]), 1) for row, cell in enumerate(cells)
+    ]
 
 
-def _long(table: Table, cells: list[Any]) -> list[tuple[str, Any, Draws]]:
+def _long(table: Table, name: str, cells: list[Any]) -> list[tuple[str, Any, Draws, int]]:
     def label(cell: str) -> int:
         return names.whole_number(re.sub(r"(?i)^draw[_ ]?", "", cell))
 
     labels = table.read(table.find(*_DRAW), label).astype(np.int64)
-    values = table.numbers(str(table.find(*_VALUE)))[:, 0]
+    values = _values(table, name, [str(table.find(*_VALUE))])[:, 0]
     rows_by_cell = defaultdict(list)
     for row, cell in enumerate(cells):
         rows_by_cell[cell].append(row)
@@ -137,5 +153,5 @@ def _long(table: Table, cells: list[Any]) -> list[tuple[str, Any, Draws]]:
                 f"different values for draw {labels[rows[at]]} of one figure. Keep one."
             )
         rows_of_draws = table.row_numbers[table.selected[rows[first]]]
-        found.append((table.place(rows[0]), cell, Draws(distinct, kept, rows_of_draws)))
+        found.append((table.place(rows[0]), cell, Draws(distinct, kept, rows_of_draws), len(rows)))
     return found

@@ -1,11 +1,16 @@
 """Exports of IHME's GBD Results tool, 2016 to 2023: names, ids or both."""
 
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+from functools import partial
+
+import numpy as np
 
 from sweep.errors import InputError
 from sweep.inputs import names
+from sweep.inputs.account import WARNED
 from sweep.inputs.entries import Entry, Wanted
-from sweep.inputs.readers import columns
+from sweep.inputs.readers import columns, headings
 from sweep.inputs.tables import Column, Table
 
 _MEASURES = {
@@ -14,7 +19,7 @@ _MEASURES = {
     6: ("incidence",),
     44: ("population",),
 }
-_METRICS = {1: ("number",), 3: ("rate",)}
+_METRICS = {1: ("number",), 2: ("percent",), 3: ("rate", "rate_per_100_000", "rate_per_100k")}
 _CAUSES = {
     294: ("all_causes",),
     366: ("maternal_disorders",),
@@ -53,6 +58,13 @@ _PARAMETERS = {
     (6, 374, _ABSENT): "ectopic_incidence",
     (6, 995, _ABSENT): "abortion_miscarriage_incidence",
 }
+SYNONYMS = {
+    **{
+        name: headings.SYNONYMS[name] for name in ("location", "age_group", "lower", "upper", "sex")
+    },
+    "val": "value",
+    "cause": "cause_of_death_or_injury",
+}
 locations = columns.locations
 
 
@@ -61,7 +73,9 @@ def _spellings(facet: str) -> tuple[str, ...]:
 
 
 def recognises(header: Sequence[str]) -> bool:
-    return "val" in header and any(name in header for name in _spellings("metric"))
+    return not {"val", "value"}.isdisjoint(header) and any(
+        name in header for name in _spellings("metric")
+    )
 
 
 def describe(table: Table) -> str:
@@ -87,16 +101,21 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
             f"{table.name} is a GBD export of change over time, so its values are not rates. "
             "Download single years, with 'Annual % change' switched off."
         )
-    for facet in (_spellings("location"), _spellings("sex"), (*columns.AGE, *columns.AGE_ID)):
+    for facet in (
+        _spellings("measure"),
+        (*columns.LOCATION, "location_id"),
+        _spellings("sex"),
+        (*columns.AGE, *columns.AGE_ID),
+    ):
         if table.find(*facet) is None:
             raise InputError(f"{table.name} has no {facet[1]} column. Give the export whole.")
-    table = columns.at_locations(table, wanted)
-    table = table.where(table.read(table.find(*columns.SEX), names.sex) == "female")
-    table = table.where(_ids(table, "population_group", {1: ("all_population",)}) != _OTHER)
-    table = table.where(_ids(table, "metric", _METRICS) != _OTHER)
-    table = table.where([name is not None for name in _parameters(table)])
-    table = table.where(columns.within(columns.gbd_ages(table, wanted), names.FIVE_YEAR_GROUPS))
-    table = columns.in_year(table, wanted)
+    whole, table = table, sift(table, wanted)
+    table = _of_our_causes(table)
+    held = list(zip(locations(table, wanted), map(str, _parameters(table)), strict=True))
+    table = _of_women_by_age(table, wanted)
+    figures = zip(locations(table, wanted), map(str, _parameters(table)), strict=True)
+    table = columns.in_year(table, wanted, figures, columns.years(table))
+    table = _rates_first(table, wanted)
     rows = zip(
         _parameters(table),
         columns.locations(table, wanted),
@@ -121,12 +140,60 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
             is_count=metric == _NUMBER and name != "population",
         )
         found.append(entry.scaled(1e-5) if metric == _RATE else entry)
-    rates = {(each.parameter, each.location, each.ages) for each in found if not each.is_count}
-    return [
-        each
-        for each in found
-        if not (each.is_count and (each.parameter, each.location, each.ages) in rates)
-    ]
+    columns.note_lost(table, held, found, "as a Rate or Number for females by five-year age group")
+    usual = r"(measure|location|sex|age|age_group|cause|metric|rei|population_group)(_id|_name)?"
+    headings.review(whole, wanted, usual, "val", ("lower", "upper"))
+    return found
+
+
+def sift(table: Table, wanted: Wanted) -> Table:
+    """The rows of the wanted locations."""
+    place = table.find(*columns.LOCATION, "location_id")
+    return columns.at_locations(table, wanted, locations(table, wanted), place)
+
+
+def _of_our_causes(table: Table) -> Table:
+    for facet, known in (("measure", _MEASURES), ("cause", _CAUSES), ("rei", _IMPAIRMENTS)):
+        column = table.find(*_spellings(facet))
+        doubtful = table.read(column, partial(_is_misspelt, known)).astype(bool) & (
+            not table.find(f"{facet}_id")
+        )
+        table = table.keep(~doubtful, f"the {facet} is not spelt as GBD spells it", WARNED, column)
+        other = "attributed to a risk factor" if facet == "rei" else f"another {facet}"
+        table = table.keep(_ids(table, facet, known) != _OTHER, other, by=column)
+    return table.keep(
+        [name is not None for name in _parameters(table)],
+        "no model reads that measure of the cause",
+    )
+
+
+def _is_misspelt(known: Mapping[int, tuple[str, ...]], cell: str) -> bool:
+    spelt = [name for each in known.values() for name in each]
+    return names.key(cell) not in spelt and bool(get_close_matches(names.key(cell), spelt, 1, 0.8))
+
+
+def _of_women_by_age(table: Table, wanted: Wanted) -> Table:
+    sex, metric = table.find(*columns.SEX), table.find(*_spellings("metric"))
+    table = table.keep(table.read(sex, names.sex) == "female", "for males or both sexes")
+    everybody = _ids(table, "population_group", {1: ("all_population",)}) != _OTHER
+    table = table.keep(everybody, "for a part of the population")
+    known = np.isin(_ids(table, "metric", _METRICS).astype(int), list(_METRICS))
+    table = table.keep(known, "we do not know the metric. Give the Rate or Number", WARNED, metric)
+    table = table.keep(
+        np.isin(_ids(table, "metric", _METRICS).astype(int), [_NUMBER, _RATE]), "a Percent"
+    )
+    label = table.find(*columns.AGE, *columns.AGE_ID)
+    return columns.in_age_groups(
+        table, columns.gbd_ages(table, wanted), names.FIVE_YEAR_GROUPS, label
+    )
+
+
+def _rates_first(table: Table, wanted: Wanted) -> Table:
+    labels = _parameters(table), locations(table, wanted), columns.gbd_ages(table, wanted)
+    cells, is_rate = list(zip(*labels, strict=True)), _ids(table, "metric", _METRICS) == _RATE
+    rates = {cell for cell, each in zip(cells, is_rate, strict=True) if each}
+    has_rate = np.array([cell in rates for cell in cells], bool)
+    return table.keep(is_rate | ~has_rate, "a Number, where there is also a Rate")
 
 
 def _parameters(table: Table) -> list[str | None]:

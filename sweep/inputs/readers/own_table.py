@@ -1,34 +1,51 @@
 """The project's own table: one row per figure, with `parameter` and `mean`."""
 
-import logging
 import re
 from collections.abc import Sequence
-from difflib import get_close_matches
+
+import numpy as np
 
 from sweep.errors import InputError, listing, suggestion
 from sweep.inputs import names
+from sweep.inputs.account import WARNED
 from sweep.inputs.entries import DISTRIBUTIONS, UNGRADED, Entry, Wanted, parameter_name
-from sweep.inputs.indicators import INDICATORS, declaration
+from sweep.inputs.indicators import INDICATORS, declaration, is_declared
+from sweep.inputs.locations import country_named
 from sweep.inputs.names import GLOBAL, Ages
 from sweep.inputs.parameters import UNUSED
-from sweep.inputs.readers import columns
-from sweep.inputs.tables import Table
+from sweep.inputs.readers import columns, headings
+from sweep.inputs.tables import Column, Table
 
-log = logging.getLogger("sweep")
 COLUMNS = (
     *("location", "parameter", "sex", "age_start", "age_end", "category", "mean", "lower"),
     *("upper", "distribution", "unit", "grade", "interval_grade", "source"),
 )
 TEMPLATE_COLUMNS = ("built_in", "meaning", "where_to_find")
+_VALUE = r"mean|value|val|estimate|point_estimate|central(_value|_estimate)?"
+SYNONYMS = {
+    **headings.SYNONYMS,
+    "parameter": r"parameter_name|indicator|variable",
+    # Perhaps with a unit: `Value (g/dL)`.
+    "mean": rf"({_VALUE})(_(in|per|percent|g|kg|usd|thousands?)(_\w+)?)?",
+}
 # How a source says that its figure is another location's. It survives a trip through a file.
 BORROWED = re.compile(r"borrowed from (\w+): (.*)", re.DOTALL)
-_OTHER_SCALE = re.compile(r"%|per ?cent|dl\b|mmol|\bkg\b|\bdays?\b|10|1[,. ]000|thousand|million")
-
-locations = columns.locations
+# A row for one sex would here be taken for all babies.
+_OF_BABIES = (
+    "stillbirth_ratio",
+    "stillbirth_rate",
+    "neonatal_mortality_rate",
+    "low_birth_weight",
+    "preterm",
+)
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
 def recognises(header: Sequence[str]) -> bool:
-    return "parameter" in header and "mean" in header
+    return all(
+        any(name == ours or re.fullmatch(SYNONYMS[ours], name) for name in header)
+        for ours in ("parameter", "mean")
+    )
 
 
 def describe(table: Table) -> str:
@@ -36,43 +53,170 @@ def describe(table: Table) -> str:
     return f"It is a table with {held}."
 
 
+def _location_column(table: Table) -> str | None:
+    return table.find(*columns.LOCATION, "location_id")
+
+
+def locations(table: Table, wanted: Wanted) -> Column:
+    """A name wins over an id, which in a table of the user's may be the UN's and not GBD's."""
+    named = table.read(_location_column(table), wanted.label)
+    return np.where(
+        table.read(_location_column(table)) == "", table.read("location_id", wanted.label), named
+    )
+
+
 def entries(table: Table, wanted: Wanted) -> list[Entry]:
-    _require_known_columns(table)
-    table = table.among(next(iter(table.columns)), lambda cell: not cell.startswith("#"))
-    _note_near_misses(table, set(columns.locations(table, wanted)), wanted)
-    return rows_of(table, wanted)
-
-
-def rows_of(table: Table, wanted: Wanted) -> list[Entry]:
-    """The entries of a table whose form needs no checking."""
-    table = table.where(columns.within(locations(table, wanted), wanted.locations | {GLOBAL}))
-    if unused := sorted(UNUSED & set(table.read("parameter", names.key))):
-        log.warning("%s: no model reads %s. Those rows are skipped.", table.name, listing(unused))
-        table = table.among("parameter", lambda cell: names.key(cell) not in UNUSED)
+    whole, first = table, next(iter(table.columns))
+    comments = [
+        e.startswith("#") and not _SPREADSHEET_ERROR.fullmatch(e)
+        for e in table.columns[first][table.selected]
+    ]
+    table = table.keep(~np.array(comments, bool), "a comment")
+    table.seen.update(
+        COLUMNS,
+        (str(table.find(*each)) for each in (columns.LOCATION, columns.YEAR)),
+        ["location_id"],
+    )
+    table.seen.update([] if table.find("age_start", "age_end") else [str(table.find(*columns.AGE))])
+    headings.review(
+        table, wanted, "|".join(TEMPLATE_COLUMNS), "mean", (*COLUMNS, "age_group", "year")
+    )
+    _review_title(whole)
+    _review_locations(table, wanted)
+    table = columns.at_locations(
+        table, wanted, locations(table, wanted), _location_column(table), typed=True
+    )
+    held = table.read("parameter", names.key)
+    table = table.keep(
+        ~columns.within(held, UNUSED), "no model reads the parameter", WARNED, "parameter"
+    )
     # What a template offers need not all be filled in.
     offered = table.read(
         "parameter",
         lambda cell: names.key(cell) in INDICATORS or TEMPLATE_COLUMNS[-1] in table.columns,
     )
-    table = table.where(~(offered.astype(bool) & (table.read("mean") == "")))
-    table = columns.in_year(table, wanted)
+    blank = np.isnan(table.numbers("mean", "lower", "upper", signs=True)).all(axis=1)
+    table = table.keep(~(offered.astype(bool) & blank), "`mean` is blank")
+    return rows_of(_in_year(_of_women(table, wanted), wanted), wanted)
+
+
+def _parameters(table: Table) -> Column:
+    return table.read("parameter", lambda cell: parameter_name(names.key(cell)))
+
+
+def _figures(table: Table, wanted: Wanted) -> list[tuple[str, str]]:
+    return list(zip(locations(table, wanted), _parameters(table), strict=True))
+
+
+def _review_title(table: Table) -> None:
+    for line in table.above:
+        cells = re.split(r"[,;\t| ]", line)
+        if any(map(is_declared, cells)) or re.search(r"%|‰|per 10|thousands|g/dl", line.lower()):
+            table.account.note(
+                f"{table.name}: '{line[:60]}' stands above the header, and is not read. Give a "
+                "figure below the header, and a unit in the column `unit`",
+                WARNED,
+            )
+
+
+def _review_locations(table: Table, wanted: Wanted) -> None:
+    held, column = locations(table, wanted), _location_column(table)
+    by_id = table.read("location_id", wanted.label)
+    for row in np.flatnonzero(held != by_id).tolist():
+        if country_named(by_id[row]) and {held[row], by_id[row]} & wanted.locations:
+            table.account.note(
+                f"{table.name}: the GBD id of {by_id[row]} stands beside the name {held[row]}. "
+                "The name is used",
+                WARNED,
+            )
+    # As when a name is typed once for the rows beneath it.
+    follows = np.maximum.accumulate(held != GLOBAL) & (held == GLOBAL) & (table.read(column) == "")
+    local = table.read(
+        "parameter", lambda e: is_declared(k := names.key(e)) and bool(declaration(k).where)
+    )
+    if len(doubtful := table.part(follows & local.astype(bool) & (table.read("mean") != ""))):
+        more = f" and {len(doubtful) - 1:,} more" if len(doubtful) > 1 else ""
+        table.account.note(
+            f"{doubtful.place(0)}{more}: the location is blank, so the figure is used for every "
+            "location. Write a place, or global",
+            WARNED,
+        )
+
+
+def _of_women(table: Table, wanted: Wanted) -> Table:
+    """Without men's rows. Only a parameter that is by sex has a use for boys'."""
+    figures, sexes = _figures(table, wanted), table.read("sex", names.sex)
+    by_sex = np.array(["sex" in declaration(name).dims for _, name in figures], bool)
+    for row in np.flatnonzero(sexes == "female").tolist():
+        if figures[row][1] in _OF_BABIES:
+            table.account.note(
+                f"{table.place(row)}: {figures[row][1]} is not by sex, so this figure for females "
+                "is used for all babies",
+                WARNED,
+            )
+    others = {figure for figure, sex in zip(figures, sexes, strict=True) if sex != "male"}
+    wanted_rows = by_sex | (sexes != "male")
+    has_others = np.array([figure in others for figure in figures], bool)
+    reason = "it is for males, and the parameter is not by sex. Leave the sex blank to use it"
+    table = table.keep(wanted_rows | has_others, reason, WARNED, "parameter")
+    return table.keep(wanted_rows[wanted_rows | has_others], "for males")
+
+
+def _in_year(table: Table, wanted: Wanted) -> Table:
+    def cells(rows: Table) -> list[tuple[object, ...]]:
+        labels = _ages(rows), rows.read("sex", names.sex), rows.read("category", names.key)
+        return list(zip(_figures(rows, wanted), *labels, strict=True))
+
+    kept = columns.in_year(table, wanted, _figures(table, wanted), columns.years(table))
+    held = set(cells(kept))
+    if len(lost := table.part([each not in held for each in cells(table)])):
+        table.account.note(
+            f"{lost.place(0)}: {listing(dict.fromkeys(_parameters(lost)))} has ages or categories "
+            f"in other years that it lacks in {wanted.year}. Those rows are not used",
+            WARNED,
+        )
+    return kept
+
+
+def _units(table: Table) -> list[str]:
+    """Each row's: from its own column, its parameter's name, or the heading of `mean`."""
+    title = table.titles["mean"]
+    in_heading = re.sub(rf"(?i)^({_VALUE.replace('_', '[ _]')})(?![a-z])", "", title).strip(
+        " _,([])"
+    )
+    in_name = table.read("parameter", lambda cell: "".join(re.findall("[%‰]", cell)))
+    found = []
+    for row, (name, *stated) in enumerate(
+        zip(_parameters(table), table.read("unit"), in_name, strict=True)
+    ):
+        given = [each for each in (*stated, in_heading) if each]
+        if len(given) > 1 and len({columns.unit_factor(table, row, name, e) for e in given}) > 1:
+            raise InputError(
+                f"{table.place(row)}: {name} is given both in {' and in '.join(given)}. Keep one."
+            )
+        found.append(given[0] if given else "")
+    return found
+
+
+def rows_of(table: Table, wanted: Wanted) -> list[Entry]:
+    """An entry for each row."""
+    parameters = _parameters(table)
     rows = zip(
-        table.read("parameter", lambda cell: parameter_name(names.key(cell))),
-        columns.locations(table, wanted),
+        parameters,
+        locations(table, wanted),
         _ages(table),
         table.read("sex", names.sex),
         table.read("category", names.key),
-        table.numbers("mean", "lower", "upper").tolist(),
+        columns.in_our_units(table, ("mean", "lower", "upper"), parameters, _units(table)).tolist(),
         table.read("distribution", _distribution),
         table.read("grade", names.key),
         table.read("interval_grade", names.key),
         table.read("source", lambda cell: cell.removeprefix("'")),
-        table.read("unit"),
         strict=True,
     )
     found = []
     for position, (name, location, ages, sex, category, figure, *notes) in enumerate(rows):
-        distribution, grade, interval_grade, source, unit = notes
+        distribution, grade, interval_grade, source = notes
         mean, lower, upper = figure
         borrowed = BORROWED.fullmatch(source)
         entry = Entry(
@@ -91,34 +235,16 @@ def rows_of(table: Table, wanted: Wanted) -> list[Entry]:
             interval_grade=interval_grade or UNGRADED,
             borrowed_from=borrowed[1] if borrowed else "",
         )
-        _require_our_terms(entry, unit)
-        if sex != "male" or "age_group" not in declaration(name).dims:
-            found.append(entry)
+        if sex == "both" and "age_group" in declaration(name).dims:
+            raise entry.fault("is given for both sexes. Give the figure for women")
+        found.append(entry)
     return found
-
-
-def _require_known_columns(table: Table) -> None:
-    """Other columns are the user's notes, unless they look like one that we need."""
-    absent = [name for name in (*COLUMNS, "year") if name not in table.columns]
-    for name in set(table.columns) - {*COLUMNS, *columns.LOCATION, *columns.AGE, "location_id"}:
-        starts_so = [each for each in absent if each in ("lower", "upper") and each[:3] == name[:3]]
-        if near := starts_so or get_close_matches(name, absent, n=1, cutoff=0.8):
-            raise InputError(f"{table.name} has the column '{name}'. Rename it '{near[0]}'.")
-
-
-def _note_near_misses(table: Table, held: set[str], wanted: Wanted) -> None:
-    for location in sorted(wanted.locations | {GLOBAL}):
-        for near in get_close_matches(location, held - wanted.locations - {GLOBAL}, cutoff=0.85):
-            if not re.search(r"\d", near):
-                log.warning(
-                    "%s: its rows for '%s' are not used for %s.", table.name, near, location
-                )
 
 
 def _ages(table: Table) -> list[Ages | None]:
     if table.find("age_start", "age_end"):
         return columns.age_bounds(table)
-    return list(table.read(table.find(*columns.AGE), _age_group))
+    return list(columns.named_ages(table, table.find(*columns.AGE), _age_group))
 
 
 def _age_group(cell: str) -> Ages | None:
@@ -133,13 +259,3 @@ def _distribution(cell: str) -> str:
     if name and name not in DISTRIBUTIONS:
         raise ValueError(f"unknown distribution '{cell}'. {suggestion(name, DISTRIBUTIONS)}")
     return name
-
-
-def _require_our_terms(entry: Entry, unit: str) -> None:
-    declared = declaration(entry.parameter)
-    if _OTHER_SCALE.search(unit.lower()) and names.key(unit.replace(",", "")) != names.key(
-        declared.units
-    ):
-        raise entry.fault(f"is given in '{unit}'. Convert it to {declared.units}, and say so there")
-    if entry.sex == "both" and "age_group" in declared.dims:
-        raise entry.fault("is given for both sexes. Give the figure for women")

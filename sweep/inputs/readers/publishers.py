@@ -1,6 +1,5 @@
 """Headline indicators as the World Bank, WHO and UNICEF offer them, with years across or down."""
 
-import logging
 import math
 import re
 from collections import defaultdict
@@ -9,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sweep.errors import listing
+from sweep.errors import InputError, listing
 from sweep.inputs import names
+from sweep.inputs.account import SAID
 from sweep.inputs.entries import Entry, Wanted
 from sweep.inputs.indicators import INDICATORS
+from sweep.inputs.readers import columns, headings
 from sweep.inputs.tables import Column, Table
-
-log = logging.getLogger("sweep")
 
 
 class Series(NamedTuple):
@@ -24,12 +23,13 @@ class Series(NamedTuple):
     codes: str
     # Its title, as `names.key` writes it, for a file that has no code or an unknown one.
     title: str
-    scale: float = 1.0
+    # That of its values, if it is not ours.
+    unit: str = ""
     # The files do not say that their intervals are narrower than 95%.
     level_percent: int = 95
 
 
-_PERCENT = 0.01
+_PERCENT = "%"
 SERIES = {
     "live_births": Series("DM_BRTS", "(number_of_)?(live_)?births(_total)?"),
     "total_fertility_rate": Series(
@@ -104,6 +104,9 @@ _YEAR = ("timedim", "period", "time_period", "time_period_time_period")
 _VALUE = ("factvaluenumeric", "numericvalue", "obs_value", "obs_value_observation_value")
 _LOWER = ("factvaluenumericlow", "low", "lower_bound", "lower_bound_lower_bound")
 _UPPER = ("factvaluenumerichigh", "high", "upper_bound", "upper_bound_upper_bound")
+SYNONYMS: dict[str, str] = {}
+PLACE_COLUMNS = "|".join(_PLACE)
+_UNIT = ("unit_of_measure", "unit_measure_unit_of_measure", "unit")
 _YEAR_COLUMN = re.compile(r"((?:19|20)\d\d)(_yr\d{4})?")
 _BREAKDOWN = re.compile(
     r"dim\d|disaggregatingdimension\dvaluecode|(sex|wealth_quintile|residence|age|current_age|"
@@ -155,23 +158,41 @@ def _indicator(code: str, title: str) -> str | None:
     return _BY_CODE.get(names.key(_code(code))) or next(titled, None)
 
 
+def sift(table: Table, wanted: Wanted) -> Table:
+    """The rows of the wanted locations."""
+    return columns.at_locations(table, wanted, locations(table, wanted), table.find(*_PLACE))
+
+
+def _indicators(table: Table, wanted: Wanted) -> Column:
+    """A file of one series may be named by `NAME=FILE`."""
+    titles = list(zip(table.read(table.find(*_CODE)), table.read(table.find(*_TITLE)), strict=True))
+    named = wanted.parameter if len(set(titles)) == 1 and wanted.parameter in SERIES else None
+    found = {each: _indicator(*each) for each in set(titles)}
+    for known in filter(None, found.values() if named else ()):
+        if known != named:
+            raise InputError(f"{table.name} holds {known}, and not {named}. Leave out '{named}='.")
+    return np.array([named or found[each] for each in titles], object)
+
+
 def entries(table: Table, wanted: Wanted) -> list[Entry]:
-    table = table.where([each in wanted.locations for each in locations(table, wanted)])
-    titles = table.read(table.find(*_CODE)), table.read(table.find(*_TITLE))
-    held = np.array(
-        [wanted.parameter or _indicator(*each) for each in zip(*titles, strict=True)], object
+    whole, table = table, sift(table, wanted)
+    held = _indicators(table, wanted)
+    known = columns.within(held, SERIES)
+    table, held = (
+        table.keep(known, "another indicator", by=table.find(*_TITLE, *_CODE)),
+        held[known],
     )
-    if wanted.parameter and len(set(zip(*titles, strict=True))) > 1:
-        held = np.array(list(map(_indicator, *titles)), object)
-    found = []
-    for name in (each for each in SERIES if each in held):
-        by_location = defaultdict(list)
-        for entry in _observations(
-            _whole_population(table.where(held == name), name), name, wanted
-        ):
-            by_location[entry.location].append(entry)
-        found += [entry for each in by_location.values() for entry in _latest(each, wanted.year)]
-    _say_years(table.name, found)
+    found = [
+        entry
+        for name in dict.fromkeys(held)
+        for entry in _latest(_whole_population(table.part(held == name), name), name, wanted)
+    ]
+    figures = zip(locations(table, wanted), held, strict=True)
+    columns.note_lost(table, figures, found, "with a figure for the whole population")
+    _say_years(table, found)
+    # Every other column is the publisher's own, unless it may be a renamed end of the interval.
+    bounds = "|".join(headings.SYNONYMS[each] for each in ("lower", "upper"))
+    headings.review(whole, wanted, rf"(?!({bounds})$).*" if found else ".*", None, ())
     return found
 
 
@@ -181,38 +202,44 @@ def _whole_population(table: Table, name: str) -> Table:
         labels = table.read(column, names.key)
         women = [name in _OF_WOMEN and bool(_FEMALE.fullmatch(each)) for each in labels]
         whole = np.array([bool(_WHOLE.fullmatch(each)) for each in labels], bool)
-        table = table.where(
-            women if name == "low_bmi" and any(women) else whole | np.array(women, bool)
-        )
+        wanted = women if name == "low_bmi" and any(women) else whole | np.array(women, bool)
+        table = table.keep(wanted, "for one sex, age or other group", by=column)
     return table
 
 
-def _observations(table: Table, name: str, wanted: Wanted) -> list[Entry]:
-    """One for each row and year that has a figure."""
+def _multiplier(cell: str) -> int:
+    words = {"": 0, "units": 0, "hundreds": 2, "thousands": 3, "millions": 6}
+    label = names.key(_code(cell))
+    return int(10 ** (words[label] if label in words else min(12, names.whole_number(label))))
+
+
+def _observations(table: Table, name: str, wanted: Wanted) -> list[tuple[int, Entry]]:
+    """One for each row and year that has a figure, with its row."""
     places, across = locations(table, wanted), _year_columns(list(table.columns))
+    stated = table.read(
+        table.find(*_UNIT), lambda cell: cell.rpartition(": ")[2] or SERIES[name].unit
+    )
+    value_columns = list(across) or [str(table.find(*each)) for each in (_VALUE, _LOWER, _UPPER)]
+    values = columns.in_our_units(table, value_columns, [name] * len(table), stated)
+    multiplier = table.find("unit_multiplier", "unit_multiplier_unit_multiplier")
+    rows = (values * table.read(multiplier, _multiplier).astype(float)[:, None]).tolist()
     if across:
         figures = [
             (row, year, (value, math.nan, math.nan))
-            for row, values in enumerate(table.numbers(*across).tolist())
-            for year, value in zip(across.values(), values, strict=True)
+            for row, cells in enumerate(rows)
+            for year, value in zip(across.values(), cells, strict=True)
         ]
     else:
-        columns = (str(table.find(*each)) for each in (_VALUE, _LOWER, _UPPER))
         years = table.read(table.find(*_YEAR), _last_year)
-        figures = list(zip(range(len(table)), years, table.numbers(*columns).tolist(), strict=True))
-    series, found = SERIES[name], []
-    thousands = table.read(
-        table.find("unit_multiplier"), lambda cell: names.key(_code(cell)) in ("3", "thousands")
-    )
+        figures = list(zip(range(len(table)), years, rows, strict=True))
+    found = []
     for row, year, (mean, lower, upper) in figures:
         if not math.isnan(mean):
             entry = Entry(table.place(row), name, f"{table.name} ({year})", places[row], year=year)
             entry = entry._replace(
                 mean=mean, lower=lower, upper=upper, grade="published", interval_grade="published"
             )
-            found.append(
-                entry.scaled(series.scale * 1000 ** thousands[row]).widened(series.level_percent)
-            )
+            found.append((row, entry.widened(SERIES[name].level_percent)))
     return found
 
 
@@ -222,20 +249,28 @@ def _last_year(cell: str) -> int:
     return names.whole_number(years[-1])
 
 
-def _latest(entries: list[Entry], up_to: int | None) -> list[Entry]:
-    """Several, if one year has several: the layer then refuses those that differ."""
-    years = [each.year or 0 for each in entries]
-    if not (allowed := [year for year in years if up_to is None or year <= up_to]):
-        raise entries[0].fault(
-            f"starts in {min(years)} for {entries[0].location}, after the year {up_to} that is "
-            "set. Set a later year, or leave the file out"
-        )
-    return [each for each in entries if each.year == max(allowed)]
+def _latest(table: Table, name: str, wanted: Wanted) -> list[Entry]:
+    """Each location's. Several, if one year has several: the layer refuses those that differ."""
+    by_location, kept = defaultdict(list), dict[int, Entry]()
+    for row, entry in _observations(table, name, wanted):
+        by_location[entry.location].append((entry.year or 0, row, entry))
+    for location, held in by_location.items():
+        years = [year for year, _, _ in held]
+        if not (allowed := [year for year in years if wanted.year is None or year <= wanted.year]):
+            raise held[0][2].fault(
+                f"starts in {min(years)} for {location}, after the year {wanted.year} that is "
+                "set. Set a later year, or leave the file out"
+            )
+        kept |= {row: entry for year, row, entry in held if year == max(allowed)}
+    table.keep(
+        [row in kept for row in range(len(table))], "blank, or not the latest year that is wanted"
+    )
+    return list(kept.values())
 
 
-def _say_years(file: str, entries: list[Entry]) -> None:
+def _say_years(table: Table, entries: list[Entry]) -> None:
     for name in dict.fromkeys(each.parameter for each in entries):
         used = [f"{e.location} {e.mean:.4g} ({e.year})" for e in entries if e.parameter == name]
-        log.info(
-            "%s gives %s, in %s: %s.", file, name, INDICATORS[name].units, listing(used, most=4)
+        table.account.note(
+            f"{table.name} gives {name}, in {INDICATORS[name].units}: {listing(used, most=4)}", SAID
         )

@@ -1,124 +1,200 @@
 """UN World Population Prospects: women and their fertility by age.
 
-The bulk files count people in thousands, and the data portal one by one. Both give fertility per
-1,000 women. Rows are matched by name, since the UN's location codes collide with GBD's.
+The bulk files and workbooks count people in thousands, and the data portal one by one. All give
+fertility per 1,000 women. Rows are matched by name: the UN's location codes collide with GBD's.
 """
 
 import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+
+import numpy as np
 
 from sweep.errors import InputError
-from sweep.inputs import names
-from sweep.inputs.entries import Entry, Wanted, choose_year
-from sweep.inputs.readers import columns
-from sweep.inputs.tables import Table
+from sweep.inputs import names, world
+from sweep.inputs.entries import Entry, Wanted
+from sweep.inputs.locations import country_named
+from sweep.inputs.names import Ages
+from sweep.inputs.readers import columns, headings
+from sweep.inputs.tables import Column, Table
 
+_IN_WORKBOOK = r"region_subregion_country_or_area|major_area_region_country_or_area"
+SYNONYMS = {
+    "location": _IN_WORKBOOK,
+    "popfemale": "pop_female",
+    "agegrp": "age_grp|age_label|agelabel",
+    "agegrpstart": "age_grp_start|age_start|agestart",
+    "agegrpspan": "age_grp_span",
+    "indicatorname": "indicator_name",
+    "timelabel": r"time_label|year|period|reference_date\w*",
+}
+SIFTED_BY = "|".join(["location|variant|time|timelabel", _IN_WORKBOOK, SYNONYMS["timelabel"]])
 _BULK = {"popfemale": ("population", 1000.0), "asfr": ("asfr", 0.001)}
-_AGE = ("agegrp", "agelabel", "age")
-_TIME = ("timelabel", "time")
-_INDICATOR = ("indicatorname", "indicator")
-_CENTRAL_VARIANTS = ("", "medium", "median", "estimates")
-
-locations = columns.locations
+_AGE, _TIME, _INDICATOR = ("agegrp", "age"), ("timelabel", "time"), ("indicatorname", "indicator")
+_CENTRAL_VARIANTS = ("", "medium", "medium_variant", "median", "estimates")
+_SINGLE_AGES = frozenset((age, age + 1) for age in range(10, 55))
+# More than the whole world has, in one five-year group.
+_MOST_WOMEN = 5e8
 
 
 def recognises(header: Sequence[str]) -> bool:
     joined = {name.replace("_", "") for name in header}
-    return "location" in joined and bool(joined & {"locid", "indicatorid"})
+    is_workbook = any(re.fullmatch(_IN_WORKBOOK, name) for name in header)
+    return is_workbook or ("location" in joined and bool(joined & {"locid", "indicatorid"}))
 
 
-def _with_joined_words(table: Table) -> Table:
-    return replace(
-        table, columns={name.replace("_", ""): cells for name, cells in table.columns.items()}
-    )
+def locations(table: Table, wanted: Wanted) -> Column:
+    """A name that is not known gives way to the three-letter code."""
+    named = table.read("location", wanted.label)
+    coded = table.read(table.find("iso3_code", "iso3", "iso3_alpha_code"), wanted.label)
+    return np.where(columns.within(coded, wanted.locations), coded, named)
+
+
+def _age_columns(table: Table) -> dict[str, Ages]:
+    """A workbook has one for each age."""
+    held = {name: names.age_range(table.titles[name]) for name in table.columns}
+    return {name: ages for name, ages in held.items() if ages and ages[1] < math.inf}
 
 
 def describe(table: Table) -> str:
-    table = _with_joined_words(table)
     held = columns.contents(
         table, locations=("location",), indicators=_INDICATOR, ages=_AGE, years=_TIME
     )
-    no_ages = "" if table.find(*_AGE) else ", and no ages"
+    no_ages = "" if table.find(*_AGE) or _age_columns(table) else ", and no ages"
     return (
         f"It is a UN World Population Prospects file with {held}{no_ages}. We read the female "
         "population by single or five-year age, and fertility rates by five-year age."
     )
 
 
+def _is_central(table: Table) -> Column:
+    return table.read("variant", lambda cell: names.key(cell) in _CENTRAL_VARIANTS).astype(bool)
+
+
+def other_variant(table: Table) -> str | None:
+    """A workbook has a sheet for each variant."""
+    return None if _is_central(table).any() else "it is another variant than the medium one"
+
+
+def _central_rows(table: Table, wanted: Wanted) -> Table:
+    table = columns.at_locations(table, wanted, locations(table, wanted), "location")
+    return table.keep(_is_central(table), "another variant than the medium one", by="variant")
+
+
+def sift(table: Table, wanted: Wanted) -> Table:
+    """Of a large file, which is sure to hold several years."""
+    table = _central_rows(table, wanted)
+    years = table.read(table.find(*_TIME), _years)
+    keep = [wanted.year is None or not each or wanted.year in each for each in years]
+    return table.keep(keep, f"for other years than {wanted.year}")
+
+
 def entries(table: Table, wanted: Wanted) -> list[Entry]:
-    table = _with_joined_words(table).among(
-        "location", lambda cell: wanted.label(cell) in wanted.locations
-    )
-    table = table.among("variant", lambda cell: names.key(cell) in _CENTRAL_VARIANTS)
-    table = table.among(table.find(*_AGE), _is_fine_age)
+    whole, table = table, _central_rows(table, wanted)
     if indicator := table.find(*_INDICATOR):
+        table = table.keep(
+            [bool(each) for each in table.read(indicator, _portal_kind)],
+            "another indicator",
+            by=indicator,
+        )
         kinds = table.read(indicator, _portal_kind)
-        women = table.read("sex", names.sex) == "female"
+        held = list(zip(locations(table, wanted), kinds, strict=True))
+        wanted_rows = (kinds == "asfr") | (table.read("sex", names.sex) == "female")
+        table, kinds = table.keep(wanted_rows, "for males or both sexes"), kinds[wanted_rows]
         parts = [
-            (table.where((kinds == "population") & women), "value", "population", 1.0),
-            (table.where(kinds == "asfr"), "value", "asfr", 0.001),
+            (table.part(kinds == name), {"value": (name, unit)})
+            for name, unit in (("population", 1.0), ("asfr", 0.001))
         ]
     else:
-        parts = [(table, name, *kind) for name, kind in _BULK.items() if name in table.columns]
-    found = []
-    for part, column, parameter, unit in parts:
-        found += [
-            each.scaled(unit) for each in _read(_in_year(part, wanted), column, parameter, wanted)
+        across = {} if table.find(*_AGE) else _age_columns(table)
+        kind = _workbook_kind(table) if across else None
+        given = (
+            dict.fromkeys(across, kind)
+            if kind
+            else {k: v for k, v in _BULK.items() if k in table.columns}
+        )
+        held = [
+            (each, name) for each in set(locations(table, wanted)) for name, _ in given.values()
         ]
+        parts = [
+            (
+                table.keep(np.full(len(table), bool(given)), "neither women nor fertility by age"),
+                given,
+            )
+        ]
+    found = [entry for part, given in parts for entry in _read(part, given, wanted)]
+    columns.note_lost(table, held, found, "for women by five-year age group")
+    headings.review(whole, wanted, ".*", None, ())
     return found
+
+
+def _workbook_kind(table: Table) -> tuple[str, float] | None:
+    """Only the title says what a workbook holds."""
+    title = names.key(" ".join(table.above))
+    if "percent" in title:
+        raise InputError(f"{table.name} holds percentages. Download the numbers, or the rates.")
+    if "female_population" in title:
+        return _BULK["popfemale"]
+    return _BULK["asfr"] if "fertility_rate" in title else None
 
 
 def _portal_kind(indicator: str) -> str | None:
     name = names.key(indicator)
     if name.startswith("fertility_rates_by_age"):
         return "asfr"
-    return "population" if name.startswith(("population_by", "annual_population_by")) else None
-
-
-def _is_fine_age(cell: str) -> bool:
-    ages = names.age_range(cell)
-    single = ages is not None and ages[1] == ages[0] + 1 and 10 <= ages[0] < 55
-    return single or ages in names.FIVE_YEAR_GROUPS
+    is_count = name.startswith(("population_by", "annual_population_by")) and "percent" not in name
+    return "population" if is_count else None
 
 
 def _years(cell: str) -> range:
     """A year, or a period such as 2015-2020, which runs from mid-year to mid-year."""
     if period := re.fullmatch(r"(\d{4})\s*[-–]\s*(\d{4})", cell):
         return range(int(period[1]), int(period[2]))
-    return range(year := names.whole_number(cell), year + 1)
+    return range(year := names.whole_number(cell), year + 1) if cell else range(0)
 
 
-def _in_year(table: Table, wanted: Wanted) -> Table:
-    if (column := table.find(*_TIME)) is None:
-        return table
-    periods = table.read(column, _years)
-    held = set(periods)
-    if len(held) == 1 and wanted.year in (None, *periods[0]):
-        return table
-    starts = [period.start for period in held]
-    year = choose_year(table.name, starts if len(held) == 1 else set().union(*held), wanted.year)
-    return table.where([year in period for period in periods])
+def _ages(table: Table) -> Column:
+    """From the label; or from its start and span, where a spreadsheet has spoilt that."""
+    ages = columns.named_ages(table, table.find(*_AGE))
+    for row, (start, span) in enumerate(table.numbers("agegrpstart", "agegrpspan").tolist()):
+        if ages[row] is None and span > 0 and start >= 0:
+            ages[row] = (start, start + span)
+    return ages
 
 
-def _read(table: Table, column: str, parameter: str, wanted: Wanted) -> list[Entry]:
-    rows = zip(
-        table.read("location", wanted.label),
-        table.read(table.find(*_AGE), names.age_range),
-        table.numbers(column)[:, 0].tolist(),
-        strict=True,
+def _read(table: Table, given: dict[str, tuple[str, float]], wanted: Wanted) -> list[Entry]:
+    """`given` has the parameter and the unit of each column of values."""
+    what = " and ".join(dict.fromkeys(name for name, _ in given.values()))
+    figures = ((each, what) for each in locations(table, wanted))
+    table = every_age = columns.in_year(
+        table, wanted, figures, list(table.read(table.find(*_TIME), _years))
     )
+    across = _age_columns(table) if not table.find(*_AGE) else {}
+    groups = names.FIVE_YEAR_GROUPS | (_SINGLE_AGES if "population" in what else set())
+    if not across:
+        table = columns.in_age_groups(table, _ages(table), groups, table.find(*_AGE))
+    places, down, found = locations(table, wanted), _ages(table), list[Entry]()
+    for (column, (name, unit)), values in zip(given.items(), table.numbers(*given).T, strict=True):
+        for row, value in enumerate(values.tolist()):
+            ages = across.get(column) or down[row]
+            entry = Entry(table.place(row), name, table.name, places[row], ages, mean=value)
+            if ages in names.FIVE_YEAR_GROUPS or (name == "population" and ages in groups):
+                found.append(entry._replace(grade="published").scaled(unit))
+    found = _in_five_year_groups(found)
+    if _BULK["popfemale"] in given.values():
+        _require_thousands(every_age, found, wanted)
+    return found
+
+
+def _in_five_year_groups(entries: list[Entry]) -> list[Entry]:
     found, single_ages = [], defaultdict(list)
-    for position, (location, ages, value) in enumerate(rows):
-        place = table.place(position)
-        entry = Entry(place, parameter, table.name, location, ages, mean=value, grade="published")
-        if ages in names.FIVE_YEAR_GROUPS:
+    for entry in entries:
+        if entry.ages is None or entry.ages in names.FIVE_YEAR_GROUPS:
             found.append(entry)
-        elif parameter == "population":
-            single_ages[location, ages[0] // 5 * 5].append(entry)
-    given = {(each.location, each.ages) for each in found}
+        else:
+            single_ages[entry.location, entry.ages[0] // 5 * 5].append(entry)
+    given = {(each.location, each.ages) for each in found if each.parameter == "population"}
     for (location, start), years in single_ages.items():
         if (location, (start, start + 5)) in given:
             continue
@@ -127,6 +203,33 @@ def _read(table: Table, column: str, parameter: str, wanted: Wanted) -> list[Ent
                 f"{years[0].place}: {location} needs one row for each age from {start} to "
                 f"{start + 4}, and has {len(years)}. Download those ages again."
             )
-        total = math.fsum(each.mean for each in years)
-        found.append(years[0]._replace(ages=(start, start + 5), mean=total))
+        total, rows = math.fsum(each.mean for each in years), len({each.place for each in years})
+        found.append(years[0]._replace(ages=(start, start + 5), mean=total, rows=rows))
     return found
+
+
+def _require_thousands(table: Table, found: list[Entry], wanted: Wanted) -> None:
+    """Other files have the same header: the UN's percentages, and copies that count one by one."""
+    places = locations(table, wanted)
+    for location in set(places):
+        women = [e for e in found if (e.location, e.parameter) == (location, "population")]
+        if not women:
+            continue
+        known = world.indicator("population", country_named(location))
+        usual = math.nan if known is None or known.by_age is None else float(known.by_age.mean())
+        mean = float(np.mean([each.mean for each in women]))
+        sums = np.nansum(
+            table.part(places == location).numbers("popfemale", "popmale", "poptotal"), 0
+        )
+        whole = np.abs(sums - 100) < 1
+        # Tonga really has about 100 thousand people.
+        if whole[:2].all() or (whole.any() and abs(math.log(mean / usual)) > math.log(1.5)):
+            raise women[0].fault(
+                f"of {location} sums to 100 over the ages, so the file holds percentages. Download "
+                "the one without 'Percentage' in its name"
+            )
+        if mean > _MOST_WOMEN or mean > 100 * usual:
+            raise women[0].fault(
+                f"is read as thousands, as the UN gives it, which makes {women[0].mean:,.0f} women "
+                f"of one age group in {location}. If it counts them one by one, divide it by 1,000"
+            )

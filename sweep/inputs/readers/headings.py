@@ -1,0 +1,236 @@
+"""Columns under other headings than ours: read if their meaning is plain, or else named."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from difflib import get_close_matches
+
+import numpy as np
+
+from sweep.errors import InputError, listing
+from sweep.inputs import names, text, units
+from sweep.inputs.account import QUIET, WARNED
+from sweep.inputs.dimensions import LABELS
+from sweep.inputs.entries import DISTRIBUTIONS, Wanted
+from sweep.inputs.locations import country_named
+from sweep.inputs.readers import columns
+from sweep.inputs.tables import UNREADABLE, Table
+
+_AROUND = r"(mean|value|estimate|ci|ui|95|ci95|bound|limit)"
+# By our heading: the others that can mean nothing else.
+SYNONYMS = {
+    "location": r"(country|location)_(name|code|label)|iso_?3?(_code)?|region|area|place|"
+    r"geography|district|county|province|state",
+    "age_group": r"agegroup|age_?grp|ages|age(_group)?_(years|yrs)",
+    "lower": rf"({_AROUND}_)*(lower|low|lo|lci|lb|lcl|lower95|p?2_5)(_{_AROUND})*",
+    "upper": rf"({_AROUND}_)*(upper|high|hi|uci|ub|ucl|upper95|p?97_5)(_{_AROUND})*",
+    "unit": r"units|unit_of_measure(ment)?|uom",
+    "sex": r"gender",
+}
+# The columns, any one of which fills each role.
+_ROLES = {
+    "location": (*columns.LOCATION, "location_id"),
+    "age_group": (*columns.AGE, *columns.AGE_ID),
+    "sex": columns.SEX,
+}
+_HINTS = {
+    "location": r"country|location|region|district|province|county|state|place|pays|pais",
+    "age_group": r"ages?|agegroup|edad",
+    "unit": r"units?|scale|currency|multiplier|denominator|per",
+}
+_WHAT = {
+    "location": "places",
+    "age_group": "ages",
+    "sex": "sexes",
+    "unit": "units",
+    "category": "categories",
+    "distribution": "distributions",
+}
+_NOTES = re.compile(r"(\w+_)?(notes?|comments?|remarks?|references?|citation|description)(_\w+)?")
+_COUNTERS = re.compile(r"unnamed_[01]|x|id|index|row|no|n|page|table|sample_size|version")
+_UNIT_WORDS = re.compile(
+    r"\bper\b|%|‰|\bm?(g|mol) ?/ ?d?l\b|thousand|million|\b(oz|lbs?|eur|birr)\b", re.IGNORECASE
+)
+_RANGE = re.compile(r"[(\[]?\s*-?[\d.,]+%?\s*(-|–|to|;|, )\s*-?[\d.,]+%?\s*[)\]]?|(±|\+/?-).*\d.*")
+_CATEGORIES = {
+    each for k, v in LABELS.items() if k not in ("age", "age_group", "sex") for each in v
+}
+_SAMPLE_ROWS = 2000
+
+
+def standard(table: Table, synonyms: Mapping[str, str]) -> Table:
+    """With our heading for each column whose own means the same, unless another has its role."""
+    renaming = {}
+    for ours, others in synonyms.items():
+        found = [name for name in table.columns if re.fullmatch(others, name)]
+        if found and not table.find(*_ROLES.get(ours, (ours,))):
+            renaming[found[0]] = ours
+            table.account.note(
+                f"{table.name}: the column '{table.titles[found[0]]}' is read as `{ours}`"
+            )
+    return table.renamed(renaming)
+
+
+def _numbers(table: Table, column: str | None) -> np.ndarray | None:
+    with suppress(ValueError):
+        cells = table.columns[str(column)][table.selected]
+        return np.array([text.number(text.unsigned(each), ".") for each in cells])
+    return None
+
+
+def _is_sex(cell: str) -> bool:
+    with suppress(ValueError):
+        return names.sex(cell) in ("female", "male") or names.key(cell).startswith("both")
+    return False
+
+
+def _role(column: str, cells: Sequence[str], wanted: Wanted) -> str | None:
+    """What a column of words seems to hold."""
+    keys = list(map(names.key, cells))
+    tests: dict[str, Iterable[object]] = {
+        "location": (country_named(e) or wanted.label(e) in wanted.locations for e in cells),
+        "age_group": (not e.isdecimal() and names.age_range(e) and "." not in e for e in cells),
+        "sex": map(_is_sex, cells),
+        "category": (each in _CATEGORIES for each in keys),
+        "distribution": (each in DISTRIBUTIONS for each in keys),
+        "unit": (len(e) < 45 and (units.is_unit(e) or _UNIT_WORDS.search(e)) for e in cells),
+    }
+    hinted = (k for k, v in _HINTS.items() if re.search(rf"(^|_)({v})($|_)", column))
+    found = (role for role, each in tests.items() if 2 * sum(map(bool, each)) >= len(cells))
+    return next(found, None) or next(hinted, None)
+
+
+def _repeats(table: Table, column: str, role: str, wanted: Wanted) -> bool:
+    """Whether it only says again what the column that is read says."""
+    if role == "age_group" and table.find("age_start", "age_end"):
+        return list(table.read(column, names.age_range)) == columns.age_bounds(table)
+
+    def meaning(cell: str) -> object:
+        return country_named(label := wanted.label(cell)) or names.age_range(cell) or label
+
+    read = table.find(*_ROLES.get(role, (role,)))
+    return list(table.read(column, meaning)) == list(table.read(read, meaning))
+
+
+def review(
+    table: Table, wanted: Wanted, usual: str, value: str | None, ours: Sequence[str]
+) -> None:
+    """Account for each column that was not read.
+
+    `usual` ones need no remark. `ours` are the headings that the format would have read.
+    """
+    unread = [name for name in table.columns if name not in table.seen]
+    table = table.part(np.arange(len(table)) < _SAMPLE_ROWS)
+    absent = [e for e in ours if not table.find(*_ROLES.get(e, (e,)))]
+    absent = [e for e in absent if e != "age_group" or not table.find("age_start", "age_end")]
+    quiet, numeric = [], {}
+    for name in unread:
+        cells = [each.strip() for each in table.columns[name][table.selected]]
+        cells = [each for each in cells if each and not each.startswith(UNREADABLE)]
+        numbers = _numbers(table, name)
+        if re.fullmatch(usual, name) or not any(
+            map(str.strip, table.columns[name][table.selected])
+        ):
+            quiet.append(name)
+        elif not cells or (numbers is not None and not np.isnan(numbers).all()):
+            numeric[name] = numbers
+        elif not _review_words(table, name, cells, wanted, absent):
+            quiet.append(name)
+    quiet += _review_numbers(table, numeric, value, absent)
+    if quiet:
+        titles = listing((f"'{table.titles[name]}'" for name in quiet), most=12)
+        table.account.note(f"{table.name}: these columns are not needed: {titles}", QUIET)
+
+
+def _refuse(table: Table, name: str, what: str, remedy: str) -> InputError:
+    return InputError(
+        f"{table.name} has the column '{table.titles[name]}', which seems to hold {what}. "
+        f"{remedy}; "
+        "or 'notes', if it is not to be read."
+    )
+
+
+def _require_no_near_miss(table: Table, name: str, absent: Sequence[str]) -> None:
+    if near := get_close_matches(name, absent, n=1, cutoff=0.8):
+        raise InputError(
+            f"{table.name} has the column '{table.titles[name]}'. Rename it '{near[0]}'."
+        )
+
+
+def _review_words(
+    table: Table, name: str, cells: list[str], wanted: Wanted, absent: Sequence[str]
+) -> bool:
+    """Whether the column was warned of."""
+    is_note, role = _NOTES.fullmatch(name), _role(name, cells, wanted)
+    if role != "age_group" and 2 * sum(bool(_RANGE.fullmatch(e)) for e in cells) >= len(cells):
+        if "lower" in absent and not is_note:
+            raise _refuse(table, name, "intervals", "Split it into 'lower' and 'upper'")
+        what = "intervals"
+    elif role is None:
+        _require_no_near_miss(table, name, absent)
+        return False
+    elif role in absent and not is_note:
+        raise _refuse(table, name, _WHAT[role], f"Rename it '{role}'")
+    elif role not in absent and _repeats(table, name, role, wanted):
+        return False
+    else:
+        what = _WHAT[role]
+    table.account.note(
+        f"{table.name}: the column '{table.titles[name]}' seems to hold {what} ({cells[0][:40]}), "
+        "but is not read",
+        WARNED,
+    )
+    return True
+
+
+def _review_numbers(
+    table: Table, numeric: Mapping[str, np.ndarray | None], value: str | None, absent: Sequence[str]
+) -> list[str]:
+    """Those that cannot be part of a figure: counters and years."""
+    central, quiet = _numbers(table, value) if value else None, []
+    sides: dict[str, str] = {}
+    for name, numbers in numeric.items():
+        given = np.empty(0) if numbers is None else numbers[~np.isnan(numbers)]
+        is_ages = given.size and not (given % 5).any() and given.min() >= 0 and given.max() <= 125
+        ends = [each for each in ("age_start", "age_end") if each in absent]
+        lacks_ages = len(ends) == 1 or "age_group" in absent
+        if (
+            lacks_ages
+            and ends
+            and (
+                re.search(r"(^|_)ages?($|_|from|to|min|max)", name) or (is_ages and len(ends) == 1)
+            )
+            and not _NOTES.fullmatch(name)
+        ):
+            raise _refuse(table, name, "ages", f"Rename it '{' or '.join(ends)}'")
+        _require_no_near_miss(table, name, absent)
+        if (
+            given.size
+            and ((given >= 1900) & (given <= 2100) & (given % 1 == 0)).all()
+            and re.search("year|date|time", name)
+        ) or (_COUNTERS.fullmatch(name) and not is_ages):
+            quiet.append(name)
+        elif numbers is not None and central is not None and not _NOTES.fullmatch(name):
+            gap = (numbers - central)[~np.isnan(numbers - central)]
+            if (
+                gap.any()
+                and (np.abs(gap) <= 5 * np.abs(central[~np.isnan(numbers - central)])).all()
+            ):
+                sides |= (
+                    {"lower": name} if gap.max() <= 0 else {"upper": name} if gap.min() >= 0 else {}
+                )
+    if len(sides) == 2 and set(sides) <= set(absent):
+        upper = table.titles[sides["upper"]]
+        raise _refuse(
+            table,
+            sides["lower"],
+            f"an interval, with '{upper}'",
+            "If it is a 95% interval, rename them 'lower' and 'upper'",
+        )
+    for name in (each for each in numeric if each not in quiet):
+        table.account.note(
+            f"{table.name}: the column '{table.titles[name]}' holds numbers, but is not read. An "
+            "interval goes in `lower` and `upper`, and ages in `age_group`",
+            WARNED,
+        )
+    return quiet
