@@ -89,7 +89,7 @@ def kernel(function: Callable[..., Any]) -> Any:
     _SETTINGS.CACHE_DIR = str(folder)
     try:
         with suppress(OSError, RuntimeError):
-            compiled._cache = _ForgivingCache(function)
+            compiled._cache = _ForgivingCache(function)  # type: ignore[attr-defined]
     finally:
         _SETTINGS.CACHE_DIR = others
     return compiled

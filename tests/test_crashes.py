@@ -299,9 +299,10 @@ def test_a_lost_input_is_drawn_again_if_only_rounding_differs(error, status, mon
     cli("run", *TINY, "--out", "s.zarr")
     next(Path("s.zarr/parameters/baseline_ifa_coverage").glob("c.*")).unlink()
     exact = sampling.betaincinv
-    only_coverage = lambda a, b, q: (
-        exact(a, b, q) * (1 + (error if 0.43 < a / (a + b) < 0.44 else 7e-14))
-    )
+
+    def only_coverage(a, b, q):
+        return exact(a, b, q) * (1 + (error if 0.43 < a / (a + b) < 0.44 else 7e-14))
+
     monkeypatch.setattr(sampling, "betaincinv", only_coverage)
     assert cli("run", *TINY, "--out", "s.zarr").status == status
     assert cli("status", "s.zarr").status == status // 2

@@ -256,7 +256,8 @@ def test_what_is_plainly_not_meant_is_quiet():
 
 
 def test_each_figure_takes_the_chosen_year_or_its_only_one():
-    rows = f"parameter,year,mean\nstillbirth_ratio,2021,0.021\nstillbirth_ratio,2019,0.03\n{COVERAGE},2019,0.6"
+    rows = "parameter,year,mean\nstillbirth_ratio,2021,0.021\nstillbirth_ratio,2019,0.03\n"
+    rows += f"{COVERAGE},2019,0.6"
     p, said = read(rows, year=2021)
     assert (p[COVERAGE], p["stillbirth_ratio"]) == (0.6, 0.021)
     assert f"only 2019 for {COVERAGE}" in said
@@ -507,9 +508,11 @@ VALID_GBD = [
     if row[1:3] in (["location", "sex"], ["Kenya", "Female"])
 ][:10]
 WORDS = st.sampled_from(
-    """notes,Country name,region,ISO,ages,Age (years),band,ci_lower,LCI,min,max,2.5%,value,estimate,Unit of measure,scale,%,‰,per 1000,g/dL,thousands,oz,birr,per live birth,Oct-14,Éthiopie,x,id,se,total,Unnamed: 0,year,source""".split(
-        ","
-    )
+    (
+        "notes,Country name,region,ISO,ages,Age (years),band,ci_lower,LCI,min,max,2.5%,value,"
+        "estimate,Unit of measure,scale,%,‰,per 1000,g/dL,thousands,oz,birr,per live birth,"
+        "Oct-14,Éthiopie,x,id,se,total,Unnamed: 0,year,source"
+    ).split(",")
 )
 
 

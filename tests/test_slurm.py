@@ -253,9 +253,10 @@ def test_the_job_that_sbatch_names_is_the_one_watched_and_cancelled(
     answer, on_cluster, monkeypatch
 ):
     """Slurm's commands are stand-ins, and the job can never start."""
+    stuck = "4242|PENDING|DependencyNeverSatisfied"
     for name, script in {
         "sbatch": f"cat <<'END'\n{answer}\nEND",
-        "squeue": f"""case "$* " in *"%r {on_cluster}") echo '4242|PENDING|DependencyNeverSatisfied';; esac""",
+        "squeue": f"""case "$* " in *"%r {on_cluster}") echo '{stuck}';; esac""",
         "scancel": f'echo "$@" >> {Path("cancelled").absolute()}',
     }.items():
         Path(name).write_text(f"#!/bin/sh\n{script}\n")
@@ -266,8 +267,8 @@ def test_the_job_that_sbatch_names_is_the_one_watched_and_cancelled(
 
 
 def test_only_reasons_that_never_clear_end_the_wait():
-    never = """QOSMaxMemoryPerJob AssocMaxMemPerJob MaxMemPerLimit QOSMinCpuNotSatisfied BadConstraints
-        AccountNotAllowed QOSMaxWallDurationPerJobLimit PartitionTimeLimit""".split()
+    never = """QOSMaxMemoryPerJob AssocMaxMemPerJob MaxMemPerLimit QOSMinCpuNotSatisfied
+        BadConstraints AccountNotAllowed QOSMaxWallDurationPerJobLimit PartitionTimeLimit""".split()
     passing = (
         "Priority Resources Dependency QOSMaxJobsPerUserLimit AssocGrpCpuLimit BeginTime".split()
     )

@@ -215,7 +215,7 @@ def unit_factor(table: Table, row: int, name: str, unit: str) -> float:
 def in_our_units(
     table: Table, value_columns: Sequence[str], parameters: Iterable[str], stated: Iterable[str]
 ) -> NDArray[np.float64]:
-    """[row, column], from each row's stated unit. A cell that ends in % or ‰ has that for its unit."""
+    """[row, column], from each row's stated unit. A cell may end in its own: % or ‰."""
     values = table.numbers(*value_columns, signs=True)
     signs = [table.read(each, text.sign) for each in value_columns]
     for row, (name, unit, *marks) in enumerate(zip(parameters, stated, *signs, strict=True)):
