@@ -1,5 +1,6 @@
 """What limits a large sweep: planning, scheduling, compiling and reading inputs."""
 
+import gzip
 import os
 import time
 from dataclasses import dataclass
@@ -47,6 +48,31 @@ def _gbd_export(path: Path, rows: int) -> None:
     path.write_text("\n".join(lines))
 
 
+def _un_bulk_file(path: Path, places: int) -> int:
+    """Fertility by age in the UN's layout: every place, variant and year. Returns its rows."""
+    header = "SortOrder,LocID,Notes,ISO3_code,ISO2_code,SDMX_code,LocTypeID,LocTypeName,ParentID,"
+    header += (
+        "Location,VarID,Variant,Time,MidPeriod,AgeGrp,AgeGrpStart,AgeGrpSpan,ASFR,PASFR,Births"
+    )
+    rates, rows = (1, 60, 170, 180, 150, 110, 50, 12, 1), 0
+    with gzip.open(path, "wt", compresslevel=1) as file:
+        print(header, file=file)
+        for place in range(places):
+            name = "Kenya" if place == places // 2 else f"Place number {place}"
+            for variant in range(15):
+                start = f"{place},{place},,,,{place},4,Country/Area,910,{name},{variant},"
+                start += f"Variant {variant}" if variant else "Medium"
+                lines = [
+                    f"{start},{year},{year}.5,{age}-{age + 4},{age},5,{rate + place / 997:.3f},"
+                    f"{rate / 7.34:.3f},{rate * year / 991:.3f}\n"
+                    for year in range(2024 if variant else 1950, 2101)
+                    for age, rate in zip(range(10, 55, 5), rates, strict=True)
+                ]
+                file.writelines(lines)
+                rows += len(lines)
+    return rows
+
+
 def scale(folder: Path, smoke: bool) -> None:
     """`make bench ARGS=scale`."""
     places, draws, rows = (10, 10, 5000) if smoke else (200, 1000, 500_000)
@@ -79,6 +105,11 @@ def scale(folder: Path, smoke: bool) -> None:
         f"a GBD export of {rows:,} rows, whole process",
         f"{cost.wall_s:6.1f} s  {cost.peak_mb:.0f} MB",
     )
+    rows = _un_bulk_file(folder / "un.csv.gz", 2 if smoke else 555)
+    cost = command(
+        "inputs", "--location", "kenya", "--inputs", folder / "un.csv.gz", "--set", "year=2021"
+    )
+    show(f"a UN bulk file of {rows:,} rows", f"{cost.wall_s:6.1f} s  {cost.peak_mb:.0f} MB")
     if not smoke:
         os.environ["NUMBA_CACHE_DIR"] = str(folder / "cache")
         tiny = ["--location", "ethiopia", "--draws", 1, "--seeds", 1, "--cohort-size", 1000]
