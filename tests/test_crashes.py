@@ -263,6 +263,7 @@ def test_chunks_that_nfs_remembers_as_missing_are_looked_for_again(monkeypatch):
     monkeypatch.setattr(os, "listdir", listing)
     next(Path("s.zarr/deaths").glob("c.*")).unlink()
     assert cli("run", *TINY, "--out", "s.zarr").status == 0
+    monkeypatch.setattr(Path, "read_bytes", read)
     assert_undisturbed(*TINY)
 
 

@@ -270,7 +270,7 @@ def test_overlaps_and_conflicts_name_both_rows_but_a_repeat_is_harmless():
 @pytest.mark.parametrize(
     ("column", "value", "naming"),
     [
-        ("unit", "per 1,000 women", "Convert it"),
+        ("unit", "per pregnancy", "Convert it"),
         ("loaction", "kenya", "Rename it 'location'"),
         ("sex", "both", "for women"),
     ],

@@ -252,7 +252,7 @@ def test_what_is_plainly_not_meant_is_quiet():
         f"0,Nigeria,NGA,{COVERAGE},0.7,812,Aster,2020\n1,Ethiopia,ETH,{COVERAGE},0.6,907,Aster,2021"
     )
     assert read(f"{header}\n{rows}")[1] == ""
-    assert "WARNING" not in read(write_table("gbd.csv", gbd()), "kenya")[1]
+    assert "WARNING" not in read(write_table(Path("gbd.csv"), gbd()), "kenya")[1]
 
 
 def test_each_figure_takes_the_chosen_year_or_its_only_one():

@@ -89,32 +89,38 @@ def require_writable(path: Path) -> None:
             ) from None
 
 
+def _require_locks(path: Path) -> None:
+    """Without flock, filelock turns to a marker file, which would outlive a killed run."""
+    with suppress(ImportError), tempfile.TemporaryFile(dir=path.parent) as probe:
+        import fcntl
+
+        try:
+            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            raise InputError(
+                f"The file system of {path} has no locks. Give an --out on another one."
+            ) from None
+
+
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
     """Hold the store against other runs. The system frees the lock when its process dies."""
-    from filelock import FileLock, SoftFileLock, Timeout
+    from filelock import FileLock, Timeout
 
     lock = FileLock(sibling(path, "lock"), blocking=False)
-    # Without flock, filelock turns to a marker file, which would outlive a killed run.
-    no_locks = InputError(f"The file system of {path} has no locks. Give an --out on another one.")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        _require_locks(path)
         lock.acquire()
     except Timeout:
-        if isinstance(lock, SoftFileLock):
-            raise no_locks from None
         raise RunError(
             f"Another run is writing {path}. Wait for it to end, or give another --out."
         ) from None
-    except NotImplementedError:
-        raise no_locks from None
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             raise
         raise InputError(f"Cannot write {path}: {error.strerror}. Give another --out.") from None
     try:
-        if isinstance(lock, SoftFileLock):
-            raise no_locks
         yield
     finally:
         lock.release()

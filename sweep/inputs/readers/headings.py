@@ -203,7 +203,7 @@ def _review_numbers(
             and not _NOTES.fullmatch(name)
         ):
             raise _refuse(table, name, "ages", f"Rename it '{' or '.join(ends)}'")
-        _require_no_near_miss(table, name, absent)
+        _require_no_near_miss(table, name, [each for each in absent if each != "sex"])
         if (
             given.size
             and ((given >= 1900) & (given <= 2100) & (given % 1 == 0)).all()

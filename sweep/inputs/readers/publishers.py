@@ -244,9 +244,9 @@ def _observations(table: Table, name: str, wanted: Wanted) -> list[tuple[int, En
 
 
 def _last_year(cell: str) -> int:
-    if not (years := re.findall(r"(?<!\d)[12][,. ]?\d{3}", cell)):
+    if not (years := re.findall(r"(?<!\d)[12][,.\s]?\d{3}", cell)):
         raise ValueError(f"'{cell[:40]}' is not a year. Correct it")
-    return names.whole_number(years[-1])
+    return int(re.sub(r"\D", "", years[-1]))
 
 
 def _latest(table: Table, name: str, wanted: Wanted) -> list[Entry]:
