@@ -1,6 +1,8 @@
 """Numbers that are part of the models rather than of their inputs. Hemoglobin is in g/L."""
 
 DAYS_PER_YEAR = 365.25
+# Kernels add up years in whole units, so that no sum depends on its order.
+YLL_UNITS_PER_YEAR = 2**24
 
 AGE_GROUP_COUNT = 9
 FIRST_AGE = 10

@@ -34,6 +34,7 @@ _GUMBEL = standard_mirrored_gumbel(_QUANTILES)
 # compute it at a few Chebyshev points and interpolate.
 _POINTS = 16
 _normal = ndtri(_QUANTILES)
+_NORMAL = _normal.astype(float32)
 _chebyshev_points = chebyshev.chebpts1(_POINTS)
 _EXACT_QUANTILES = ndtr(_chebyshev_points * _normal.max())
 _TO_SERIES = chebyshev.chebvander(_chebyshev_points, _POINTS - 1) * 2 / _POINTS
@@ -54,10 +55,22 @@ def quantile_table(mean: Array, sd: Array) -> NDArray[np.float32]:
 @formula
 def locate(keys: Record, woman: Scalar) -> tuple[Scalar, Scalar]:
     """Her place in any age group's row: a knot, and the fraction of the way to the next."""
-    bits = int32(random_bits(keys.hemoglobin, woman) >> uint64(32))
+    return _place(keys.hemoglobin, woman, rank(keys.component, woman) >= _GAMMA_CUT)
+
+
+@formula
+def standard_normal(key: Scalar, woman: Scalar) -> Scalar:
+    """The normal quantile of a stream's uniform, from the same knots."""
+    knot, fraction = _place(key, woman, False)
+    return _NORMAL[knot] + fraction * (_NORMAL[knot + uint32(1)] - _NORMAL[knot])
+
+
+@formula
+def _place(key: Scalar, woman: Scalar, second_component: Scalar) -> tuple[Scalar, Scalar]:
+    bits = int32(random_bits(key, woman) >> uint64(32))
     upper_tail = bits < 0
     distance = float_bits(float32(int32(~bits if upper_tail else bits)) + float32(0.5))
-    tail = 2 * (rank(keys.component, woman) >= _GAMMA_CUT) + upper_tail
+    tail = 2 * second_component + upper_tail
     knot = (distance >> _FRACTION_BITS) - _FIRST_KNOT + tail * _KNOTS_PER_TAIL
     fraction = float32(int32(distance & ((1 << _FRACTION_BITS) - 1)))
     return uint32(knot), fraction * float32(2.0**-_FRACTION_BITS)

@@ -1,7 +1,7 @@
 """A baby's sex, gestational age and birth weight, from GBD's joint categories (LBWSG)."""
 
 import numpy as np
-from numpy import uint32
+from numpy import float32, int32, uint32
 
 from kernels.ensemble import Array
 from kernels.jit import Record, Scalar, formula, new_record
@@ -9,6 +9,8 @@ from kernels.random import RANK_BITS, rank_cut
 
 CATEGORY_COUNT = 58
 _GUIDE_BITS = 12
+# The risk of newborn death is by whole week from the 23rd, and 500 g.
+NEWBORN_FIRST_WEEK, NEWBORN_WEEKS, NEWBORN_WEIGHTS, NEWBORN_WEIGHT_G = 23, 19, 9, 500
 
 BIRTHS = np.dtype(
     [
@@ -57,3 +59,11 @@ def gestation_weeks(births: Record, category: Scalar, u_gestation: Scalar) -> Sc
 def birth_weight_g(births: Record, category: Scalar, u_weight: Scalar) -> Scalar:
     """Uniform within the category."""
     return births.rectangles[category, 2] + u_weight * births.rectangles[category, 3]
+
+
+@formula
+def risk_cell(male: Scalar, weeks: Scalar, weight_g: Scalar) -> Scalar:
+    """The baby's place in a flat table of risks by sex, week and weight."""
+    week = min(max(weeks - float32(NEWBORN_FIRST_WEEK), float32(0)), float32(NEWBORN_WEEKS - 1))
+    weight = min(weight_g * float32(1 / NEWBORN_WEIGHT_G), float32(NEWBORN_WEIGHTS - 1))
+    return uint32((male * NEWBORN_WEEKS + int32(week)) * NEWBORN_WEIGHTS + int32(weight))

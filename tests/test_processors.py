@@ -11,8 +11,7 @@ from pathlib import Path
 import llvmlite.binding as llvm
 import pytest
 
-from kernels import cohort, coverage
-from kernels.complications import decisions
+from kernels import causes, cohort, coverage
 from kernels.nutrition import regular, women
 from tests.conftest import ROOT
 from tests.reference.harness import model_and_batch
@@ -25,8 +24,8 @@ HOT = [
     women._shift_births,
     women._decide_births,
     regular.classify,
-    decisions._draw_delivery,
-    decisions._read_curve,
+    causes.draw_delivery,
+    causes.read_curve,
 ]
 # Arithmetic on whole vectors: with `v`, AVX's.
 PACKED = r"\b{}(?:mulps|addps|paddq|pmuludq|pmullq)\b.*%{}mm"

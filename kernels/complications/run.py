@@ -6,6 +6,7 @@ import numpy as np
 from numpy import float32, int64, uint32
 from numpy.typing import NDArray
 
+from kernels.causes import BITS, CASE, CAUSE_COUNT, FATAL, SEVERE
 from kernels.cohort import (
     age_years,
     draw_gestation,
@@ -16,8 +17,7 @@ from kernels.cohort import (
 )
 from kernels.complications import layout
 from kernels.complications.decisions import decide
-from kernels.complications.layout import BITS, CASE, CAUSE_COUNT, FATAL, SEVERE, YLL_UNITS_PER_YEAR
-from kernels.constants import AGE_GROUP_COUNT, PARTIAL_TERM, PRETERM_WEEKS
+from kernels.constants import AGE_GROUP_COUNT, PARTIAL_TERM, PRETERM_WEEKS, YLL_UNITS_PER_YEAR
 from kernels.coverage import ARMS, Tables, assign_groups
 from kernels.jit import Record, Records, kernel, new_record, stage
 

@@ -9,7 +9,14 @@ from numpy import int64
 from numpy.typing import NDArray
 
 from kernels.cohort import age_years, years_of_life_lost
-from kernels.constants import AGE_GROUP_COUNT, DAYS_PER_YEAR, LIVE_BIRTH, PARTIAL_TERM, STILLBIRTH
+from kernels.constants import (
+    AGE_GROUP_COUNT,
+    DAYS_PER_YEAR,
+    LIVE_BIRTH,
+    PARTIAL_TERM,
+    STILLBIRTH,
+    YLL_UNITS_PER_YEAR,
+)
 from kernels.coverage import ARMS
 from kernels.disorders import deliver, propensities, ylds_per_survivor
 from kernels.hemoglobin import anemia_level, look_up
@@ -18,7 +25,6 @@ from kernels.nutrition.layout import (
     PREGNANT,
     STATE_COUNT,
     TICKS_PER_DAY,
-    YLL_UNITS_PER_YEAR,
 )
 from kernels.nutrition.regular import EVENTFUL, SUPPLEMENT_START_TICKS, yld_units
 from kernels.nutrition.women import NEVER

@@ -11,12 +11,12 @@ from kernels import cohort, coverage, disorders
 from kernels.cohort import BLOCK
 from kernels.constants import AGE_GROUP_COUNT, OUTCOME_COUNT
 from kernels.coverage import ARMS
+from kernels.lbwsg import NEWBORN_WEEKS, NEWBORN_WEIGHTS
 
 DECISIONS = (*cohort.DECISIONS, *disorders.DECISIONS, *coverage.DECISIONS, "stillbirth", "newborn")
 
 TICKS_PER_DAY = 2**15
 YLD_UNITS_PER_YEAR = 2**30
-YLL_UNITS_PER_YEAR = 2**24
 
 # With ageing, women reach a tenth age group, which has the ninth's figures.
 AGES = AGE_GROUP_COUNT + 1
@@ -24,8 +24,6 @@ LEVEL_COUNT = 4  # of anemia: none, mild, moderate, severe
 STATE_COUNT = 3
 PREGNANT, PARTURITION, POSTPARTUM = range(STATE_COUNT)
 
-# The risk of newborn death is by sex, whole week from the 23rd, and 500 g.
-NEWBORN_FIRST_WEEK, NEWBORN_WEEKS, NEWBORN_WEIGHTS, NEWBORN_WEIGHT_G = 23, 19, 9, 500
 
 BAND = np.dtype(
     [

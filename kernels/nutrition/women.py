@@ -1,18 +1,15 @@
 """Vector stages: what a block of women and their babies are, under every supplement."""
 
 import numpy as np
-from numpy import float32, int32, uint32
+from numpy import float32, int32
 from numpy.typing import NDArray
 
 from kernels import constants
 from kernels.cohort import draw_gestation, draw_hemoglobin, share_of_age_group
 from kernels.coverage import assign_groups
 from kernels.jit import Record, Scalar, formula, stage
+from kernels.lbwsg import risk_cell
 from kernels.nutrition.layout import (
-    NEWBORN_FIRST_WEEK,
-    NEWBORN_WEEKS,
-    NEWBORN_WEIGHT_G,
-    NEWBORN_WEIGHTS,
     TICKS_PER_DAY,
 )
 from kernels.random import fine_uniform
@@ -63,13 +60,6 @@ def _date_events(cohort: Record, effects: Record, keys: Record, women: Record) -
             women.birthday_ticks[i] = _ticks(weeks, stepped)
 
 
-@formula
-def _newborn_cell(male: Scalar, weeks: Scalar, weight_g: Scalar) -> Scalar:
-    week = min(max(weeks - float32(NEWBORN_FIRST_WEEK), float32(0)), float32(NEWBORN_WEEKS - 1))
-    weight = min(weight_g * float32(1 / NEWBORN_WEIGHT_G), float32(NEWBORN_WEIGHTS - 1))
-    return uint32((male * NEWBORN_WEEKS + int32(week)) * NEWBORN_WEIGHTS + int32(weight))
-
-
 @stage
 def _shift_births(effects: Record, women: Record) -> None:
     for supplement in range(len(effects.stillbirth_risk)):
@@ -93,7 +83,7 @@ def _shift_births(effects: Record, women: Record) -> None:
             gestation += late if gestation >= late_from_weeks else early
             women.shifted_weight_g[supplement, i] = weight
             women.shifted_gestation_weeks[supplement, i] = gestation
-            women.newborn_cell[supplement, i] = _newborn_cell(women.male[i], gestation, weight)
+            women.newborn_cell[supplement, i] = risk_cell(women.male[i], gestation, weight)
 
 
 @stage

@@ -118,7 +118,7 @@ def remarks(results: Results) -> list[str]:
 
 
 def _order(finding: Finding) -> tuple[int, int]:
-    return "PNMOBDWE".find(finding.id[0]), int("".join(filter(str.isdecimal, finding.id)) or 0)
+    return "KPNMOBDCWE".find(finding.id[0]), int("".join(filter(str.isdecimal, finding.id)) or 0)
 
 
 def _runs(results: Results, location: str) -> Iterator[Run]:
@@ -131,7 +131,7 @@ def _runs(results: Results, location: str) -> Iterator[Run]:
             location, config.draws[some], config.scenarios, config.seeds, config.cohort_size, values
         )
         records = partial(results.birth_records, location, batch.draws) if config.births else None
-        yield Run(results.model, batch, slab.compute(), records)
+        yield Run(results.model, batch, slab.compute(), records, config.method)
 
 
 def _weight(run: Run) -> Criterion:

@@ -33,7 +33,7 @@ def strata_shapes(model: Model[Any]) -> dict[str, tuple[int, ...]]:
     """The shape of each output within one cell."""
     labels = model.labels()
     return {
-        name: tuple(len(labels[dim]) for dim in ("age_group", *output.strata))
+        name: tuple(len(labels[dim]) for dim in output.dims)
         for name, output in model.outputs.items()
     }
 

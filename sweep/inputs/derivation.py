@@ -40,7 +40,10 @@ class Derivation(NamedTuple):
     def read_by(self, recipe: Recipe) -> list[Entry]:
         """Its indicators."""
         names = dict.fromkeys((*recipe.of, *recipe.helpers))
-        return [self.indicators[name] for name in names if name in self.indicators]
+        rule = Entry("", "", recipe.rule, grade="assumed", is_built_in=True)
+        return [self.indicators[k] for k in names if k in self.indicators] + [rule] * bool(
+            recipe.rule
+        )
 
 
 def derivation(place: Place, wanted: Collection[str], users: Mapping[str, Entry]) -> Derivation:
@@ -50,7 +53,7 @@ def derivation(place: Place, wanted: Collection[str], users: Mapping[str, Entry]
         if place.dataset == UN or (each.on_any_dataset and place.country):
             found = {name: at_hand.get(name) or _built_in(name, place, at_hand) for name in each.of}
             at_hand |= {name: entry for name, entry in found.items() if entry}
-        if not at_hand.keys().isdisjoint(each.of) or not made.isdisjoint(each.follows):
+        if each.rule or at_hand.keys() & each.of or not made.isdisjoint(each.follows):
             triggered.append(each)
             made.update(each.gives)
     recipes, uses = list[Recipe](), list[str]()

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.builtin import CONFIGS
+from sweep.interventions.care import PLACES, SERVICES
 
 
 class LbwsgCategory(NamedTuple):
@@ -55,6 +56,18 @@ LABELS: dict[str, tuple[str, ...] | tuple[int, ...]] = {
         "postpartum_0_6_weeks",
         "postpartum_6_39_weeks",
     ),
+    "place": PLACES,
+    "facility_predictor": ("any_anc", "believed_preterm", "preterm"),
+    "hemoglobin_class": ("severe", "moderate", "mild", "none"),
+    "scan": ("none", "standard", "ai"),
+    "neonatal_cause": ("preterm", "sepsis", "encephalopathy"),
+    "priced_service": tuple(each.name for each in SERVICES if each.is_priced),
+    "child_period": ("post_neonatal", "age_1_to_4"),
+    "child_age": tuple(
+        f"months_{span}" for span in ("1_to_5", "6_to_11", "12_to_17", "18_to_23", "24_to_59")
+    ),
+    "wasting_severity": ("moderate", "severe"),
+    "wasting_level": ("mild", "moderate", "severe"),
 }
 
 

@@ -15,6 +15,14 @@ _anemia = partial(_share, valid=(0.01, 0.95), distribution="logitnormal")
 # A country that has more of one tends to have more of the other.
 _small_births = partial(_share, valid=(0.015, 0.5), quantile="small_births")
 _positive = partial(Parameter, distribution="lognormal")
+_child_deaths = partial(
+    _positive,
+    where="UN IGME, or a DHS",
+    units="per 1000 live births",
+    valid=(0.3, 500),
+    quantile="child_deaths",
+    hint="Give deaths per 1,000 live births",
+)
 
 INDICATORS = {
     "live_births": _positive("Live births", "Birth registers, or a census", "per year", (1, 2e8)),
@@ -49,6 +57,14 @@ INDICATORS = {
     "preterm": _small_births("Preterm births", "WHO: before 37 weeks"),
     "anc1": _share("Pregnancies with an antenatal visit", "A DHS"),
     "iron_any": _share("Pregnancies with any iron", "A DHS: took iron tablets or syrup"),
+    "anc4": _share("Births after four or more antenatal visits", "A DHS"),
+    "facility_delivery": _share("Births in a facility", "A DHS"),
+    "caesarean": _share("Births by caesarean", "A DHS"),
+    "infant_mortality_rate": _child_deaths("Deaths in the first year"),
+    "under_five_mortality_rate": _child_deaths("Deaths in the first five years"),
+    "wasting": _share("Wasted children", "A DHS: weight for height under −2 z", valid=(0, 0.6)),
+    "severe_wasting": _share("Severely wasted children", "A DHS: under −3 z", valid=(0, 0.5)),
+    "stunting": _share("Stunted children", "A DHS: height for age under −2 z"),
     "sex_ratio_at_birth": Parameter(
         "Sex ratio at birth",
         "UN World Population Prospects",

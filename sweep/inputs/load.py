@@ -25,16 +25,19 @@ from sweep.inputs.merge import (
     require_no_gaps,
 )
 from sweep.inputs.notes import mixture
-from sweep.inputs.parameters import PARAMETERS
+from sweep.inputs.parameters import PARAMETERS, care, children
 from sweep.inputs.places import IHME, IHME_COUNTRIES, OWN, UN, Place
 from sweep.inputs.recipes import RECIPES
 from sweep.inputs.recipes.implied import implied_indicators
+from sweep.inputs.refusals import SURVEYED
 from sweep.inputs.request import Needs, Request
 from sweep.inputs.sampling import Array, given_draws, sample
 from sweep.inputs.sources import Source, built_in, open_source
 
 log = logging.getLogger("sweep")
 _TOPICS = ("demography", "maternal_causes", "risks", "lbwsg", "interventions")
+# These tables are read only by a run that needs them.
+_OPTIONAL_TOPICS = {"care": care.PARAMETERS, "children": children.PARAMETERS}
 
 
 class Inputs:
@@ -224,11 +227,30 @@ class Inputs:
             elif country:
                 named.append(self._place(country))
             else:
-                from_groups |= {e.label: self._place(e) for e in world.runnable(label)}
+                from_groups |= {e.label: e for e in self._members(label)}
         held = [each.label for each in named]
         if repeated := {each for each in held if held.count(each) > 1}:
             raise InputError(f"locations: {listing(sorted(repeated))} is repeated. List it once.")
         return dict(zip(held, named, strict=True)) | from_groups
+
+    def _members(self, group: str) -> list[Place]:
+        """Without those that lack a survey which the run needs."""
+        places = list(map(self._place, world.runnable(group)))
+        if SURVEYED not in self.request.needs.required:
+            return places
+        stack, _ = self._stack(places)
+        lacking = [
+            each
+            for each in places
+            if each.country
+            and not world.has(each.country, "wasting")
+            and not any(stack.has(each, name) for name in ("wasting", SURVEYED))
+        ]
+        if lacking == places:
+            raise InputError(refusals.no_survey(lacking))
+        if lacking:
+            log.warning("Left out of %s: %s", group, refusals.no_survey(lacking))
+        return [each for each in places if each not in lacking]
 
     def _place(self, country: locations.Country) -> Place:
         if self.dataset != UN and country.label in IHME_COUNTRIES:
@@ -260,9 +282,9 @@ class Inputs:
         reads = [usage.Read(source, *source.read(wanted)) for source in self._sources]
         on_un = {each.base for each in places if each.dataset == UN}
         of_ihme = (wanted.locations - on_un) | {names.GLOBAL}
-        ours = layer(
-            e for e in built_in(*_TOPICS) if e.parameter in relevant and e.location in of_ihme
-        )
+        topics = [*_TOPICS, *(k for k, v in _OPTIONAL_TOPICS.items() if v.keys() & needs.names)]
+        rows = (entry for topic in topics for entry in built_in(topic))
+        ours = layer(e for e in rows if e.parameter in relevant and e.location in of_ihme)
         defaults = layer(built_in("un_defaults") if on_un else ())
         users = [*(layer(each.offered) for each in reads), layer(_set_entries(self.request))]
         return Stack(ours, defaults, users, needs, self._borrow_from or None), reads

@@ -52,7 +52,7 @@ class MergedInputs:
     def is_kept_from(self, recipe: Recipe, entry: Entry) -> bool:
         """A user's figure wins. One that is inherited gives way to the user's indicators alone."""
         if entry.is_built_in or entry.borrowed_from:
-            return False
+            return bool(recipe.rule) and entry.location != GLOBAL
         if entry.location in (GLOBAL, self.location):
             return True
         return all(each.is_built_in for each in self.derivation.read_by(recipe))

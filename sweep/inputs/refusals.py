@@ -15,6 +15,16 @@ from sweep.inputs.request import Request
 
 log = logging.getLogger("sweep")
 _DISTRICT = "For a district, use --set based_on=COUNTRY --set indicators.live_births=NUMBER."
+SURVEYED = "wasting_prevalence"
+
+
+def no_survey(places: Collection[Place]) -> str:
+    """Why children cannot be followed there."""
+    names = listing((each.label for each in places), most=len(places))
+    return (
+        f"{names} {'has' if len(places) == 1 else 'have'} no survey of wasting, which --children "
+        "needs. Give your own as the indicators wasting and stunting, with --set or in a table."
+    )
 
 
 def _unknown(key: str, name: str, others: Iterable[str] = ()) -> str:
@@ -61,6 +71,8 @@ def require_described(merged: MergedInputs, in_files: Collection[str], dataset: 
             f"{place.label} is based on {place.base}, and needs a size of its own. Add --set "
             "indicators.live_births=NUMBER, a row of that name in a table, or its population."
         )
+    if place.dataset == UN and SURVEYED in merged.gaps:
+        raise InputError(no_survey([place]))
     if place.dataset == UN:
         lacking = []
         for name in (each for each in world.ESSENTIAL if each not in indicators):

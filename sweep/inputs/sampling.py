@@ -50,6 +50,12 @@ def sample(
     merged: MergedInputs, draws: Sequence[int], uncertainty: bool, held: Sequence[str]
 ) -> dict[str, Array]:
     """Each parameter by [draw, *dims]. Those in `held` are sampled only if given as draws."""
+    return _with_indicators(merged, draws, uncertainty, held)[0]
+
+
+def _with_indicators(
+    merged: MergedInputs, draws: Sequence[int], uncertainty: bool, held: Sequence[str]
+) -> tuple[dict[str, Array], dict[str, Array]]:
     labels = np.array(draws, dtype=np.int64)
 
     def drawn(entry: Entry, declared: Parameter, quantile: Callable[[], Array]) -> Array | float:
@@ -78,14 +84,22 @@ def sample(
         key = stream_key("indicator", declared.quantile or name, entry.location)
         level = np.broadcast_to(drawn(entry, declared, partial(uniforms, key, labels)), len(labels))
         indicators[name] = level if entry.by_age is None else level[:, None] * entry.by_age
-    _derive(merged, indicators, values)
-    return values
+    at_centre = cache(partial(_with_indicators, merged, [0], False, ()))
+    _derive(merged, indicators, values, at_centre if uncertainty else lambda: (values, indicators))
+    return values, indicators
 
 
-def _derive(merged: MergedInputs, indicators: dict[str, Array], values: dict[str, Array]) -> None:
+def _derive(
+    merged: MergedInputs,
+    indicators: dict[str, Array],
+    values: dict[str, Array],
+    at_centre: Callable[[], Sequence[dict[str, Array]]],
+) -> None:
     for recipe in merged.derivation.recipes:
+        middle = reversed(at_centre()) if recipe.reads_centre else ()
+        more = {f"central_{k}": v[:1] for each in middle for k, v in each.items()}
         try:
-            made = recipe.make(indicators, values)
+            made = recipe.make(indicators | more, values)
         except InputError as error:
             raise InputError(f"{merged.location}: {error}.") from None
         for name in made.keys() & {*merged.given, *merged.converted}:

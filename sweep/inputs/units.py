@@ -17,7 +17,10 @@ _AMOUNTS = {
     r"(life )?years?( of life)?|yrs?": ("time", 365.25),
     r"usd|us ?\$|\$( ?us)?|(us |u s )?dollars?": ("money", 1.0),
     rf"{_PEOPLE}|(number of )?((live |still ?)?births?|(maternal |neonatal |newborn )?deaths?|"
-    r"cases?|episodes?|ylds?|males?|boys?|child(ren)?|pregnancies)|number|count": ("count", 1.0),
+    r"cases?|episodes?|ylds?|males?|boys?|child(ren)?|pregnancies)|number|count|visits?": (
+        "count",
+        1.0,
+    ),
     r"proportion|share|fraction|probability|risk|prevalence|coverage|0 (to )?1": ("share", 1.0),
     r"ratio|rr|relative risk|risk ratio|correlation|(disability )?weight|factor|rate|"
     r"unitless|dimensionless|1": ("plain", 1.0),
@@ -29,6 +32,9 @@ _BASES = {
     r"dl|decilit(re|er)s?": ({"volume"}, 0.1),
     r"ml": ({"volume"}, 0.001),
     r"(wom[ae]n|person|female) years?|py": ({"woman-year"}, 1.0),
+    r"child years?": ({"child-year"}, 1.0),
+    r"g|grams?": ({"gram"}, 1.0),
+    r"child(ren)?": ({"child-year", "child"}, 1.0),
     r"pregnan(cy|cies|t wom[ae]n)|courses?|recipients?": ({"pregnancy"}, 1.0),
     _PEOPLE: ({"woman-year", "woman", "pregnancy"}, 1.0),
     r"live ?births?": ({"live birth"}, 1.0),
@@ -109,7 +115,7 @@ def _factor(given: _Unit, ours: _Unit, name: str) -> float | None:
         return None
     if ours.kind == "plain" and declaration(name).valid != (0, 1):
         return 1.0 if is_bare and given.kind == "plain" else None
-    if ours.kind in ("share", "plain"):
+    if ours.kind in ("share", "plain") and ours.per is None:
         is_rate = per in ({"woman-year"}, {"year"}, {"volume"})
         return None if is_rate or (per is None and given.kind == "count") else given.size
     if ours.per in (None, {"year"}):

@@ -12,6 +12,7 @@ from sweep.builtin import CONFIGS
 from sweep.inputs.entries import Entry, checked
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.locations import Country, countries, groups, members
+from sweep.inputs.parameters import PARAMETERS
 
 # A neighbour's figure would make these say nothing of the place, so they have no stand-in.
 ESSENTIAL = (
@@ -21,6 +22,9 @@ ESSENTIAL = (
     "stillbirth_rate",
     "neonatal_mortality_rate",
 )
+# Nor have these. A recipe's rule or a global figure serves for the first three; and without the
+# others, children cannot be followed.
+_NO_STAND_IN = ("anc4", "caesarean", "severe_wasting_share", "wasting", "child_death_risk")
 # The table has these by region, or for the world, by design.
 _REGIONAL = (
     "relative_maternal_mortality_ratio",
@@ -30,7 +34,10 @@ _REGIONAL = (
     "mms_very_preterm_rr",
 )
 # Income predicts these better than the neighbours do.
-_BY_INCOME = ("anc1", "gdp_per_head", "threshold_daly_gdp_share", "ifa_total")
+_BY_INCOME = (
+    *("anc1", "facility_delivery", "gdp_per_head", "threshold_daly_gdp_share", "ifa_total"),
+    *("outpatient_visit_cost", "inpatient_day_cost"),
+)
 _FEWEST_NEIGHBOURS = 5
 # GBD's figures come without a usable interval. The assumed upper end
 # over the median: the same as for the `ihme` dataset.
@@ -128,7 +135,7 @@ def indicator(name: str, country: Country | None) -> Entry | None:
     """The country's figure, or its stand-in; None if there is neither."""
     if country and has(country, name):
         entry = _entry(name, country.iso3)._replace(location=country.label)
-    elif name in ESSENTIAL or name not in _rows():
+    elif name in (*ESSENTIAL, *_NO_STAND_IN) or name not in _rows():
         return None
     elif name in _REGIONAL:
         entry = _stand_in(name, country)
@@ -141,6 +148,8 @@ def indicator(name: str, country: Country | None) -> Entry | None:
             lower=median / factor, upper=median * factor, interval_grade="assumed"
         )
     if name in INDICATORS:
+        return checked(entry)
+    if name in PARAMETERS and entry.by_age is None:
         return checked(entry)
     uncertain = entry.lower < entry.upper
     return entry._replace(

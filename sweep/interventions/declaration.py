@@ -18,6 +18,8 @@ class Effect:
     by: tuple[str, ...] = ()
     # Effects that name the same quantile are drawn together.
     quantile: str | None = None
+    # Whether a ratio is clipped at 1.
+    never_harms: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,9 @@ class Intervention:
     on_top_of: tuple["Intervention", ...] = ()
     # Whether it gets a built-in scenario of its own name.
     for_everyone: bool = True
+    price_units: str = "USD per pregnancy"
+    # Whether a recipient also costs `delivery_cost`.
+    is_delivered: bool = True
 
     @property
     def unit_cost(self) -> str:

@@ -10,6 +10,7 @@ MODELS = {
     "nutrition": "sweep.models.nutrition:Nutrition",
     "complications": "sweep.models.complications:Complications",
     "open-cohort": "sweep.models.open_cohort:OpenCohort",
+    "care": "sweep.models.care:Care",
 }
 
 

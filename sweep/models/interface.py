@@ -15,7 +15,7 @@ from pydantic import BaseModel, ConfigDict
 
 from sweep.inputs.request import Needs
 from sweep.interventions.declaration import Intervention
-from sweep.models.scenarios import BuiltIn, Scenario
+from sweep.models.scenarios import BuiltIn, ChildScenario, Scenario
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -30,6 +30,8 @@ Tally = Callable[[str], xr.DataArray]
 Amount = xr.DataArray | float
 # Given a measure and strata, its national total by [draw, scenario, *strata], if it has those.
 Total = Callable[..., Array | None]
+# A measure is taken at its label `baseline`, unless it is split by it.
+CHILD_SCENARIO = "child_scenario"
 CAUTIOUS, HOPEFUL = "cautious", "hopeful"
 
 
@@ -62,6 +64,13 @@ class Output:
     long_name: str
     units: str
     strata: tuple[str, ...] = ()
+    # Without this, it has no age_group.
+    by_age: bool = True
+
+    @property
+    def dims(self) -> tuple[str, ...]:
+        """Those after the run's keys."""
+        return ("age_group", *self.strata) if self.by_age else self.strata
 
 
 @dataclass(frozen=True)
@@ -90,6 +99,10 @@ class Burden(NamedTuple):
     # Without it, each death loses the life expectancy at birth.
     ylls: str | None = None
     ylds: str | None = None
+    # The dimension within whose labels deaths lose like numbers of years.
+    by: str = "age_group"
+    # By those labels, if they come later than the birth: after how many years.
+    delay_years: tuple[float, ...] = (0.0,)
 
 
 class Remark(NamedTuple):
@@ -177,6 +190,7 @@ class Run:
     tallies: xr.Dataset
     # Given column names, their birth records as Arrow batches; None if the run kept none.
     records: Callable[[list[str]], Iterator[Any]] | None = None
+    method: str = "sample"
 
     @property
     def p(self) -> Values:
@@ -233,9 +247,18 @@ class Model(ABC, Generic[S]):
     # The one whose uncertainty is explained unless the user names another.
     featured_scenario: ClassVar[str | None] = None
     declared_interventions: ClassVar[tuple[Intervention, ...]] = ()
-    # For economics: those who are charged each intervention's price, by this dimension.
-    recipients: ClassVar[Measure]
+    # What economics calls the dimension of the interventions.
     intervention_dim: ClassVar[str] = "intervention"
+    # What to say beside any cost.
+    cost_scope: ClassVar[str] = ""
+    # Where effects multiply: the built-in scenarios that may be bought one on top of another.
+    steps: ClassVar[tuple[str, ...]] = ()
+    # If it follows children: what they may get, by the label of `CHILD_SCENARIO`.
+    child_scenarios: ClassVar[Mapping[str, ChildScenario]] = {}
+    # The measures of deaths that the report splits by cause, each with its dimension of causes.
+    causes_of_death: ClassVar[Mapping[str, str]] = {}
+    # The parameters that `notes` reads.
+    noted: ClassVar[tuple[str, ...]] = ()
     # By whose it is, in the order in which the perspectives add them.
     burdens: ClassVar[Mapping[str, Burden]] = {}
     outputs: ClassVar[Mapping[str, Output]]
@@ -286,13 +309,32 @@ class Model(ABC, Generic[S]):
         """What to state wherever results are shown."""
         return list(self.caveats)
 
+    def notes(self, by_location: Mapping[str, Values]) -> list[str]:
+        """Limits that depend on the parameters of `noted`."""
+        return []
+
     def for_everyone(self, intervention: str | None) -> Scenario:
         """The scenario in which every woman gets this one alone, or nothing."""
         raise NotImplementedError
 
-    def courses(self, total: Total) -> Array:
-        """[draw, scenario, `intervention_dim`]: how many times each price is paid."""
-        return np.asarray(total(self.recipients, self.intervention_dim))
+    def package(self, steps: Mapping[str, float], p: Values) -> Scenario:
+        """These of `steps` together, each this share of the way from today's coverage."""
+        raise NotImplementedError
+
+    def unit_costs(self, p: Values) -> dict[str, Array]:
+        """By intervention, then by [draw], in USD. NaN if it has no price."""
+        return {each.name: p[each.unit_cost] for each in self.interventions}
+
+    def courses(self, total: Total, p: Values, scenarios: Mapping[str, Any]) -> dict[str, Array]:
+        """By intervention, then by [draw, scenario]: how many times its price is paid.
+
+        A child's service is also by child scenario, and by the labels of the children's `Burden`.
+        """
+        raise NotImplementedError
+
+    def recipients(self, total: Total) -> dict[str, Array]:
+        """Likewise, for a budget's mix: the women who get it."""
+        return {}
 
     @abstractmethod
     def needs(self) -> Needs:

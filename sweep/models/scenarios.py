@@ -9,7 +9,8 @@ from pydantic import BaseModel, ConfigDict, PlainValidator
 BASELINE = "baseline"
 
 
-def _share(value: object) -> float | str:
+def valid_share(value: object) -> float | str:
+    """A coverage, or `baseline`. Raises ValueError for anything else."""
     if value == BASELINE:
         return BASELINE
     if isinstance(value, bool) or not isinstance(value, int | float):
@@ -20,7 +21,7 @@ def _share(value: object) -> float | str:
     return float(value)
 
 
-Share = Annotated[float | str, PlainValidator(_share)]
+Share = Annotated[float | str, PlainValidator(valid_share)]
 
 
 class Scenario(BaseModel):
@@ -44,6 +45,15 @@ class Scenario(BaseModel):
     def mixture(cls, parts: Iterable[tuple[float, Self]]) -> dict[str, Any]:
         """The definition whose coverage is this weighted average of all-or-nothing scenarios."""
         raise NotImplementedError
+
+
+class ChildScenario(NamedTuple):
+    """What children get from six months, whatever their mothers got."""
+
+    title: str
+    # The services that every child has; None for today's coverage.
+    services: tuple[str, ...] | None
+    headline: bool = False
 
 
 class BuiltIn(NamedTuple):

@@ -46,8 +46,8 @@ def run_shape(config: Config) -> tuple[int, ...]:
 
 
 def tally_dims(output: Output) -> tuple[str, ...]:
-    """The run keys, the age group, then its strata."""
-    return (*RUN_KEYS, "age_group", *output.strata)
+    """The run keys, then its own."""
+    return (*RUN_KEYS, *output.dims)
 
 
 def tally_attrs(output: Output) -> dict[str, str]:

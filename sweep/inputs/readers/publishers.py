@@ -70,6 +70,44 @@ SERIES = {
         "pregnant_women_receiving_prenatal_care|antenatal_care_(1_visit|coverage_at_least_one_visit).*",
         _PERCENT,
     ),
+    "anc4": Series(
+        "WHS4_154 MNCH_ANC4",
+        "antenatal_care_(4_visits|coverage_at_least_four_visits).*",
+        _PERCENT,
+    ),
+    "facility_delivery": Series(
+        "SRHINSTITUTIONALBIRTH MNCH_INSTDEL",
+        "institutional_(births|deliveries).*|proportion_of_births_delivered_in_a_health_facility.*",
+        _PERCENT,
+    ),
+    "caesarean": Series(
+        "WHS4_115 MNCH_CSEC", "births_by_caesarean_section.*|c_section_rate.*", _PERCENT
+    ),
+    "infant_mortality_rate": Series(
+        "SP.DYN.IMRT.IN MDG_0000000001 CME_MRY0",
+        "(infant_mortality_rate|mortality_rate_infant)(_(probability_.*)?per_1_?000.*)?",
+        level_percent=90,
+    ),
+    "under_five_mortality_rate": Series(
+        "SH.DYN.MORT MDG_0000000007 CME_MRY0T4",
+        "(under_five_mortality_rate|mortality_rate_under_5)(_(probability_.*)?per_1_?000.*)?",
+        level_percent=90,
+    ),
+    "wasting": Series(
+        "SH.STA.WAST.ZS NUTRITION_WH_2 NT_ANT_WHZ_NE2",
+        "prevalence_of_wasting_weight_for_height_of_children_under_5",
+        _PERCENT,
+    ),
+    "severe_wasting": Series(
+        "SH.SVR.WAST.ZS NUTRITION_WH_3 NT_ANT_WHZ_NE3",
+        "prevalence_of_severe_wasting_weight_for_height_of_children_under_5",
+        _PERCENT,
+    ),
+    "stunting": Series(
+        "SH.STA.STNT.ZS SH.STA.STNT.ME.ZS NUTSTUNTINGPREV NT_ANT_HAZ_NE2 NT_ANT_HAZ_NE2_MOD",
+        "prevalence_of_stunting_height_for_age_(modeled_estimate_)?of_children_under_5",
+        _PERCENT,
+    ),
     "sex_ratio_at_birth": Series(
         "SP.POP.BRTH.MF", "sex_ratio_at_birth_male_births_per_female_births?"
     ),
@@ -83,6 +121,9 @@ _OF_WOMEN = (
     "anemia_nonpregnant",
     "low_bmi",
     "anc1",
+    "anc4",
+    "facility_delivery",
+    "caesarean",
     "total_fertility_rate",
 )
 # Columns, as `names.key` writes them. Codes come before names.
@@ -113,7 +154,8 @@ _BREAKDOWN = re.compile(
     r"maternal_edu_lvl|mother_education|head_of_house)(_\1)?(_label)?"
 )
 _WHOLE = re.compile(
-    r"(\w+_)?(t|total|all|totl|btsx|both_sexes|y?(ears)?15_?t?(o_)?49(_years(_old)?)?|18_?plus)|"
+    r"(\w+_)?(t|total|all|totl|btsx|both_sexes|y?(ears)?15_?t?(o_)?49(_years(_old)?)?|18_?plus|"
+    r"y0t4|under_5_years_old|0_to_59_months)|"
 )
 _FEMALE = re.compile(r"(sex_)?(f|fmle|female)|f_female")
 

@@ -1,6 +1,6 @@
 """From indicators to parameters, draw by draw. docs/countries.md has each formula."""
 
-from sweep.inputs.recipes import births, demography, economy, maternal, nutrition
+from sweep.inputs.recipes import births, care, children, demography, economy, maternal, nutrition
 
 # Each may use what an earlier one gives.
 RECIPES = (
@@ -30,6 +30,22 @@ RECIPES = (
     nutrition.underweight,
     births.size_at_birth,
     births.gestation_shifts,
+    care.readiness,
+    care.ready_care,
+    care.four_visits_without_a_survey,
+    care.four_visits,
+    care.facility_births,
+    care.caesareans_without_a_survey,
+    care.caesareans,
+    care.causes_of_newborn_death,
+    care.visit_price,
+    care.bed_price,
+    children.deaths,
+    children.mortality_level,
+    children.wasting,
+    children.severity,
+    children.severe_wasting,
+    children.stunting,
     economy.threshold,
     economy.delivery,
 )

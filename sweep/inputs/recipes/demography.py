@@ -1,6 +1,6 @@
 """Women, their fertility, and their deaths and disability from other causes."""
 
-from sweep.inputs.recipes.recipe import Array, Drawn, live_births, recipe, total
+from sweep.inputs.recipes.recipe import Array, Drawn, as_published, live_births, recipe, total
 
 # Rates per woman-year that rise and fall with the number of pregnancies.
 _OF_PREGNANCIES = """asfr abortion_miscarriage_incidence ectopic_incidence
@@ -10,19 +10,9 @@ _OF_PREGNANCIES = """asfr abortion_miscarriage_incidence ectopic_incidence
     obstructed_labor_incidence obstructed_labor_mortality obstructed_labor_yld_rate"""
 
 
-@recipe("population", "population")
-def women(i: Drawn, p: Drawn) -> Drawn:
-    return {"population": i["population"]}
-
-
-@recipe("asfr", "asfr")
-def fertility(i: Drawn, p: Drawn) -> Drawn:
-    return {"asfr": i["asfr"]}
-
-
-@recipe("all_cause_mortality", "all_cause_mortality")
-def other_deaths(i: Drawn, p: Drawn) -> Drawn:
-    return {"all_cause_mortality": i["all_cause_mortality"]}
+women = as_published("population", "population")
+fertility = as_published("asfr", "asfr")
+other_deaths = as_published("all_cause_mortality", "all_cause_mortality")
 
 
 @recipe("all_cause_ylds", "all_cause_yld_rate", helpers="relative_all_cause_ylds")

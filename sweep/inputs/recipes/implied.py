@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from sweep.inputs.recipes import births, demography, economy, maternal, nutrition
+from sweep.inputs.recipes import births, children, demography, economy, maternal, nutrition
 from sweep.inputs.recipes.recipe import Array, Drawn, live_births
 
 _FORMULAS: dict[str, Callable[[Drawn], Array]] = {
@@ -21,6 +21,14 @@ _FORMULAS: dict[str, Callable[[Drawn], Array]] = {
     "preterm": lambda p: births.small_births(p)[:, 0],
     "anc1": lambda p: p["anc1_coverage"],
     "iron_any": lambda p: p["baseline_ifa_coverage"],
+    "anc4": lambda p: p["anc4_coverage"],
+    "facility_delivery": lambda p: p["facility_delivery_share"],
+    "caesarean": lambda p: p["caesarean_rate"],
+    "infant_mortality_rate": children.infant_mortality_rate,
+    "under_five_mortality_rate": children.under_five_mortality_rate,
+    "wasting": lambda p: p["wasting_prevalence"],
+    "severe_wasting": lambda p: p["wasting_prevalence"] * p["severe_wasting_share"],
+    "stunting": lambda p: p["stunting_prevalence"],
     "sex_ratio_at_birth": lambda p: p["male_birth_share"] / (1 - p["male_birth_share"]),
     "gdp_per_head": lambda p: p["cost_effectiveness_threshold"] / p["threshold_share_of_gdp"],
     "threshold_daly_gdp_share": lambda p: p["threshold_share_of_gdp"],

@@ -5,7 +5,7 @@ import numpy as np
 from kernels import constants
 from kernels.ensemble import Ensemble
 from sweep.inputs.dimensions import AGE_GROUPS
-from sweep.inputs.recipes.recipe import Array, Drawn, over_births, recipe
+from sweep.inputs.recipes.recipe import Array, Drawn, as_published, over_births, recipe
 
 _PREGNANT_G_L = constants.ANEMIA_THRESHOLDS_PREGNANT[0]
 _NOT_PREGNANT_G_L = constants.ANEMIA_THRESHOLDS_NOT_PREGNANT[0]
@@ -14,14 +14,8 @@ _LOW_BMI_RATIO = 2.07
 _LOW_BMI = "low_bmi_given_hemoglobin_below_100", "low_bmi_given_hemoglobin_above_100"
 
 
-@recipe("anc1", "anc1_coverage")
-def antenatal_care(i: Drawn, p: Drawn) -> Drawn:
-    return {"anc1_coverage": i["anc1"]}
-
-
-@recipe("iron_any", "baseline_ifa_coverage")
-def iron(i: Drawn, p: Drawn) -> Drawn:
-    return {"baseline_ifa_coverage": i["iron_any"]}
+antenatal_care = as_published("anc1", "anc1_coverage")
+iron = as_published("iron_any", "baseline_ifa_coverage")
 
 
 def _spread_g_l(anemia: Array, i: Drawn) -> Array:

@@ -27,6 +27,11 @@ class Recipe:
     adjusts: bool
     # Whether the built-in indicators set it off on every dataset, and not on `un` alone.
     on_any_dataset: bool
+    # The source of a rule of our own, which needs no indicator. It always runs, it is graded
+    # `assumed`, and a location's own built-in figures win over it.
+    rule: str
+    # Whether `i` also has each indicator's and parameter's central value, as `central_NAME`.
+    reads_centre: bool
 
 
 def recipe(
@@ -38,14 +43,26 @@ def recipe(
     uses: str = "",
     adjusts: bool = False,
     on_any_dataset: bool = False,
+    rule: str = "",
+    reads_centre: bool = False,
 ) -> Callable[[Callable[[Drawn, Drawn], Drawn]], Recipe]:
     """Declare one. Names are separated by spaces."""
     of_, gives_, follows_, helpers_, uses_ = (
         tuple(e.split()) for e in (of, gives, follows, helpers, uses)
     )
     return lambda make: Recipe(
-        make, of_, gives_, follows_, helpers_, uses_, adjusts, on_any_dataset
+        make, of_, gives_, follows_, helpers_, uses_, adjusts, on_any_dataset, rule, reads_centre
     )
+
+
+def as_published(indicator: str, parameter: str) -> Recipe:
+    """For an indicator that is the parameter."""
+    return recipe(indicator, parameter)(lambda i, p: {parameter: i[indicator]})
+
+
+def centre(i: Drawn) -> Drawn:
+    """The central values that a recipe with `reads_centre` is given, by their plain names."""
+    return {k.removeprefix("central_"): v for k, v in i.items() if k.startswith("central_")}
 
 
 def total(amounts: Array, axis: int = -1) -> Array:

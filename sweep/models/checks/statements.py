@@ -47,8 +47,10 @@ def capped_share_of(
     return replace(criterion, target=target, uncapped=criterion.target + 0 * target)
 
 
-def against_expectation(run: Run, max_per_woman: Mapping[str, Amount]) -> Iterator[Criterion]:
+def against_expectation(
+    run: Run, max_per_woman: Mapping[str, Amount], id: str = "E"
+) -> Iterator[Criterion]:
     """Every output, in every scenario and stratum. The bound is 1 unless given."""
     for name, expected in run.expected.items():
         limit = max_per_woman.get(str(name), 1.0)
-        yield Criterion("E", f"{name} as expected", run.tallies[name], expected, limit)
+        yield Criterion(id, f"{name} as expected", run.tallies[name], expected, limit)

@@ -7,8 +7,6 @@ from typing import Any, ClassVar
 
 from sweep.inputs.dimensions import AGE_GROUPS
 from sweep.inputs.request import Needs
-from sweep.models.complications import risks
-from sweep.models.complications.risks import ComplicationsSwitches
 from sweep.models.interface import (
     Batch,
     Criterion,
@@ -20,7 +18,8 @@ from sweep.models.interface import (
     Tallies,
     Values,
 )
-from sweep.models.shared import cohort, measures, supplements
+from sweep.models.shared import cohort, complications, measures, supplements
+from sweep.models.shared.complications import ComplicationsSwitches
 from sweep.models.shared.supplement_model import SupplementModel
 from sweep.models.shared.supplement_scenarios import (
     SupplementScenario,
@@ -59,12 +58,7 @@ class Complications(SupplementModel[ComplicationsSwitches]):
         }
     }
     outputs: ClassVar[Mapping[str, Output]] = {
-        "pregnancies": Output("Pregnancies", "pregnancies", ("outcome", "sex", "preterm")),
-        "at_risk": Output("Women alive and eligible when a cause is decided", "women", ("cause",)),
-        "cases": Output("Cases, fatal or not", "cases", ("cause", "severity", "outcome")),
-        "ylds": Output("Years lived with disability", "years", ("cause", "severity", "outcome")),
-        "deaths": Output("Maternal deaths from these causes", "deaths", ("cause", "outcome")),
-        "ylls": Output("Years of life lost", "years", ("cause", "outcome")),
+        **complications.OUTPUTS,
         "supplement_counts": Output("Women, by supplement", "women", ("supplement",)),
     }
     measures = _MEASURES
@@ -87,9 +81,9 @@ class Complications(SupplementModel[ComplicationsSwitches]):
             required=(
                 *cohort.PARAMETERS,
                 *supplements.parameters(self.interventions),
-                *risks.PARAMETERS,
+                *complications.PARAMETERS,
             ),
-            optional=risks.SEPSIS_PARAMETERS,
+            optional=complications.SEPSIS_PARAMETERS,
             for_analysis=supplements.FOR_ECONOMICS,
             variants=self.options.variants(),
         )
@@ -100,8 +94,8 @@ class Complications(SupplementModel[ComplicationsSwitches]):
             "outcome": cohort.OUTCOMES,
             "sex": cohort.SEXES_OF_PREGNANCIES,
             "preterm": ("not_preterm", "preterm"),
-            "cause": risks.CAUSES,
-            "severity": ("moderate", "severe", "unspecified"),
+            "cause": complications.CAUSES,
+            "severity": complications.SEVERITIES,
             "supplement": supplements.labels(self.interventions),
         }
 
@@ -117,7 +111,7 @@ class Complications(SupplementModel[ComplicationsSwitches]):
     ) -> list[Remark]:
         cohort.require_pregnancies(location, p)
         require_shares_fit(location, p, scenarios)
-        return risks.review(location, p, self.options)
+        return complications.review(location, p, complications.calibrate_all(p, self.options))
 
     def simulate(self, batch: Batch) -> Tallies:
         from sweep.models.complications.sampled import simulate

@@ -5,17 +5,14 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.complications.layout import APH, OL, PPH, SEPSIS
+from kernels.causes import APH
 from kernels.constants import BMI_ANEMIA_THRESHOLD, PARTIAL_TERM, PRETERM_WEEKS
-from sweep.models.complications import risks
-from sweep.models.complications.risks import (
-    CURVE_LEVELS_G_L,
+from sweep.models.interface import Array, Batch, Tallies, Values
+from sweep.models.shared import cohort, complications, supplements
+from sweep.models.shared.complications import (
     CauseRisks,
     ComplicationsSwitches,
-    relative_risk,
 )
-from sweep.models.interface import Array, Batch, Tallies, Values
-from sweep.models.shared import cohort, supplements
 from sweep.models.shared.durations import TERM, durations, outcome_shares
 from sweep.models.shared.quadrature import Quadrature, expect_in_parts, reach
 
@@ -28,9 +25,13 @@ def expect(batch: Batch, options: ComplicationsSwitches) -> Tallies:
 def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
     """In einsum: draw, sCenario, age, anemic (k), supplement, aRm, outcome, term, late, caUse."""
     p = batch.parameters
-    calibrated = risks.calibrate(p, options)
-    shifts = [0 * risks.shift_after_aph(p), *supplements.hemoglobin_shifts(p).T[..., None]]
-    cuts = [np.array(BMI_ANEMIA_THRESHOLD), *risks.knots(p, shifts), *_caps(p, calibrated, shifts)]
+    calibrated = complications.calibrate(p, options)
+    shifts = [0 * complications.shift_after_aph(p), *supplements.hemoglobin_shifts(p).T[..., None]]
+    cuts = [
+        np.array(BMI_ANEMIA_THRESHOLD),
+        *complications.knots(p, shifts),
+        *complications.cap_cuts(p, calibrated, shifts),
+    ]
     cells = Quadrature(p, cuts)
     anemic = (cells.middle < BMI_ANEMIA_THRESHOLD).astype(np.intp)
     early, *late = (_chances(p, calibrated, cells, anemic, shift) for shift in shifts)
@@ -52,7 +53,7 @@ def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
         by_term[:, :, :, supplements.arms(p)][..., TERM, :],
         outcome,
     )
-    severities = risks.severity_shares(p)
+    severities = complications.severity_shares(p)
     deaths = cases * (calibrated.fatality * (1 - severities[..., 0]))[:, None, ..., None]
     by_severity = cases[..., None, :] * severities[:, None, ..., None]
     full_term = outcomes[..., :PARTIAL_TERM].sum(axis=-1)
@@ -63,7 +64,7 @@ def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
             [outcomes.sum(axis=-1) if everyone else full_term, *[delivering] * 3], -1
         ),
         "cases": by_severity,
-        "ylds": by_severity * risks.ylds_per_case(p)[:, None, ..., None],
+        "ylds": by_severity * complications.ylds_per_case(p)[:, None, ..., None],
         "deaths": deaths,
         "ylls": deaths * cohort.mean_life_expectancy(p)[:, None, :, None, None],
         "supplement_counts": recipients,
@@ -74,41 +75,8 @@ def _chances(
     p: Values, calibrated: CauseRisks, cells: Quadrature, anemic: NDArray[np.intp], shift: Array
 ) -> Array:
     """[draw, age_group, anemic, cause]: cases per woman who would reach term."""
-    level, drop = cells.nodes + shift[..., None], risks.shift_after_aph(p)[..., None]
-
-    def chance(cause: int, hemoglobin: Array) -> Array:
-        relative = 1.0 if cause == OL else relative_risk(_curve(p, cause), hemoglobin)
-        return np.asarray(np.minimum(1.0, calibrated.risk[..., cause, None] * relative))
-
-    bleeds = chance(APH, level)
-    survives = bleeds * (1 - calibrated.severe_share * calibrated.fatality[..., APH])[..., None]
-    later = [
-        (1 - bleeds) * chance(cause, level) + survives * chance(cause, level + drop)
-        for cause in (OL, PPH, SEPSIS)
-    ]
-    return np.stack([cells.total(cells.mean(each), anemic, 2) for each in (bleeds, *later)], -1)
-
-
-def _curve(p: Values, cause: int) -> Array:
-    return p["sepsis_rr_by_hemoglobin" if cause == SEPSIS else "hemorrhage_rr_by_hemoglobin"]
-
-
-def _caps(p: Values, calibrated: CauseRisks, shifts: list[Array]) -> list[Array]:
-    """The untreated hemoglobin at which a risk first, and last, crosses 1."""
-    cuts = []
-    for cause in (APH, PPH, SEPSIS):
-        excess = calibrated.risk[..., cause, None] * _curve(p, cause)[:, None] - 1
-        crosses = excess[..., :-1] * excess[..., 1:] < 0
-        levels = CURVE_LEVELS_G_L[:-1] - cohort.ratio(excess[..., :-1], np.diff(excess)) * np.diff(
-            CURVE_LEVELS_G_L
-        )
-        first = levels.min(axis=-1, where=crosses, initial=CURVE_LEVELS_G_L[-1])
-        last = levels.max(axis=-1, where=crosses, initial=CURVE_LEVELS_G_L[0])
-        drops = [0.0] if cause == APH else [0.0, risks.shift_after_aph(p)]
-        cuts += [
-            level - shift - drop for level in (first, last) for shift in shifts for drop in drops
-        ]
-    return cuts
+    found = complications.chances(p, calibrated, cells.nodes + shift[..., None])
+    return np.stack([cells.total(cells.mean(each), anemic, 2) for each in found], -1)
 
 
 def _sex_and_preterm(p: Values, options: ComplicationsSwitches) -> Array:

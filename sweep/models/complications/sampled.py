@@ -6,15 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kernels.causes import APH, OL, PPH, SEPSIS
 from kernels.complications import layout, run
-from kernels.complications.layout import APH, OL, PPH, SEPSIS
-from kernels.constants import LIVE_BIRTH, PARTIAL_TERM, STILLBIRTH
+from kernels.constants import LIVE_BIRTH, PARTIAL_TERM, STILLBIRTH, YLL_UNITS_PER_YEAR
 from kernels.jit import Record, Records
-from kernels.random import rank_cut
-from sweep.models.complications import risks
-from sweep.models.complications.risks import ComplicationsSwitches
 from sweep.models.interface import Batch, Tallies, Values
-from sweep.models.shared import bmi, kernel_driver, supplements
+from sweep.models.shared import bmi, complications, kernel_driver, supplements
+from sweep.models.shared.complications import ComplicationsSwitches
 from sweep.models.shared.kernel_driver import Draw
 
 
@@ -36,13 +34,9 @@ def each_draw(batch: Batch, options: ComplicationsSwitches) -> Iterator[Draw]:
 
 
 def _bands(p: Values, options: ComplicationsSwitches) -> Records:
-    calibrated = risks.calibrate(p, options)
     bands = np.zeros(p["population"].shape, layout.BAND)
     bmi.set_cuts(bands, p)
-    bands["risk"] = calibrated.risk
-    bands["severe_cut"] = rank_cut(calibrated.severe_share)
-    bands["aph_fatality"] = calibrated.fatality[..., APH]
-    bands["slot_ends"][..., OL:] = calibrated.fatality[..., OL:].cumsum(axis=-1)
+    complications.set_bands(bands, complications.calibrate(p, options))
     return bands
 
 
@@ -50,13 +44,8 @@ def _effects(p: Values, options: ComplicationsSwitches) -> Records:
     effects = np.zeros(len(p["population"]), layout.effects(len(supplements.arms(p))))
     effects["aph_before_term"] = options.aph_population == "pregnancies"
     effects["hemoglobin_shift"] = supplements.hemoglobin_shifts(p)
-    effects["shift_after_aph"] = risks.shift_after_aph(p)[:, 0]
     effects["stillbirth_risk"] = supplements.stillbirth_risks(p)
-    for name in ("hemorrhage", "sepsis"):
-        points, curve = p[f"{name}_rr_by_hemoglobin"], effects[f"{name}_curve"]
-        curve["first"], curve["start"] = points[:, 0], risks.CURVE_LEVELS_G_L[:-1]
-        curve["width"] = np.diff(risks.CURVE_LEVELS_G_L)
-        curve["slope"] = np.diff(points) / np.diff(risks.CURVE_LEVELS_G_L)
+    complications.set_curves(effects, p)
     return effects
 
 
@@ -91,8 +80,8 @@ def scenario_tallies(
         "pregnancies": pregnancies,
         "at_risk": np.stack([exposed, delivering, delivering, delivering], axis=-1),
         "cases": cases,
-        "ylds": cases * risks.ylds_per_case(draw.parameters)[..., None],
+        "ylds": cases * complications.ylds_per_case(draw.parameters)[..., None],
         "deaths": deaths,
-        "ylls": total("yll_units") / layout.YLL_UNITS_PER_YEAR,
+        "ylls": total("yll_units") / YLL_UNITS_PER_YEAR,
         "supplement_counts": np.einsum("cgs,nga->cnas", draw.on_supplement, women),
     }

@@ -20,7 +20,7 @@ from sweep.models.interface import (
     Values,
     VivariumTable,
 )
-from sweep.models.nutrition import ages, babies, disability, newborn
+from sweep.models.nutrition import ages, disability, newborn
 from sweep.models.nutrition.outputs import (
     COMPARABLES,
     EARLY_LOSSES,
@@ -31,7 +31,7 @@ from sweep.models.nutrition.outputs import (
     TRIAL_OUTCOMES,
 )
 from sweep.models.nutrition.switches import IHME, NutritionSwitches
-from sweep.models.shared import cohort, disorders, supplements
+from sweep.models.shared import babies, cohort, disorders, supplements
 from sweep.models.shared.supplement_model import SupplementModel
 from sweep.models.shared.supplement_scenarios import (
     SupplementScenario,
@@ -60,10 +60,7 @@ class Nutrition(SupplementModel[NutritionSwitches]):
         "newborns": Burden("newborn_deaths", "newborn_ylls"),
     }
     early_losses = EARLY_LOSSES
-    readings: ClassVar[Mapping[str, Mapping[str, Any]]] = {
-        CAUTIOUS: {"newborn_effect": "trials", **SupplementModel.readings[CAUTIOUS]},
-        HOPEFUL: {"newborn_effect": "birth_size", **SupplementModel.readings[HOPEFUL]},
-    }
+    readings = supplements.READINGS
     exact_with: ClassVar[Mapping[str, Any]] = {"ageing": False}
     trial_outcomes = TRIAL_OUTCOMES
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from kernels.constants import LOW_BIRTH_WEIGHT_G, PRETERM_WEEKS
 from sweep.models.interface import Array, Values
-from sweep.models.nutrition import babies, newborn
+from sweep.models.nutrition import newborn
 from sweep.models.nutrition.switches import NutritionSwitches
-from sweep.models.shared import bmi, cohort
+from sweep.models.shared import babies, bmi, cohort
 
 
 class Babies(NamedTuple):
@@ -31,9 +31,9 @@ def live_births(p: Values, options: NutritionSwitches) -> Babies:
     # Both by [draw, supplement, ..., band, edge].
     shifts = babies.gestation_shifts(p)
     switch = _below(weeks, shifts.late_from[..., None])
-    early, late = (_below(weeks, newborn.WEEK_EDGES - each[..., None]) for each in shifts[:2])
+    early, late = (_below(weeks, babies.WEEK_EDGES - each[..., None]) for each in shifts[:2])
     shorter = np.minimum(early, switch) + np.maximum(late - switch, 0)
-    lighter = _below(grams, newborn.GRAM_EDGES - babies.weight_shifts_g(p)[..., None])
+    lighter = _below(grams, babies.GRAM_EDGES - babies.weight_shifts_g(p)[..., None])
 
     if options.newborn_effect == "trials":
         deaths = newborn.risks_in_trials(p) * cohort.sex_shares(p)[:, None]
@@ -42,8 +42,8 @@ def live_births(p: Values, options: NutritionSwitches) -> Babies:
         by_week = np.einsum("dxwg,dswi->dxsgi", shares, np.diff(shorter))
         by_gram = np.einsum("dxsgi,dxij->dxsgj", by_week, newborn.risks_by_size(p, options))
         deaths = np.einsum("dxsgj,dsmgj->dmsx", by_gram, np.diff(lighter))
-    low = lighter[..., newborn.GRAM_EDGES.tolist().index(LOW_BIRTH_WEIGHT_G)]
-    short = shorter[..., newborn.WEEK_EDGES.tolist().index(PRETERM_WEEKS)]
+    low = lighter[..., babies.GRAM_EDGES.tolist().index(LOW_BIRTH_WEIGHT_G)]
+    short = shorter[..., babies.WEEK_EDGES.tolist().index(PRETERM_WEEKS)]
     preterm = np.einsum("dw,dsw->ds", shares.sum(axis=(1, 3)), short)
     by_mother = bmi.BMI_ANEMIA.T
     return Babies(

@@ -2,11 +2,8 @@
 
 import numpy as np
 
-from kernels.nutrition import layout
-from sweep.inputs.dimensions import LBWSG_CATEGORIES
 from sweep.models.interface import Array, Values
-from sweep.models.nutrition import babies
-from sweep.models.shared import bmi, supplements
+from sweep.models.shared import babies, bmi, supplements
 from sweep.models.shared.cohort import CohortSwitches, lbwsg_bounds, lbwsg_shares, ratio
 
 PARAMETERS = ("neonatal_death_risk", "lbwsg_neonatal_death_rr")
@@ -18,30 +15,6 @@ CAVEATS = {
     "overstates MMS, for which trials found no clear benefit over IFA (risk ratio 0.99, 0.89 to "
     "1.09; Smith 2017).",
 }
-
-_WEEKS = layout.NEWBORN_FIRST_WEEK + np.arange(layout.NEWBORN_WEEKS)
-_GRAMS = layout.NEWBORN_WEIGHT_G * np.arange(layout.NEWBORN_WEIGHTS)
-# The outer cells take in everything beyond the grid.
-WEEK_EDGES = np.array([-np.inf, *_WEEKS[1:], np.inf])
-GRAM_EDGES = np.array([-np.inf, *_GRAMS[1:], np.inf])
-
-
-def _nearest_category(week: float, grams: float) -> int:
-    distances = [
-        max(each.start_g - grams, grams - each.end_g)
-        if each.start_weeks <= week < each.end_weeks
-        else np.inf
-        for each in LBWSG_CATEGORIES
-    ]
-    return distances.index(min(distances))
-
-
-_CATEGORY_OF_CELL = np.array(
-    [
-        [_nearest_category(week, grams + layout.NEWBORN_WEIGHT_G / 2) for grams in _GRAMS.tolist()]
-        for week in _WEEKS.tolist()
-    ]
-)
 
 
 def neonatal_mortality(p: Values) -> Array:
@@ -59,7 +32,7 @@ def risks_in_trials(p: Values) -> Array:
 def risks_by_size(p: Values, options: CohortSwitches) -> Array:
     """[sex, week, weight]: min(1, k · RR), with k such that the baseline meets its mortality."""
     shares = _baseline_cell_shares(p, options)
-    rr = p["lbwsg_neonatal_death_rr"][..., None, _CATEGORY_OF_CELL]
+    rr = p["lbwsg_neonatal_death_rr"][..., None, babies.CATEGORY_OF_CELL]
     mortality = neonatal_mortality(p)[..., None, None]
     k = np.zeros_like(mortality)
     # Each round solves for the cells not yet capped, until that caps no more of them.
@@ -88,8 +61,8 @@ def _baseline_cell_shares(p: Values, options: CohortSwitches) -> Array:
     weeks, grams = lbwsg_bounds(options)
     arms = [supplements.UNCOVERED, supplements.TODAYS]
     coverage = supplements.todays_coverage(p)
-    by_week = _overlaps(weeks, babies.gestation_shifts(p).early[..., arms], WEEK_EDGES)
-    by_mother = _overlaps(grams, babies.weight_shifts_g(p)[..., arms, :], GRAM_EDGES)
+    by_week = _overlaps(weeks, babies.gestation_shifts(p).early[..., arms], babies.WEEK_EDGES)
+    by_mother = _overlaps(grams, babies.weight_shifts_g(p)[..., arms, :], babies.GRAM_EDGES)
     mothers = bmi.bmi_anemia_shares_of_births(p)[..., None, :, None, None]
     arm_shares = np.stack([1 - coverage, coverage], axis=-1)[..., None, None]
     by_weight = (by_mother * mothers).sum(axis=-3) * arm_shares

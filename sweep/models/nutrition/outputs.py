@@ -47,12 +47,7 @@ OUTPUTS = {
 MEASURES = {
     **measures.of_mothers("outcomes"),
     "anemia_prevalence": measures.ANEMIA_PREVALENCE,
-    "low_birth_weight_births": Measure(
-        "Low birth weight", "births", lambda tally: tally("low_birth_weight_births")
-    ),
-    "preterm_births": Measure("Preterm births", "births", lambda tally: tally("preterm_births")),
-    "newborn_deaths": Measure("Newborn deaths", "deaths", lambda tally: tally("newborn_deaths")),
-    "newborn_ylls": Measure("Newborn YLLs", "YLLs", lambda tally: tally("newborn_ylls")),
+    **measures.OF_NEWBORNS,
 }
 
 

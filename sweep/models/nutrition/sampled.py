@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.constants import AGE_GROUP_COUNT, DAYS_PER_YEAR
+from kernels.constants import AGE_GROUP_COUNT, DAYS_PER_YEAR, YLL_UNITS_PER_YEAR
 from kernels.jit import Record, Records
 from kernels.nutrition import layout, run
 from sweep.models.interface import Batch, Tallies
@@ -52,7 +52,7 @@ def scenario_tallies(
     newborn_deaths = pregnancy("newborn_deaths").sum(axis=1)
     return {
         "deaths": mother("deaths").sum(axis=1),
-        "ylls": mother("yll_units").sum(axis=1) / layout.YLL_UNITS_PER_YEAR,
+        "ylls": mother("yll_units").sum(axis=1) / YLL_UNITS_PER_YEAR,
         "ylds": _ylds(draw, options, disabled_years, disorder_ylds),
         "state_person_time": pregnancy("state_ticks").sum(axis=1) / _TICKS_PER_YEAR,
         "transitions": pregnancy("transitions").sum(axis=1),

@@ -7,10 +7,10 @@ from pydantic import Field, model_validator
 
 from sweep.models.shared.cohort import CohortSwitches, StepDays
 from sweep.models.shared.disorders import DisorderSwitches
-from sweep.models.shared.supplements import SupplementSwitches
+from sweep.models.shared.supplements import NewbornSwitches, SupplementSwitches
 
 
-class NutritionSwitches(SupplementSwitches, DisorderSwitches, CohortSwitches):
+class NutritionSwitches(NewbornSwitches, SupplementSwitches, DisorderSwitches, CohortSwitches):
     """Those that it shares with other models, and its own."""
 
     step_days: StepDays = Field(
@@ -26,10 +26,6 @@ class NutritionSwitches(SupplementSwitches, DisorderSwitches, CohortSwitches):
     )
     background_morbidity: bool = Field(
         False, description="Count YLDs from other causes, and adjust anemia's for comorbidity"
-    )
-    newborn_effect: Literal["trials", "birth_size"] = Field(
-        "trials",
-        description="Supplements change newborn deaths as in trials, or through size at birth",
     )
     before: ClassVar[Mapping[str, Any]] = {"newborn_effect": "birth_size"}
 

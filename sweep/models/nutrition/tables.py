@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from kernels.constants import AGE_GROUP_COUNT, ANEMIA_THRESHOLDS
 from kernels.nutrition import layout
 from sweep.models.interface import Batch, Values
-from sweep.models.nutrition import ages, babies, newborn
+from sweep.models.nutrition import ages, newborn
 from sweep.models.nutrition.switches import NutritionSwitches
-from sweep.models.shared import bmi, disorders, kernel_driver, supplements
+from sweep.models.shared import babies, bmi, disorders, kernel_driver, supplements
 from sweep.models.shared.kernel_driver import Draw
 
 # The age group whose figures serve each of the kernel's: ages of 55 and over use the last.

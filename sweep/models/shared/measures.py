@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,8 +12,12 @@ from sweep.models.shared.cohort import ANEMIA_LEVELS
 if TYPE_CHECKING:
     import xarray as xr
 
+_STILLBORN = ("stillbirth",)
 
-def of_mothers(outcomes: str, whose: str = "Mothers'") -> dict[str, Measure]:
+
+def of_mothers(
+    outcomes: str, whose: str = "Mothers'", stillborn: Sequence[str] = _STILLBORN
+) -> dict[str, Measure]:
     """From `deaths`, `ylls`, `ylds` and the output of this name, which counts pregnancies."""
 
     def live_births(tally: Tally) -> xr.DataArray:
@@ -31,7 +36,7 @@ def of_mothers(outcomes: str, whose: str = "Mothers'") -> dict[str, Measure]:
         ),
         "live_births": Measure("Live births", "births", live_births, burden=False),
         "stillbirths": Measure(
-            "Stillbirths", "births", lambda tally: tally(outcomes).sel(outcome=["stillbirth"])
+            "Stillbirths", "births", lambda tally: tally(outcomes).sel(outcome=list(stillborn))
         ),
         "maternal_deaths": Measure("Maternal deaths", "deaths", deaths),
         "ylls": Measure(f"{whose} YLLs", "YLLs", ylls),
@@ -47,13 +52,13 @@ def of_mothers(outcomes: str, whose: str = "Mothers'") -> dict[str, Measure]:
     }
 
 
-def stillbirth_rate(outcomes: str) -> Measure:
+def stillbirth_rate(outcomes: str, stillborn: Sequence[str] = _STILLBORN) -> Measure:
     """From the output of this name, which counts pregnancies."""
     return Measure(
         "Stillbirth rate",
         "stillbirths per 1,000 births",
-        lambda tally: tally(outcomes).sel(outcome=["stillbirth"]),
-        lambda tally: tally(outcomes).sel(outcome=["live_birth", "stillbirth"]),
+        lambda tally: tally(outcomes).sel(outcome=list(stillborn)),
+        lambda tally: tally(outcomes).sel(outcome=["live_birth", *stillborn]),
         scale=1000,
     )
 
@@ -74,6 +79,14 @@ def _anemia_share(*levels: str) -> Measure:
     )
 
 
+OF_NEWBORNS = {
+    "low_birth_weight_births": Measure(
+        "Low birth weight", "births", lambda tally: tally("low_birth_weight_births")
+    ),
+    "preterm_births": Measure("Preterm births", "births", lambda tally: tally("preterm_births")),
+    "newborn_deaths": Measure("Newborn deaths", "deaths", lambda tally: tally("newborn_deaths")),
+    "newborn_ylls": Measure("Newborn YLLs", "YLLs", lambda tally: tally("newborn_ylls")),
+}
 ANEMIA_PREVALENCE = _anemia_share(*ANEMIA_LEVELS[1:])
 ANEMIA_SHARES = {
     "anemia_any": ANEMIA_PREVALENCE,

@@ -7,8 +7,6 @@ import numpy as np
 
 from sweep.interventions.supplements import MMS, SUPPLEMENTS
 from sweep.models.interface import (
-    CAUTIOUS,
-    HOPEFUL,
     Array,
     Burden,
     Measure,
@@ -20,6 +18,8 @@ from sweep.models.interface import (
 from sweep.models.shared import cohort, supplements
 from sweep.models.shared.supplement_scenarios import BUILT_IN, RESERVED, SupplementScenario
 
+_TAKERS = Measure("Recipients", "women", lambda tally: tally("supplement_counts"))
+
 
 class SupplementModel(Model[S]):
     """Its output `supplement_counts` has every woman once."""
@@ -27,7 +27,6 @@ class SupplementModel(Model[S]):
     subject = "Antenatal supplements"
     declared_interventions = SUPPLEMENTS
     intervention_dim = "supplement"
-    recipients = Measure("Recipients", "women", lambda tally: tally("supplement_counts"))
     burdens: ClassVar[Mapping[str, Burden]] = {
         "mothers": Burden("maternal_deaths", "ylls", "ylds"),
         "stillbirths": Burden("stillbirths"),
@@ -37,14 +36,16 @@ class SupplementModel(Model[S]):
     reserved_scenarios = RESERVED
     featured_scenario = MMS.name
     readings: ClassVar[Mapping[str, Mapping[str, Any]]] = {
-        CAUTIOUS: {"stillbirth_evidence": "who"},
-        HOPEFUL: {"stillbirth_evidence": "ihme"},
+        name: {"stillbirth_evidence": each["stillbirth_evidence"]}
+        for name, each in supplements.READINGS.items()
     }
     readings_note = (
-        "The cautious reading takes each effect from the trials behind WHO's guidelines. The "
-        "hopeful one takes IHME's more favourable reviews of stillbirth, and any newborn deaths "
-        "follow size at birth. BEP's effects rest on five trials of 3,400 women, and that on "
-        "newborn death is of low certainty."
+        f"{supplements.READINGS_NOTE} BEP's effects rest on five trials of 3,400 women, and that "
+        "on newborn death is of low certainty."
+    )
+    cost_scope = (
+        "Costs are the unit costs times the courses taken, of which an early loss takes a part. "
+        "Savings in care are not counted."
     )
     early_losses: ClassVar[Measure]
 
@@ -60,15 +61,24 @@ class SupplementModel(Model[S]):
         given = {intervention: 1.0} if intervention else {}
         return SupplementScenario(adequate_bmi=given, low_bmi=given, otherwise="none")
 
-    def courses(self, total: Total) -> Array:
+    def _by_supplement(self, amounts: Array) -> dict[str, Array]:
+        labels = map(str, self.labels()[self.intervention_dim])
+        return dict(zip(labels, np.moveaxis(amounts, -1, 0), strict=True))
+
+    def recipients(self, total: Total) -> dict[str, Array]:
+        return self._by_supplement(np.asarray(total(_TAKERS, self.intervention_dim)))
+
+    def courses(self, total: Total, p: Values, scenarios: Mapping[str, Any]) -> dict[str, Array]:
         dim = self.intervention_dim
-        recipients = total(self.recipients, "age_group", dim)
+        recipients = total(_TAKERS, "age_group", dim)
         assert recipients is not None
         if (losses := total(self.early_losses, dim)) is None:
             # A loss does not depend on the supplement, so each age group's are shared out.
             by_age = np.asarray(total(self.early_losses, "age_group"))[..., None]
             losses = (by_age * cohort.ratio(recipients, recipients.sum(-1, keepdims=True))).sum(2)
-        return np.asarray(recipients.sum(axis=2) - (1 - supplements.COURSE_BEFORE_A_LOSS) * losses)
+        return self._by_supplement(
+            recipients.sum(axis=2) - (1 - supplements.COURSE_BEFORE_A_LOSS) * losses
+        )
 
     def national_size(self, parameters: Values) -> Array:
         return cohort.pregnancies_of_nation(parameters)

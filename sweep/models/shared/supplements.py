@@ -12,7 +12,7 @@ from pydantic import Field
 from kernels.constants import PARTIAL_TERM_WEEKS, SUPPLEMENT_START_DAY
 from sweep.interventions.declaration import Intervention
 from sweep.interventions.supplements import IFA, SUPPLEMENTS
-from sweep.models.interface import Array, Switches, Values
+from sweep.models.interface import CAUTIOUS, HOPEFUL, Array, Switches, Values
 from sweep.models.shared import bmi, cohort, hemoglobin
 
 FOR_ECONOMICS = (
@@ -24,11 +24,20 @@ FOR_ECONOMICS = (
 # The positions of taking none, and of what some women take today.
 UNCOVERED, TODAYS = 0, 1
 _SHORTEST, _LONGEST = PARTIAL_TERM_WEEKS
-_LOSSES_BEFORE_SUPPLEMENTS_ACT = (SUPPLEMENT_START_DAY / 7 - _SHORTEST) / (_LONGEST - _SHORTEST)
+LOSSES_BEFORE_SUPPLEMENTS_ACT = (SUPPLEMENT_START_DAY / 7 - _SHORTEST) / (_LONGEST - _SHORTEST)
 
 # The share of a 180-day course that a woman takes before an early loss, on average.
 COURSE_BEFORE_A_LOSS = (
-    (1 - _LOSSES_BEFORE_SUPPLEMENTS_ACT) * (7 * _LONGEST - SUPPLEMENT_START_DAY) / 2 / 180
+    (1 - LOSSES_BEFORE_SUPPLEMENTS_ACT) * (7 * _LONGEST - SUPPLEMENT_START_DAY) / 2 / 180
+)
+READINGS = {
+    CAUTIOUS: {"newborn_effect": "trials", "stillbirth_evidence": "who"},
+    HOPEFUL: {"newborn_effect": "birth_size", "stillbirth_evidence": "ihme"},
+}
+READINGS_NOTE = (
+    "The cautious reading takes each supplement's effect from the trials behind WHO's guidelines. "
+    "The hopeful one takes IHME's more favourable reviews of stillbirth, and any newborn deaths "
+    "follow size at birth."
 )
 
 
@@ -56,6 +65,15 @@ class SupplementSwitches(Switches):
 def labels(supplements: Iterable[Intervention]) -> tuple[str, ...]:
     """Those of the dimension `supplement`."""
     return ("uncovered", *(each.name for each in supplements))
+
+
+class NewbornSwitches(Switches):
+    """How supplements reach newborn deaths."""
+
+    newborn_effect: Literal["trials", "birth_size"] = Field(
+        "trials",
+        description="Supplements change newborn deaths as in trials, or through size at birth",
+    )
 
 
 def parameters(supplements: Iterable[Intervention], *targets: str) -> tuple[str, ...]:
@@ -120,7 +138,7 @@ def stillbirth_risks(p: Values) -> Array:
 def baseline_hemoglobin(p: Values, full_term: bool = False) -> hemoglobin.Exposure:
     """Hemoglobin at the end of pregnancy at baseline, of all women or of those at term."""
     coverage = todays_coverage(p)[..., None]
-    too_early = cohort.partial_term_shares(p) * (0 if full_term else _LOSSES_BEFORE_SUPPLEMENTS_ACT)
+    too_early = cohort.partial_term_shares(p) * (0 if full_term else LOSSES_BEFORE_SUPPLEMENTS_ACT)
     weights = np.stack([too_early, (1 - too_early) * (1 - coverage), (1 - too_early) * coverage])
     without, supplemented = np.moveaxis(hemoglobin_shifts(p), -1, 0)
     moved = np.stack([np.zeros_like(without), without, supplemented])[..., None]

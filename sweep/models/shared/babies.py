@@ -1,14 +1,40 @@
-"""How supplements and the mother's BMI and anemia shift birth weight and gestation."""
+"""What shifts birth weight and gestation, and the grid on which a shifted baby's risk is read."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from kernels import lbwsg
 from kernels.constants import VERY_PRETERM_WEEKS
+from sweep.inputs.dimensions import LBWSG_CATEGORIES
 from sweep.models.interface import Array, Values
 from sweep.models.shared import bmi, supplements
 
 TARGETS = ("birth_weight", "gestation", "very_preterm_gestation", "later_gestation")
+
+_WEEKS = lbwsg.NEWBORN_FIRST_WEEK + np.arange(lbwsg.NEWBORN_WEEKS)
+_GRAMS = lbwsg.NEWBORN_WEIGHT_G * np.arange(lbwsg.NEWBORN_WEIGHTS)
+# The outer cells take in everything beyond the grid.
+WEEK_EDGES = np.array([-np.inf, *_WEEKS[1:], np.inf])
+GRAM_EDGES = np.array([-np.inf, *_GRAMS[1:], np.inf])
+
+
+def _nearest_category(week: float, grams: float) -> int:
+    distances = [
+        max(each.start_g - grams, grams - each.end_g)
+        if each.start_weeks <= week < each.end_weeks
+        else np.inf
+        for each in LBWSG_CATEGORIES
+    ]
+    return distances.index(min(distances))
+
+
+CATEGORY_OF_CELL = np.array(
+    [
+        [_nearest_category(week, grams + lbwsg.NEWBORN_WEIGHT_G / 2) for grams in _GRAMS.tolist()]
+        for week in _WEEKS.tolist()
+    ]
+)
 
 
 class GestationShifts(NamedTuple):

@@ -3,15 +3,19 @@
 Arrays are by [draw, age_group], then by cause where they have one.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from kernels.complications.layout import APH, OL, PPH, SEPSIS
+from kernels.causes import APH, OL, PPH, SEPSIS
+from kernels.jit import Records
+from kernels.random import rank_cut
 from sweep.inputs.dimensions import LABELS
-from sweep.models.interface import Array, Remark, Values, in_parts
+from sweep.models.interface import Array, Output, Remark, Values, in_parts
 from sweep.models.shared import caps, cohort, supplements
 from sweep.models.shared.cohort import CohortSwitches, ratio
 from sweep.models.shared.hemoglobin import Exposure
@@ -19,6 +23,15 @@ from sweep.models.shared.quadrature import Quadrature
 from sweep.models.shared.supplements import SupplementSwitches
 
 CAUSES = ("antepartum_hemorrhage", "obstructed_labor", "postpartum_hemorrhage", "sepsis")
+SEVERITIES = ("moderate", "severe", "unspecified")
+OUTPUTS = {
+    "pregnancies": Output("Pregnancies", "pregnancies", ("outcome", "sex", "preterm")),
+    "at_risk": Output("Women alive and eligible when a cause is decided", "women", ("cause",)),
+    "cases": Output("Cases, fatal or not", "cases", ("cause", "severity", "outcome")),
+    "ylds": Output("Years lived with disability", "years", ("cause", "severity", "outcome")),
+    "deaths": Output("Maternal deaths from these causes", "deaths", ("cause", "outcome")),
+    "ylls": Output("Years of life lost", "years", ("cause", "outcome")),
+}
 PARAMETERS = (
     "maternal_hemorrhage_incidence",
     "maternal_hemorrhage_mortality",
@@ -38,6 +51,8 @@ SEPSIS_PARAMETERS = (
     "maternal_sepsis_mortality",
     "maternal_sepsis_yld_rate",
 )
+# The causes that are decided at delivery, each with the ratio by which she is treated.
+UNTREATED = ((OL, 1.0), (PPH, 1.0), (SEPSIS, 1.0))
 CURVE_LEVELS_G_L = np.array(
     [float(str(label).removeprefix("hb_")) for label in LABELS["hemoglobin_level"]]
 )
@@ -132,8 +147,14 @@ def knots(p: Values, shifts: Iterable[Array]) -> list[Array]:
     ]
 
 
-def calibrate(p: Values, options: ComplicationsSwitches) -> CauseRisks:
-    """A curve's scale cancels, so it is not divided by its value at 120 g/L."""
+def calibrate(
+    p: Values, options: ComplicationsSwitches, treated: Mapping[int, Array] | None = None
+) -> CauseRisks:
+    """A curve's scale cancels, so it is not divided by its value at 120 g/L.
+
+    `treated` has what today's treatments multiply a cause's risk by, or the fatality of obstructed
+    labor: its mean by [(without, with a supplement), draw].
+    """
     (incidence, mortality), rate = rates(p), cohort.rates(p)
     everyone = options.aph_population == "pregnancies"
     exposed = rate.pregnancies if everyone else rate.births
@@ -141,7 +162,6 @@ def calibrate(p: Values, options: ComplicationsSwitches) -> CauseRisks:
     severe = p["hemorrhage_severe_fraction"]
     stated = ratio(mortality, incidence * (1 - severity_shares(p)[..., 0]))
     fatality = np.minimum(1.0, stated)
-    fatality[..., OL:] /= np.maximum(1.0, fatality[..., OL:].sum(axis=-1, keepdims=True))
 
     at_term = supplements.baseline_hemoglobin(p, full_term=True)
     before = supplements.baseline_hemoglobin(p) if everyone else at_term
@@ -159,7 +179,15 @@ def calibrate(p: Values, options: ComplicationsSwitches) -> CauseRisks:
     bleeds = [np.minimum(1.0, aph_risk[..., None] * each) for each in of_bleeding]
     survival = 1 - (severe * fatality[..., APH])[..., None]
 
-    def normaliser(curve: Array) -> Array:
+    alive = [1 - each * (1 - survival) for each in bleeds]
+
+    def as_treated(cause: int) -> Exposure:
+        if treated is None:
+            return at_term
+        factors = treated[cause][[0, 0, 1], :, None]
+        return replace(at_term, weights=at_term.weights * factors)
+
+    def normaliser(cause: int, curve: Array) -> Array:
         if options.pph_normaliser == "before_aph":
             return mean(at_term, (relative_risk(curve, level) for level in levels))
         weighted = (
@@ -167,11 +195,15 @@ def calibrate(p: Values, options: ComplicationsSwitches) -> CauseRisks:
             + chance * survival * relative_risk(curve, level + drop)
             for chance, level in zip(bleeds, levels, strict=True)
         )
-        return ratio(
-            mean(at_term, weighted), mean(at_term, (1 - each * (1 - survival) for each in bleeds))
-        )
+        return ratio(mean(as_treated(cause), weighted), mean(at_term, alive))
 
-    normalisers = np.stack([np.ones_like(severe), normaliser(bleeding), normaliser(sepsis)], -1)
+    if treated is not None:
+        stated[..., OL] *= ratio(mean(at_term, alive), mean(as_treated(OL), alive))
+        fatality = np.minimum(1.0, stated)
+    fatality[..., OL:] /= np.maximum(1.0, fatality[..., OL:].sum(axis=-1, keepdims=True))
+    normalisers = np.stack(
+        [np.ones_like(severe), normaliser(PPH, bleeding), normaliser(SEPSIS, sepsis)], -1
+    )
     later = ratio(incidence[..., OL:], delivering[..., None] * normalisers)
     return CauseRisks(
         np.concatenate([aph_risk[..., None], later], axis=-1), severe, stated, fatality
@@ -184,6 +216,71 @@ def calibrate_all(p: Values, options: ComplicationsSwitches) -> CauseRisks:
     return CauseRisks(*map(np.concatenate, zip(*parts, strict=True)))
 
 
+def _curve(p: Values, cause: int) -> Array:
+    return p["sepsis_rr_by_hemoglobin" if cause == SEPSIS else "hemorrhage_rr_by_hemoglobin"]
+
+
+def chances(
+    p: Values, risks: CauseRisks, level: Array, later: Iterable[tuple[int, float]] = UNTREATED
+) -> Iterator[Array]:
+    """At each hemoglobin: her chance of APH, then of each later cause times a treatment's ratio."""
+    drop = shift_after_aph(p)[..., None]
+
+    @cache
+    def relative(cause: int, after_aph: bool) -> Array | float:
+        hemoglobin = level + drop if after_aph else level
+        return 1.0 if cause == OL else relative_risk(_curve(p, cause), hemoglobin)
+
+    def chance(cause: int, factor: float, after_aph: bool) -> Array:
+        # Both hemorrhages have one curve.
+        curve = relative(APH if cause == PPH else cause, after_aph)
+        return np.asarray(np.minimum(1.0, factor * risks.risk[..., cause, None] * curve))
+
+    yield (bleeds := chance(APH, 1.0, False))
+    survives = bleeds * (1 - risks.severe_share * risks.fatality[..., APH])[..., None]
+    for each in later:
+        yield (1 - bleeds) * chance(*each, False) + survives * chance(*each, True)
+
+
+def cap_cuts(
+    p: Values,
+    risks: CauseRisks,
+    shifts: Sequence[Array],
+    later: Iterable[tuple[int, float]] = UNTREATED,
+) -> list[Array]:
+    """The untreated hemoglobin at which a risk first, and last, crosses 1."""
+    cuts, knot = [], CURVE_LEVELS_G_L
+    for cause, factor in (each for each in ((APH, 1.0), *later) if each[0] != OL):
+        excess = factor * risks.risk[..., cause, None] * _curve(p, cause)[:, None] - 1
+        crosses = excess[..., :-1] * excess[..., 1:] < 0
+        levels = knot[:-1] - ratio(excess[..., :-1], np.diff(excess)) * np.diff(knot)
+        first = levels.min(axis=-1, where=crosses, initial=knot[-1])
+        last = levels.max(axis=-1, where=crosses, initial=knot[0])
+        drops = [0.0] if cause == APH else [0.0, shift_after_aph(p)]
+        cuts += [
+            level - shift - drop for level in (first, last) for shift in shifts for drop in drops
+        ]
+    return cuts
+
+
+def set_bands(bands: Records, risks: CauseRisks) -> None:
+    """Fill in `kernels.causes.BAND_FIELDS`."""
+    bands["risk"] = risks.risk
+    bands["severe_cut"] = rank_cut(risks.severe_share)
+    bands["aph_fatality"] = risks.fatality[..., APH]
+    bands["slot_ends"][..., OL:] = risks.fatality[..., OL:].cumsum(axis=-1)
+
+
+def set_curves(effects: Records, p: Values) -> None:
+    """Fill in `kernels.causes.EFFECT_FIELDS`."""
+    effects["shift_after_aph"] = shift_after_aph(p)[:, 0]
+    for name in ("hemorrhage", "sepsis"):
+        points, curve = p[f"{name}_rr_by_hemoglobin"], effects[f"{name}_curve"]
+        curve["first"], curve["start"] = points[:, 0], CURVE_LEVELS_G_L[:-1]
+        curve["width"] = np.diff(CURVE_LEVELS_G_L)
+        curve["slope"] = np.diff(points) / np.diff(CURVE_LEVELS_G_L)
+
+
 def highest_risks(p: Values, risks: CauseRisks) -> Array:
     """[cause]: that of the woman most at risk, before the cap at 1."""
     bleeding, sepsis = (
@@ -194,10 +291,9 @@ def highest_risks(p: Values, risks: CauseRisks) -> Array:
     )
 
 
-def review(location: str, p: Values, options: ComplicationsSwitches) -> list[Remark]:
+def review(location: str, p: Values, risks: CauseRisks) -> list[Remark]:
     """The caps that bind in these draws."""
     has_sepsis = cohort.has_all(location, p, SEPSIS_PARAMETERS)
-    risks = calibrate_all(p, options)
     certain, fatal = highest_risks(p, risks) > 1, risks.stated_fatality > 1
     groups = {
         "maternal_hemorrhage": [APH, PPH],

@@ -1,0 +1,185 @@
+"""Each output's exact expectation, over the groups and cells that the calibration sums."""
+
+from functools import partial
+
+import numpy as np
+
+from kernels.causes import APH, OL, PPH, SEPSIS
+from sweep.interventions.care import TREATMENTS
+from sweep.models.care import outputs, pathway, sizes, treatments
+from sweep.models.care.calibration import Calibration, calibrations
+from sweep.models.care.pathway import AT_BASELINE, ATTENDS, INFUSION, TAKES, Levers, Pathway
+from sweep.models.care.scenarios import CareScenario, levers_of
+from sweep.models.care.switches import CareSwitches
+from sweep.models.interface import Array, Batch, Tallies, Values
+from sweep.models.shared import cohort, complications, supplements
+from sweep.models.shared.quadrature import expect_in_parts
+
+_einsum = np.einsum
+
+
+def expect(batch: Batch, options: CareSwitches) -> Tallies:
+    """By [draw, scenario, seed, age_group, *strata], for one seed."""
+    return expect_in_parts(batch, partial(_per_woman, options=options))
+
+
+def _leading(values: Array) -> Array:
+    """From [..., draw, scenario] to [draw, scenario, ...]."""
+    return np.ascontiguousarray(np.moveaxis(values, (-2, -1), (0, 1)))
+
+
+def _per_woman(batch: Batch, options: CareSwitches) -> Tallies:
+    p, scenarios = batch.parameters, list(batch.scenarios.values())
+    draws = list(calibrations(p, options, batch.location))
+    # With one scenario alone, NumPy would add up in another order.
+    levers = levers_of(p, scenarios if len(scenarios) > 1 else [*scenarios, CareScenario()])
+    classes, births, multiplier = (
+        np.concatenate([getattr(each, name) for each in draws], axis=-1)
+        for name in ("classes", "births", "stillbirth_multiplier")
+    )
+    way = pathway.follow(p, levers, classes, births)
+    women, partial_term = cohort.band_shares(p), cohort.partial_term_shares(p)
+    at_term, lost = ((women * each)[:, None, :, None] for each in (1 - partial_term, partial_term))
+    by_path = _leading(way.by_age) * at_term
+
+    def over_paths(amounts: Array) -> Array:
+        flat = by_path @ _leading(amounts).reshape(*by_path.shape[:2], len(amounts), -1)
+        return np.asarray(flat.reshape(*flat.shape[:3], *amounts.shape[1:-2]))
+
+    outcomes = pathway.outcomes(p, treatments.OF_MOTHERS, multiplier)
+    found = {k: over_paths(v) for k, v in _births(levers, way, outcomes).items()}
+    taking = levers["anc"] * pathway.taking(levers)
+    taking[supplements.UNCOVERED] += 1 - levers["anc"]
+    losses = lost * _leading(taking)[:, :, None]
+    tests = [_leading(each) * at_term[..., 0] for each in way.tested]
+    anemia, cases, deaths = _mothers(p, draws, levers, way, outcomes, at_term, losses)
+    term, preterm = _newborns(p, draws, levers, way, multiplier, by_path)
+    tallies = outputs.assembled(
+        {name: values[:, None] for name, values in outputs.constants(p).items()},
+        **found,
+        losses=losses,
+        tests=np.stack(tests, axis=-1),
+        anemia=anemia,
+        cases=cases[..., None, :] * complications.severity_shares(p)[:, None, ..., None],
+        deaths=deaths,
+        ylls=deaths * cohort.mean_life_expectancy(p)[:, None, :, None, None],
+        newborn_deaths=np.stack([term, preterm], axis=3),
+    )
+    return {name: values[:, : len(scenarios)] for name, values in tallies.items()}
+
+
+def _births(levers: Levers, way: Pathway, outcomes: Array) -> dict[str, Array]:
+    """Some arguments of `outputs.assembled`, per birth on each path."""
+    chances = np.stack([treatments.OF_MOTHERS.chances(levers, e) for e in treatments.ATTENDING])
+    by_place = _einsum("rmldc,smod->rslodc", chances, outcomes)[ATTENDS, TAKES]
+    places = way.places[AT_BASELINE]
+    kinds = _einsum("pbgldc,pbgkdc->plgkdc", places, way.kinds)
+    by_outcome = _einsum("plgkdc,plodc->pogkdc", kinds, by_place)
+    cells = by_outcome.shape[-2:]
+    births = by_outcome[:, :, :, sizes.BY_TERM_AND_SEX].reshape(-1, 3, 2, 2, 2, *cells).sum(axis=3)
+    by_term = way.kinds[:, :, :, sizes.BY_TERM_AND_SEX].reshape(-1, 3, 2, 2, 2, *cells).sum(axis=4)
+    # By [path, place, belief, preterm].
+    delivered = _einsum("pbgldc,pbgtdc->plbtdc", places, by_term)
+    attends, in_window = ATTENDS.reshape(-1, *[1] * 5), sizes.IN_WINDOW.reshape(-1, 1, 1, 1)
+    shares = {
+        "attends": attends,
+        "window": in_window,
+        "preterm": np.reshape([0, 1], (-1, 1, 1)),
+        "alive_in_labor": 1 - by_place[:, :, 1, None, None],
+        "live": by_place[:, :, 0, None, None],
+    }
+    eligible = []
+    for each in TREATMENTS:
+        meeting = delivered
+        for condition in each.eligible:
+            meeting = meeting * shares[condition]
+        eligible.append(meeting.sum(axis=(2, 3)))
+    believed = np.stack([delivered[:, :, e == sizes.BELIEVED_PRETERM].sum(2) for e in (0, 1)], 3)
+    return {
+        "births": births.swapaxes(2, 3),
+        "takers": births.sum(axis=(2, 3))[:, :, None] * np.eye(3)[TAKES, None, :, None, None],
+        "small": by_outcome[:, 0, :, sizes.LOW_WEIGHT :].sum(axis=1),
+        "deliveries": believed[:, None] * np.eye(2)[ATTENDS].reshape(-1, 2, *[1] * 5),
+        "eligible": np.stack(eligible, axis=1),
+        "given": np.stack(eligible, axis=1) * np.stack([levers[t.name] for t in TREATMENTS]),
+        "infusions": np.broadcast_to(INFUSION[:, None, None] > 0, (len(INFUSION), *cells)) * 1.0,
+        "scans": way.scans[ATTENDS, 1:],
+    }
+
+
+def _mothers(
+    p: Values,
+    draws: list[Calibration],
+    levers: Levers,
+    way: Pathway,
+    outcomes: Array,
+    at_term: Array,
+    losses: Array,
+) -> tuple[Array, Array, Array]:
+    """Anemia by level; and cases and deaths by [cause, outcome]."""
+    subsets = treatments.OF_MOTHERS
+    given = _einsum("pmdc,pmod->pmodc", pathway.mothers_treatments(levers, way), outcomes[TAKES])
+    of_cause = [
+        np.stack([given[:, own].sum(axis=1) for own in subsets.onto(each).astype(bool)], axis=1)
+        for each in treatments.ON_MOTHERS_TARGET
+    ]
+    in_labor = treatments.ON_MOTHERS_TARGET[0].multipliers(p, treatments.MOTHERS_TARGETS[0])
+    fatal_in_labor = _einsum("pmodc,md->podc", of_cause[0], in_labor)
+    # For each amount of `Calibration.mothers` from APH on: the outcomes of those it applies to.
+    everyone = given.sum(axis=1, keepdims=True)
+    columns = np.concatenate([everyone, fatal_in_labor[:, None], *of_cause[1:]], axis=1)
+    weights = _leading(columns[pathway.PATH] * way.groups[:, None, None])
+    table = np.stack([each.mothers[0] for each in draws])[:, None]
+
+    def total(amounts: slice, column: int) -> Array:
+        flat = table[:, :, :, amounts].reshape(len(table), 1, -1, table.shape[-1])
+        summed = flat @ np.ascontiguousarray(weights[:, :, :, column])
+        return np.asarray(
+            summed.reshape(*summed.shape[:2], table.shape[2], -1, 3) * at_term[..., None]
+        )
+
+    common = total(slice(6), 0)
+    by_subset = [total(slice(4 + at, 5 + at), at)[..., 0, :] for at in range(2, weights.shape[3])]
+    bleeding = of_cause[PPH - OL].shape[1]
+    cases = np.zeros((*common.shape[:3], 4, 4))
+    cases[..., [APH, OL], :3] = common[..., 4:, :]
+    cases[..., PPH, :3], cases[..., SEPSIS, :3] = (
+        sum(by_subset[:bleeding]),
+        sum(by_subset[bleeding:]),
+    )
+    unshifted, *by_arm = np.stack([each.mothers[1] for each in draws], axis=1)[:, :, None]
+    early = supplements.LOSSES_BEFORE_SUPPLEMENTS_ACT
+    for supplement, arm in enumerate(supplements.arms(p)):
+        cases[..., APH, 3] += losses[..., supplement] * (
+            early * unshifted + (1 - early) * by_arm[arm]
+        )
+    can_die = cases.copy()
+    can_die[..., OL, :3] = total(slice(5, 6), 1)[..., 0, :]
+    fatality = np.concatenate([each.risks.fatality for each in draws])
+    fatality = fatality * (1 - complications.severity_shares(p)[..., 0])
+    return common[..., :4, :].sum(axis=-1), cases, can_die * fatality[:, None, ..., None]
+
+
+def _newborns(
+    p: Values,
+    draws: list[Calibration],
+    levers: Levers,
+    way: Pathway,
+    multiplier: Array,
+    by_path: Array,
+) -> list[Array]:
+    """Deaths at term, and preterm, by [age, sex, period, cause]."""
+    exposed = np.stack([each.newborns.exposed for each in draws])[:, None, TAKES, :, None]
+    scans, found = _leading(way.scans[ATTENDS])[..., None, :], []
+    for preterm, live in enumerate(pathway.live_babies(p, levers, way.places, multiplier)):
+        chances = _leading(live)
+        chances = chances.reshape(*chances.shape[:4], -1)
+        deaths = np.stack(
+            [c @ d.newborns.deaths[preterm] for c, d in zip(chances, draws, strict=True)]
+        )
+        deaths = deaths.reshape(*chances.shape[:4], -1, 3, 20)
+        deaths = deaths[:, :, TAKES, AT_BASELINE, np.minimum(INFUSION, deaths.shape[4] - 1)]
+        deaths = (scans @ deaths).reshape(*deaths.shape[:3], 2, -1) * exposed
+        by_age = by_path @ deaths.reshape(*deaths.shape[:3], -1)
+        found.append(by_age.reshape(*by_age.shape[:3], 2, 2, -1))
+    return found
