@@ -31,6 +31,8 @@ with patch("signal.signal"):
 
 # dask-jobqueue would write it into the script unquoted, and make it on a dry run.
 _NO_LOG_DIRECTORY = {"jobqueue.slurm.log-directory": None}
+# The variable that holds the folder of the TLS keys.
+_KEYS = "SWEEP_KEYS"
 
 
 class _Job(SLURMJob):
@@ -40,6 +42,7 @@ class _Job(SLURMJob):
         if security := copy.copy(options.get("security")):
             for name in ("tls_ca_file", "tls_worker_key", "tls_worker_cert"):
                 if path := getattr(security, name):
+                    path = path.replace(f"${_KEYS}", os.environ.get(_KEYS, ""), 1)
                     setattr(security, name, shlex.quote(path))
         super().__init__(*args, **options | {"security": security})
         self._submissions = submissions
@@ -176,7 +179,7 @@ def slurm_cluster(cluster: Cluster, out: Path | None) -> Iterator[tuple[SLURMClu
     with ExitStack() as stack:
         keys = stack.enter_context(TemporaryDirectory(prefix=".keys-", dir=shared))
         # dask-jobqueue expands variables in the path, but not in a variable's value.
-        stack.enter_context(patch.dict(os.environ, SWEEP_KEYS=keys))
+        stack.enter_context(patch.dict(os.environ, {_KEYS: keys}))
         stack.enter_context(dask.config.set(_NO_LOG_DIRECTORY))
         # Before the cluster closes, and again after, for a job that was just being submitted.
         stack.callback(_cancel, submissions)
@@ -184,7 +187,7 @@ def slurm_cluster(cluster: Cluster, out: Path | None) -> Iterator[tuple[SLURMClu
             job_cls=_Job,  # type: ignore[arg-type]  # annotated upstream as an instance
             submissions=submissions,
             security=cluster.tls or None,
-            shared_temp_directory="$SWEEP_KEYS",
+            shared_temp_directory=f"${_KEYS}",
             interface=cluster.interface,
             scheduler_options=scheduler_options,
             silence_logs=logging.CRITICAL,

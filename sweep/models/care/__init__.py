@@ -6,8 +6,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
-import numpy as np
-
 from sweep.errors import InputError, listing
 from sweep.inputs.parameters import care
 from sweep.inputs.request import Needs
@@ -31,7 +29,6 @@ from sweep.models.interface import (
     Values,
 )
 from sweep.models.shared import babies, bmi, cohort, complications, supplements
-from sweep.models.shared.complications import CauseRisks
 
 _OPTIONAL = ("anc_first_trimester_coverage", *complications.SEPSIS_PARAMETERS)
 _ALL_CAUSES = "maternal_disorders_mortality"

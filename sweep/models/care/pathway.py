@@ -1,6 +1,6 @@
 """Who attends, what she takes, and where she gives birth.
 
-Arrays end with [draw, scenario], so that NumPy's loops are long, and each draw's sums keep one order.
+Arrays end with [draw, scenario], so NumPy's loops are long and each draw's sums keep one order.
 In einsum: age, path, scan (e), belief, unshifted preterm (g), kind, place (l), outcome, subset (m).
 """
 

@@ -124,7 +124,7 @@ def _levers(p: Values, calibrated: Calibration, scenarios: Sequence[CareScenario
         "any_supplement": np.maximum(levers["ifa"], levers["mms"]),
         "screening": levers["hemoglobin_screening"],
         "ai": levers["ai_ultrasound"],
-        "facility": 1 - places[:, [2, 1], :, 0],
+        "facility": 1 - places[:, :, :, 0][:, [2, 1]],
         "access": np.stack([levers[each.name] for each in TREATMENTS]),
     }.items():
         records[name] = rank_cut(np.moveaxis(values[..., 0, :], -1, 0))

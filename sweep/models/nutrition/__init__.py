@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from sweep.inputs.dimensions import AGE_GROUPS
 from sweep.inputs.request import Needs
 from sweep.models.interface import (
-    CAUTIOUS,
-    HOPEFUL,
     Array,
     Batch,
     Burden,
