@@ -15,6 +15,7 @@ import xarray as xr
 from sweep.analysis import drivers as driver_analysis
 from sweep.analysis import economics as economic_analysis
 from sweep.analysis import summary
+from sweep.analysis.settings import Settings
 from sweep.store.read import open_results, to_dataset
 from sweep.workflow import study
 
@@ -139,15 +140,17 @@ def economics(
     Args:
         results: A store's path, or the dataset from `run` or `xarray.open_zarr`, whole or cut
             down with `.sel`.
-        objective: What to avert: `"dalys"` (disability-adjusted life years) or `"deaths"`.
-        count: Whose burden counts: some of `"mothers"`, `"stillbirths"` and `"newborns"`. By
-            default there is a `perspective` for the first, the first two, and all three.
+        objective: What to avert: `"dalys"` (disability-adjusted life years) or `"deaths"`. Or, in
+            a run with children, what to gain: `"unstunted_survivors"`.
+        count: Whose burden counts: some of `"mothers"`, `"stillbirths"`, `"newborns"` and
+            `"children"`. By default each `perspective` adds one more of them.
         unit_costs: Prices in USD by product, and that of `"delivery"`, in place of those stored
             with the run.
         discount_rate: For years of life, as 0.03 for 3% a year.
         willingness_to_pay: USD per DALY or death averted, at which to find the chance that each
             scenario is best.
-        budget: One or more yearly budgets in USD, for each of which to find the best mix.
+        budget: One or more yearly budgets in USD, for each of which to find the best mix. In the
+            care model they are on top of today's spending, and stop along its league table.
         saturation: The highest coverage that a mix may give a product, or `"any"`: a share, or
             `"anc1"` for the reach of antenatal care.
 
@@ -160,7 +163,7 @@ def economics(
         >>> found["status"].sel(scenario="mms").item()
         'dominated'
     """
-    settings = economic_analysis.Settings(
+    settings = Settings(
         objective,
         [count] if isinstance(count, str) else list(count),
         dict(unit_costs or {}),
@@ -169,7 +172,10 @@ def economics(
         [] if budget is None else np.ravel(budget).tolist(),
         dict(saturation or {}),
     )
-    return economic_analysis.economics(open_results(results), settings)
+    opened = open_results(results)
+    return economic_analysis.by_child_scenario(
+        opened, economic_analysis.economics(opened, settings)
+    )
 
 
 def drivers(

@@ -1,5 +1,6 @@
 """The best mix for a budget. Partial coverage is an average of all-or-nothing scenarios."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -7,20 +8,25 @@ import numpy as np
 
 from sweep.analysis import decisions, measures
 from sweep.analysis.burden import Ledger
+from sweep.analysis.settings import Settings
 from sweep.errors import InputError, listing
 from sweep.models.interface import Array
+from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
 
 def _options(results: Results) -> list[str]:
-    """The built-in all-or-nothing scenarios of the run. None, unless one of them gives nothing."""
+    """The run's built-in all-or-nothing options. None, unless one of them gives nothing."""
+    model = results.model
     held = {
         name: each
         for name, each in results.config.scenarios.items()
-        if results.model.built_in(name, each) and each.is_all_or_nothing()
+        if model.built_in(name, each) and each.is_all_or_nothing()
     }
-    can_mix = len(held) > 1 and any(not each.gives() for each in held.values())
-    return [name for name in results.model.scenarios if name in held] if can_mix else []
+    children = [k for k, v in model.child_scenarios.items() if v.services is not None] or [BASELINE]
+    names = {pair: name for name, pair in results.options.items()}
+    options = [names[k, child] for k in model.scenarios if k in held for child in children]
+    return options if len(options) > 1 and any(not each.gives() for each in held.values()) else []
 
 
 def can_mix(results: Results) -> bool:
@@ -33,20 +39,23 @@ def mixes(
     location: str,
     book: Ledger,
     budgets: Sequence[float],
-    saturation: Mapping[str, float | str],
-    costs: Array,
+    settings: Settings,
     averted: Array,
 ) -> dict[str, Any]:
-    """The variables of `sweep.economics` that are by budget, from arrays by [draw, scenario]."""
-    scenarios, model = list(results.config.scenarios), results.model
+    """The variables of `sweep.economics` that are by budget, from arrays by [draw, option]."""
+    scenarios, model = list(results.options), results.model
+    spending = book.spending(settings.unit_costs, settings.discount_rate)
+    costs, saturation = spending.sum(axis=-1), settings.saturation
     if not (options := [scenarios.index(name) for name in _options(results)]):
         first, *others = (k for k, v in model.scenarios.items() if v.definition.is_all_or_nothing())
         raise InputError(
             f"A budget is shared among {first} and one or more of {listing(others)}. "
             "Add those scenarios to the run."
         )
-    coverage = book.recipients.mean(axis=0) / book.pregnancies.mean(axis=0)[:, None]
-    uses = np.vstack([coverage.T, coverage.sum(axis=-1)])[:, options]
+    recipients = np.stack([book.recipients[each.name] for each in book.interventions], axis=-1)
+    coverage = recipients.mean(axis=0) / book.pregnancies.mean(axis=0)[:, None]
+    antenatal = [courses.ndim == 2 for courses in book.courses]
+    uses = np.vstack([coverage.T, coverage[:, antenatal].sum(axis=-1)])[:, options]
     names = [*(each.name for each in book.interventions), "any"]
     limits = np.array([_limit(location, book, saturation.get(name, 1.0)) for name in names])
     mix = np.zeros((len(budgets), len(scenarios)))
@@ -56,7 +65,8 @@ def mixes(
             mean_cost[options], -mean_averted[options], budget, uses, limits
         )
     unspent = budgets - mix @ mean_cost
-    return {
+    by_product = (("budget", model.intervention_dim), mix @ spending.mean(axis=0))
+    return ({"mix_spending": by_product} if model.child_scenarios else {}) | {
         "mix": (("budget", "scenario"), mix),
         "mix_coverage": (("budget", model.intervention_dim), mix @ coverage),
         "mix_cost": (("budget", "statistic"), measures.statistics(mix @ costs.T)),
@@ -73,9 +83,9 @@ def mixes(
 def _limit(location: str, book: Ledger, saturation: float | str) -> float:
     if saturation != "anc1":
         return float(saturation)
-    if "anc1_coverage" not in book.parameters:
+    if np.isnan(book.attendance):
         raise InputError(f"saturation: {location} has no anc1_coverage. Give a share instead.")
-    return float(book.parameters["anc1_coverage"].mean())
+    return book.attendance
 
 
 def frontier_budgets(mean_costs: Array, steps: int) -> list[float]:
@@ -83,7 +93,12 @@ def frontier_budgets(mean_costs: Array, steps: int) -> list[float]:
     return [*np.linspace(0, mean_costs.max(), steps).tolist(), *mean_costs.tolist()]
 
 
-def as_scenario(results: Results, mix: Mapping[str, float]) -> dict[str, Any]:
-    """The definition of a scenario with this mix's coverage."""
-    parts = ((share, results.config.scenarios[name]) for name, share in mix.items() if share)
-    return results.model.scenario_type.mixture(parts)
+def as_scenarios(results: Results, mix: Mapping[str, float]) -> dict[str, tuple[float, Any]]:
+    """By child scenario: its share of the mix, and the definition of those mothers' scenario."""
+    parts = defaultdict(list)
+    for option, share in mix.items():
+        name, child = results.options[option]
+        parts[child] += [(share, results.config.scenarios[name])]
+    totals = {child: sum(share for share, _ in each) for child, each in parts.items()}
+    mixture = results.model.scenario_type.mixture
+    return {k: (v, mixture((share / v, e) for share, e in parts[k])) for k, v in totals.items()}

@@ -1,4 +1,4 @@
-"""Each draw's national cost and burden per year, by scenario."""
+"""Each draw's national cost and burden per year, for each of `Results.options`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from sweep.analysis import measures
 from sweep.errors import InputError
 from sweep.interventions.declaration import Intervention
-from sweep.models.interface import Array
+from sweep.models.interface import CHILD_SCENARIO, Array
 from sweep.store.results import Results
 
 # The name by which the cost of delivery is set, like a product's.
 DELIVERY = "delivery"
-_PARAMETERS = ("reference_life_expectancy", "anc1_coverage", "delivery_cost")
+# The one objective of which more is better, and the people whom it counts.
+UNSTUNTED, CHILDREN = "unstunted_survivors", "children"
 
 
 def discounted_years(years: ArrayLike, rate: float) -> Array:
@@ -26,48 +27,74 @@ def discounted_years(years: ArrayLike, rate: float) -> Array:
 
 @dataclass(frozen=True)
 class Ledger:
-    """What one location's scenarios cost and cause. Arrays are by [draw, scenario, ...]."""
+    """What one location's options cost and cause. Arrays are by [draw, option, ...]."""
 
     # By whose they are, then by age group.
     deaths: Mapping[str, Array]
     ylls: Mapping[str, Array]
     ylds: Mapping[str, Array]
+    # By whose they are, then by age group alone: the years from the birth.
+    delay_years: Mapping[str, Array]
     pregnancies: Array
+    unstunted_survivors: Array | None
     interventions: Sequence[Intervention]
-    # Then by intervention. A course that ends early counts in part.
-    recipients: Array
-    courses: Array
-    parameters: Mapping[str, Array]
+    # Each intervention's. A course that ends early counts in part, and a child's are by age.
+    recipients: Mapping[str, Array]
+    courses: Sequence[Array]
+    # By [draw, intervention], and by [draw], in USD. NaN is no price.
+    stored_prices: Array
+    stored_delivery_cost: Array
+    # The mean share of women with an antenatal visit; NaN if it is not known.
+    attendance: float
 
     def burden(self, people: Sequence[str], objective: str, discount_rate: float) -> Array:
         """Deaths or DALYs. Deaths are discounted at their age group's mean years lost."""
+        if objective == UNSTUNTED:
+            return -np.asarray(self.unstunted_survivors)
         total = np.zeros_like(self.pregnancies)
         for whose in people:
             lost = deaths = self.deaths[whose]
             if objective == "dalys":
                 each = self.ylls[whose] / np.where(deaths > 0, deaths, 1)
                 lost = deaths * discounted_years(each, discount_rate) + self.ylds[whose]
+                lost = lost * np.exp(-discount_rate * self.delay_years[whose])
             total = total + lost.sum(axis=-1)
         return total
 
     def unit_costs(self, given: Mapping[str, float]) -> Array:
         """[draw, intervention], in USD: the user's, or those stored with the run."""
-        stored = {each.name: self.parameters[each.unit_cost] for each in self.interventions}
-        return np.stack(
-            [np.full_like(v, given[k]) if k in given else v for k, v in stored.items()], -1
-        )
+        own = np.array([given.get(each.name, np.nan) for each in self.interventions])
+        return np.where(np.isnan(own), self.stored_prices, own)
 
     def delivery_cost(self, given: Mapping[str, float]) -> Array:
-        """[draw], in USD for a course of any product."""
-        stored = self.parameters.get("delivery_cost", np.zeros(len(self.pregnancies)))
+        """[draw], in USD for a course of any supplement."""
+        stored = self.stored_delivery_cost
         return np.full_like(stored, given[DELIVERY]) if DELIVERY in given else stored
 
-    def cost(self, given: Mapping[str, float]) -> Array:
-        """In USD. A recipient also costs whatever hers comes on top of."""
-        own = dict(zip(self.interventions, self.unit_costs(given).T, strict=True))
-        prices = [sum(own[part] for part in (*each.on_top_of, each)) for each in own]
-        prices = [each + self.delivery_cost(given) for each in prices]
-        return np.asarray((self.courses * np.stack(prices, -1)[:, None]).sum(-1))
+    def discounted_courses(self, discount_rate: float) -> Array:
+        """[draw, option, intervention], at their value on the day of birth."""
+        later = np.exp(-discount_rate * self.delay_years.get(CHILDREN, np.zeros(1)))
+        return np.stack([e if e.ndim == 2 else (e * later).sum(-1) for e in self.courses], axis=-1)
+
+    def spending(self, given: Mapping[str, float], discount_rate: float = 0.0) -> Array:
+        """[draw, option, intervention], in USD. A recipient also costs what hers is on top of."""
+        own = dict(zip(self.interventions, np.nan_to_num(self.unit_costs(given)).T, strict=True))
+        prices = [
+            sum(own[part] for part in (*each.on_top_of, each))
+            + each.is_delivered * self.delivery_cost(given)
+            for each in own
+        ]
+        return np.asarray(self.discounted_courses(discount_rate) * np.stack(prices, -1)[:, None])
+
+    def cost(self, given: Mapping[str, float], discount_rate: float = 0.0) -> Array:
+        """In USD, without the services that have no price."""
+        return np.asarray(self.spending(given, discount_rate).sum(axis=-1))
+
+    def unpriced(self, given: Mapping[str, float], versus: int) -> list[list[str]]:
+        """For each option: the services without a price that it has more of than `versus`."""
+        lacking, courses = np.isnan(self.unit_costs(given)[0]), self.discounted_courses(0).mean(0)
+        names = np.array([each.name for each in self.interventions])
+        return [names[lacking & (each > courses[versus] * (1 + 1e-9))].tolist() for each in courses]
 
 
 def ledger(results: Results, location: str) -> Ledger:
@@ -78,26 +105,46 @@ def ledger(results: Results, location: str) -> Ledger:
             f"The {model.name} model has no supplements or treatments to cost. Give a store of "
             "the nutrition model."
         )
-    parameters = results.parameters_at(
-        location, {*_PARAMETERS, *(each.unit_cost for each in model.interventions)}
-    )
-    names = {"pregnancies", *(name for each in model.burdens.values() for name in each if name)}
-    found = measures.quotients(
-        results, location, {k: model.measures[k] for k in names}, ["age_group"]
-    )
-    by_age = {name: each.by_draw() for name, each in found.items()}
-    dim, total = model.intervention_dim, partial(measures.by_draw, results, location)
-    offered = results.tallies.indexes[dim].get_indexer([e.name for e in model.interventions])
-    at_birth = parameters["reference_life_expectancy"][:, :1, None]
-    held = {whose: each for whose, each in model.burdens.items() if each.deaths in by_age}
-    deaths = {whose: by_age[each.deaths] for whose, each in held.items()}
+    pairs = len(model.child_scenarios) or 1
+    if results.tallies.sizes.get(CHILD_SCENARIO, pairs) != pairs:
+        raise InputError(
+            f"Economics needs every {CHILD_SCENARIO}. Give results that have them all."
+        )
+    p, total = results.parameters_at(location), partial(measures.by_draw, results, location)
+
+    def by_option(values: Array, of_children: bool) -> Array:
+        if of_children:
+            return values.reshape(len(values), -1, *values.shape[3:])
+        return values.repeat(pairs, axis=1)
+
+    deaths, ylls, ylds = {}, {}, {}
+    for whose, each in model.burdens.items():
+        wanted = {name: model.measures[name] for name in each[:3] if isinstance(name, str)}
+        by = [CHILD_SCENARIO, each.by] if whose == CHILDREN else [each.by]
+        found = {
+            name: by_option(quotient.by_draw(), whose == CHILDREN)
+            for name, quotient in measures.quotients(results, location, wanted, by).items()
+        }
+        if each.deaths in found:
+            deaths[whose] = died = found[each.deaths]
+            at_birth = p["reference_life_expectancy"][:, :1, None]
+            ylls[whose] = found[each.ylls] if each.ylls else died * at_birth
+            ylds[whose] = found[each.ylds] if each.ylds else 0 * died
+    pregnancies = np.asarray(total(model.measures["pregnancies"], "age_group")).sum(axis=-1)
+    survivors = total(model.measures[UNSTUNTED], CHILD_SCENARIO) if pairs > 1 else None
+    courses, prices = model.courses(total, p, results.config.scenarios), model.unit_costs(p)
+    names = [each.name for each in model.interventions]
     return Ledger(
         deaths,
-        {k: by_age[each.ylls] if each.ylls else deaths[k] * at_birth for k, each in held.items()},
-        {k: by_age[each.ylds] if each.ylds else 0 * deaths[k] for k, each in held.items()},
-        by_age["pregnancies"].sum(axis=-1),
+        ylls,
+        ylds,
+        {whose: np.array(model.burdens[whose].delay_years) for whose in deaths},
+        by_option(pregnancies, False),
+        None if survivors is None else by_option(survivors, True),
         model.interventions,
-        np.asarray(total(model.recipients, dim))[..., offered],
-        model.courses(total)[..., offered],
-        parameters,
+        {k: by_option(v, v.ndim > 2) for k, v in model.recipients(total).items() if k in names},
+        [by_option(courses[name], courses[name].ndim > 2) for name in names],
+        np.stack([prices[name] for name in names], axis=-1),
+        p.get("delivery_cost", np.zeros(len(pregnancies))),
+        float(np.mean(p.get("anc1_coverage", np.nan))),
     )

@@ -54,6 +54,11 @@ def dominance(costs: Array, effects: Array) -> Dominance:
     return Dominance(status, icer)
 
 
+def cost_per_effect(costs: Array, effects: Array) -> Array:
+    """NaN where there is no good effect."""
+    return costs / np.where(effects > 0, effects, np.nan)
+
+
 def steps_from(start: int, costs: Array, effects: Array) -> list[tuple[int, float]]:
     """The options worth moving to from this one, in order, each with its cost per extra effect."""
     steps, same_effect = [], _ROUNDING * np.abs(effects).max()

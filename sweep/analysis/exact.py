@@ -13,7 +13,7 @@ from sweep.inputs.request import Needs, Request
 from sweep.models.interface import Array, Batch, Tallies, Values, values_of
 from sweep.store.results import Results
 
-_DRAWS_AT_ONCE = 200
+_DRAWS_AT_ONCE = 100
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,8 @@ class Exact(Results):
             return super().read(location, draws, name)
         # A run with ageing has one more age group, which stays empty here.
         values = self.computed[name]
+        if not self.model.outputs[name].by_age:
+            return values
         padding = [(0, 0)] * values.ndim
         padding[3] = (0, self.tallies.sizes["age_group"] - values.shape[3])
         return np.pad(values, padding) if padding[3][1] else values
@@ -46,8 +48,19 @@ class Exact(Results):
         labels = config.draws[self.draws]
         return Batch(location, labels, config.scenarios, (0,), config.cohort_size, self.values)
 
+    def of(self, location: str, scenarios: Mapping[str, Any]) -> "Exact":
+        """These scenarios, computed."""
+        part = replace(self, config=self.config.model_copy(update={"scenarios": scenarios}))
+        return replace(part, computed=part.model.expect(part.batch(location)))
+
     def under(self, location: str, switches: Mapping[str, Any]) -> "Exact":
-        """With another reading of the evidence. The user's own figures stand under every one."""
+        """Computed again, with another reading of the evidence."""
+        if (other := self.reading(switches)) is self:
+            return self
+        return replace(other, computed=self.computed | other.model.reread(other.batch(location)))
+
+    def reading(self, switches: Mapping[str, Any]) -> "Exact":
+        """With that reading's figures. The user's own stand under every one."""
         if switches.items() <= self.config.options.items():
             return self
         other = _with_switches(self, switches)
@@ -56,8 +69,7 @@ class Exact(Results):
         lacking = set(theirs.required) - set(self.values)
         was, now = _built_in(self, varied, ours), _built_in(self, varied | lacking, theirs)
         own = {k for k in varied if not np.allclose(self.values[k], was[k], rtol=1e-9, atol=0)}
-        other = replace(other, values={**self.values, **{k: now[k] for k in now.keys() - own}})
-        return replace(other, computed=self.computed | other.model.reread(other.batch(location)))
+        return replace(other, values={**self.values, **{k: now[k] for k in now.keys() - own}})
 
 
 def _with_switches(part: Exact, switches: Mapping[str, Any]) -> Exact:
@@ -83,18 +95,20 @@ def _sampled(
     return {k: v for k, v in values_of(inputs.sample(anywhere, draws)).items() if k in names}
 
 
+def uncomputed_parts(results: Results, location: str) -> Iterator[Exact]:
+    """A few draws at a time."""
+    config, p = results.config, results.parameters_at(location)
+    for first in range(0, len(config.draws), _DRAWS_AT_ONCE):
+        draws = slice(first, first + _DRAWS_AT_ONCE)
+        values = {name: each[draws] for name, each in p.items()}
+        part = Exact(results.tallies, results.parameters, config, None, results.memo, draws, values)
+        yield _with_switches(part, results.model.exact_with)
+
+
 def exact_parts(
     results: Results, location: str, scenarios: Mapping[str, Any] | None = None
 ) -> Iterator[Exact]:
     """A few draws at a time, of the run's scenarios unless others are given."""
-    config, p = results.config, results.parameters_at(location)
-    is_stored = config.method == "expected" and scenarios is None
-    config = config.model_copy(update={"scenarios": scenarios or config.scenarios})
-    for first in range(0, len(config.draws), _DRAWS_AT_ONCE):
-        draws = slice(first, first + _DRAWS_AT_ONCE)
-        values = {name: each[draws] for name, each in p.items()}
-        part = Exact(
-            results.tallies, results.parameters, config, None, results.formulas, draws, values
-        )
-        part = _with_switches(part, results.model.exact_with)
-        yield part if is_stored else replace(part, computed=part.model.expect(part.batch(location)))
+    is_stored = results.config.method == "expected" and scenarios is None
+    for part in uncomputed_parts(results, location):
+        yield part if is_stored else part.of(location, scenarios or results.config.scenarios)

@@ -12,7 +12,8 @@ import numpy as np
 
 from sweep.analysis.selections import formula
 from sweep.errors import InputError, listing, suggestion
-from sweep.models.interface import Array, Measure
+from sweep.models.interface import CHILD_SCENARIO, Array, Measure
+from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
 STATISTICS = ("mean", "lower", "upper")
@@ -64,10 +65,10 @@ def quotients(
     """Those of the measures that the tallies have, and have by these strata."""
     formulas = {}
     for name, measure in measures.items():
-        if (key := (measure, *by, per)) not in results.formulas:
-            results.formulas[key] = formula(results, measure, by, per)
-        if results.formulas[key]:
-            formulas[name] = results.formulas[key]
+        if (key := (measure, *by, per)) not in results.memo:
+            results.memo[key] = formula(results, measure, by, per)
+        if results.memo[key]:
+            formulas[name] = results.memo[key]
     above, below = ({name: list[Array]() for name in formulas} for _ in range(2))
     for draws in results.runs_of_draws():
         tally = cache(partial(results.read, location, draws))
@@ -96,9 +97,20 @@ def difference(first: Array, second: Array) -> Array:
     return np.where(np.abs(gap) <= _ROUNDING * np.abs(first), 0.0, gap)
 
 
-def averted(results: Results, values: Array, versus: str) -> Array:
-    """The comparator less each scenario, from values by [draw, scenario, ...]."""
-    return difference(values[:, [results.position(versus)]], values)
+def averted(results: Results, values: Array, versus: str, by: Sequence[str] = ()) -> Array:
+    """The comparator less each scenario, from values by [draw, scenario, ..., *by].
+
+    The comparator's children have today's care.
+    """
+    reference = values[:, [results.position(versus)]]
+    if CHILD_SCENARIO in by:
+        today = results.tallies.indexes[CHILD_SCENARIO].get_indexer([BASELINE])
+        if today[0] < 0:
+            raise InputError(
+                f"versus: the results lack the {CHILD_SCENARIO} '{BASELINE}'. Keep it."
+            )
+        reference = reference.take(today, axis=by.index(CHILD_SCENARIO) - len(by))
+    return difference(reference, values)
 
 
 def statistics(by_draw: Array) -> Array:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sweep.analysis import measures
+from sweep.analysis import decisions, measures
 from sweep.analysis.burden import ledger
-from sweep.analysis.economics import DISCOUNT_RATES, Settings
+from sweep.analysis.settings import DISCOUNT_RATES, Settings
 from sweep.analysis.threshold import threshold
 from sweep.store.results import Results
 
@@ -19,22 +19,26 @@ class Ranking:
     # None if there is nothing to compare, and the deaths are then the maternal deaths themselves.
     scenario: str | None
     people: list[str]
-    # `deaths`, `lower` and `upper`; with a scenario, `dalys`, `cost_per_daly`, `at_other_rate`
-    # and `threshold`.
+    # `deaths`, `lower` and `upper`; with a scenario, `dalys`; and if it is priced,
+    # `cost_per_daly`, `at_other_rate` and `threshold`.
     rows: pd.DataFrame
     # The discount rates of those two ratios.
     rates: list[float]
 
+    @property
+    def is_priced(self) -> bool:
+        return "cost_per_daly" in self.rows
+
 
 def ranking(results: Results, settings: Settings | None = None) -> Ranking:
     """Of the featured scenario against baseline, counting everybody unless `settings` say not."""
-    settings, names = settings or Settings(), list(results.config.scenarios)
+    settings, names = settings or Settings(), list(results.options)
     scenario = (
         measures.featured(results)
         if results.model.interventions and measures.comparator(results)
         else None
     )
-    rows, people = {}, ["mothers"]
+    rows, people, is_priced = {}, ["mothers"], True
     rates = list(dict.fromkeys([settings.discount_rate, *DISCOUNT_RATES]))[:2]
     for location in results.config.locations:
         if scenario is None:
@@ -43,20 +47,25 @@ def ranking(results: Results, settings: Settings | None = None) -> Ranking:
             rows[location] = list(measures.statistics(deaths))
             continue
         book = ledger(results, location)
-        *_, people = settings.perspectives(book).values()
+        people = settings.everybody(book)
+        is_priced &= not book.unpriced(settings.unit_costs, names.index("baseline"))[
+            names.index(scenario)
+        ]
         change = (
             np.eye(len(names))[names.index("baseline")] - np.eye(len(names))[names.index(scenario)]
         )
         deaths = book.burden(people, "deaths", 0.0) @ change
         dalys = [(book.burden(people, "dalys", rate) @ change).mean() for rate in rates]
-        extra_cost = -(book.cost(settings.unit_costs) @ change).mean()
+        costs = [-(book.cost(settings.unit_costs, rate) @ change).mean() for rate in rates]
         rows[location] = [
             *measures.statistics(deaths),
             dalys[0],
-            *(extra_cost / each if each > 0 else np.nan for each in dalys),
+            *decisions.cost_per_effect(np.array(costs), np.array(dalys)),
             threshold(results, location).usd,
         ]
     columns = ["deaths", "lower", "upper", "dalys", "cost_per_daly", "at_other_rate", "threshold"]
     frame = pd.DataFrame.from_dict(rows, "index", columns=columns[: None if scenario else 3])
     frame = frame.sort_values("deaths", ascending=False, kind="stable")
+    # A cost that lacks a price is not ranked.
+    frame = frame if is_priced else frame[columns[:4]]
     return Ranking(scenario, people, frame, rates)

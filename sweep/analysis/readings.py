@@ -3,22 +3,24 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from sweep.analysis import decisions, measures
 from sweep.analysis.burden import ledger
-from sweep.analysis.economics import DISCOUNT_RATES, Settings
 from sweep.analysis.exact import exact_parts
+from sweep.analysis.league import league
+from sweep.analysis.settings import DISCOUNT_RATES, Settings
 from sweep.analysis.threshold import threshold
 from sweep.models.interface import Array
 from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
 # The first axis of a reading's amounts, which are then by [draw, scenario].
-_COST, _DEATHS, _DALYS = 0, 1, slice(2, None)
+# Costs and DALYs are at each of `DISCOUNT_RATES`.
+_DEATHS, _COSTS, _DALYS = 0, slice(1, None, 2), slice(2, None, 2)
 
 
 class Step(NamedTuple):
@@ -49,43 +51,68 @@ class Readings:
     amounts: dict[str, Array] = field(default_factory=dict)
     # By location, then by reading.
     advice: dict[str, dict[str, Advice]] = field(default_factory=dict)
+    # The scenarios whose cost lacks a price.
+    unpriced: set[str] = field(default_factory=set)
+
+    @property
+    def start(self) -> str:
+        """The scenario that advice starts from."""
+        costs = next(iter(self.amounts.values()))[_COSTS][0].mean(axis=0)
+        return self.scenarios[start_of(self.scenarios, costs)]
 
     def step(self, reading: str, start: str, end: str) -> Step:
         """Ratios are of means over the draws."""
         before, after = (self.amounts[reading][..., self.scenarios.index(k)] for k in (start, end))
         averted = measures.difference(before, after)
-        dalys = averted[_DALYS].mean(axis=-1)
-        ratios = -averted[_COST].mean() / np.where(dalys > 0, dalys, np.nan)
+        means = averted.mean(axis=-1)
+        ratios = decisions.cost_per_effect(-means[_COSTS], means[_DALYS])
         chance = float((averted[_DALYS][0] > 0).mean())
         return Step(measures.statistics(averted[_DEATHS]), ratios, chance)
 
 
 def has_readings(results: Results) -> bool:
     """Whether there is a comparison, and more than one way to read it."""
-    return bool(results.model.readings) and len(results.config.scenarios) > 1
+    return bool(results.model.readings) and len(results.options) > 1
 
 
 def readings(
     results: Results, locations: Sequence[str], settings: Settings | None = None
 ) -> Readings:
     """Counting everybody, unless `settings` say not."""
-    settings, found = settings or Settings(), Readings(list(results.config.scenarios))
+    settings = replace(settings or Settings(), objective="dalys", discount_rate=0.0, budgets=())
+    found = Readings(list(results.options))
     for location in locations:
         parts = defaultdict(list)
         for part in exact_parts(results, location):
             for name, switches in results.model.readings.items():
                 book = ledger(part.under(location, switches), location)
-                *_, found.people = settings.perspectives(book).values()
-                dalys = (book.burden(found.people, "dalys", rate) for rate in DISCOUNT_RATES)
-                deaths = book.burden(found.people, "deaths", 0.0)
-                parts[name].append(np.stack([book.cost(settings.unit_costs), deaths, *dalys]))
-        most, found.advice[location] = threshold(results, location).usd, {}
+                found.people = settings.everybody(book)
+                rows = [book.burden(found.people, "deaths", 0.0)]
+                for rate in DISCOUNT_RATES:
+                    rows += [
+                        book.cost(settings.unit_costs, rate),
+                        book.burden(found.people, "dalys", rate),
+                    ]
+                parts[name].append(np.stack(rows))
+        lacking = book.unpriced(
+            settings.unit_costs, start_of(found.scenarios, rows[1].mean(axis=0))
+        )
+        found.unpriced |= {
+            name for name, each in zip(found.scenarios, lacking, strict=True) if each
+        }
+        most = threshold(results, location).usd
         for name, each in parts.items():
             amounts = np.concatenate(each, axis=1)
             found.amounts[name] = found.amounts.get(name, 0.0) + amounts
             means = amounts.mean(axis=1)
-            path = from_today(found.scenarios, means[_COST], -means[_DALYS][0])
-            found.advice[location][name] = advice(path, most)
+            if not results.model.steps:
+                path = from_today(found.scenarios, means[_COSTS][0], -means[_DALYS][0])
+                found.advice.setdefault(location, {})[name] = advice(path, most)
+            elif len(locations) == 1:  # a league table takes seconds
+                table = league(results, location, settings, switches=results.model.readings[name])
+                worth = table.steps[: table.worth_buying(most)]
+                first, last = next(iter(table.steps), None), next(reversed(worth), None)
+                found.advice.setdefault(location, {})[name] = Advice(first, last)
     return found
 
 

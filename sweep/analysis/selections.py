@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from sweep.models.interface import Array, Measure
+from sweep.models.interface import CHILD_SCENARIO, Array, Measure
+from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
 # A denominator is split by these too. By any other stratum it stays whole.
@@ -61,7 +62,9 @@ def formula(
         dims = tallies.variables[name].dims[4:]
         shape = [tallies.sizes[dim] for dim in dims]
         cells = _CELLS_PER_OUTPUT * names.index(name) + np.arange(np.prod(shape)).reshape(shape)
-        return xr.DataArray(cells, {dim: tallies[dim].variable for dim in dims}, dims)
+        found = xr.DataArray(cells, {dim: tallies[dim].variable for dim in dims}, dims)
+        is_whole = CHILD_SCENARIO in by or CHILD_SCENARIO not in dims
+        return found if is_whole else found.sel({CHILD_SCENARIO: [BASELINE]})
 
     divisor, scale = measure.denominator, measure.scale
     if divisor is None and per is not None:

@@ -8,6 +8,7 @@ import xarray as xr
 
 from sweep.analysis import measures, pools, precision
 from sweep.errors import InputError, listing
+from sweep.inputs import world
 from sweep.inputs.dimensions import label_array
 from sweep.inputs.locations import HIGH_INCOME
 from sweep.inputs.notes import input_notes
@@ -57,7 +58,7 @@ def summarize(
         totals.append({name: measures.interval(each) for name, each in by_draw.items()})
         if versus is not None:
             differences = {
-                name: measures.averted(results, each, versus) for name, each in by_draw.items()
+                name: measures.averted(results, each, versus, by) for name, each in by_draw.items()
             }
             averted.append({name: measures.interval(each) for name, each in differences.items()})
         for name in (
@@ -83,6 +84,14 @@ def summarize(
 def limits(results: Results) -> list[str]:
     """Where the inputs come from, and how far the model's results can be taken."""
     notes = [*input_notes(results.parameters, results.config.locations), *results.model.limits()]
+    if results.parameters and (names := results.model.noted):
+        by_location = {
+            each: results.parameters_at(each, names) for each in results.config.locations
+        }
+        notes[:0] = results.model.notes(by_location)
+    if results.config.children and (group := world.surveyed_group(results.config.locations)):
+        absent = [e.label for e in world.runnable(group) if e.label not in results.config.locations]
+        notes.append(f"These have no survey of wasting, and are left out: {listing(absent)}.")
     places = results.places if results.parameters and results.model.interventions else []
     if rich := [e.label for e in places if e.country and e.country.group("income") == HIGH_INCOME]:
         notes.append(

@@ -21,6 +21,7 @@ def trial_ratios(results: Results, location: str) -> pd.DataFrame:
     rows = rows[rows["outcome"].isin(model.trial_outcomes) & rows["product"].isin(arms)]
     if rows.empty:
         return rows
+    arms = [each for each in arms if each in {*rows["product"], *rows["against"]}]
     scenarios = {name: model.for_everyone(None if name == NONE else name) for name in arms}
     ratios = []
     for part in exact_parts(results, location, scenarios):

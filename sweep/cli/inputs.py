@@ -19,6 +19,7 @@ def inputs(
     draws: options.DrawCount = None,
     draw_ids: options.DrawIds = None,
     preset: options.Preset = None,
+    children: options.Children = False,
     settings: options.SetKeys = None,
     format: options.OutputFormat = options.Format.TABLE,
     template: Annotated[
@@ -41,6 +42,7 @@ def inputs(
         inputs=inputs,
         draws=options.labels("draw", draws, draw_ids),
         preset=preset,
+        children=children or None,
     )
     for account in found.inputs.accounts:
         # A run's warnings follow, on standard error.

@@ -25,7 +25,8 @@ Locations = Annotated[
     Option("--location", metavar="NAME", help="A country's name or code, or a group. Repeatable."),
 ]
 ModelName = Annotated[
-    str | None, Option("--model", metavar="NAME", help="nutrition, complications or open-cohort.")
+    str | None,
+    Option("--model", metavar="NAME", help="nutrition, care, complications or open-cohort."),
 ]
 InputFiles = Annotated[
     list[str] | None,
@@ -34,6 +35,7 @@ InputFiles = Annotated[
 Preset = Annotated[
     str | None, Option("--preset", metavar="ihme", help="Set every switch as in IHME's code.")
 ]
+Children = Annotated[bool, Option("--children", help="Follow the babies to age five.")]
 SetKeys = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Any config key, dotted. Repeatable."),

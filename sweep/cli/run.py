@@ -28,6 +28,7 @@ def run(
         str | None, Option(metavar="sample|expected", help="Sample women, or compute expectations.")
     ] = None,
     births: Annotated[bool, Option("--births", help="Also write one record per birth.")] = False,
+    children: options.Children = False,
     workers: Annotated[str | None, Option(metavar="N", help="Threads, processes or jobs.")] = None,
     cluster: Annotated[
         str | None, Option(metavar="local|slurm|ADDRESS", help="Where to run; threads by default.")
@@ -60,6 +61,7 @@ def run(
         preset=preset,
         method=method,
         births=births or None,
+        children=children or None,
         workers=workers,
         cluster=cluster,
     )

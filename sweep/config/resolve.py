@@ -17,8 +17,8 @@ from sweep.inputs.indicators import INDICATORS, is_declared
 from sweep.inputs.names import key as plain_name
 from sweep.inputs.parameters import PARAMETERS
 from sweep.inputs.request import InputFile, Request
-from sweep.inputs.world import short_list
-from sweep.models import model_class
+from sweep.inputs.world import short_list, surveyed_group
+from sweep.models import WITH_CHILDREN, model_class
 from sweep.models.interface import Model
 
 Given = str | Path | Mapping[str, Any] | None
@@ -60,12 +60,19 @@ def resolve(
     for key in earlier.kept if earlier else ():
         if earlier and all(_has(each, key.split(".")) <= key.count(".") for each in (base, later)):
             values = _merged(values, _nested(key, earlier.setting(key)))
-    kind = model_class(model)
-    offered = kind(kind.switches(), earlier.interventions if earlier else None)
+    # A store that follows children goes on following them.
+    values.setdefault("children", bool(earlier and earlier.children))
+    kind = model_class(model, validated(Keys, {"children": values["children"]}, origin).children)
+    had = earlier and [*earlier.interventions, *_child_services(kind)]
+    offered = kind(kind.switches(), had)
     values["scenarios"] = scenarios.defined(
         kind, _scenarios(offered, base, later, "scenarios" in flags, origin), chosen, origin
     )
     keys = validated(Keys, values, origin)
+    for name in keys.options.keys() - kind.switches.model_fields.keys():
+        if name in model_class(model, model in WITH_CHILDREN).switches.model_fields:
+            where = origin(f"options.{name}")
+            raise InputError(f"{where}options.{name} acts only on children. Add --children.")
     options = validated(kind.switches, keys.options, origin, under=("options",))
     complete: dict[str, Any] = {
         "options": options.model_dump(),
@@ -75,6 +82,10 @@ def resolve(
         "kept": earlier.kept if earlier else (),
     }
     return Config.model_construct(**{**dict(keys), **complete})
+
+
+def _child_services(kind: type[Model[Any]]) -> list[str]:
+    return [name for each in kind.child_scenarios.values() for name in each.services or ()]
 
 
 def _scenarios(
@@ -132,6 +143,8 @@ def input_request(config: Config, datasets: Sequence[Any] = ()) -> Request:
 def default_store(config: Config, given: Given) -> Path:
     """`results/<locations>[-<model>][-<config>].zarr`."""
     places = "-".join(short_list(config.locations))
+    if config.children and (group := surveyed_group(config.locations)):
+        places = f"{group}-children"
     if len(places.encode()) > 100:
         digest = hashlib.sha256(" ".join(sorted(config.locations)).encode()).hexdigest()[:8]
         places = f"{len(config.locations)}-locations-{digest}"

@@ -112,7 +112,9 @@ class Keys(BaseModel):
     locations: Texts = Field(
         (), description="Countries by any usual name or code, or groups of them"
     )
-    model: str = Field("nutrition", description="`nutrition`, `complications` or `open-cohort`")
+    model: str = Field(
+        "nutrition", description="`nutrition`, `care`, `complications` or `open-cohort`"
+    )
     draws: NumberLabels = Field(
         tuple(range(100)), description="A count N, meaning labels 0 to N−1, or a list of labels"
     )
@@ -127,6 +129,7 @@ class Keys(BaseModel):
         "sample", description="`sample` women, or compute the `expected` value of each output"
     )
     births: bool = Field(False, description="Also write one record per birth")
+    children: bool = Field(False, description="Follow the nutrition model's babies to age five")
     preset: str | None = Field(None, description="`ihme` sets every switch as in IHME's code")
     options: dict[str, Any] = Field({}, description="The model's switches; they win over `preset`")
     uncertainty: bool = Field(True, description="`false` holds parameters at their central values")
@@ -188,7 +191,7 @@ class Config(Keys):
 
     def build_model(self) -> Model[Any]:
         """The model with this configuration's switches."""
-        model = model_class(self.model)
+        model = model_class(self.model, self.children)
         return model(model.switches(**self.options), self.interventions)
 
     def setting(self, dotted_key: str) -> Any:

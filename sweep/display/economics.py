@@ -10,8 +10,9 @@ import xarray as xr
 
 from sweep.analysis.budget import as_scenario
 from sweep.analysis.burden import ledger
-from sweep.analysis.economics import DISCOUNT_RATES, Settings, of_location
+from sweep.analysis.economics import of_location
 from sweep.analysis.readings import advice, from_today, start_of
+from sweep.analysis.settings import DISCOUNT_RATES, Settings
 from sweep.analysis.threshold import threshold
 from sweep.display import text
 from sweep.display.evidence import readings_text

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sweep.analysis.economics import DISCOUNT_RATES, Settings
 from sweep.analysis.reach import within_reach
 from sweep.analysis.readings import Advice, Readings, has_readings, readings, start_of
+from sweep.analysis.settings import DISCOUNT_RATES, Settings
 from sweep.analysis.trials import NONE, trial_ratios
 from sweep.display import text
 from sweep.inputs.locations import title_of

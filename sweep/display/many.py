@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from sweep.analysis.economics import Settings, cost_notes
+from sweep.analysis.economics import cost_notes
 from sweep.analysis.ranking import Ranking, ranking
+from sweep.analysis.settings import Settings
 from sweep.analysis.summary import limits
 from sweep.display import text
 from sweep.display.evidence import Section, readings_text

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from sweep.analysis import budget, burden, decisions, economics, measures, precision
 from sweep.analysis.drivers import Drivers
-from sweep.analysis.economics import Settings
+from sweep.analysis.settings import Settings
 from sweep.analysis.summary import Summary, summarize
 from sweep.display import charts
 from sweep.display.drivers import outcome_title

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from sweep.analysis import economics, measures
 from sweep.analysis.ranking import Ranking, ranking
+from sweep.analysis.settings import Settings
 from sweep.analysis.summary import Summary, summarize
 from sweep.display import charts, findings, many, text
 from sweep.inputs.locations import ALL, title_of
@@ -81,7 +82,7 @@ def overview(results: Results) -> dict[str, Any]:
         "averted": found.scenario and _by_region(results, parts, found.scenario, averted=True),
         "title": many.ranking_title(results, found),
         "verdict": many.worth_buying(found),
-        "cost_notes": economics.cost_notes(results, economics.Settings()) if found.scenario else [],
+        "cost_notes": economics.cost_notes(results, Settings()) if found.scenario else [],
         "largest": list(found.rows.index[: many.MANY_LOCATIONS]),
         "plots": _plots(results, found),
         "ranking": many.ranking_rows(found),

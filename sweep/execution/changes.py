@@ -30,6 +30,9 @@ def _changes(store: Store, asked: Config) -> list[str]:
     if store.config.model != asked.model:
         return [f"model was {store.config.model} and is now {asked.model}"]
     model, old, new = asked.build_model(), _settings(store.config), _settings(asked)
+    # A store may gain children, and with them their switches.
+    if asked.children and not store.config.children:
+        old |= {key: new[key] for key in new.keys() - old.keys() if key.startswith("options.")}
     old["the model's numerical revision"] = store.revision
     new["the model's numerical revision"] = model.revision
     changes = [
@@ -44,6 +47,8 @@ def _changes(store: Store, asked: Config) -> list[str]:
     ]
     given = set().union(*(each.gives() for each in asked.scenarios.values()))
     changes += [f"it is older than {name}" for name in given - set(store.config.interventions)]
+    if store.config.children and not asked.children:
+        return [*changes, "it follows children"]
     unknown = [array.name for array in store.outputs if array.name not in model.outputs]
     return changes + [f"it has the output `{name}` of another release" for name in unknown]
 
@@ -60,6 +65,9 @@ def extended(store: Store, asked: Config) -> Config:
         if len(labels[key]) > most:
             raise InputError(f"{store.path} would have over {most:,} {key}s. {WAYS_ON}")
     config = with_labels(store.config, labels, asked)
+    if asked.children and not config.children:
+        gained = ("children", "options", "interventions")
+        config = config.model_copy(update={key: getattr(asked, key) for key in gained})
     if config == store.config:
         return config
     inputs = tuple(dict.fromkeys([*config.inputs, *asked.inputs]))

@@ -22,6 +22,7 @@ def input_notes(parameters: xr.Dataset, locations: Sequence[str]) -> list[str]:
         *dataset_notes(places),
         *filter(None, [mixture(places)]),
         *_stand_in_notes(parameters, locations),
+        *_fallback_notes(parameters),
         *borrowed_notes(parameters, locations),
     ]
 
@@ -69,6 +70,16 @@ def _stand_in_notes(parameters: xr.Dataset, locations: Sequence[str]) -> list[st
     ]
     start = "These have no published figure, so a stand-in from like countries is assumed"
     return [f"{start}: {', '.join(parts)}."] if parts else []
+
+
+def _fallback_notes(parameters: xr.Dataset) -> list[str]:
+    found = []
+    for source, row in _source_notes().items():
+        names = [k for k, v in parameters.items() if source in v.attrs["source"].split("; ")]
+        found += (
+            [f"{row['fallback']}: {listing(names, most=6)}."] if row["fallback"] and names else []
+        )
+    return found
 
 
 def borrowed_notes(parameters: xr.Dataset, locations: Iterable[str]) -> list[str]:

@@ -164,3 +164,12 @@ def short_list(labels: Sequence[str]) -> list[str]:
         if list(labels) == [each.label for each in runnable(group)]:
             return [group]
     return list(labels)
+
+
+def surveyed_group(labels: Sequence[str]) -> str | None:
+    """The group that these are, less its members without a survey of wasting; if it has any."""
+    for group in groups() if len(labels) > 2 else ():
+        surveyed = [each.label for each in runnable(group) if has(each, "wasting")]
+        if list(labels) == surveyed and len(surveyed) < len(runnable(group)):
+            return group
+    return None

@@ -92,7 +92,7 @@ def config_of(attrs: Mapping[str, Any], source: object) -> Config:
     )
     try:
         config = _completed(attrs)
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, InputError):
         raise later from None
     if attrs.get("format_version") != FORMAT_VERSION:
         raise later
@@ -102,7 +102,7 @@ def config_of(attrs: Mapping[str, Any], source: object) -> Config:
 def _completed(attrs: Mapping[str, Any]) -> Config:
     """Stored scenarios are trusted, whatever their names. Newer settings reproduce the store."""
     stored = json.loads(attrs["config"])
-    kind = model_class(stored["model"])
+    kind = model_class(stored["model"], stored.get("children", False))
     newer = [name for name in kind.switches.model_fields if name not in stored["options"]]
     complete = {
         "options": kind.switches(**{**kind.switches.before, **stored["options"]}).model_dump(),

@@ -17,6 +17,7 @@ from sweep.inputs.places import Place
 from sweep.inputs.provenance import place_of
 from sweep.inputs.world import runnable
 from sweep.models.interface import Array, Model
+from sweep.models.scenarios import BASELINE
 from sweep.store.births import complete_parts
 
 _SLAB_BYTES = 96 * 2**20
@@ -34,8 +35,8 @@ class Results:
     config: Config
     # None for results kept in memory.
     path: Path | None = None
-    # Where analysis keeps what it has worked out from the tallies' labels.
-    formulas: dict[Any, Any] = field(default_factory=dict, repr=False)
+    # Where analysis keeps what it would otherwise work out again.
+    memo: dict[Any, Any] = field(default_factory=dict, repr=False)
 
     @cached_property
     def model(self) -> Model[Any]:
@@ -47,8 +48,25 @@ class Results:
         """What each location is, and its dataset."""
         return [place_of(self.parameters, each) for each in self.config.locations]
 
-    def title(self, scenario: str) -> str:
+    @cached_property
+    def options(self) -> dict[str, tuple[str, str]]:
+        """What economics chooses among: each scenario with each child scenario, by name."""
+        return {
+            name if child == BASELINE else f"{name} + {child}": (name, child)
+            for name in self.config.scenarios
+            for child in self.model.child_scenarios or [BASELINE]
+        }
+
+    def title(self, option: str) -> str:
         """A built-in scenario's title for people; the name of a user's own."""
+        if option not in self.options:
+            return self.model.scenarios[option].title
+        scenario, child = self.options[option]
+        if child != BASELINE:
+            for_children = self.model.child_scenarios[child].title
+            return (
+                for_children if scenario == BASELINE else f"{self.title(scenario)} + {for_children}"
+            )
         built_in = self.model.built_in(scenario, self.config.scenarios[scenario])
         return built_in.title if built_in else scenario
 

@@ -1,0 +1,183 @@
+"""The nutrition model, with its babies followed to age five. See docs/children.md."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from sweep.errors import InputError
+from sweep.inputs.request import Needs
+from sweep.interventions.children import CHILD_SERVICES
+from sweep.models.children.outputs import (
+    LABELS,
+    MEASURES,
+    MIDPOINTS_YEARS,
+    OUTPUTS,
+    PARAMETERS,
+    SCENARIOS,
+    calibrated,
+    per_survivor,
+    weight_gain_g,
+)
+from sweep.models.interface import (
+    CAUTIOUS,
+    CHILD_SCENARIO,
+    HOPEFUL,
+    Array,
+    Batch,
+    Burden,
+    Criterion,
+    Measure,
+    Remark,
+    Run,
+    Skipped,
+    Tallies,
+    Tally,
+    Total,
+    Values,
+    VivariumTable,
+)
+from sweep.models.nutrition import Nutrition
+from sweep.models.nutrition.switches import NutritionSwitches
+
+_SERVICES = Measure("", "", lambda tally: tally("child_services"))
+
+
+class ChildSwitches(NutritionSwitches):
+    """The nutrition model's, and one more."""
+
+    sqlns_mortality: Literal["trials", "active_controls", "wasting_only"] = Field(
+        "trials",
+        description="SQ-LNS changes deaths as in all trials, as in those with active controls, "
+        "or only through wasting",
+    )
+
+
+class Children(Nutrition):
+    """The children's outputs follow from the survivors of either method, and change no other."""
+
+    options: ChildSwitches
+    subject = "Supplements in pregnancy, and children to age five"
+    switches = ChildSwitches
+    declared_interventions = (*Nutrition.declared_interventions, *CHILD_SERVICES)
+    child_scenarios = SCENARIOS
+    outputs: ClassVar[Mapping[str, Any]] = {**Nutrition.outputs, **OUTPUTS}
+    measures: ClassVar[Mapping[str, Measure]] = {**Nutrition.measures, **MEASURES}
+    headlines = (*Nutrition.headlines, "child_deaths")
+    burdens: ClassVar[Mapping[str, Burden]] = {
+        **Nutrition.burdens,
+        "children": Burden(
+            "child_deaths", "child_ylls", "child_ylds", "child_age", tuple(MIDPOINTS_YEARS.tolist())
+        ),
+    }
+    readings: ClassVar[Mapping[str, Mapping[str, Any]]] = {
+        CAUTIOUS: {**Nutrition.readings[CAUTIOUS], "sqlns_mortality": "active_controls"},
+        HOPEFUL: {**Nutrition.readings[HOPEFUL], "sqlns_mortality": "trials"},
+    }
+    readings_note = (
+        f"{Nutrition.readings_note} For SQ-LNS, the cautious one takes only the trials with active "
+        "controls."
+    )
+    caveats = (
+        "No trial withholds treatment of wasting, so its effect on deaths rests on cohorts and on "
+        "an inferred recovery without it. Caseloads, and so costs, may be twice ours. Those costs "
+        "come from one undated working file, and are low beside published ones.",
+        "SQ-LNS costs four to seven times as much per DALY if it acts through wasting alone.",
+        "Wasting is one survey's figure, with no seasons, regions, oedema or children prone to "
+        "relapse: Nigeria's was 6.5% in 2020 and 11.6% in 2021. The stunted share at five is that "
+        "of all under-fives, and stunting has no DALYs.",
+    )
+
+    def _of_mothers(self) -> Nutrition:
+        return Nutrition(self.options, [each.name for each in self.interventions])
+
+    def needs(self) -> Needs:
+        needs, options = self._of_mothers().needs(), self.options
+        weight = () if options.sample_disability_weights else ("severe_wasting_disability_weight",)
+        is_variant = options.sqlns_mortality == "active_controls"
+        variant = {"sqlns_death_rr": "sqlns_death_rr_active_controls"} if is_variant else {}
+        return replace(
+            needs,
+            required=(*needs.required, *PARAMETERS, *(each.unit_cost for each in CHILD_SERVICES)),
+            central=(*needs.central, *weight),
+            variants={**needs.variants, **variant},
+        )
+
+    def labels(self) -> Mapping[str, tuple[str, ...] | tuple[int, ...]]:
+        return {**self._of_mothers().labels(), **LABELS}
+
+    def review(self, location: str, p: Values, scenarios: Mapping[str, Any]) -> list[Remark]:
+        try:
+            calibrated(p)
+        except InputError as error:
+            raise InputError(f"{location}: {error}.") from None
+        found = super().review(location, p, scenarios)
+        moderate, severe = p["baseline_wasting_treatment_coverage"].T
+        for name, outside, what in (
+            ("wasting_prevalence", p["wasting_prevalence"] < 0.001, "raised to 0.001"),
+            (
+                "severe_wasting_share",
+                np.abs(p["severe_wasting_share"] - 0.455) > 0.445 + 1e-9,
+                "kept within 0.01 to 0.9",
+            ),
+            (
+                "baseline_wasting_treatment_coverage",
+                moderate > severe,
+                "lowered, for moderate wasting, to that for severe",
+            ),
+        ):
+            text = f"{location}: {name} is {what} in {outside.sum():,} of {len(outside):,} draws."
+            found += [Remark(text, (name,))] if outside.any() else []
+        return found
+
+    def _with_children(self, batch: Batch, tallies: Tallies) -> Tallies:
+        p = self.followed(batch).parameters
+        live = tallies["outcomes"][..., 0, :].sum(axis=-1) - tallies["newborn_deaths"].sum(axis=-1)
+        survivors = np.ascontiguousarray(live).sum(axis=-1)
+        gain_g = weight_gain_g(p, batch.scenarios.values())
+        each = per_survivor(p, gain_g, self.options.sqlns_mortality == "wasting_only")
+        return tallies | {
+            name: amounts[:, :, None]
+            * survivors.reshape(*survivors.shape, *[1] * (amounts.ndim - 2))
+            for name, amounts in each.items()
+        }
+
+    def simulate(self, batch: Batch) -> Tallies:
+        return self._with_children(batch, super().simulate(batch))
+
+    def expect(self, batch: Batch) -> Tallies:
+        return self._with_children(batch, super().expect(batch))
+
+    def reread(self, batch: Batch) -> Tallies:
+        return self._with_children(batch, super().reread(batch))
+
+    def recipients(self, total: Total) -> dict[str, Array]:
+        found = super().recipients(total)
+        everyone = np.sum(list(found.values()), axis=0)[..., None]
+        for each in CHILD_SERVICES:
+            found[each.name] = everyone * [
+                each.name in (e.services or ()) for e in SCENARIOS.values()
+            ]
+        return found
+
+    def courses(self, total: Total, p: Values, scenarios: Mapping[str, Any]) -> dict[str, Array]:
+        given = np.asarray(total(_SERVICES, "child_service", CHILD_SCENARIO, "child_age"))
+        by_service = {each.name: given[:, :, at] for at, each in enumerate(CHILD_SERVICES)}
+        return super().courses(total, p, scenarios) | by_service
+
+    def criteria(self, run: Run) -> Iterator[Criterion | Skipped]:
+        from sweep.models.children.criteria import criteria
+
+        mothers = replace(
+            run, model=self._of_mothers(), tallies=run.tallies.drop_vars(list(OUTPUTS))
+        )
+        yield from mothers.model.criteria(mothers)
+        yield from criteria(run, self.options.sqlns_mortality == "wasting_only")
+
+    def vivarium_tables(self, tally: Tally) -> dict[str, VivariumTable]:
+        own = {name: VivariumTable(name, "model", "children", tally(name)) for name in OUTPUTS}
+        return super().vivarium_tables(tally) | own
