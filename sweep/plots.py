@@ -21,6 +21,7 @@ __all__ = [
     "anemia",
     "averted",
     "budget_frontier",
+    "budget_split",
     "burden",
     "cost_effectiveness_plane",
     "drivers",
@@ -158,13 +159,33 @@ def budget_frontier(
         **settings: Keywords of `sweep.economics`, `saturation` among them.
 
     Returns:
-        A curve with its 95% interval for each perspective.
+        A curve with its 95% interval for each perspective. For the care model, the steps of its
+        league table.
 
     Example:
         >>> sweep.plots.budget_frontier(results).get_suptitle()
         'What the best mix averts, by budget'
     """
     return _plotter(results, location, **settings).frontier()
+
+
+def budget_split(results: ResultsLike, *, location: str | None = None, **settings: Any) -> Figure:
+    """Plot how the best mix divides a growing budget between pregnancy and childhood.
+
+    Args:
+        results: A store's path, or the dataset from `sweep.run`, of a run with children.
+        location: Which to draw, if there are several.
+        **settings: Keywords of `sweep.economics`, `saturation` among them.
+
+    Returns:
+        The spending on each product, stacked.
+
+    Example:
+        >>> followed = sweep.run(locations="kenya", children=True, method="expected", draws=5)
+        >>> sweep.plots.budget_split(followed).get_suptitle()
+        'How the best mix divides a budget'
+    """
+    return _plotter(results, location, **settings).spending()
 
 
 def drivers(

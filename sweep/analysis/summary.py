@@ -4,15 +4,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import xarray as xr
 
 from sweep.analysis import measures, pools, precision
+from sweep.analysis.burden import CHILDREN
 from sweep.errors import InputError, listing
 from sweep.inputs import world
 from sweep.inputs.dimensions import label_array
-from sweep.inputs.locations import HIGH_INCOME
+from sweep.inputs.locations import ALL, HIGH_INCOME
 from sweep.inputs.notes import input_notes
-from sweep.models.interface import Array
+from sweep.models.interface import CHILD_SCENARIO, Array
 from sweep.store.results import Results
 
 
@@ -29,6 +31,9 @@ class Summary:
     notes: list[str]
     # The locations behind each label of `location`.
     groups: dict[str, list[str]]
+    # By group, then by whose they are, or `all`: deaths averted by [option, statistic]. The
+    # comparator's row has its own deaths. Empty without one, or if the summary is split.
+    deaths: dict[str, dict[str, Array]]
 
 
 def summarize(
@@ -48,7 +53,8 @@ def summarize(
     totals, averted = [], []
     noisy: dict[str, float] = {}
     groups = pools.members(results, pool)
-    for locations in groups.values():
+    deaths = {}
+    for label, locations in groups.items():
         found = pools.quotients(results, locations, model.measures, by, per)
         if not found:
             raise InputError(
@@ -61,6 +67,8 @@ def summarize(
                 name: measures.averted(results, each, versus, by) for name, each in by_draw.items()
             }
             averted.append({name: measures.interval(each) for name, each in differences.items()})
+            if model.burdens and not by and per is None:
+                deaths[label] = _deaths(results, locations, by_draw, versus)
         for name in (
             found.keys() & model.headlines if config.uncertainty and len(config.seeds) > 1 else ()
         ):
@@ -74,11 +82,36 @@ def summarize(
         ),
         limits(results),
         groups,
+        deaths,
     )
     for dataset in (summary.totals, summary.averted):
         if dataset is not None:
             dataset.attrs["notes"] = "\n".join([*summary.warnings, *summary.notes])
     return summary
+
+
+def _deaths(
+    results: Results, locations: Sequence[str], by_draw: dict[str, Array], versus: str
+) -> dict[str, Array]:
+    model, counts = results.model, {}
+    for whose, each in model.burdens.items():
+        if whose == CHILDREN:
+            wanted = {whose: model.measures[each.deaths]}
+            found = pools.quotients(results, locations, wanted, [CHILD_SCENARIO])
+            counts |= {
+                k: v.by_draw().reshape(len(results.config.draws), -1) for k, v in found.items()
+            }
+        elif each.deaths in by_draw:
+            counts[whose] = by_draw[each.deaths].repeat(len(model.child_scenarios) or 1, axis=1)
+    counts = {k: v for k, v in counts.items() if v.shape[1] == len(results.options)}
+    at, intervals = list(results.options).index(versus), {}
+    for whose, values in (
+        counts | {ALL: np.sum(list(counts.values()), axis=0)} if counts else {}
+    ).items():
+        averted = measures.difference(values[:, [at]], values)
+        averted[:, at] = values[:, at]
+        intervals[whose] = measures.interval(averted)
+    return intervals
 
 
 def limits(results: Results) -> list[str]:

@@ -15,9 +15,11 @@ _FRONTIER_STEPS = (0, 0.25, 0.5, 1, 2, 4)
 
 def economics(
     store: options.StorePath,
-    objective: Annotated[str, Option(metavar="dalys|deaths", help="What to avert.")] = "dalys",
+    objective: Annotated[
+        str, Option(metavar="NAME", help="dalys, deaths or unstunted_survivors.")
+    ] = "dalys",
     count: Annotated[
-        str | None, Option(metavar="WHOM", help="Some of mothers,stillbirths,newborns.")
+        str | None, Option(metavar="WHOM", help="Some of mothers,stillbirths,newborns,children.")
     ] = None,
     cost: Annotated[
         list[str] | None,
@@ -38,13 +40,16 @@ def economics(
 ) -> None:
     """Compare the scenarios' costs and effects, and find the best mix for a budget."""
     from sweep.analysis import economics as analysis
-    from sweep.display.economics import economics_rows, economics_text
+    from sweep.analysis.settings import Settings
+    from sweep.display.economics import economics_text
+    from sweep.display.economics_rows import economics_rows
+    from sweep.display.league import league_text
     from sweep.display.many import MANY_LOCATIONS, ranking_text
     from sweep.display.summary import with_dataset
     from sweep.display.text import machine_text
     from sweep.store.read import open_results
 
-    settings = analysis.Settings(
+    settings = Settings(
         objective.lower(),
         [name.strip() for name in count.lower().split(",")] if count else (),
         _pairs("--cost", cost),
@@ -56,6 +61,9 @@ def economics(
     if saturation and budget is None:
         raise InputError("--saturation limits the mix for a budget. Give --budget too.")
     results = open_results(store)
+    if format == options.Format.TABLE and results.model.steps:
+        print(league_text(results, settings, budget))
+        return
     if (
         format == options.Format.TABLE
         and len(results.config.locations) > MANY_LOCATIONS
@@ -68,7 +76,8 @@ def economics(
     if format == options.Format.TABLE:
         print(economics_text(results, found, settings, budget))
     else:
-        print(machine_text(with_dataset(economics_rows(found), results), format), flush=True)
+        rows = economics_rows(analysis.by_child_scenario(results, found))
+        print(machine_text(with_dataset(rows, results), format), flush=True)
         log.info("%s", found.attrs["notes"])
 
 

@@ -42,8 +42,8 @@ def run(
     from sweep.analysis.measures import comparator
     from sweep.analysis.summary import summarize
     from sweep.config.resolve import default_store
+    from sweep.display.headline import headline_text
     from sweep.display.many import MANY_LOCATIONS, ranking_text
-    from sweep.display.summary import summary_text
     from sweep.execution.describe import describe_plan
     from sweep.store.births import births_folder
     from sweep.workflow import study
@@ -74,10 +74,10 @@ def run(
     results = found.run(out, overwrite)
     many = len(results.config.locations) > MANY_LOCATIONS
     summary = summarize(results, comparator(results), pool="all" if many else None)
-    print(summary_text(results, summary, results.model.headlines))
+    print(headline_text(results, summary))
     if many:
         print(f"\n{ranking_text(results)}")
-    print(f"\nStore: {out}", flush=True)
+    print(f"\nStore: {out}\nMore: sweep summary, sweep economics, sweep check", flush=True)
     if found.config.births:
         print(f"Birth records: {births_folder(out)}")
     for warning in summary.warnings:

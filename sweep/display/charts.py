@@ -10,6 +10,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from sweep.models.interface import Array
@@ -147,6 +148,48 @@ def curves(
         axes.axhline(0, color="#555555", linewidth=0.8)
     if len(lines) > 1:
         _legend(figure, handles, list(lines))
+    return figure
+
+
+@styled
+def layers(title: str, x_label: str, y_label: str, x: Array, parts: Mapping[str, Array]) -> Figure:
+    """Amounts on top of one another, each with its own hatching."""
+    figure, axes = _panel(title, x_label, y_label, 2.7)
+    areas = axes.stackplot(x, *parts.values(), colors=COLOURS[2:], edgecolor="white", linewidth=0.3)
+    for area, hatch in zip(areas, cycle(("", "////", "....", "xxxx", "\\\\\\\\", "oo"))):
+        area.set_hatch(hatch)
+    _legend(figure, areas, list(parts))
+    return figure
+
+
+@styled
+def staircase(
+    title: str,
+    x_label: str,
+    y_label: str,
+    steps: Sequence[str],
+    x: Array,
+    y: Array,
+    limit: tuple[int, str] | None,
+) -> Figure:
+    """Numbered points from the origin, with `y` by [point, statistic]. `limit` marks one."""
+    figure, axes = _panel(title, x_label, y_label, 3.1)
+    axes.fill_between(x, y[:, 1], y[:, 2], color=BLUE, alpha=0.15, linewidth=0)
+    axes.plot(x, y[:, 0], "o-", color=BLUE, markersize=3.5, linewidth=1.2)
+    # Points that nearly coincide share a label.
+    apart = np.hypot(*(np.diff(e) / (np.ptp(e) or 1) for e in (x, y[:, 0]))) > 0.05
+    for near in np.split(np.arange(1, len(x)), np.flatnonzero(apart[1:]) + 1) if steps else ():
+        label = "–".join(map(str, dict.fromkeys(near[[0, -1]])))
+        axes.annotate(
+            label, (x[near[-1]], y[near[-1], 0]), (3, -9), textcoords="offset points", size=8
+        )
+    handles = [Line2D([], [], linestyle="") for _ in steps]
+    names = [f"{number}  {name}" for number, name in enumerate(steps, 1)]
+    if limit:
+        handles.append(axes.axvline(x[limit[0]], color=COLOURS[5], linestyle="--", linewidth=1.2))
+        names.append(limit[1])
+    if names:
+        _legend(figure, handles, names)
     return figure
 
 

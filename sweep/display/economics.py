@@ -1,15 +1,16 @@
-"""`sweep economics` as tables to read, and as rows for a spreadsheet."""
+"""`sweep economics` as tables to read."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-import pandas as pd
+import numpy as np
 import xarray as xr
 
-from sweep.analysis.budget import as_scenario
-from sweep.analysis.burden import ledger
+from sweep.analysis.budget import as_scenarios
+from sweep.analysis.burden import UNSTUNTED, ledger
+from sweep.analysis.decisions import EFFICIENT
 from sweep.analysis.economics import of_location
 from sweep.analysis.readings import advice, from_today, start_of
 from sweep.analysis.settings import DISCOUNT_RATES, Settings
@@ -18,33 +19,22 @@ from sweep.display import text
 from sweep.display.evidence import readings_text
 from sweep.inputs.locations import title_of
 from sweep.inputs.notes import source_titles
+from sweep.models.interface import CHILD_SCENARIO
 from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
-UNITS = {"dalys": ("DALY", "DALYs"), "deaths": ("death", "deaths")}
-_KEYS = [
-    "location",
-    "perspective",
-    "quantity",
-    "scenario",
-    "supplement",
-    "willingness_to_pay",
-    "budget",
-]
+# One, several, and what is done to them.
+UNITS = {
+    "dalys": ("DALY", "DALYs", "averted"),
+    "deaths": ("death", "deaths", "averted"),
+    UNSTUNTED: ("unstunted survivor", "unstunted survivors", "gained"),
+}
+_MOST_OPTIONS = 24
 
 
-def economics_rows(found: xr.Dataset) -> pd.DataFrame:
-    """One row per figure. A label that does not apply is blank."""
-    frames = []
-    for name, array in found.drop_vars("status").items():
-        if "statistic" in array.dims:
-            frame = array.to_dataset("statistic").to_dataframe().rename(columns={"mean": "value"})
-        else:
-            frame = array.to_dataframe("value")
-        if name == "icer":
-            frame["status"] = found["status"].to_series()
-        frames.append(frame.reset_index().assign(quantity=name))
-    return pd.concat(frames).reindex(columns=[*_KEYS, "value", "lower", "upper", "status"])
+def outcome(objective: str, plural: bool = True) -> str:
+    """`DALYs averted`."""
+    return f"{UNITS[objective][plural]} {UNITS[objective][2]}"
 
 
 def perspective_title(name: str) -> str:
@@ -69,7 +59,7 @@ def ratio_rows(here: xr.Dataset, title: Callable[[str], str] = str) -> list[list
     for scenario in _cheapest_first(here):
         one = here.sel(scenario=scenario)
         verdicts = [
-            text.rounded(icer) + _worth_it(icer, float(here["threshold"]))
+            text.rounded(icer) + worth_it(icer, float(here["threshold"]))
             if math.isfinite(icer)
             else _SHORT.get(status, status)
             for icer, status in zip(one["icer"].values, one["status"].values, strict=True)
@@ -81,7 +71,8 @@ def ratio_rows(here: xr.Dataset, title: Callable[[str], str] = str) -> list[list
 _SHORT = {"efficient": "cheapest", "extendedly dominated": "ext. dominated"}
 
 
-def _worth_it(icer: float, threshold: float) -> str:
+def worth_it(icer: float, threshold: float) -> str:
+    """Nothing, where there is no threshold."""
     return " (yes)" if icer <= threshold else " (no)" if icer > threshold else ""
 
 
@@ -89,7 +80,7 @@ def threshold_note(results: Results, location: str, objective: str = "dalys") ->
     """What the ratios are set against."""
     usd, share, source = threshold(results, location)
     if objective != "dalys":
-        return "Thresholds are per DALY, so none is set against a cost per death."
+        return "Thresholds are per DALY, so none is set against these ratios."
     if math.isnan(usd):
         return "There is no threshold for this place. Set parameters.cost_effectiveness_threshold."
     basis = f", which is {share:.0%} of GDP per head" if math.isfinite(share) else ""
@@ -102,14 +93,19 @@ def threshold_note(results: Results, location: str, objective: str = "dalys") ->
 
 
 def _cheapest_first(here: xr.Dataset) -> list[str]:
-    return list(here["scenario"].values[here["cost"].values[:, 0].argsort(kind="stable")])
+    """Of very many options, those that are worth buying, and the comparator."""
+    names, order = here["scenario"].values, here["cost"].values[:, 0].argsort(kind="stable")
+    is_efficient = np.atleast_2d(here["status"].values == EFFICIENT).any(axis=0)
+    shown = is_efficient | (names == here.attrs["versus"]) | (len(names) <= _MOST_OPTIONS)
+    return list(names[order][shown[order]])
 
 
 def _burden_rows(one: xr.Dataset) -> list[list[str]]:
-    units = UNITS[one.attrs["objective"]][1]
-    rows = [["", f"{units} per year", f"averted vs {one.attrs['versus']}"[:30]]]
+    _, units, done = UNITS[one.attrs["objective"]]
+    rows = [["", f"{units} per year", f"{done} vs {one.attrs['versus']}"[:30]]]
     for scenario in _cheapest_first(one):
-        cells = (one[name].sel(scenario=scenario).values for name in ("burden", "averted"))
+        cells = [one[name].sel(scenario=scenario).values for name in ("burden", "averted")]
+        cells[0] = -cells[0][[0, 2, 1]] if one.attrs["objective"] == UNSTUNTED else cells[0]
         rows.append([f"  {scenario}", *(text.with_interval(*each) for each in cells)])
     return rows
 
@@ -143,7 +139,12 @@ def _titles(results: Results) -> list[str]:
 def frontier_rows(results: Results, one: xr.Dataset) -> list[list[str]]:
     """One location and perspective's best mix at each budget."""
     rows = [
-        ["  budget", *_titles(results), "unspent", f"{UNITS[one.attrs['objective']][1]} averted"]
+        [
+            "  budget",
+            *(each.split()[0] for each in _titles(results)),
+            "unspent",
+            outcome(one.attrs["objective"]),
+        ]
     ]
     for at, budget in enumerate(one["budget"].values):
         mix = one.isel(budget=at)
@@ -161,9 +162,8 @@ def _mix_text(results: Results, mix: xr.Dataset) -> str:
     covered = ", ".join(
         f"{k} {v:.1%}" for k, v in zip(_titles(results), mix["mix_coverage"].values, strict=True)
     )
-    averted = f"{UNITS[mix.attrs['objective']][1]} averted"
+    averted = outcome(mix.attrs["objective"])
     rows = [
-        ["  coverage", covered],
         ["  cost, USD", text.with_interval(*mix["mix_cost"].values)],
         ["  unspent, USD", text.compact(float(mix["unspent"]))],
         [
@@ -174,9 +174,18 @@ def _mix_text(results: Results, mix: xr.Dataset) -> str:
     lines = [
         f"Best mix for USD {float(mix['budget']):,.0f}: "
         + ", ".join(f"{v:.1%} {k}" for k, v in shares.items()),
-        "As a scenario: " + str(as_scenario(results, shares)).replace("'", ""),
     ]
-    return "\n".join([text.paragraphs(lines[:1]), text.table(rows), text.paragraphs(lines[1:])])
+    for child, (share, definition) in as_scenarios(results, shares).items():
+        part = f" for {share:.2%} of births, at {CHILD_SCENARIO} {child}"
+        words = str(definition).replace("'", "")
+        lines.append(f"As a scenario{part if results.model.child_scenarios else ''}: {words}")
+    return "\n".join(
+        [
+            text.paragraphs([lines[0], f"  coverage: {covered}"]),
+            text.table(rows),
+            text.paragraphs(lines[1:]),
+        ]
+    )
 
 
 def ratio_caption(results: Results, found: xr.Dataset) -> str:
@@ -189,10 +198,12 @@ def ratio_caption(results: Results, found: xr.Dataset) -> str:
         for each, price in zip(results.model.interventions, found["unit_cost"].values, strict=True)
     )
     usd = float(found["delivery_cost"])
-    delivery = f", and {usd:.2f} to deliver any course" if usd else ""
+    delivery = f", and {usd:.2f} to deliver any supplement" if usd else ""
     return (
-        f"USD per {UNITS[found.attrs['objective']][0]} averted, against the next cheaper scenario "
+        f"USD per {outcome(found.attrs['objective'], False)}, against the next cheaper scenario "
         f"worth buying{discounted}. Unit costs in USD: {prices}{delivery}."
+        + " Options that are never worth buying are left out."
+        * (len(results.options) > _MOST_OPTIONS)
     )
 
 
@@ -207,8 +218,9 @@ def at_each_rate(results: Results, location: str, settings: Settings) -> list[xr
 
 def advice_sentences(results: Results, by_rate: Sequence[xr.Dataset]) -> list[str]:
     """For each perspective, the steps worth taking from today's coverage, and their prices."""
-    found, names, sentences = by_rate[0], list(results.config.scenarios), []
-    costs, unit = found["cost"].values[:, 0], UNITS[found.attrs["objective"]][0]
+    found, names, sentences = by_rate[0], list(results.options), []
+    by_costs = [each["cost"].values[:, 0] for each in by_rate]
+    costs, unit = by_costs[0], outcome(found.attrs["objective"], False)
     start = names[start_of(names, costs)]
     origin = "From today" if start == BASELINE else f"From “{results.title(start)}”"
     for at, perspective in enumerate(found["perspective"].values):
@@ -216,10 +228,13 @@ def advice_sentences(results: Results, by_rate: Sequence[xr.Dataset]) -> list[st
         path, steps = from_today(names, costs, effects[0]), []
         for before, after in pairwise(map(names.index, [start, *path])):
             extra = costs[after] - costs[before]
-            price, *others = (text.rounded(extra / (e[after] - e[before]), 2) for e in effects)
+            price, *others = (
+                text.rounded((c[after] - c[before]) / (e[after] - e[before]), 2)
+                for c, e in zip(by_costs, effects, strict=True)
+            )
             rates = (f"{each.attrs['discount_rate'] * 100:g}%" for each in by_rate[1:])
             also = ", ".join(f"{a} at {b} discounting" for a, b in zip(others, rates, strict=True))
-            cost = f"at USD {price} per {unit} averted" + (f" ({also})" if also else "")
+            cost = f"at USD {price} per {unit}" + (f" ({also})" if also else "")
             saves = "which saves money"
             steps.append(f"“{results.title(names[after])}”, {cost if extra > 0 else saves}")
         verdict = (
@@ -246,7 +261,7 @@ def economics_text(
         blocks.append(text.paragraphs([title_of(location), *advice_sentences(results, by_rate)]))
         for each in by_rate:
             caption = text.paragraphs([ratio_caption(results, each)])
-            blocks.append(f"{caption}\n{text.table(ratio_rows(each), right=range(1, 5))}")
+            blocks.append(f"{caption}\n{text.table(ratio_rows(each), right=range(1, 6))}")
         blocks.append(
             text.paragraphs([threshold_note(results, location, found.attrs["objective"])])
         )

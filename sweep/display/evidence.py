@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sweep.analysis.reach import within_reach
-from sweep.analysis.readings import Advice, Readings, has_readings, readings, start_of
+from sweep.analysis.readings import Advice, Readings, has_readings, readings
 from sweep.analysis.settings import DISCOUNT_RATES, Settings
 from sweep.analysis.trials import NONE, trial_ratios
 from sweep.display import text
 from sweep.inputs.locations import title_of
 from sweep.inputs.notes import source_titles
+from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
 _MOST_OWN_STEPS = 4
@@ -43,7 +44,12 @@ def _steps(results: Results, start: str) -> list[tuple[str, str]]:
     others = {k: model.built_in(k, v) for k, v in held.items() if k != start}
     own = [(start, name) for name, built_in in others.items() if built_in is None]
     ladder = [k for k, each in model.scenarios.items() if others.get(k) and each.headline]
-    steps = [*own[:_MOST_OWN_STEPS], *pairwise([start, *ladder])]
+    for_children = [
+        name
+        for name, (scenario, child) in results.options.items()
+        if scenario == start and child != BASELINE and model.child_scenarios[child].headline
+    ]
+    steps = [*own[:_MOST_OWN_STEPS], *pairwise([start, *ladder]), *pairwise([start, *for_children])]
     return steps or [(start, name) for name in others]
 
 
@@ -56,7 +62,10 @@ def _advice_in_words(results: Results, advice: Advice) -> str:
     return f"the next step is “{results.title(advice.next_step)}”{far or ''}"
 
 
-def _verdict(results: Results, found: Readings) -> str:
+def verdict(results: Results, found: Readings) -> str:
+    """Whether the advice changes between the readings."""
+    if not found.advice:
+        return "`sweep economics` says what each location should buy, and in what order."
     differing = [k for k, each in found.advice.items() if len(set(each.values())) > 1]
     if len(found.advice) > 1:
         return (
@@ -78,19 +87,19 @@ def readings_section(
     if not has_readings(results):
         return None
     found, config = readings(results, locations, settings), results.config
-    costs = next(iter(found.amounts.values()))[0].mean(axis=0)
     rates = [f"at {rate:.0%}" for rate in DISCOUNT_RATES]
     rows = [["", "deaths averted a year", f"USD per DALY {rates[0]}", *rates[1:], "any good"]]
-    for start, end in _steps(results, found.scenarios[start_of(found.scenarios, costs)]):
+    for start, end in _steps(results, found.start):
         rows.append([f"“{results.title(end)}”, from “{results.title(start)}”"])
         for name in found.amounts:
             step = found.step(name, start, end)
+            least = "≥" * (end in found.unpriced)
             drawn = config.uncertainty and len(config.draws) > 1
             rows.append(
                 [
                     f"  {name}",
                     text.with_interval(*step.deaths_averted),
-                    *(text.rounded(each, 2) for each in step.usd_per_daly),
+                    *(least + text.rounded(each, 2) for each in step.usd_per_daly),
                     f"{step.chance_of_good:.0%}" if drawn else "-",
                 ]
             )
@@ -99,9 +108,11 @@ def readings_section(
     run = f"This run takes the {used[0]} one" if used else "This run lies between the two"
     return Section(
         f"Two readings of the evidence, counting {text.with_and(found.people)}. The percentages "
-        "are the discount rate, and the chance that a step does any good.",
+        "are the discount rate, and the chance that a step does any good."
+        + " ≥ means at least: a service has no price."
+        * bool(found.unpriced),
         rows,
-        [_verdict(results, found), f"{results.model.readings_note} {run} ({switches})."],
+        [verdict(results, found), f"{results.model.readings_note} {run} ({switches})."],
     )
 
 

@@ -2,69 +2,94 @@
 
 import json
 import shlex
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
+from sweep.analysis.burden import CHILDREN
 from sweep.analysis.summary import Summary
 from sweep.config.resolve import resolve
 from sweep.config.schema import Config
 from sweep.display import text
 from sweep.inputs.world import short_list
+from sweep.models.interface import Array
+from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
 _NOUNS = {
     "maternal_deaths": "maternal deaths",
     "stillbirths": "stillbirths",
-    "low_birth_weight_births": "low-weight births",
+    "newborn_deaths": "newborn deaths",
+    "child_deaths": "later deaths under five",
 }
 
 
 def abbreviations(results: Results) -> str:
     """A sentence that spells out each intervention's title."""
-    pairs = [f"{each.title} is {each.in_full}" for each in results.model.interventions]
-    return f"{text.with_and(pairs)}." if pairs else ""
+    short = (each for each in results.model.interventions if each.title != each.in_full)
+    pairs = [f"{each.title} is {each.in_full}" for each in short]
+    return f"{'; '.join(pairs)}." if pairs else ""
 
 
-def _amounts(intervals: xr.Dataset, scenario: str, nouns: dict[str, str]) -> str:
-    def amount(name: str) -> str:
-        mean, lower, upper = intervals[name].sel(scenario=scenario).values[0]
-        spread = f" ({text.rounded(lower, 2)} to {text.rounded(upper, 2)})" if upper > lower else ""
-        return f"{text.rounded(mean, 2)} {nouns[name]}{spread}"
-
-    return text.with_and(map(amount, nouns))
+def nouns(results: Results) -> dict[str, str]:
+    """The measures that sentences tell of."""
+    return {name: noun for name, noun in _NOUNS.items() if name in results.model.measures}
 
 
-def findings(results: Results, summary: Summary, whose: str) -> list[str]:
-    """Today's burden, what scenarios would avert, and what is worth buying."""
-    totals, averted, model = summary.totals, summary.averted, results.model
-    nouns = {name: noun for name, noun in _NOUNS.items() if name in totals}
+def _amount(interval: Array, noun: str) -> str:
+    mean, lower, upper = interval
+    spread = f" ({text.rounded(lower, 2)} to {text.rounded(upper, 2)})" if upper > lower else ""
+    return f"{text.rounded(mean, 2)} {noun}{spread}"
+
+
+def _amounts(intervals: xr.Dataset, scenario: str, named: dict[str, str]) -> str:
+    return text.with_and(
+        _amount(intervals[k].sel(scenario=scenario).values, v) for k, v in named.items()
+    )
+
+
+def findings(
+    results: Results, summary: Summary, label: str, whose: str, only: Sequence[str] = ()
+) -> list[str]:
+    """A group's burden today, and what the headline scenarios would avert, or `only` these."""
+    totals, model = summary.totals.sel(location=label), results.model
+    averted = None if summary.averted is None else summary.averted.sel(location=label)
+    named = {name: noun for name, noun in nouns(results).items() if name in totals}
     reference = next(iter(results.config.scenarios)) if averted is None else averted.attrs["versus"]
-    pregnancies = text.rounded(float(totals["pregnancies"].sel(scenario=reference).values[0, 0]), 2)
+    pregnancies = text.rounded(float(totals["pregnancies"].sel(scenario=reference).values[0]), 2)
     when = "Today" if reference == "baseline" else f"With “{results.title(reference)}”"
     if years := len(model.labels().get("year", ())):
         when = "In the next year" if years == 1 else f"Averaged over the next {years} years"
-    in_full = {k: model.deaths_in_words if k == "maternal_deaths" else v for k, v in nouns.items()}
+    in_full = named | {"maternal_deaths": model.deaths_in_words}
     sentences = [
         f"{when}, {whose} {pregnancies} pregnancies a year lead in this model to "
         f"{_amounts(totals, reference, in_full)}."
     ]
     if "total_fertility_rate" in totals:
-        rate = text.with_interval(*totals["total_fertility_rate"].values[0, 0])
+        rate = text.with_interval(*totals["total_fertility_rate"].values[0])
         sentences.append(f"At today's rates, a woman has {rate} live births in her life.")
-    if averted is not None:
-        for scenario in _headline_scenarios(results, reference)[:4]:
-            changed = {
-                name: noun
-                for name, noun in nouns.items()
-                if not np.allclose(averted[name].sel(scenario=scenario), 0, atol=1e-6)
-            }
-            effect = (
-                f"avert {_amounts(averted, scenario, changed)} a year"
-                if changed
-                else "change none of these"
-            )
-            sentences.append(f"“{results.title(scenario)}” would {effect}.")
+    if averted is None:
+        return sentences
+    # Babies who are saved can die later, which the table shows.
+    named.pop("child_deaths", None)
+    for scenario in only or _headline_scenarios(results, reference)[:4]:
+        changed = {
+            name: noun
+            for name, noun in named.items()
+            if not np.allclose(averted[name].sel(scenario=scenario), 0, atol=1e-6)
+        }
+        effect = (
+            f"avert {_amounts(averted, scenario, changed)} a year"
+            if changed
+            else "change none of these"
+        )
+        sentences.append(f"“{results.title(scenario)}” would {effect}.")
+    for at, (option, (scenario, child)) in enumerate(results.options.items()):
+        is_told = child != BASELINE and not only and model.child_scenarios[child].headline
+        if is_told and scenario == reference:
+            deaths = _amount(summary.deaths[label][CHILDREN][at], "deaths a year")
+            sentences.append(f"For every child, “{results.title(option)}” would avert {deaths}.")
     return sentences
 
 
@@ -78,9 +103,9 @@ def _headline_scenarios(results: Results, reference: str) -> list[str]:
 
 def repeat_command(config: Config) -> str:
     """`sweep run`, with every setting that is not a default."""
-    usual = resolve(None, model=config.model, preset=config.preset, method=config.method)
+    usual = resolve(None, model=config.model, preset=config.preset, children=config.children)
     words = [f"--location {shlex.quote(each)}" for each in short_list(config.locations)]
-    plain = {"model": "nutrition", "preset": None, "method": "sample"}
+    plain = {"model": "nutrition", "preset": None, "method": usual.method}
     words += [
         f"--{key} {getattr(config, key)}"
         for key, value in plain.items()
@@ -91,7 +116,10 @@ def repeat_command(config: Config) -> str:
         words.append(
             f"--{noun}s {len(labels)}" if counted else f"--{noun}-ids {','.join(map(str, labels))}"
         )
-    words += [f"--cohort-size {config.cohort_size}", *(["--births"] if config.births else [])]
+    words += [
+        f"--cohort-size {config.cohort_size}",
+        *(f"--{k}" for k in ("births", "children") if getattr(config, k)),
+    ]
     words += [f"--inputs {shlex.quote(each)}" for each in config.inputs]
     keys: tuple[str, ...] = (
         "dataset",

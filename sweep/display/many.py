@@ -30,7 +30,7 @@ def ranking_rows(found: Ranking) -> list[list[str]]:
     """A header, and a row for each location."""
     first, second = (f"at {100 * rate:g}%" for rate in found.rates)
     priced = ["", "deaths averted", f"USD/DALY {first}", second, "threshold"]
-    rows = [priced if found.scenario else ["", "deaths"]]
+    rows = [priced[: None if found.is_priced else 2] if found.scenario else ["", "deaths"]]
     for location, row in found.rows.iterrows():
         prices = [row[k] for k in ("cost_per_daly", "at_other_rate", "threshold") if k in row]
         deaths = text.with_interval(row["deaths"], row["lower"], row["upper"])
@@ -40,7 +40,7 @@ def ranking_rows(found: Ranking) -> list[list[str]]:
 
 def worth_buying(found: Ranking) -> list[str]:
     """A sentence on where the scenario is within the country's threshold."""
-    if found.scenario is None or not (judged := found.rows["threshold"].notna().sum()):
+    if not found.is_priced or not (judged := found.rows["threshold"].notna().sum()):
         return []
     within = (found.rows["cost_per_daly"] <= found.rows["threshold"]).sum()
     return [
@@ -52,9 +52,9 @@ def worth_buying(found: Ranking) -> list[str]:
 def ranking_text(results: Results, settings: Settings | None = None, by_price: bool = False) -> str:
     """The top of the ranking: by deaths, or else by cost per DALY and with the notes on costs."""
     found = ranking(results, settings)
-    if by_price and found.scenario:
+    if by_price and found.is_priced:
         found = replace(found, rows=found.rows.sort_values("cost_per_daly"))
-    order = "cheapest per DALY" if by_price and found.scenario else "first"
+    order = "cheapest per DALY" if by_price and found.is_priced else "first"
     rows = ranking_rows(found)[: _TOP + 1]
     title = f"{ranking_title(results, found)}: the {order} {len(rows) - 1} of {len(found.rows):,}"
     notes = [*worth_buying(found), "--format csv has every location; the report ranks them all."]

@@ -10,16 +10,25 @@ from matplotlib.figure import Figure
 
 from sweep.analysis import budget, burden, decisions, economics, measures, precision
 from sweep.analysis.drivers import Drivers
+from sweep.analysis.league import league
 from sweep.analysis.settings import Settings
 from sweep.analysis.summary import Summary, summarize
-from sweep.display import charts
+from sweep.display import charts, text
 from sweep.display.drivers import outcome_title
-from sweep.display.economics import UNITS, perspective_title
+from sweep.display.economics import UNITS, outcome, perspective_title
+from sweep.display.league import threshold_of
 from sweep.errors import InputError
 from sweep.inputs.parameters import PARAMETERS
+from sweep.models.interface import Array
 from sweep.store.results import Results
 
 _ANEMIA_COLOURS = ("#9ecae1", "#3182bd", "#08306b")
+
+
+def _in_words(label: object) -> str:
+    return (
+        str(label).replace("_to_", "–").replace("_", " ").replace(" rds", " respiratory distress")
+    )
 
 
 class Plotter:
@@ -83,10 +92,7 @@ class Plotter:
         if not (found := measures.quotients(self.results, self.location, {name: measure}, [dim])):
             raise InputError(f"by: {name} is not stored by {dim}. Choose another stratum.")
         values = measures.interval(found[name].by_draw())[self.results.position(self.reference)]
-        labels = [
-            str(each).replace("_to_", "–").replace("_", " ")
-            for each in self.results.tallies[dim].values
-        ]
+        labels = list(map(_in_words, self.results.tallies[dim].values))
         title = f"{measure.long_name} by {dim.replace('_', ' ')}"
         return charts.forest(
             title,
@@ -120,19 +126,27 @@ class Plotter:
         """Extra cost against burden averted, draw by draw."""
         name, people = self._perspective(perspective)
         found, settings = self.economics.sel(perspective=name), self.settings
-        versus = [self.scenarios.index(found.attrs["versus"])]
-        costs = self.ledger.cost(settings.unit_costs)
+        options, status = list(self.results.options), found["status"].values
+        versus = [options.index(found.attrs["versus"])]
+        costs = self.ledger.cost(settings.unit_costs, settings.discount_rate)
         burdens = self.ledger.burden(people, settings.objective, settings.discount_rate)
-        cheapest_first = costs.mean(axis=0).argsort()
+        shown = self._shown(status)
+        cheapest_first = costs[:, shown].mean(axis=0).argsort()
         return charts.plane(
             f"Cost and effect: {perspective_title(name)}",
-            f"{UNITS[settings.objective][1]} averted per year",
+            f"{outcome(settings.objective)} per year",
             "extra cost, USD per year",
-            self.titles,
-            burdens[:, versus] - burdens,
-            costs - costs[:, versus],
-            [at for at in cheapest_first if found["status"].values[at] == decisions.EFFICIENT],
+            [self.results.title(options[at]) for at in shown],
+            burdens[:, versus] - burdens[:, shown],
+            costs[:, shown] - costs[:, versus],
+            [at for at in cheapest_first if status[shown[at]] == decisions.EFFICIENT],
         )
+
+    def _shown(self, status: Array) -> list[int]:
+        """Every priced scenario; with children, the pairs that are worth buying."""
+        is_many = bool(self.results.model.child_scenarios)
+        wanted = status == decisions.EFFICIENT if is_many else status != economics.UNPRICED
+        return list(np.flatnonzero(wanted).tolist())
 
     @cached_property
     def _by_willingness(self) -> xr.Dataset:
@@ -144,24 +158,82 @@ class Plotter:
     def acceptability(self, perspective: str | None = None) -> Figure:
         """The chance that each scenario is best."""
         name, _ = self._perspective(perspective)
-        chance = self._by_willingness["probability_best"].sel(perspective=name)
+        found = self._by_willingness.sel(perspective=name)
+        chance = found["probability_best"].isel(scenario=self._shown(found["status"].values))
+        titles = map(self.results.title, chance["scenario"].values)
         return charts.curves(
             f"Chance of being best: {perspective_title(name)}",
             f"willingness to pay, USD per {UNITS[self.settings.objective][0]}",
             "% of draws",
             chance["willingness_to_pay"].values,
-            dict(zip(self.titles, 100 * chance.values.T, strict=True)),
+            dict(zip(titles, 100 * chance.values.T, strict=True)),
             log_x=True,
+        )
+
+    def league(self) -> Figure:
+        """Deaths averted against cost, step by step."""
+        found = league(self.results, self.location, self.settings)
+        most = threshold_of(self.results, self.location, self.settings)
+        costs, _, deaths = measures.statistics(found.amounts().swapaxes(1, 2))
+        return charts.staircase(
+            "What to buy, in what order",
+            "extra cost so far, USD per year",
+            "deaths averted so far, per year",
+            list(map(self.results.title, found.steps)),
+            costs[:, 0],
+            deaths,
+            None
+            if np.isnan(most)
+            else (found.worth_buying(most), f"threshold: USD {text.compact(most)} per DALY"),
+        )
+
+    def deaths_by_cause(self, scenario: str) -> list[Figure]:
+        """For each kind of death: those that remain with this scenario, and those it averts."""
+        plots, results = [], self.results
+        for name, dim in results.model.causes_of_death.items():
+            measure = results.model.measures[name]
+            means = np.asarray(measures.by_draw(results, self.location, measure, dim)).mean(axis=0)
+            today, left = (means[results.position(each)] for each in (self.reference, scenario))
+            labels = np.array([_in_words(each) for each in results.tallies[dim].values])
+            parts = {"remaining": left, "averted": np.maximum(0.0, today - left)}
+            parts = {part: values[today > 0] for part, values in parts.items()}
+            colours = (charts.BLUE, charts.ORANGE)
+            plots.append(
+                charts.bars(measure.long_name, "per year", list(labels[today > 0]), parts, colours)
+            )
+        return plots
+
+    @cached_property
+    def _by_budget(self) -> xr.Dataset:
+        costs = self.economics["cost"].values[:, 0]
+        if self.results.model.child_scenarios:
+            costs = costs[(self.economics["status"].values == decisions.EFFICIENT).any(axis=0)]
+        return self._economics(replace(self.settings, budgets=budget.frontier_budgets(costs, 12)))
+
+    def spending(self) -> Figure:
+        """How the best mix divides each budget among the products, counting everybody."""
+        if not self.results.model.child_scenarios:
+            raise InputError("These results follow no children. Run with --children.")
+        name, _ = self._perspective(None)
+        spent = self._by_budget["mix_spending"].sel(perspective=name)
+        titles = [each.title for each in self.results.model.interventions]
+        return charts.layers(
+            "How the best mix divides a budget",
+            "budget, USD per year",
+            "spending, USD per year",
+            spent["budget"].values,
+            dict(zip(titles, spent.values.T, strict=True)),
         )
 
     def frontier(self) -> Figure:
         """The burden that the best mix averts, by budget."""
-        budgets = budget.frontier_budgets(self.economics["cost"].values[:, 0], steps=12)
-        found = self._economics(replace(self.settings, budgets=budgets))
+        if self.results.model.steps:
+            return self.league()
+        found = self._by_budget
         return charts.curves(
             "What the best mix averts, by budget",
             "budget, USD per year",
-            f"{UNITS[self.settings.objective][1]} averted per year, "
+            f"{outcome(self.settings.objective)} per year, "
             f"against “{self.results.title(found.attrs['versus'])}”",
             found["budget"].values,
             {

@@ -12,14 +12,17 @@ import jinja2
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from sweep.analysis import budget, drivers, economics, precision
+from sweep.analysis import budget, drivers, economics, measures, precision
 from sweep.analysis.check import check, remarks
+from sweep.analysis.league import league
 from sweep.analysis.outside import both_levels, outside_figures
-from sweep.analysis.summary import Summary
+from sweep.analysis.summary import Summary, summarize
+from sweep.analysis.threshold import threshold
 from sweep.builtin import VERSION
 from sweep.display import charts, evidence, findings, report_many, text
 from sweep.display import check as check_display
 from sweep.display import economics as economics_display
+from sweep.display import league as league_display
 from sweep.display import precision as precision_display
 from sweep.display.many import MANY_LOCATIONS
 from sweep.display.plot_data import Plotter
@@ -29,6 +32,7 @@ from sweep.inputs.locations import title_of
 from sweep.inputs.places import DATASETS, IHME, IHME_COUNTRIES, UN
 from sweep.inputs.provenance import attrs_at
 from sweep.inputs.world import short_list
+from sweep.models.interface import CHILD_SCENARIO
 from sweep.store.files import beside, explaining_write_errors, replacing, require_writable
 from sweep.store.results import Results
 from sweep.store.status import extent
@@ -91,7 +95,7 @@ def render(results: Results) -> str:
         scenarios=[["Scenario", "Meaning", "Key in files"], *meanings] if has_choices else None,
         overview=overview and overview | {"plots": list(map(_image, overview["plots"]))},
         together=_verified_in_part(results, overview["largest"]) if overview and is_many else None,
-        is_priced=bool(results.model.interventions),
+        is_priced=bool(results.model.interventions) and not results.model.steps,
         locations=list(map(_location, detailed)),
         command=findings.repeat_command(config),
         store=shlex.quote(results.path.name if results.path else "STORE"),
@@ -174,22 +178,30 @@ def _location(plotter: Plotter) -> dict[str, Any]:
         plotter.totals(n) if compared else plotter.by_stratum(n, "age_group") for n in births
     ]
     outside = outside_figures(results)
-    priced = model.interventions and len(plotter.scenarios) > 1
+    priced = model.interventions and len(results.options) > 1 and not model.steps
+    featured = measures.featured(results)
     totals = _intervals(results, summary, plotter.location, model.headlines, averted=False)
     return {
         "name": title_of(plotter.location),
-        "findings": findings.findings(results, summary, f"{title_of(plotter.location)}'s"),
+        "findings": findings.findings(
+            results, summary, plotter.location, f"{title_of(plotter.location)}'s"
+        ),
         "versus": plotter.versus and results.title(plotter.versus),
         "averted_plots": [_image(plotter.averted(name)) for name in model.headlines if compared],
         "averted": _intervals(results, summary, plotter.location, model.headlines, averted=True),
         # One scenario reads better as a column.
         "totals": totals if len(totals) > 2 else list(zip(*totals, strict=True)),
         "strata_plots": [_image(plotter.by_stratum(*each)) for each in by_stratum],
+        "outcome_title": "Anemia and births" if "anemia_mild" in model.comparables else "Births",
         "outcome_plots": list(map(_image, outcomes)),
         "reach": evidence.reach_section(results, [plotter.location], results.title),
         "readings": evidence.readings_section(results, [plotter.location]),
         "trials": evidence.trials_section(results, plotter.location),
         "economics": _economics(plotter) if priced else None,
+        "league": _league(plotter) if model.steps else None,
+        "featured": results.title(featured),
+        "cause_plots": list(map(_image, plotter.deaths_by_cause(featured) if compared else ())),
+        "children": _children(plotter) if model.child_scenarios else None,
         "drivers": _drivers(plotter),
         "precision": _precision(plotter),
         **_verification(results),
@@ -208,6 +220,9 @@ def _economics(plotter: Plotter) -> dict[str, Any]:
         if len(plotter.scenarios) <= _MOST_PLOTTED_SCENARIOS
         else []
     )
+    by_budget = [plotter.frontier]
+    if results.model.child_scenarios:
+        perspectives, by_budget = perspectives[-1:], [plotter.frontier, plotter.spending]
     return {
         "findings": economics_display.advice_sentences(results, by_rate),
         "threshold": economics_display.threshold_note(plotter.results, plotter.location),
@@ -220,9 +235,51 @@ def _economics(plotter: Plotter) -> dict[str, Any]:
         ],
         "planes": [_image(plotter.plane(each)) for each in perspectives],
         "curves": [_image(plotter.acceptability(each)) for each in perspectives],
-        "frontier": [_image(plotter.frontier())] if budget.can_mix(plotter.results) else [],
+        "frontier": [_image(each()) for each in by_budget if budget.can_mix(results)],
         "notes": economics.cost_notes(results, plotter.settings),
     }
+
+
+def _league(plotter: Plotter) -> dict[str, Any]:
+    results, location, settings = plotter.results, plotter.location, plotter.settings
+    found, most = league(results, location, settings), threshold(results, location).usd
+    is_compared = len(results.options) > 1
+    return {
+        "findings": league_display.league_sentences(results, found, most),
+        "table": league_display.league_section(results, found, most),
+        "plots": [_image(plotter.league())],
+        "threshold": economics_display.threshold_note(results, location),
+        "alone": is_compared and league_display.comparison_section(results, location, settings),
+        "notes": economics.cost_notes(results, settings),
+    }
+
+
+def _children(plotter: Plotter) -> list[list[str]]:
+    """The children of the comparator's mothers, under each child scenario."""
+    results, names = plotter.results, ("child_deaths", "wasting_prevalence", "unstunted_survivors")
+    found = summarize(results, plotter.reference, [CHILD_SCENARIO])
+    assert found.averted is not None
+    totals, averted = (
+        each.sel(location=plotter.location, scenario=plotter.reference)
+        for each in (found.totals, found.averted)
+    )
+    columns = [
+        totals[names[0]],
+        averted[names[0]],
+        100 * totals[names[1]],
+        -averted[names[2]][:, [0, 2, 1]],
+    ]
+    header = [
+        "For every child",
+        "Deaths a year",
+        "Averted",
+        "Wasted, %",
+        "Unstunted survivors gained",
+    ]
+    return [header] + [
+        [each.title, *(text.with_interval(*column.values[at]) for column in columns)]
+        for at, each in enumerate(results.model.child_scenarios.values())
+    ]
 
 
 def _drivers(plotter: Plotter) -> dict[str, Any]:

@@ -49,7 +49,7 @@ def _plots(results: Results, found: Ranking) -> list[Figure]:
             "Where most DALYs are averted", "DALYs averted per year", labels, parts, [charts.BLUE]
         )
     )
-    if len(
+    if found.is_priced and len(
         cheapest := found.rows[found.rows["cost_per_daly"] > 0].nsmallest(_PLOTTED, "cost_per_daly")
     ):
         values, limits = np.transpose(cheapest[["cost_per_daly", "threshold"]].to_numpy())
@@ -75,7 +75,7 @@ def overview(results: Results) -> dict[str, Any]:
     subject = f"the {len(results.config.locations):,} locations'"
     return {
         "summary": whole,
-        "findings": findings.findings(results, whole, subject),
+        "findings": findings.findings(results, whole, ALL, subject),
         "reference": results.title(reference),
         "totals": _by_region(results, parts, reference, averted=False),
         "featured": found.scenario and results.title(found.scenario),

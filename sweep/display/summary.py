@@ -13,6 +13,7 @@ from sweep.display.evidence import reach_section, readings_text
 from sweep.inputs.locations import ALL, title_of
 from sweep.inputs.notes import dataset_notes
 from sweep.inputs.places import DATASETS
+from sweep.models.interface import CHILD_SCENARIO
 from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
@@ -81,7 +82,8 @@ def _block(results: Results, summary: Summary, location: str, name: str) -> Iter
     for index in np.ndindex(*totals.shape[:-1]):
         scenario, *strata = (str(each[at]) for each, at in zip(labels, index, strict=True))
         cells = [text.with_interval(*column[index]) for column in columns]
-        if summary.averted is not None and scenario == versus:
+        child = dict(zip(totals.dims[1:], strata, strict=False)).get(CHILD_SCENARIO, BASELINE)
+        if summary.averted is not None and (scenario, child) == (versus, BASELINE):
             cells[1] = "-"
         if strata and not any(index[1:]):
             yield [f"  {scenario}"]

@@ -23,16 +23,19 @@ def rounded(value: float, digits: int = 3) -> str:
     return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
 
 
-def compact(value: float) -> str:
+def compact(value: float, digits: int = 3) -> str:
     """As `rounded`, but 5.59M for millions."""
-    return f"{rounded(value / 1e6)}M" if abs(value) >= 999_500 else rounded(value)
+    return f"{rounded(value / 1e6, digits)}M" if abs(value) >= 999_500 else rounded(value, digits)
 
 
-def with_interval(mean: float, lower: float, upper: float) -> str:
-    """`7,640 (5,010 to 11,200)`; the mean alone if the interval has no width."""
+def with_interval(mean: float, lower: float, upper: float, digits: int = 3) -> str:
+    """`7,640 (5,010 to 11,200)`; the mean alone if the interval has no width.
+
+    `digits` are those of the interval.
+    """
     if not lower < upper or math.isclose(lower, upper, rel_tol=1e-9):
         return compact(mean)
-    return f"{compact(mean)} ({compact(lower)} to {compact(upper)})"
+    return f"{compact(mean)} ({compact(lower, digits)} to {compact(upper, digits)})"
 
 
 def with_and(words: Iterable[str]) -> str:
