@@ -326,7 +326,7 @@ def test_a_key_and_a_row_are_alike_and_a_parameter_wins():
         ("indicators.maternal_mortality=250", "Did you mean 'maternal_mortality_ratio'"),
         ("parameters.stillbirth_rate=20", "Write indicators.stillbirth_rate"),
         ("indicators.preterm.lower=0.1", "both `lower` and `upper`"),
-        ("indicators.preterm=0.5 indicators.low_birth_weight=0.016", "no distribution of births"),
+        ("indicators.preterm=0.015 indicators.low_birth_weight=0.5", "no distribution of births"),
         ("indicators.anemia_nonpregnant=0.3", "does not read anemia_nonpregnant"),
         ("based_on=kenia", "Did you mean 'kenya'"),
         ("based_on=uganda", "a size of its own"),

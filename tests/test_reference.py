@@ -24,7 +24,25 @@ BLEEDING = SICK | {
     "maternal_sepsis_mortality": 0.002,
 }
 OPEN = SICK | {"maternal_disorders_mortality": 0.002, "all_cause_mortality": 0.02}
+PARTLY = {
+    **{"anc": 0.9, "facility": 0.7, "ifa": 0.8, "mms": 0.4, "iv_iron": 0.9, "ai_ultrasound": 0.5},
+    **{"corticosteroids": 0.6, "cpap": {"home": 0.3, "cemonc": 0.8}, "caesarean": 0.7},
+}
+CARE = {
+    "model": "care",
+    "scenarios": {
+        "baseline": None,
+        "all": None,
+        "own": {"coverage": PARTLY},
+        "less": {"coverage": {"anc": 0.3}},
+    },
+    "parameters": BLEEDING
+    | {"neonatal_death_risk": 0.03, "mms_newborn_death_rr": {"female": 0.5, "male": 1.5}}
+    | {f"{name}_coverage": 0.3 for name in ("azithromycin", "misoprostol", "probiotics")},
+}
 CASES = {
+    "care": CARE,
+    "care-by-size": CARE | {"options": {"newborn_effect": "birth_size"}},
     "nutrition": {
         "scenarios": SCENARIOS,
         "parameters": DEADLY | {"mms_newborn_death_rr": {"female": 0.5, "male": 1.5}},
@@ -90,7 +108,7 @@ def test_kernel_agrees_woman_by_woman(case):
         )
 
 
-@pytest.mark.parametrize("case", ["nutrition", "nutrition-ihme", "complications", "open"])
+@pytest.mark.parametrize("case", ["nutrition", "nutrition-ihme", "complications", "open", "care"])
 def test_whole_blocks_tally_what_their_women_do(case):
     """The kernel's vector loops, on full blocks, against its own path for one woman at a time."""
     model, batch = model_and_batch(**CASES[case], cohort_size=3000)

@@ -143,8 +143,8 @@ def treat(
             women.sepsis[i] *= _pick(has, one, sepsis)
             women.intrapartum[i] *= _pick(has, one, stillbirth)
             by_place = uint32(by_place + uint32(uint32(has) << uint32(_COUNT_BITS * place)))
-        for place in range(PLACES):
-            counts.given[at, place] += by_place >> _COUNT_BITS * place & (1 << _COUNT_BITS) - 1
+        for where in range(PLACES):
+            counts.given[at, where] += by_place >> _COUNT_BITS * where & (1 << _COUNT_BITS) - 1
 
 
 @stage

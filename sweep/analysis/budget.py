@@ -95,7 +95,7 @@ def frontier_budgets(mean_costs: Array, steps: int) -> list[float]:
 
 def as_scenarios(results: Results, mix: Mapping[str, float]) -> dict[str, tuple[float, Any]]:
     """By child scenario: its share of the mix, and the definition of those mothers' scenario."""
-    parts = defaultdict(list)
+    parts = defaultdict[str, list[tuple[float, Any]]](list)
     for option, share in mix.items():
         name, child = results.options[option]
         parts[child] += [(share, results.config.scenarios[name])]

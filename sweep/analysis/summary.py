@@ -93,7 +93,7 @@ def summarize(
 def _deaths(
     results: Results, locations: Sequence[str], by_draw: dict[str, Array], versus: str
 ) -> dict[str, Array]:
-    model, counts = results.model, {}
+    model, counts = results.model, dict[str, Array]()
     for whose, each in model.burdens.items():
         if whose == CHILDREN:
             wanted = {whose: model.measures[each.deaths]}

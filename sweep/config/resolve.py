@@ -63,7 +63,7 @@ def resolve(
     # A store that follows children goes on following them.
     values.setdefault("children", bool(earlier and earlier.children))
     kind = model_class(model, validated(Keys, {"children": values["children"]}, origin).children)
-    had = earlier and [*earlier.interventions, *_child_services(kind)]
+    had = [*earlier.interventions, *_child_services(kind)] if earlier else None
     offered = kind(kind.switches(), had)
     values["scenarios"] = scenarios.defined(
         kind, _scenarios(offered, base, later, "scenarios" in flags, origin), chosen, origin

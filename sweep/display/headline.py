@@ -24,7 +24,7 @@ def headline_text(results: Results, summary: Summary) -> str:
         found = readings(results, members) if has_readings(results) else None
         scenario = measures.featured(results)
         sentences = findings.findings(results, summary, label, whose, [scenario])
-        sentences += filter(None, [found and evidence.verdict(results, found)])
+        sentences += [evidence.verdict(results, found)] if found else []
         blocks += [text.paragraphs(sentences), _table(results, summary, label)]
         after = [*_both_readings(results, found), *_reach(results, members, scenario)]
         blocks += filter(None, [text.paragraphs(after)])
@@ -34,7 +34,7 @@ def headline_text(results: Results, summary: Summary) -> str:
 
 def _table(results: Results, summary: Summary, label: str) -> str:
     draws = len(results.config.draws)
-    basis = f"mean (95% interval) of {draws:,} draws" if draws > 1 else "one draw"
+    basis = f"the mean (95% interval) of {draws:,} draws" if draws > 1 else "of one draw"
     if not (deaths := summary.deaths.get(label)):
         totals, rows = summary.totals.sel(location=label), []
         for at, scenario in enumerate(list(results.config.scenarios)[:3]):
@@ -43,22 +43,20 @@ def _table(results: Results, summary: Summary, label: str) -> str:
                 units = each.attrs["units"]
                 units = units[units.find("per ") :] if "per " in units else units
                 rows.append([each.attrs["long_name"], text.with_interval(*each.values[at]), units])
-        return f"Totals: {basis}\n{text.table(rows)}"
+        return f"{text.table(rows)}\nFigures are {basis}."
     *kinds, _ = deaths
     above, below = zip(*(_COLUMNS.get(each, ("", each)) for each in kinds), strict=True)
 
     def row(option: str) -> list[str]:
         at = list(results.options).index(option)
-        means = (text.compact(deaths[each][at, 0]) for each in kinds)
-        return [results.title(option), *means, text.with_interval(*deaths[ALL][at], digits=2)]
+        means = (text.people(deaths[each][at, :1]) for each in kinds)
+        return [results.title(option), *means, text.people(deaths[ALL][at])]
 
     others = [k for k, pair in results.options.items() if BASELINE in pair and k != BASELINE]
     rows = [["", *above, ""], ["Deaths a year", *below, "together"], row(BASELINE), ["Averted by"]]
     rows += map(row, others[:_MOST_ROWS])
     rows += [[f"and {len(others) - _MOST_ROWS} more scenarios"]] * (len(others) > _MOST_ROWS)
-    return f"{text.table(rows, right=range(1, len(kinds) + 1))}\nFigures are the {basis}.".replace(
-        "the one", "of one"
-    )
+    return f"{text.table(rows, right=range(1, len(kinds) + 1))}\nFigures are {basis}."
 
 
 def _both_readings(results: Results, found: Readings | None) -> list[str]:
@@ -70,11 +68,11 @@ def _both_readings(results: Results, found: Readings | None) -> list[str]:
         first, second = (text.rounded(each, 2) for each in step.usd_per_daly)
         least = "at least " * (end in found.unpriced)
         price = (
-            f", at {least}USD {first} per DALY ({second} at {DISCOUNT_RATES[1]:.0%} discounting)"
+            f", for {least}USD {first} per DALY ({second} at {DISCOUNT_RATES[1]:.0%} discounting)"
         )
         chance = f", with a {step.chance_of_good:.0%} chance of any good"
         parts.append(
-            f"{text.with_interval(*step.deaths_averted, digits=2)} on the {name} one"
+            f"{text.people(step.deaths_averted)} on the {name} one"
             + price * bool(np.isfinite(step.usd_per_daly[0]))
             + chance * (config.uncertainty and len(config.draws) > 1)
         )

@@ -71,7 +71,7 @@ def league_section(results: Results, found: League, threshold_usd: float) -> Sec
     for at, name in enumerate(found.steps):
         prices = [text.compact(each[at]) for each in ratios]
         prices[0] += worth_it(ratios[0][at], threshold_usd)
-        so_far = text.compact(costs[at, 0]), text.with_interval(*deaths[at], digits=2)
+        so_far = text.compact(costs[at, 0]), text.people(deaths[at])
         rows.append([f"{at + 1:>2} {results.title(name)}", *prices, *so_far])
     notes = [
         f"{_quoted(results, [name])} stays out until it is priced: "

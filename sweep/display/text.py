@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -28,14 +29,19 @@ def compact(value: float, digits: int = 3) -> str:
     return f"{rounded(value / 1e6, digits)}M" if abs(value) >= 999_500 else rounded(value, digits)
 
 
-def with_interval(mean: float, lower: float, upper: float, digits: int = 3) -> str:
-    """`7,640 (5,010 to 11,200)`; the mean alone if the interval has no width.
-
-    `digits` are those of the interval.
-    """
+def with_interval(mean: float, lower: float, upper: float) -> str:
+    """`7,640 (5,010 to 11,200)`; the mean alone if the interval has no width."""
     if not lower < upper or math.isclose(lower, upper, rel_tol=1e-9):
         return compact(mean)
-    return f"{compact(mean)} ({compact(lower, digits)} to {compact(upper, digits)})"
+    return f"{compact(mean)} ({compact(lower)} to {compact(upper)})"
+
+
+def people(statistics: Iterable[float]) -> str:
+    """Briefly: a number of people to a tenth at most, and any interval to two digits."""
+    mean, *ends = (round(float(each), 1) for each in statistics)
+    shown = [compact(mean), *(compact(each, 2) for each in ends)]
+    first, *others = (re.sub(r"(\.\d)0+$", r"\1", each) for each in shown)
+    return f"{first} ({' to '.join(others)})" if len(set(ends)) > 1 else first
 
 
 def with_and(words: Iterable[str]) -> str:

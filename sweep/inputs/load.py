@@ -33,11 +33,19 @@ from sweep.inputs.refusals import SURVEYED
 from sweep.inputs.request import Needs, Request
 from sweep.inputs.sampling import Array, given_draws, sample
 from sweep.inputs.sources import Source, built_in, open_source
+from sweep.interventions.care import SERVICES
+from sweep.interventions.children import CHILD_SERVICES
 
 log = logging.getLogger("sweep")
 _TOPICS = ("demography", "maternal_causes", "risks", "lbwsg", "interventions")
 # These tables are read only by a run that needs them.
-_OPTIONAL_TOPICS = {"care": care.PARAMETERS, "children": children.PARAMETERS}
+_OPTIONAL_TOPICS = {
+    topic: {*declared.PARAMETERS, *(e.parameter for each in services for e in each.effects)}
+    for topic, declared, services in (
+        ("care", care, SERVICES),
+        ("children", children, CHILD_SERVICES),
+    )
+}
 
 
 class Inputs:
@@ -282,7 +290,10 @@ class Inputs:
         reads = [usage.Read(source, *source.read(wanted)) for source in self._sources]
         on_un = {each.base for each in places if each.dataset == UN}
         of_ihme = (wanted.locations - on_un) | {names.GLOBAL}
-        topics = [*_TOPICS, *(k for k, v in _OPTIONAL_TOPICS.items() if v.keys() & needs.names)]
+        topics = [
+            *_TOPICS,
+            *(k for k, v in _OPTIONAL_TOPICS.items() if v.intersection(needs.names)),
+        ]
         rows = (entry for topic in topics for entry in built_in(topic))
         ours = layer(e for e in rows if e.parameter in relevant and e.location in of_ihme)
         defaults = layer(built_in("un_defaults") if on_un else ())

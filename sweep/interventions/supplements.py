@@ -73,7 +73,7 @@ BEP = Intervention(
 )
 
 # Stores label supplements in this order, so a new one goes last.
-SUPPLEMENTS = (IFA, MMS, BEP)
+SUPPLEMENTS: tuple[Intervention, ...] = (IFA, MMS, BEP)
 # The kernels follow a mother with and without a supplement, and no more.
 assert all(
     [effect for effect in each.effects if effect.target == "hemoglobin"] == [IFA.effects[0]]

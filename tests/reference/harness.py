@@ -1,5 +1,7 @@
 """Run a reference, or the kernel on chosen women, for one draw and seed."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from kernels.complications import layout as complications_layout
@@ -10,22 +12,32 @@ from kernels.open_cohort import run as open_kernel
 from kernels.streams import key_record
 from sweep.execution.blocks import strata_shapes
 from sweep.execution.tasks import whole_batch
+from sweep.models.care import sampled as care
+from sweep.models.care.calibration import as_followed
 from sweep.models.complications import sampled as complications
 from sweep.models.interface import values_of
 from sweep.models.nutrition import sampled as nutrition
 from sweep.models.nutrition import tables
 from sweep.models.open_cohort import sampled as open_cohort
 from sweep.workflow import study
+from tests.reference.care import Care
 from tests.reference.common import Dice, Ledger
 from tests.reference.complications import Complications
 from tests.reference.nutrition import Nutrition
 from tests.reference.open_cohort import OpenCohort
 
-REFERENCES = {"nutrition": Nutrition, "complications": Complications, "open-cohort": OpenCohort}
+REFERENCES = {
+    "nutrition": Nutrition,
+    "complications": Complications,
+    "open-cohort": OpenCohort,
+    "care": Care,
+}
 
 
 def model_and_batch(**keys):
-    found = study(None, **{"locations": "ethiopia", "draws": [3], "seeds": [7]} | keys)
+    found = study(
+        None, **{"locations": "ethiopia", "draws": [3], "seeds": [7], "method": "sample"} | keys
+    )
     config, location = found.config, found.config.locations[0]
     values = values_of(found.inputs.sample(location, config.draws))
     return config.build_model(), whole_batch(config, location, values)
@@ -49,6 +61,11 @@ def reference(model, batch, women, by_woman):
 def kernel_by_woman(model, batch, women):
     """The same, from one call of the kernel for each woman."""
     alone, options = [range(woman, woman + 1) for woman in women], model.options
+    if model.name == "care":
+        followed = replace(batch, parameters=as_followed(batch.parameters))
+        draw, p, ready = next(care.each_draw(followed, options))
+        name = (batch.location, draw, batch.seeds[0])
+        return care.unpacked(p, np.stack([care.of_women(ready, name, e) for e in alone], axis=1))
     if model.name == "open-cohort":
         one = next(open_cohort.each_cohort(batch, options))
         ledger = np.array(

@@ -7,7 +7,7 @@ from sweep.inputs.recipes.recipe import Drawn, as_published, centre, recipe
 
 _RULES = "care_defaults"
 # The share of each gap that readiness closes: everywhere, or by place.
-_READY = {
+_READY: dict[str, int | tuple[int, ...]] = {
     "cemonc_share": 1,
     "hemoglobin_screening_coverage": 1,
     "ultrasound_coverage": 1,

@@ -71,8 +71,8 @@ def _coverage(run: Run) -> Iterator[Criterion]:
     in_hospital, hospitals = by_place.sel(place="cemonc", drop=True), run.p["cemonc_share"]
     yield share_of("K1", "Attendance", attenders, births, lever("anc"))
     # With infusions, and size at birth, the share is met over all ages and not within each.
-    together = (each.sum("age_group") for each in (in_facility, births))
-    yield share_of("K1", "Births in a facility", *together, lever("facility"))
+    part, whole = (each.sum("age_group") for each in (in_facility, births))
+    yield share_of("K1", "Births in a facility", part, whole, lever("facility"))
     yield share_of("K1", "Hospitals' share", in_hospital, in_facility, run.array(hospitals))
     scanned = service("standard_ultrasound", "ai_ultrasound")
     for title, part, whole, name in (
@@ -81,7 +81,7 @@ def _coverage(run: Run) -> Iterator[Criterion]:
         ("Scans with AI", service("ai_ultrasound"), scanned, "ai_ultrasound"),
     ):
         yield share_of("K7", title, part, whole, lever(name))
-    access = np.moveaxis([levers[name] for name in TREATMENT_NAMES], (2, 3), (0, 1))
+    access = np.moveaxis(np.stack([levers[name] for name in TREATMENT_NAMES]), (2, 3), (0, 1))
     yield share_of(
         "K7",
         "Eligible births treated",

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.care.layout import CLASS_EDGES_G_L, TEST_THRESHOLD_G_L
-from sweep.interventions.care import PLACES
 from sweep.models.care import treatments
 from sweep.models.care.sizes import BELIEVED_PRETERM, BY_TERM_AND_SEX, IN_WINDOW
 from sweep.models.interface import Array, Values
@@ -129,7 +128,7 @@ def follow(p: Values, levers: Levers, classes: Array, births: Array) -> Pathway:
 def _places(p: Values, facility: Array, births: Array) -> Array:
     """Solve for the odds that give each scenario its share of births in a facility."""
     any_anc, believed, preterm = p["facility_odds_ratio"].T[..., None]
-    flags = np.ix_([0, 1], BELIEVED_PRETERM, [0, 1], [0], [0])
+    flags = np.ix_(np.arange(2), BELIEVED_PRETERM, np.arange(2), np.arange(1), np.arange(1))
     odds = any_anc ** flags[0] * believed ** flags[1] * preterm ** flags[2]
     log_odds, step = np.zeros_like(facility), _LOG_ODDS_RANGE
     for _ in range(_BISECTIONS):
@@ -138,9 +137,7 @@ def _places(p: Values, facility: Array, births: Array) -> Array:
         log_odds = log_odds + np.where(at_home > 1 - facility, step, -step)
     goes = np.where(facility % 1 == 0, facility, 1 - 1 / (1 + np.exp(log_odds) * odds))
     hospital = p["cemonc_share"][:, None]
-    places = np.stack([1 - goes, goes * (1 - hospital), goes * hospital], axis=3)
-    assert places.shape[3] == len(PLACES)
-    return places
+    return np.stack([1 - goes, goes * (1 - hospital), goes * hospital], axis=3)
 
 
 def mothers_treatments(levers: Levers, pathway: Pathway) -> Array:

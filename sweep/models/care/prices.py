@@ -37,7 +37,7 @@ def unit_costs(p: Values) -> dict[str, Array]:
 def courses(total: Total, p: Values, scenarios: Iterable[CareScenario]) -> dict[str, Array]:
     """By [draw, scenario]: how many times each price is paid."""
     counts = np.moveaxis(np.asarray(total(_SERVICES, "service")), -1, 0)
-    paid = dict(zip(outputs.LABELS["service"], counts, strict=True))
+    paid = dict(zip(map(str, outputs.LABELS["service"]), counts, strict=True))
     paid[ULTRASOUND.name] = paid["standard_ultrasound"] + paid["ai_ultrasound"]
     paid[FACILITY_BIRTH.name] = np.asarray(total(outputs.MEASURES["facility_births"]))
     levers = levers_of(p, scenarios)

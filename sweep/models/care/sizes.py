@@ -98,7 +98,7 @@ def cells_and_births(p: Values, options: CareSwitches) -> tuple[Cells, Array]:
     seen, is_preterm = shifts if by_size else _NO_SHIFTS, weeks[:, 1] <= PRETERM_WEEKS
     by_week = _by_weeks(weeks, seen, np.r_[-np.inf, weeks[1:, 0], np.inf], sd, by_size)
     by_gram = _by_grams(grams, seen, babies.GRAM_EDGES)
-    reached = by_week.any(axis=(0, 1, 2, 3))[row, :, None] & by_gram.any(axis=(0, 1))[column, None]
+    reached = by_week.sum(axis=(0, 1, 2, 3))[row, :, None] * by_gram.sum(axis=(0, 1))[column, None]
     category, week, gram = np.nonzero(reached)
     last_weeks = weeks[:, 1].astype(int) - 1 - NEWBORN_FIRST_WEEK
     cells = Cells(

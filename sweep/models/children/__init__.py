@@ -32,6 +32,7 @@ from sweep.models.interface import (
     Burden,
     Criterion,
     Measure,
+    Output,
     Remark,
     Run,
     Skipped,
@@ -65,7 +66,7 @@ class Children(Nutrition):
     switches = ChildSwitches
     declared_interventions = (*Nutrition.declared_interventions, *CHILD_SERVICES)
     child_scenarios = SCENARIOS
-    outputs: ClassVar[Mapping[str, Any]] = {**Nutrition.outputs, **OUTPUTS}
+    outputs: ClassVar[Mapping[str, Output]] = {**Nutrition.outputs, **OUTPUTS}
     measures: ClassVar[Mapping[str, Measure]] = {**Nutrition.measures, **MEASURES}
     headlines = (*Nutrition.headlines, "child_deaths")
     burdens: ClassVar[Mapping[str, Burden]] = {

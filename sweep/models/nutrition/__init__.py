@@ -12,6 +12,8 @@ from sweep.models.interface import (
     Array,
     Batch,
     Burden,
+    Measure,
+    Output,
     Remark,
     Tallies,
     Tally,
@@ -49,16 +51,16 @@ class Nutrition(SupplementModel[NutritionSwitches]):
     revision = 1
     switches = NutritionSwitches
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {"ihme": IHME}
-    outputs = OUTPUTS
-    measures = MEASURES
-    headlines = HEADLINES
+    outputs: ClassVar[Mapping[str, Output]] = OUTPUTS
+    measures: ClassVar[Mapping[str, Measure]] = MEASURES
+    headlines: ClassVar[tuple[str, ...]] = HEADLINES
     comparables = COMPARABLES
     burdens: ClassVar[Mapping[str, Burden]] = {
         **SupplementModel.burdens,
         "newborns": Burden("newborn_deaths", "newborn_ylls"),
     }
     early_losses = EARLY_LOSSES
-    readings = supplements.READINGS
+    readings: ClassVar[Mapping[str, Mapping[str, Any]]] = supplements.READINGS
     exact_with: ClassVar[Mapping[str, Any]] = {"ageing": False}
     trial_outcomes = TRIAL_OUTCOMES
 
