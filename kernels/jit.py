@@ -5,6 +5,7 @@ woman's history does not depend on where it was computed.
 """
 
 import hashlib
+import logging
 import os
 import pickle
 import stat
@@ -59,6 +60,11 @@ class _CheckedFiles(caching.IndexDataCacheFile):
         return pickle.loads(data[:-16])
 
 
+@cache
+def _say_compiling() -> None:
+    logging.getLogger("sweep").info("Compiling the simulation, once. Later runs start at once.")
+
+
 class _ForgivingCache(caching.FunctionCache):
     """A damaged entry is compiled again, and one that cannot be saved is not."""
 
@@ -68,11 +74,14 @@ class _ForgivingCache(caching.FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+            compiled = super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
         except Exception:
+            compiled = None
             with suppress(OSError):
                 self.flush()  # type: ignore[no-untyped-call]
-            return None
+        if compiled is None:
+            _say_compiling()
+        return compiled
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):

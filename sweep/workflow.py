@@ -1,20 +1,24 @@
 """What the command line and the Python API both do: configuration, inputs, run."""
 
 import logging
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from sweep.analysis.summary import summarize
+from sweep.analysis.summary import usual_summaries
 from sweep.config.resolve import Given, input_request, require_possible, resolve
 from sweep.config.schema import Config
 from sweep.errors import InputError
+from sweep.execution.analyses import on_backend
+from sweep.execution.backends import on_threads
 from sweep.execution.run import execute
 from sweep.inputs.load import Inputs
 from sweep.store.layout import Store, store_id
+from sweep.store.read import open_results
 from sweep.store.results import Results
 
 log = logging.getLogger("sweep")
@@ -51,18 +55,33 @@ class Study:
         require_possible(self.config)
         self.inputs.require_complete()
 
-    def run(self, out: Path | None, overwrite: bool = False, client: Any | None = None) -> Results:
-        """Compute what the store lacks; without a store, everything, in memory."""
+    @contextmanager
+    def running(
+        self, out: Path | None, overwrite: bool = False, client: Any | None = None
+    ) -> Iterator[Results]:
+        """The results, with the cluster still open for their analyses."""
         found = self.continuing(out, overwrite)
         found.require_runnable()
-        return execute(
+        with execute(
             found.config,
             found.inputs.sample,
             out=out,
             overwrite=overwrite,
             client=client,
-            summarize=lambda results: summarize(results).totals,
-        )
+            summarize=lambda results: usual_summaries(results)[0].totals,
+        ) as results:
+            yield results
+
+    def run(self, out: Path | None, overwrite: bool = False, client: Any | None = None) -> Results:
+        """Compute what the store lacks; without a store, everything, in memory."""
+        with self.running(out, overwrite, client) as results:
+            return replace(results, spread=None)
+
+
+def opened(store: Path, partial: bool = False) -> Results:
+    """A store's results, whose analyses run on this machine's threads."""
+    results = open_results(store, partial=partial)
+    return on_backend(results, on_threads(results.config))
 
 
 def study(given: Given, settings: Sequence[str] = (), /, **keys: Any) -> Study:

@@ -85,36 +85,48 @@ def check(results: Results) -> Verification:
     """A correct run fails with a chance under `tolerance.FALSE_ALARM_RATE`."""
     findings: list[Finding] = []
     skipped: dict[Skipped, None] = {}
-    for location in results.config.locations:
-        tests: dict[tuple[str, str], _Test] = {}
-        for run in _runs(results, location):
-            for each in (*run.model.criteria(run), _weight(run)):
-                if isinstance(each, Skipped):
-                    skipped[each] = None
-                    continue
-                if (key := (each.id, each.quantity)) not in tests:
-                    tests[key] = _Test(Finding(location, *key), results)
-                tests[key].add(each)
-        findings += sorted((test.finish() for test in tests.values()), key=_order)
+    said: list[str] = []
+
+    def add(location: str, found: tuple[list[Finding], list[Skipped], list[str]]) -> None:
+        findings.extend(found[0])
+        skipped.update(dict.fromkeys(found[1]))
+        said.extend(found[2])
+
+    results.for_each(_at_location, add)
     counts = {k: sum(each.comparisons.get(k, 0) for each in findings) for k in (*_FAMILIES, _EXACT)}
     rate = tolerance.FALSE_ALARM_RATE / len(_FAMILIES)
     limits = {k: tolerance.threshold(counts[k], rate) for k in _FAMILIES} | {_EXACT: 1.0}
     for finding in findings:
         beyond = (w for family, w in finding.worst.items() if w.distance > limits[family])
         finding.failure = max(beyond, key=lambda worst: worst.distance, default=None)
-    return Verification(
-        findings, list(skipped), remarks(results), sum(counts.values()), limits[_POOLED]
-    )
+    return Verification(findings, list(skipped), said, sum(counts.values()), limits[_POOLED])
+
+
+def _at_location(results: Results, location: str) -> tuple[list[Finding], list[Skipped], list[str]]:
+    tests: dict[tuple[str, str], _Test] = {}
+    skipped = []
+    for run in _runs(results, location):
+        for each in (*run.model.criteria(run), _weight(run)):
+            if isinstance(each, Skipped):
+                skipped.append(each)
+                continue
+            if (key := (each.id, each.quantity)) not in tests:
+                tests[key] = _Test(Finding(location, *key), results)
+            tests[key].add(each)
+    findings = sorted((test.finish() for test in tests.values()), key=_order)
+    return findings, skipped, _remarks_at(results, location)
+
+
+def _remarks_at(results: Results, location: str) -> list[str]:
+    p, scenarios = results.parameters_at(location), results.config.scenarios
+    return [each.text for each in results.model.review(location, p, scenarios)]
 
 
 def remarks(results: Results) -> list[str]:
     """What the model says of each location's inputs."""
-    model, scenarios = results.model, results.config.scenarios
-    return [
-        each.text
-        for location in results.config.locations
-        for each in model.review(location, results.parameters_at(location), scenarios)
-    ]
+    said: list[str] = []
+    results.for_each(_remarks_at, lambda location, found: said.extend(found))
+    return said
 
 
 def _order(finding: Finding) -> tuple[int, int]:

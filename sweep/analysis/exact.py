@@ -101,7 +101,14 @@ def uncomputed_parts(results: Results, location: str) -> Iterator[Exact]:
     for first in range(0, len(config.draws), _DRAWS_AT_ONCE):
         draws = slice(first, first + _DRAWS_AT_ONCE)
         values = {name: each[draws] for name, each in p.items()}
-        part = Exact(results.tallies, results.parameters, config, None, results.memo, draws, values)
+        part = Exact(
+            results.tallies,
+            results.parameters,
+            config,
+            memo=results.memo,
+            draws=draws,
+            values=values,
+        )
         yield _with_switches(part, results.model.exact_with)
 
 

@@ -131,6 +131,15 @@ def interval(by_draw: Array) -> Array:
     return statistics(np.moveaxis(by_draw, 0, -1))
 
 
+def intervals(by_draw: Mapping[str, Array]) -> dict[str, Array]:
+    """`interval` of each. Those of one shape are sorted together, which is faster."""
+    found = {}
+    for shape in {each.shape for each in by_draw.values()}:
+        names = [name for name, each in by_draw.items() if each.shape == shape]
+        found |= dict(zip(names, interval(np.stack([by_draw[k] for k in names], 1)), strict=True))
+    return {name: found[name] for name in by_draw}
+
+
 def named(results: Results, name: str) -> Measure:
     """Refuses a measure that the model lacks."""
     if name not in (known := results.model.measures):

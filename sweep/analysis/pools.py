@@ -1,12 +1,9 @@
 """Locations added up: within each draw, and before any ratio or interval."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
 
-from sweep.analysis import measures
 from sweep.errors import InputError, suggestion
 from sweep.inputs.locations import ALL, GROUP_KINDS, UNCLASSIFIED
-from sweep.models.interface import Measure
 from sweep.store.results import Results
 
 
@@ -28,17 +25,9 @@ def members(results: Results, pool: str | None) -> dict[str, list[str]]:
     return dict(sorted(groups.items()))
 
 
-def quotients(
-    results: Results,
-    locations: Sequence[str],
-    wanted: Mapping[str, Measure],
-    by: Sequence[str] = (),
-    per: float | None = None,
-) -> dict[str, measures.Quotient]:
-    """`measures.quotients`, for these locations together."""
-    first, *others = locations
-    total = measures.quotients(results, first, wanted, by, per)
-    for location in others:
-        found = measures.quotients(results, location, wanted, by, per)
-        total = {name: each + found[name] for name, each in total.items()}
-    return total
+def can_pool(results: Results) -> bool:
+    """Whether there are several locations, and none is a part of another."""
+    held = results.config.locations
+    return len(held) > 1 and not any(
+        each.is_district and each.base in held for each in results.places
+    )

@@ -1,6 +1,8 @@
 """Many locations side by side: what one scenario would avert in each, and at what price."""
 
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,40 +34,46 @@ class Ranking:
 
 def ranking(results: Results, settings: Settings | None = None) -> Ranking:
     """Of the featured scenario against baseline, counting everybody unless `settings` say not."""
-    settings, names = settings or Settings(), list(results.options)
+    settings = settings or Settings()
     scenario = (
         measures.featured(results)
         if results.model.interventions and measures.comparator(results)
         else None
     )
-    rows, people, is_priced = {}, ["mothers"], True
     rates = list(dict.fromkeys([settings.discount_rate, *DISCOUNT_RATES]))[:2]
-    for location in results.config.locations:
-        if scenario is None:
-            wanted = {"": results.model.measures["maternal_deaths"]}
-            deaths = measures.quotients(results, location, wanted)[""].by_draw()[:, 0]
-            rows[location] = list(measures.statistics(deaths))
-            continue
-        book = ledger(results, location)
-        people = settings.everybody(book)
-        is_priced &= not book.unpriced(settings.unit_costs, names.index("baseline"))[
-            names.index(scenario)
-        ]
-        change = (
-            np.eye(len(names))[names.index("baseline")] - np.eye(len(names))[names.index(scenario)]
-        )
-        deaths = book.burden(people, "deaths", 0.0) @ change
-        dalys = [(book.burden(people, "dalys", rate) @ change).mean() for rate in rates]
-        costs = [-(book.cost(settings.unit_costs, rate) @ change).mean() for rate in rates]
-        rows[location] = [
-            *measures.statistics(deaths),
-            dalys[0],
-            *decisions.cost_per_effect(np.array(costs), np.array(dalys)),
-            threshold(results, location).usd,
-        ]
+    found: dict[str, _Row] = {}
+    results.for_each(partial(_row, scenario, settings, rates), found.__setitem__)
+    rows, people = {k: v.figures for k, v in found.items()}, next(iter(found.values())).people
+    is_priced = all(each.is_priced for each in found.values())
     columns = ["deaths", "lower", "upper", "dalys", "cost_per_daly", "at_other_rate", "threshold"]
     frame = pd.DataFrame.from_dict(rows, "index", columns=columns[: None if scenario else 3])
     frame = frame.sort_values("deaths", ascending=False, kind="stable")
     # A cost that lacks a price is not ranked.
     frame = frame if is_priced else frame[columns[:4]]
     return Ranking(scenario, people, frame, rates)
+
+
+class _Row(NamedTuple):
+    figures: list[float]
+    people: list[str]
+    is_priced: bool
+
+
+def _row(
+    scenario: str | None, settings: Settings, rates: list[float], results: Results, location: str
+) -> _Row:
+    if scenario is None:
+        deaths = measures.by_draw(results, location, results.model.measures["maternal_deaths"])
+        return _Row(list(measures.statistics(np.asarray(deaths)[:, 0])), ["mothers"], True)
+    book, names = ledger(results, location), list(results.options)
+    people, today, at = settings.everybody(book), names.index("baseline"), names.index(scenario)
+    change = np.eye(len(names))[today] - np.eye(len(names))[at]
+    dalys = np.array([(book.burden(people, "dalys", rate) @ change).mean() for rate in rates])
+    costs = np.array([-(book.cost(settings.unit_costs, rate) @ change).mean() for rate in rates])
+    figures = [
+        *measures.statistics(book.burden(people, "deaths", 0.0) @ change),
+        dalys[0],
+        *decisions.cost_per_effect(costs, dalys),
+        threshold(results, location).usd,
+    ]
+    return _Row(figures, people, not book.unpriced(settings.unit_costs, today)[at])

@@ -1,7 +1,9 @@
 """What a scenario for everyone would avert if it reached only women in antenatal care."""
 
+import operator
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,26 +30,43 @@ def within_reach(results: Results, locations: Sequence[str]) -> Reach | None:
     if not full or BASELINE not in held or not model.interventions:
         return None
     names = [k for k in (*model.headlines, "pregnancies") if not model.measures[k].denominator]
-    today, averted = model.interventions[0].baseline, np.zeros(())
-    attending = pregnancies = 0.0
-    for location in locations:
-        p = results.parameters_at(location, ("anc1_coverage", str(today)))
-        if len(p) < 2:
-            return None
-        totals = _totals(results, location, names, full)
-        none, now, given = totals[..., :1], totals[..., 1:2], totals[..., 2:]
-        attend, covered = p["anc1_coverage"][:, None], p[str(today)][:, None]
-        # Those who are covered today attend first. Any more than attend keep what they have.
-        kept = np.maximum(0.0, 1 - attend / np.maximum(covered, 1e-300))
-        gain = attend * measures.difference(none, given)
-        lost = (1 - kept) * measures.difference(none, now)
-        averted = averted + measures.difference(gain, lost)
-        attending, pregnancies = attending + (attend * now[-1]).mean(), pregnancies + now[-1].mean()
+    if not results.parameters or any(len(_coverage(results, each)) < 2 for each in locations):
+        return None
+    sums: list[Any] = [0.0, 0.0, 0.0]
+
+    def add(location: str, amounts: tuple[Array, float, float]) -> None:
+        sums[:] = map(operator.add, sums, amounts)
+
+    results.for_each(partial(_at_location, names, full), add, locations)
+    averted, attending, pregnancies = sums
     by_scenario = measures.statistics(np.transpose(averted, (2, 0, 1)))
     return Reach(
         attending / pregnancies,
         {k: dict(zip(names[:-1], v, strict=False)) for k, v in zip(full, by_scenario, strict=True)},
     )
+
+
+def _coverage(results: Results, location: str) -> list[Array]:
+    """That of antenatal care, and that of today's supplement."""
+    names = "anc1_coverage", str(results.model.interventions[0].baseline)
+    p = results.parameters_at(location, names)
+    return [p[name][:, None] for name in names if name in p]
+
+
+def _at_location(
+    names: list[str], full: list[str], results: Results, location: str
+) -> tuple[Array, float, float]:
+    """The amounts averted, the pregnancies with a visit, and all pregnancies."""
+    totals, (attend, covered) = (
+        _totals(results, location, names, full),
+        _coverage(results, location),
+    )
+    none, now, given = totals[..., :1], totals[..., 1:2], totals[..., 2:]
+    # Those who are covered today attend first. Any more than attend keep what they have.
+    kept = np.maximum(0.0, 1 - attend / np.maximum(covered, 1e-300))
+    gain = attend * measures.difference(none, given)
+    lost = (1 - kept) * measures.difference(none, now)
+    return measures.difference(gain, lost), (attend * now[-1]).mean(), now[-1].mean()
 
 
 def _totals(results: Results, location: str, names: list[str], full: list[str]) -> Array:

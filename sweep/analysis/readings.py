@@ -4,7 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -80,39 +81,48 @@ def readings(
 ) -> Readings:
     """Counting everybody, unless `settings` say not."""
     settings = replace(settings or Settings(), objective="dalys", discount_rate=0.0, budgets=())
-    found = Readings(list(results.options))
-    for location in locations:
-        parts = defaultdict(list)
-        for part in exact_parts(results, location):
-            for name, switches in results.model.readings.items():
-                book = ledger(part.under(location, switches), location)
-                found.people = settings.everybody(book)
-                rows = [book.burden(found.people, "deaths", 0.0)]
-                for rate in DISCOUNT_RATES:
-                    rows += [
-                        book.cost(settings.unit_costs, rate),
-                        book.burden(found.people, "dalys", rate),
-                    ]
-                parts[name].append(np.stack(rows))
-        lacking = book.unpriced(
-            settings.unit_costs, start_of(found.scenarios, rows[1].mean(axis=0))
-        )
-        found.unpriced |= {
-            name for name, each in zip(found.scenarios, lacking, strict=True) if each
-        }
-        most = threshold(results, location).usd
-        for name, each in parts.items():
-            amounts = np.concatenate(each, axis=1)
-            found.amounts[name] = found.amounts.get(name, 0.0) + amounts
-            means = amounts.mean(axis=1)
-            if not results.model.steps:
-                path = from_today(found.scenarios, means[_COSTS][0], -means[_DALYS][0])
-                found.advice.setdefault(location, {})[name] = advice(path, most)
-            elif len(locations) == 1:  # a league table takes seconds
-                table = league(results, location, settings, switches=results.model.readings[name])
-                worth = table.steps[: table.worth_buying(most)]
-                first, last = next(iter(table.steps), None), next(reversed(worth), None)
-                found.advice.setdefault(location, {})[name] = Advice(first, last)
+    if (key := ("readings", tuple(locations), repr(settings))) in results.memo:
+        return cast(Readings, results.memo[key])
+    total = Readings(list(results.options))
+
+    def add(location: str, found: Readings) -> None:
+        total.people, total.unpriced = found.people, total.unpriced | found.unpriced
+        total.amounts = {k: total.amounts.get(k, 0.0) + v for k, v in found.amounts.items()}
+        total.advice |= found.advice
+
+    # A league table takes seconds, so a group has none.
+    advises = not results.model.steps or len(locations) == 1
+    results.for_each(partial(_at_location, settings, advises), add, locations)
+    results.memo[key] = total
+    return total
+
+
+def _at_location(settings: Settings, advises: bool, results: Results, location: str) -> Readings:
+    found, parts = Readings(list(results.options)), defaultdict(list)
+    for part in exact_parts(results, location):
+        for name, switches in results.model.readings.items():
+            book = ledger(part.under(location, switches), location)
+            found.people = settings.everybody(book)
+            rows = [book.burden(found.people, "deaths", 0.0)]
+            for rate in DISCOUNT_RATES:
+                rows += [
+                    book.cost(settings.unit_costs, rate),
+                    book.burden(found.people, "dalys", rate),
+                ]
+            parts[name].append(np.stack(rows))
+    found.amounts = {name: np.concatenate(each, axis=1) for name, each in parts.items()}
+    lacking = book.unpriced(settings.unit_costs, found.scenarios.index(found.start))
+    found.unpriced = {name for name, each in zip(found.scenarios, lacking, strict=True) if each}
+    most = threshold(results, location).usd
+    for name, switches in results.model.readings.items() if advises else ():
+        if results.model.steps:
+            table = league(results, location, settings, switches=switches)
+            worth = table.steps[: table.worth_buying(most)]
+            advised = Advice(next(iter(table.steps), None), next(reversed(worth), None))
+        else:
+            means = found.amounts[name].mean(axis=1)
+            advised = advice(from_today(results, means[_COSTS][0], -means[_DALYS][0]), most)
+        found.advice.setdefault(location, {})[name] = advised
     return found
 
 
@@ -121,10 +131,13 @@ def start_of(scenarios: Sequence[str], costs: Array) -> int:
     return scenarios.index(BASELINE) if BASELINE in scenarios else int(costs.argmin())
 
 
-def from_today(scenarios: Sequence[str], costs: Array, effects: Array) -> dict[str, float]:
-    """The scenarios worth moving to, in order, each with its cost per extra effect."""
-    steps = decisions.steps_from(start_of(scenarios, costs), costs, effects)
-    return {scenarios[at]: ratio for at, ratio in steps}
+def from_today(results: Results, costs: Array, effects: Array) -> dict[str, float]:
+    """The options worth moving to, in order, each with its cost per extra effect."""
+    names, children = list(results.options), results.model.child_scenarios
+    withdraws = [bool(children) and children[e].withdraws for _, e in results.options.values()]
+    start = start_of(names, costs)
+    steps = decisions.steps_from(start, costs, np.where(withdraws, effects[start], effects))
+    return {names[at]: ratio for at, ratio in steps}
 
 
 def advice(path: dict[str, float], threshold_usd: float = math.nan) -> Advice:

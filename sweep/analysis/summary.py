@@ -1,8 +1,10 @@
 """Uncertainty intervals, and what a reader must know beside them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -15,7 +17,9 @@ from sweep.inputs.dimensions import label_array
 from sweep.inputs.locations import ALL, HIGH_INCOME
 from sweep.inputs.notes import input_notes
 from sweep.models.interface import CHILD_SCENARIO, Array
-from sweep.store.results import Results
+from sweep.store.results import ByLocation, Results
+
+Quotients = dict[str, measures.Quotient]
 
 
 @dataclass(frozen=True)
@@ -44,74 +48,133 @@ def summarize(
     pool: str | None = None,
 ) -> Summary:
     """National totals per year, or per `per` pregnancies (woman-years in the open cohort)."""
+    return _summaries(results, versus, by, per, [pool])[0]
+
+
+def usual_summaries(results: Results) -> list[Summary]:
+    """Against baseline: by location; and of several, all together and by region.
+
+    They take one pass over the tallies, which a run's store, table and report all share.
+    """
+    if (key := ("summaries", results.config.locations)) not in results.memo:
+        poolings = [None, ALL, "region"] if pools.can_pool(results) else [None]
+        results.memo[key] = _summaries(results, measures.comparator(results), (), None, poolings)
+    return list(results.memo[key])
+
+
+def _quotients(by: Sequence[str], per: float | None, results: Results, location: str) -> Quotients:
+    model = results.model
+    found = measures.quotients(results, location, model.measures, by, per)
+    if not found:
+        raise InputError(f"by: no measure is stored by {' and '.join(by)}. Choose fewer strata.")
+    if CHILDREN in model.burdens and not by and per is None:
+        wanted = {CHILDREN: model.measures[model.burdens[CHILDREN].deaths]}
+        found |= measures.quotients(results, location, wanted, [CHILD_SCENARIO])
+    return found
+
+
+class _Reduced(NamedTuple):
+    """One group's intervals by measure, and its headlines' shares of noise."""
+
+    totals: dict[str, Array]
+    averted: dict[str, Array]
+    deaths: dict[str, Array]
+    noise: dict[str, float]
+
+
+def _reduced(
+    results: Results, found: Quotients, versus: str | None, by: Sequence[str], is_plain: bool
+) -> _Reduced:
+    model, config = results.model, results.config
+    by_draw = {name: each.by_draw() for name, each in found.items()}
+    held = {name: each for name, each in by_draw.items() if name in model.measures}
+    noisy = found.keys() & model.headlines if config.uncertainty and len(config.seeds) > 1 else ()
+    return _Reduced(
+        measures.intervals(held),
+        measures.intervals({k: measures.averted(results, v, versus, by) for k, v in held.items()})
+        if versus
+        else {},
+        _deaths(results, by_draw, versus) if versus and is_plain else {},
+        {k: precision.worst_noise_share(results, found[k].by_seed(), versus) for k in noisy},
+    )
+
+
+def _at_location(
+    reduce: Callable[[Results, Quotients], _Reduced] | None,
+    find: ByLocation,
+    is_pooled: bool,
+    results: Results,
+    location: str,
+) -> tuple[_Reduced | None, Quotients | None]:
+    found = find(results, location)
+    return reduce(results, found) if reduce else None, found if is_pooled else None
+
+
+def _summaries(
+    results: Results,
+    versus: str | None,
+    by: Sequence[str],
+    per: float | None,
+    poolings: Sequence[str | None],
+) -> list[Summary]:
     if versus is not None:
         measures.require_scenario(results, versus, "versus")
     measures.require_strata(results, by)
     if per is not None and not 0 < per < math.inf:
         raise InputError(f"per: {per} will not do. Give a positive number, such as 100000.")
-    model, config = results.model, results.config
-    totals, averted = [], []
-    noisy: dict[str, float] = {}
-    groups = pools.members(results, pool)
-    deaths = {}
-    for label, locations in groups.items():
-        found = pools.quotients(results, locations, model.measures, by, per)
-        if not found:
-            raise InputError(
-                f"by: no measure is stored by {' and '.join(by)}. Choose fewer strata."
-            )
-        by_draw = {name: each.by_draw() for name, each in found.items()}
-        totals.append({name: measures.interval(each) for name, each in by_draw.items()})
-        if versus is not None:
-            differences = {
-                name: measures.averted(results, each, versus, by) for name, each in by_draw.items()
-            }
-            averted.append({name: measures.interval(each) for name, each in differences.items()})
-            if model.burdens and not by and per is None:
-                deaths[label] = _deaths(results, locations, by_draw, versus)
-        for name in (
-            found.keys() & model.headlines if config.uncertainty and len(config.seeds) > 1 else ()
-        ):
-            share = precision.worst_noise_share(results, found[name].by_seed(), versus)
-            noisy[name] = max(share, noisy.get(name, 0.0))
-    summary = Summary(
-        _dataset(results, list(groups), totals, by, per, None),
-        _dataset(results, list(groups), averted, by, per, versus) if averted else None,
-        precision.warnings(
-            config, {name: noisy[name] for name in model.headlines if name in noisy}
-        ),
-        limits(results),
-        groups,
-        deaths,
-    )
-    for dataset in (summary.totals, summary.averted):
-        if dataset is not None:
-            dataset.attrs["notes"] = "\n".join([*summary.warnings, *summary.notes])
-    return summary
+    groups = {pool: pools.members(results, pool) for pool in poolings}
+    reduce = partial(_reduced, versus=versus, by=by, is_plain=not by and per is None)
+    alone, sums = dict[str, _Reduced](), dict[tuple[str, str], Quotients]()
+
+    def receive(location: str, result: tuple[_Reduced, Quotients]) -> None:
+        alone[location], found = result
+        for pool in filter(None, poolings):
+            key = pool, next(name for name, members in groups[pool].items() if location in members)
+            sums[key] = {k: v + found[k] for k, v in sums[key].items()} if key in sums else found
+
+    task = partial(_at_location, reduce if None in poolings else None, partial(_quotients, by, per))
+    results.for_each(partial(task, any(poolings)), receive)
+    notes, summaries = limits(results), []
+    for pool, members in groups.items():
+        parts = [reduce(results, sums[pool, name]) if pool else alone[name] for name in members]
+        noise = {
+            k: max(e.noise[k] for e in parts)
+            for k in results.model.headlines
+            if k in parts[0].noise
+        }
+        warnings = precision.warnings(results.config, noise)
+        totals, averted = (
+            _dataset(
+                results,
+                list(members),
+                [(each.totals, each.averted)[at] for each in parts],
+                by,
+                per,
+                against,
+            ).assign_attrs(notes="\n".join([*warnings, *notes]))
+            for at, against in enumerate((None, versus))
+        )
+        deaths = {name: each.deaths for name, each in zip(members, parts, strict=True)}
+        summaries.append(
+            Summary(totals, averted if versus else None, warnings, notes, members, deaths)
+        )
+    return summaries
 
 
-def _deaths(
-    results: Results, locations: Sequence[str], by_draw: dict[str, Array], versus: str
-) -> dict[str, Array]:
+def _deaths(results: Results, by_draw: dict[str, Array], versus: str) -> dict[str, Array]:
     model, counts = results.model, dict[str, Array]()
     for whose, each in model.burdens.items():
-        if whose == CHILDREN:
-            wanted = {whose: model.measures[each.deaths]}
-            found = pools.quotients(results, locations, wanted, [CHILD_SCENARIO])
-            counts |= {
-                k: v.by_draw().reshape(len(results.config.draws), -1) for k, v in found.items()
-            }
+        if whose in by_draw and whose == CHILDREN:
+            counts[whose] = by_draw[whose].reshape(len(by_draw[whose]), -1)
         elif each.deaths in by_draw:
             counts[whose] = by_draw[each.deaths].repeat(len(model.child_scenarios) or 1, axis=1)
     counts = {k: v for k, v in counts.items() if v.shape[1] == len(results.options)}
-    at, intervals = list(results.options).index(versus), {}
-    for whose, values in (
-        counts | {ALL: np.sum(list(counts.values()), axis=0)} if counts else {}
-    ).items():
-        averted = measures.difference(values[:, [at]], values)
-        averted[:, at] = values[:, at]
-        intervals[whose] = measures.interval(averted)
-    return intervals
+    counts |= {ALL: np.sum(list(counts.values()), axis=0)} if counts else {}
+    at, averted = list(results.options).index(versus), {}
+    for whose, values in counts.items():
+        averted[whose] = measures.difference(values[:, [at]], values)
+        averted[whose][:, at] = values[:, at]
+    return measures.intervals(averted)
 
 
 def limits(results: Results) -> list[str]:

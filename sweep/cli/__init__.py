@@ -26,13 +26,14 @@ COMMANDS = (
     "economics",
     "drivers",
     "report",
+    "explore",
     "inputs",
     "locations",
     "export",
 )
 
 app = typer.Typer(
-    help="Simulate what antenatal supplements do for mothers and babies, with uncertainty.",
+    help="Simulate what care and supplements do for mothers and babies, with uncertainty.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

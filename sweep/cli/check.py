@@ -11,13 +11,14 @@ def check(store: options.StorePath) -> None:
     from sweep.analysis.outside import outside_figures
     from sweep.display import text
     from sweep.display.check import check_text
-    from sweep.display.evidence import trials_section
+    from sweep.display.evidence import Section, trials_section
     from sweep.inputs.notes import dataset_notes
-    from sweep.store.read import open_results
+    from sweep.workflow import opened
 
-    results = open_results(store)
+    results = opened(store)
     verification = verify(results)
     print(text.paragraphs(dataset_notes(results.places)), end="\n\n")
-    trials = {each: trials_section(results, each) for each in results.config.locations}
+    trials: dict[str, Section | None] = {}
+    results.for_each(trials_section, trials.__setitem__)
     print(check_text(verification, outside_figures(results), trials))
     raise Exit(1 if verification.failures else 0)

@@ -47,7 +47,7 @@ def economics(
     from sweep.display.many import MANY_LOCATIONS, ranking_text
     from sweep.display.summary import with_dataset
     from sweep.display.text import machine_text
-    from sweep.store.read import open_results
+    from sweep.workflow import opened
 
     settings = Settings(
         objective.lower(),
@@ -60,7 +60,7 @@ def economics(
     )
     if saturation and budget is None:
         raise InputError("--saturation limits the mix for a budget. Give --budget too.")
-    results = open_results(store)
+    results = opened(store)
     if format == options.Format.TABLE and results.model.steps:
         print(league_text(results, settings, budget))
         return

@@ -16,6 +16,7 @@ class Format(StrEnum):
 
 
 StorePath = Annotated[Path, Argument(metavar="STORE", help="A results store (.zarr).")]
+PagePath = Annotated[Path | None, Option(metavar="FILE.html", help="By default, beside the store.")]
 OutputFormat = Annotated[Format, Option("--format", help="How to print the result.")]
 ConfigName = Annotated[
     str | None, Argument(metavar="[CONFIG]", help="A YAML file, or a built-in name.")

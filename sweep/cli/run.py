@@ -2,11 +2,15 @@
 
 import logging
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from sweep.cli import options
+from sweep.cli.heartbeat import heartbeat
+
+if TYPE_CHECKING:
+    from sweep.store.results import Results
 
 log = logging.getLogger("sweep")
 
@@ -36,53 +40,64 @@ def run(
     out: Annotated[Path | None, Option(metavar="PATH", help="The store to make or add to.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the store.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Print the plan, and stop.")] = False,
-    report: Annotated[bool, Option("--report", help="End by writing the HTML report.")] = False,
+    report: Annotated[bool, Option("--report", help="End by writing the HTML pages.")] = False,
 ) -> None:
     """Run a sweep, or finish or extend one, and print its intervals."""
-    from sweep.analysis.measures import comparator
-    from sweep.analysis.summary import summarize
-    from sweep.config.resolve import default_store
+    keys = {
+        "locations": location,
+        "model": model,
+        "draws": options.labels("draw", draws, draw_ids),
+        "seeds": options.labels("seed", seeds, seed_ids),
+        "cohort_size": cohort_size,
+        "scenarios": scenario,
+        "inputs": inputs,
+        "preset": preset,
+        "method": method,
+        "births": births or None,
+        "children": children or None,
+        "workers": workers,
+        "cluster": cluster,
+    }
+    with heartbeat():
+        from sweep.config.resolve import default_store
+        from sweep.execution.describe import describe_plan
+        from sweep.workflow import study
+
+        found = study(config, settings or (), **keys)
+        out = out or default_store(found.config, config)
+        if dry_run:
+            found = found.continuing(out, overwrite)
+            found.require_runnable()
+            print(describe_plan(found.config, found.inputs.sample, out, overwrite=overwrite))
+            return
+        with found.running(out, overwrite) as results:
+            _print_findings(results, out)
+            if report:
+                _write_pages(results)
+
+
+def _print_findings(results: "Results", out: Path) -> None:
+    from sweep.analysis.summary import usual_summaries
     from sweep.display.headline import headline_text
     from sweep.display.many import MANY_LOCATIONS, ranking_text
-    from sweep.execution.describe import describe_plan
-    from sweep.store.births import births_folder
-    from sweep.workflow import study
 
-    found = study(
-        config,
-        settings or (),
-        locations=location,
-        model=model,
-        draws=options.labels("draw", draws, draw_ids),
-        seeds=options.labels("seed", seeds, seed_ids),
-        cohort_size=cohort_size,
-        scenarios=scenario,
-        inputs=inputs,
-        preset=preset,
-        method=method,
-        births=births or None,
-        children=children or None,
-        workers=workers,
-        cluster=cluster,
-    )
-    out = out or default_store(found.config, config)
-    if dry_run:
-        found = found.continuing(out, overwrite)
-        found.require_runnable()
-        print(describe_plan(found.config, found.inputs.sample, out, overwrite=overwrite))
-        return
-    results = found.run(out, overwrite)
-    many = len(results.config.locations) > MANY_LOCATIONS
-    summary = summarize(results, comparator(results), pool="all" if many else None)
-    print(headline_text(results, summary))
-    if many:
-        print(f"\n{ranking_text(results)}")
-    print(f"\nStore: {out}\nMore: sweep summary, sweep economics, sweep check", flush=True)
-    if found.config.births:
+    summaries = usual_summaries(results)
+    many = len(results.config.locations) > MANY_LOCATIONS and len(summaries) > 1
+    blocks = [headline_text(results, summaries[many]), *([ranking_text(results)] if many else [])]
+    print(*blocks, f"Store: {out}", sep="\n\n")
+    if results.config.births:
+        from sweep.store.births import births_folder
+
         print(f"Birth records: {births_folder(out)}")
-    for warning in summary.warnings:
+    print("More from the store: sweep summary, sweep economics, sweep check", flush=True)
+    for warning in summaries[many].warnings:
         log.warning("%s", warning)
-    if report:
-        from sweep.display.report import write_report
 
-        print(f"Report: {write_report(results)}")
+
+def _write_pages(results: "Results") -> None:
+    from sweep.display.explorer import can_explore, write_explorer
+    from sweep.display.report import write_report
+
+    print(f"Report: {write_report(results, with_explorer=can_explore(results))}", flush=True)
+    if can_explore(results):
+        print(f"Explore: {write_explorer(results)}")

@@ -30,9 +30,9 @@ def summary(
     from sweep.display.many import MANY_LOCATIONS, ranking_text
     from sweep.display.summary import summary_rows, summary_text, with_dataset
     from sweep.display.text import machine_text
-    from sweep.store.read import open_results
+    from sweep.workflow import opened
 
-    results = open_results(store, partial=partial)
+    results = opened(store, partial=partial)
     strata = [name.strip() for given in by or () for name in given.split(",")]
     many = len(results.config.locations) > MANY_LOCATIONS
     as_one = many and pool is None and format == options.Format.TABLE

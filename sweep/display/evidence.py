@@ -99,7 +99,7 @@ def readings_section(
                 [
                     f"  {name}",
                     text.with_interval(*step.deaths_averted),
-                    *(least + text.rounded(each, 2) for each in step.usd_per_daly),
+                    *("saves" if e < 0 else least + text.rounded(e, 2) for e in step.usd_per_daly),
                     f"{step.chance_of_good:.0%}" if drawn else "-",
                 ]
             )

@@ -3,6 +3,7 @@
 import json
 import shlex
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -23,6 +24,8 @@ _NOUNS = {
     "newborn_deaths": "newborn deaths",
     "child_deaths": "later deaths under five",
 }
+_INPUT_KEYS = """dataset based_on indicators uncertainty parameters year borrow_from location_ids
+    age_group_ids""".split()
 
 
 def abbreviations(results: Results) -> str:
@@ -101,6 +104,15 @@ def _headline_scenarios(results: Results, reference: str) -> list[str]:
     return [*own, *(k for k, each in others.items() if each and each.headline)] or list(others)
 
 
+def own_settings(config: Config) -> dict[str, Any]:
+    """The keys about the inputs that are not at their defaults."""
+    return {
+        key: getattr(config, key)
+        for key in _INPUT_KEYS
+        if getattr(config, key) != Config.model_fields[key].default
+    }
+
+
 def repeat_command(config: Config) -> str:
     """`sweep run`, with every setting that is not a default."""
     usual = resolve(None, model=config.model, preset=config.preset, children=config.children)
@@ -121,19 +133,7 @@ def repeat_command(config: Config) -> str:
         *(f"--{k}" for k in ("births", "children") if getattr(config, k)),
     ]
     words += [f"--inputs {shlex.quote(each)}" for each in config.inputs]
-    keys: tuple[str, ...] = (
-        "dataset",
-        "based_on",
-        "indicators",
-        "uncertainty",
-        "parameters",
-        "year",
-        "borrow_from",
-    )
-    keys += ("location_ids", "age_group_ids")
-    settings = {
-        key: getattr(config, key) for key in keys if getattr(config, key) != getattr(usual, key)
-    }
+    settings = own_settings(config)
     settings |= {f"options.{k}": v for k, v in config.options.items() if usual.options[k] != v}
     if own := {
         k: v.model_dump(exclude_defaults=True)

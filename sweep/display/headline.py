@@ -53,6 +53,7 @@ def _table(results: Results, summary: Summary, label: str) -> str:
         return [results.title(option), *means, text.people(deaths[ALL][at])]
 
     others = [k for k, pair in results.options.items() if BASELINE in pair and k != BASELINE]
+    others.sort(key=lambda option: results.options[option][1] != BASELINE)
     rows = [["", *above, ""], ["Deaths a year", *below, "together"], row(BASELINE), ["Averted by"]]
     rows += map(row, others[:_MOST_ROWS])
     rows += [[f"and {len(others) - _MOST_ROWS} more scenarios"]] * (len(others) > _MOST_ROWS)
@@ -70,7 +71,7 @@ def _both_readings(results: Results, found: Readings | None) -> list[str]:
         price = (
             f", for {least}USD {first} per DALY ({second} at {DISCOUNT_RATES[1]:.0%} discounting)"
         )
-        chance = f", with a {step.chance_of_good:.0%} chance of any good"
+        chance = f", with some good in {step.chance_of_good:.0%} of draws"
         parts.append(
             f"{text.people(step.deaths_averted)} on the {name} one"
             + price * bool(np.isfinite(step.usd_per_daly[0]))

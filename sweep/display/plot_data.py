@@ -12,7 +12,7 @@ from sweep.analysis import budget, burden, decisions, economics, measures, preci
 from sweep.analysis.drivers import Drivers
 from sweep.analysis.league import league
 from sweep.analysis.settings import Settings
-from sweep.analysis.summary import Summary, summarize
+from sweep.analysis.summary import Summary, summarize, usual_summaries
 from sweep.display import charts, text
 from sweep.display.drivers import outcome_title
 from sweep.display.economics import UNITS, outcome, perspective_title
@@ -47,7 +47,10 @@ class Plotter:
 
     @cached_property
     def summary(self) -> Summary:
-        return summarize(self.results, self.versus)
+        is_usual = self.versus == measures.comparator(self.results)
+        return (
+            usual_summaries(self.results)[0] if is_usual else summarize(self.results, self.versus)
+        )
 
     @cached_property
     def ledger(self) -> burden.Ledger:

@@ -8,87 +8,51 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from sweep.analysis import budget, drivers, economics, measures, precision
+from sweep.analysis import budget, drivers, economics, measures, pools, precision
 from sweep.analysis.check import check, remarks
 from sweep.analysis.league import league
 from sweep.analysis.outside import both_levels, outside_figures
 from sweep.analysis.summary import Summary, summarize
 from sweep.analysis.threshold import threshold
-from sweep.builtin import VERSION
-from sweep.display import charts, evidence, findings, report_many, text
+from sweep.display import charts, evidence, findings, pages, report_many, text
 from sweep.display import check as check_display
 from sweep.display import economics as economics_display
 from sweep.display import league as league_display
 from sweep.display import precision as precision_display
 from sweep.display.many import MANY_LOCATIONS
 from sweep.display.plot_data import Plotter
-from sweep.errors import InputError
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.locations import title_of
 from sweep.inputs.places import DATASETS, IHME, IHME_COUNTRIES, UN
 from sweep.inputs.provenance import attrs_at
-from sweep.inputs.world import short_list
 from sweep.models.interface import CHILD_SCENARIO
-from sweep.store.files import beside, explaining_write_errors, replacing, require_writable
 from sweep.store.results import Results
 from sweep.store.status import extent
 
 # A plot with more lines or clouds than this cannot be read.
 _MOST_PLOTTED_SCENARIOS = 16
-_SIGNATURE = b'<meta name="generator" content="draw-sweeper'
 
 
-def write_report(results: Results, out: Path | None = None) -> Path:
-    """By default beside the store. It replaces only an earlier report."""
-    assert results.path is not None
-    path = out or beside(results.path, ".html")
-    if path.exists() and not _is_replaceable(path):
-        raise InputError(
-            f"{path} exists and is not one of our reports. Give `sweep report` another --out."
-        )
-    require_writable(path.absolute().parent)
-    page = render(results)
-    with explaining_write_errors(path, resumable=False):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as partial:
-            partial.write_text(page, "utf-8")
-    return path
-
-
-def _is_replaceable(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        start = file.read(1000)
-    return not start or _SIGNATURE in start
-
-
-def render(results: Results) -> str:
-    """The page. Jinja escapes every value, so users' names and sources stay text."""
+def write_report(results: Results, out: Path | None = None, with_explorer: bool = False) -> Path:
+    """By default beside the store. It links to the explorer if that is, or will be, there too."""
+    path = pages.destination(results, out, pages.REPORT)
+    explorer = pages.link(results, path, pages.EXPLORER, with_explorer)
     config = results.config
-    is_many = len(config.locations) > MANY_LOCATIONS
-    overview = report_many.overview(results) if len(config.locations) > 1 else None
+    is_many = len(config.locations) > MANY_LOCATIONS and pools.can_pool(results)
+    overview = report_many.overview(results) if pools.can_pool(results) else None
     detailed = [] if is_many else [Plotter(results.only([each])) for each in config.locations]
     summary = overview["summary"] if overview else detailed[0].summary
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("sweep.display", "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    names = [title_of(each) for each in short_list(config.locations)]
     meanings = [[results.title(k), v.in_words(), k] for k, v in config.scenarios.items()]
     has_choices = bool(results.model.interventions) or len(config.scenarios) > 1
-    return environment.get_template("report.html").render(
-        version=VERSION,
-        subject=results.model.subject,
+    return pages.write_page(
+        results,
+        path,
+        "report.html",
+        explorer=explorer,
         abbreviations=findings.abbreviations(results),
-        places=", ".join(names) if len(names) <= MANY_LOCATIONS else f"{len(names):,} locations",
         model=config.model,
         extent=extent(config),
         cautions=[*summary.warnings, *summary.notes],

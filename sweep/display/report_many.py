@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from sweep.analysis import economics, measures
 from sweep.analysis.ranking import Ranking, ranking
 from sweep.analysis.settings import Settings
-from sweep.analysis.summary import Summary, summarize
+from sweep.analysis.summary import Summary, usual_summaries
 from sweep.display import charts, findings, many, text
 from sweep.inputs.locations import ALL, title_of
 from sweep.store.results import Results
@@ -69,7 +69,7 @@ def _plots(results: Results, found: Ranking) -> list[Figure]:
 def overview(results: Results) -> dict[str, Any]:
     """What the page's template shows of the locations together."""
     versus = measures.comparator(results)
-    whole, regions = (summarize(results, versus, pool=each) for each in (ALL, "region"))
+    _, whole, regions = usual_summaries(results)
     parts = [whole, regions] if regions.totals.sizes["location"] > 1 else [whole]
     found, reference = ranking(results), versus or next(iter(results.config.scenarios))
     subject = f"the {len(results.config.locations):,} locations'"

@@ -19,7 +19,7 @@ from distributed import Client, Future, KilledWorker, LocalCluster
 
 from sweep.config.cluster import PRIVATE_PAGES, Cluster
 from sweep.errors import InputError, RunError
-from sweep.execution.tasks import Backend, Finished, Task, Watch
+from sweep.execution.tasks import Backend, Finished, Runnable, Watch
 
 log = logging.getLogger("sweep")
 # How long nothing may finish before the workers are looked at.
@@ -144,10 +144,10 @@ def _waiting_for_workers(client: Client) -> Watch:
     return watch
 
 
-def _run(client: Client, watch: Watch, tasks: Iterable[Task], finished: Finished) -> None:
+def _run(client: Client, watch: Watch, tasks: Iterable[Runnable], finished: Finished) -> None:
     """Keep a few tasks per thread in flight, so that the graph is small however long the run."""
     queue, prefix = enumerate(tasks), f"sweep-{uuid.uuid4().hex[:8]}"
-    flying: dict[Future, Task] = {}
+    flying: dict[Future, Runnable] = {}
     ended: SimpleQueue[Future] = SimpleQueue()
     done = 0
     try:
@@ -176,7 +176,7 @@ def _run(client: Client, watch: Watch, tasks: Iterable[Task], finished: Finished
 class _Opaque:
     """Dask looks inside dataclasses for futures, which for a task is slow and needless."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Runnable) -> None:
         self.task = task
 
 

@@ -18,13 +18,15 @@ def progress(total: int) -> AbstractContextManager[Callable[[], None]]:
 @contextmanager
 def _bar(total: int) -> Iterator[Callable[[], None]]:
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-    columns = BarColumn(), MofNCompleteColumn(), "blocks", TimeRemainingColumn()
+    columns = BarColumn(), MofNCompleteColumn(), "blocks in", TimeElapsedColumn()
     bar = Progress(*columns, console=Console(stderr=True), refresh_per_second=4)
     task = bar.add_task("", total=total)
 
     def clear_line(record: logging.LogRecord) -> bool:
+        if hasattr(record, "is_heartbeat"):  # the bar has a clock
+            return False
         sys.__stderr__ and sys.__stderr__.write("\r\x1b[2K")
         return True
 
@@ -38,7 +40,7 @@ def _bar(total: int) -> Iterator[Callable[[], None]]:
 
 @contextmanager
 def _lines(total: int) -> Iterator[Callable[[], None]]:
-    """A line at each quarter, and at least one a minute while blocks finish."""
+    """A line at each quarter, unless it follows the last at once; and at least one a minute."""
     done = 0
     start = last = time.monotonic()
 
@@ -46,7 +48,8 @@ def _lines(total: int) -> Iterator[Callable[[], None]]:
         nonlocal done, last
         done += 1
         now = time.monotonic()
-        if 4 * done // total > 4 * (done - 1) // total or now - last > 60:
+        is_quarter = 4 * done // total > 4 * (done - 1) // total
+        if done == total or now - last > (2 if is_quarter else 60):
             last = now
             log.info("%s of %s blocks done in %.0f s", f"{done:,}", f"{total:,}", now - start)
 

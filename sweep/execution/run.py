@@ -2,24 +2,34 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 from sweep.config.schema import Config
-from sweep.execution.backends import backend
+from sweep.execution.analyses import on_backend
+from sweep.execution.backends import backend, is_on_threads, on_threads
 from sweep.execution.describe import opening_line, require_room_for_births
 from sweep.execution.memory import run_in_memory
 from sweep.execution.parameters import InputsLike
 from sweep.execution.plan import Plan, check_destination, make_plan
 from sweep.execution.prepare import prepare
 from sweep.execution.progress import progress
-from sweep.execution.tasks import FillBlock, Task, WriteBirths, narrowed, release, whole_batch
+from sweep.execution.tasks import (
+    Backend,
+    FillBlock,
+    Task,
+    WriteBirths,
+    narrowed,
+    release,
+    whole_batch,
+)
 from sweep.models.interface import values_of
 from sweep.store.files import explaining_write_errors, locked
-from sweep.store.layout import Store
+from sweep.store.layout import Store, run_labels
 from sweep.store.read import select
 from sweep.store.results import Results
 from sweep.store.summary import write_summary
@@ -29,6 +39,7 @@ log = logging.getLogger("sweep")
 _MANY_LOCATIONS = 20
 
 
+@contextmanager
 def execute(
     config: Config,
     inputs: InputsLike,
@@ -37,24 +48,51 @@ def execute(
     overwrite: bool,
     client: Any | None,
     summarize: Callable[[Results], xr.Dataset],
-) -> Results:
-    """Compute what the store at `out` lacks, and return the part of it that `config` names."""
+) -> Iterator[Results]:
+    """Compute what the store at `out` lacks, and give the part of it that `config` names.
+
+    Until the context ends, analyses of those results run on the same cluster.
+    """
     if len(config.locations) > _MANY_LOCATIONS:
         log.info("Drawing the inputs of %s locations", f"{len(config.locations):,}")
     if out is None:
-        return run_in_memory(config, inputs, client)
+        yield run_in_memory(config, inputs, client)
+        return
     path = out.expanduser().resolve()
-    with explaining_write_errors(out), ExitStack() as stack:
-        check_destination(path)
-        # Bad input must leave no trace, so a new store is planned before it is locked.
-        plan = None if path.exists() else _checked_plan(config, inputs, path, overwrite)
-        stack.enter_context(locked(path))
-        if plan is None or path.exists():
-            plan = _checked_plan(config, inputs, path, overwrite)
-        store = _fill(plan, config, client)
-        if not store.group("summary"):
-            store = write_summary(store, summarize(select(store, store.config, out)))
-    return select(store, config, out)
+    with ExitStack() as cluster:
+        with explaining_write_errors(out), ExitStack() as lock:
+            check_destination(path)
+            # Bad input must leave no trace, so a new store is planned before it is locked.
+            plan = None if path.exists() else _checked_plan(config, inputs, path, overwrite)
+            lock.enter_context(locked(path))
+            if plan is None or path.exists():
+                plan = _checked_plan(config, inputs, path, overwrite)
+            log.info("%s", opening_line(plan, config))
+            total = sum(plan.count_tasks())
+            is_here = not total or is_on_threads(config, client)
+            # The back end first: if it cannot start, no store has been overwritten.
+            run = (
+                on_threads(config)
+                if is_here
+                else cluster.enter_context(backend(config, client, path))
+            )
+            try:
+                store = _fill(plan, total, run, is_here)
+                whole = on_backend(
+                    select(store, store.config, out), run, None if is_here else store
+                )
+                if not store.group("summary"):
+                    store = write_summary(store, summarize(whole))
+            except BaseException:
+                # No worker may write once the store is unlocked.
+                cluster.close()
+                raise
+        asked = on_backend(select(store, config, out), run, None if is_here else store)
+        yield (
+            replace(asked, memo=whole.memo)
+            if run_labels(config) == run_labels(store.config)
+            else asked
+        )
 
 
 def _checked_plan(config: Config, inputs: InputsLike, path: Path, overwrite: bool) -> Plan:
@@ -63,18 +101,13 @@ def _checked_plan(config: Config, inputs: InputsLike, path: Path, overwrite: boo
     return plan
 
 
-def _fill(plan: Plan, asked: Config, client: Any | None) -> Store:
-    total = sum(plan.count_tasks())
-    log.info("%s", opening_line(plan, asked))
-    if not total:
-        return prepare(plan)
-    # The back end first: if it cannot start, no store has been overwritten.
-    with backend(asked, client, plan.store.path) as run:
-        store = prepare(plan)
+def _fill(plan: Plan, total: int, run: Backend, is_here: bool) -> Store:
+    store = prepare(plan)
+    if total:
         with progress(total) as advance:
             run(_tasks(plan), lambda task, result: advance())
     # Planning looked at an old store's chunks, and NFS may still answer with what it saw then.
-    if plan.old is not None and (client is not None or asked.cluster.kind != "threads"):
+    if plan.old is not None and not is_here:
         await_tallies(store)
     return store
 

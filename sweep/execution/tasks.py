@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -123,13 +123,19 @@ class WriteBirths(Task):
         write_part(births_folder(self.root), self.store_id, self.batch, records)
 
 
+class Runnable(Protocol):
+    """Any task."""
+
+    def run(self) -> Any: ...
+
+
 def release(model: Model[Any]) -> tuple[str, int]:
     """The code that this process would compute with."""
     return VERSION, model.revision
 
 
 # A back end runs tasks, drawing few ahead of those running, and reports each result.
-Finished = Callable[[Task, Any], None]
-Backend = Callable[[Iterable[Task], Finished], None]
+Finished = Callable[[Any, Any], None]
+Backend = Callable[[Iterable[Runnable], Finished], None]
 # Called every second or so with the number of tasks finished. It raises to end a hopeless run.
 Watch = Callable[[int], None]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
@@ -15,7 +15,7 @@ from pydantic import BaseModel, ConfigDict
 
 from sweep.inputs.request import Needs
 from sweep.interventions.declaration import Intervention
-from sweep.models.scenarios import BuiltIn, ChildScenario, Scenario
+from sweep.models.scenarios import BuiltIn, ChildScenario, Dial, Scenario
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -315,6 +315,14 @@ class Model(ABC, Generic[S]):
 
     def for_everyone(self, intervention: str | None) -> Scenario:
         """The scenario in which every woman gets this one alone, or nothing."""
+        raise NotImplementedError
+
+    def dials(self) -> list[Dial]:
+        """None, unless results are linear in coverage."""
+        return []
+
+    def corner(self, given: Sequence[str | None]) -> Scenario:
+        """The scenario in which everybody has this choice of each of the mothers' dials."""
         raise NotImplementedError
 
     def package(self, steps: Mapping[str, float], p: Values) -> Scenario:

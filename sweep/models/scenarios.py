@@ -54,6 +54,19 @@ class ChildScenario(NamedTuple):
     # The services that every child has; None for today's coverage.
     services: tuple[str, ...] | None
     headline: bool = False
+    # Whether it takes from severely wasted children what they have today. No advice is to do so.
+    withdraws: bool = False
+
+
+class Dial(NamedTuple):
+    """Interventions whose coverage can be set freely, since results are linear in it."""
+
+    names: tuple[str, ...]
+    # Whom a share is of.
+    among: str
+    # Whether each goes only to those with the one before. Otherwise a person has at most one.
+    is_nested: bool = False
+    for_children: bool = False
 
 
 class BuiltIn(NamedTuple):

@@ -1,6 +1,6 @@
 """A run's results as analysis sees them."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -37,6 +37,19 @@ class Results:
     path: Path | None = None
     # Where analysis keeps what it would otherwise work out again.
     memo: dict[Any, Any] = field(default_factory=dict, repr=False)
+    # Runs a function of these results at each of some locations, elsewhere, and reports in order.
+    spread: "Callable[[Results, ByLocation, Sequence[str], Receiver], None] | None" = None
+
+    def for_each(
+        self, function: "ByLocation", receive: "Receiver", locations: Sequence[str] | None = None
+    ) -> None:
+        """Give `receive` each location with its result, in order. `function` must pickle."""
+        locations = self.config.locations if locations is None else locations
+        if self.spread and len(locations) > 1:
+            self.spread(self, function, locations, receive)
+            return
+        for location in locations:
+            receive(location, function(self, location))
 
     @cached_property
     def model(self) -> Model[Any]:
@@ -164,3 +177,7 @@ class Results:
             parameters=self.parameters.sel(location=names) if self.parameters else self.parameters,
             config=self.config.model_copy(update={"locations": tuple(names)}),
         )
+
+
+ByLocation = Callable[[Results, str], Any]
+Receiver = Callable[[str, Any], None]

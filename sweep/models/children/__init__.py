@@ -11,7 +11,7 @@ from pydantic import Field
 
 from sweep.errors import InputError
 from sweep.inputs.request import Needs
-from sweep.interventions.children import CHILD_SERVICES
+from sweep.interventions.children import CHILD_SERVICES, MAM, SAM, SQLNS
 from sweep.models.children.outputs import (
     LABELS,
     MEASURES,
@@ -44,6 +44,7 @@ from sweep.models.interface import (
 )
 from sweep.models.nutrition import Nutrition
 from sweep.models.nutrition.switches import NutritionSwitches
+from sweep.models.scenarios import Dial
 
 _SERVICES = Measure("", "", lambda tally: tally("child_services"))
 
@@ -155,6 +156,10 @@ class Children(Nutrition):
 
     def reread(self, batch: Batch) -> Tallies:
         return self._with_children(batch, super().reread(batch))
+
+    def dials(self) -> list[Dial]:
+        treatments = Dial((SAM.name, MAM.name), "children in need", True, True)
+        return [*super().dials(), treatments, Dial((SQLNS.name,), "children", for_children=True)]
 
     def recipients(self, total: Total) -> dict[str, Array]:
         found = super().recipients(total)

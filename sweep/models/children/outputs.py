@@ -24,11 +24,12 @@ def _scenario(access: Array) -> tuple[str, ChildScenario]:
     given = [each for each, has in zip(CHILD_SERVICES, access, strict=True) if has]
     titles = [each.title for each in given]
     if MAM in given:
-        titles[:2] = ["SAM and MAM treatment"]
+        titles[:2] = ["SAM, MAM treatment"]
     return "_".join(map(_KEYS.__getitem__, given)) or "none", ChildScenario(
-        ", with ".join(titles) or "No child services",
+        " + ".join(titles) + " only" * (len(given) == 1) or "No child services",
         tuple(each.name for each in given),
         headline=SAM in given and (MAM in given or SQLNS not in given),
+        withdraws=SAM not in given,
     )
 
 

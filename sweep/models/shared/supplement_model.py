@@ -1,6 +1,6 @@
 """What the closed cohorts that give out supplements declare alike."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -15,6 +15,7 @@ from sweep.models.interface import (
     Total,
     Values,
 )
+from sweep.models.scenarios import Dial
 from sweep.models.shared import cohort, supplements
 from sweep.models.shared.supplement_scenarios import BUILT_IN, RESERVED, SupplementScenario
 
@@ -60,6 +61,19 @@ class SupplementModel(Model[S]):
     def for_everyone(self, intervention: str | None) -> SupplementScenario:
         given = {intervention: 1.0} if intervention else {}
         return SupplementScenario(adequate_bmi=given, low_bmi=given, otherwise="none")
+
+    def dials(self) -> list[Dial]:
+        offered = [each for each in self.interventions if each in SUPPLEMENTS]
+        return [
+            Dial(tuple(each.name for each in offered if each.for_everyone == for_all), among)
+            for for_all, among in ((True, "women"), (False, "underweight women, instead"))
+        ]
+
+    def corner(self, given: Sequence[str | None]) -> SupplementScenario:
+        adequate, low = ({name: 1.0} if name else {} for name in (given[0], given[1] or given[0]))
+        # As the built-in scenarios have it, where it makes no difference.
+        otherwise = "baseline" if adequate else "none"
+        return SupplementScenario(adequate_bmi=adequate, low_bmi=low, otherwise=otherwise)
 
     def _by_supplement(self, amounts: Array) -> dict[str, Array]:
         labels = map(str, self.labels()[self.intervention_dim])

@@ -1,0 +1,77 @@
+"""Summaries and checks as tasks, one for each location."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any
+
+from sweep.config.schema import Config
+from sweep.execution.tasks import Backend
+from sweep.store.layout import Store, require_same_store
+from sweep.store.read import select
+from sweep.store.results import ByLocation, Receiver, Results
+
+
+@dataclass(frozen=True)
+class StoredPart:
+    """What a worker needs to open some results for itself."""
+
+    path: Path
+    store_id: str
+    # Its locations are left out, since a task names its own.
+    config: Config
+
+    def __hash__(self) -> int:
+        return hash((self.store_id, self.config.draws, self.config.seeds))
+
+
+@lru_cache(maxsize=2)
+def _opened(part: StoredPart, locations: int) -> Results:
+    """A store of many locations is slow to open, so a worker keeps it until it grows."""
+    require_same_store(part.path, part.store_id)
+    store = Store.open(part.path)
+    config = part.config.model_copy(update={"locations": store.config.locations})
+    return select(store, config, part.path)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A function of some results at one location."""
+
+    source: Results | tuple[StoredPart, int]
+    function: ByLocation
+    location: str
+
+    def run(self) -> Any:
+        """The worker's entry point."""
+        results = self.source if isinstance(self.source, Results) else _opened(*self.source)
+        return self.function(results, self.location)
+
+
+def on_backend(results: Results, run: Backend, store: Store | None = None) -> Results:
+    """Results whose analyses run there. Workers of another process open the `store`."""
+    if store is None:
+        return replace(results, spread=partial(_spread, run, None))
+    part = StoredPart(store.path, store.id, results.config.model_copy(update={"locations": ()}))
+    return replace(results, spread=partial(_spread, run, (part, len(store.config.locations))))
+
+
+def _spread(
+    run: Backend,
+    stored: tuple[StoredPart, int] | None,
+    results: Results,
+    function: ByLocation,
+    locations: Sequence[str],
+    receive: Receiver,
+) -> None:
+    """Results are passed on in order, so that no sum depends on which worker was faster."""
+    waiting, early = list(reversed(locations)), {}
+
+    def finished(task: Analysis, result: Any) -> None:
+        early[task.location] = result
+        while waiting and waiting[-1] in early:
+            receive(waiting[-1], early.pop(waiting.pop()))
+
+    source = stored or replace(results, spread=None)
+    run((Analysis(source, function, location) for location in locations), finished)
