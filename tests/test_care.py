@@ -222,6 +222,24 @@ def test_a_budget_scales_its_last_step_and_the_printed_scenario_does_as_predicte
     assert max(map(len, printed.splitlines())) <= 80
 
 
+def test_a_budget_is_spent_though_cost_kinks_where_mms_passes_todays_ifa():
+    results = sweep.run(model="care", locations="norway", draws=1, scenarios=["baseline"])
+    for budget in (100_000, 120_000):
+        settings = {"count": EVERYBODY, "budget": budget, "unit_costs": {"delivery": 130.75}}
+        assert 0.999 * budget < mean(sweep.economics(results, **settings))["mix_cost"] <= budget
+
+
+def test_supplements_cost_no_delivery_on_top_of_the_visits(kenya):
+    assert sweep.economics(kenya, count=["mothers"])["delivery_cost"] == 0
+
+
+def test_a_districts_readiness_raises_its_countrys_coverage_too():
+    district = {"model": "care", "based_on": "ethiopia", "uncertainty": False}
+    figures = {"live_births": 40_000, "neonatal_mortality_rate": 8}
+    cpap = sweep.load_inputs("north", 1, **district, indicators=figures)["cpap_coverage"].squeeze()
+    assert cpap.values == pytest.approx([0, 0.075 + 0.8 * 0.925, 0.393 + 0.8 * 0.607], abs=1e-3)
+
+
 def test_the_other_commands_work_and_say_what_its_maternal_deaths_are(kenya):
     p = sweep.load_inputs("kenya", 3, model="care")
     four = sum(

@@ -59,7 +59,8 @@ def cost_notes(results: Results, settings: Settings) -> list[str]:
     model = results.model
     used = [e.unit_cost for e in model.interventions if e.name not in settings.unit_costs]
     scope = model.cost_scope
-    if DELIVERY not in settings.unit_costs and "delivery_cost" not in results.parameters:
+    lacks_delivery = "delivery_cost" in {*model.needs().names} - {*results.parameters}
+    if lacks_delivery and DELIVERY not in settings.unit_costs:
         scope += " The cost of delivering a supplement is left out; the dataset un has it."
     unusual = (
         "A stillbirth counts as a whole life lost: about 90 years, or 31 if discounted at 3%. "

@@ -142,23 +142,15 @@ class League:
             amounts = self.packages.amounts([{}, package], self.people, self.settings)
             return Purchase(package, amounts[..., 1])
 
-        best = bought(0.0)
-        if count == len(self.steps) or budget <= costs[count]:
-            return best
-        # Cost is nearly linear in the share, so a few secants find it. They aim just under.
-        (low, at_low), (high, at_high) = (0.0, costs[count]), (1.0, costs[count + 1])
-        slack = 1e-5 * (at_high - at_low)
-        for _ in range(12):
-            share = float(low + (high - low) * (budget - slack - at_low) / (at_high - at_low))
-            if not low < share < high:
-                break
-            if (cost := (trial := bought(share)).amounts[0].mean()) > budget:
-                high, at_high = share, cost
-            elif budget - cost < 3 * slack:
-                return trial
-            else:
-                best, low, at_low = trial, share, cost
-        return best
+        if count == len(self.steps):
+            return bought(0.0)
+        from scipy.optimize import brentq
+
+        # It aims just under the budget. Cost may kink, where a product replaces today's.
+        aim = budget - 1e-5 * (costs[count + 1] - costs[count])
+        if aim <= costs[count]:
+            return bought(0.0)
+        return bought(brentq(lambda share: bought(share).amounts[0].mean() - aim, 0, 1, xtol=1e-7))
 
 
 def league(

@@ -133,7 +133,7 @@ def interval(by_draw: Array) -> Array:
 
 def intervals(by_draw: Mapping[str, Array]) -> dict[str, Array]:
     """`interval` of each. Those of one shape are sorted together, which is faster."""
-    found = {}
+    found = dict[str, Array]()
     for shape in {each.shape for each in by_draw.values()}:
         names = [name for name, each in by_draw.items() if each.shape == shape]
         found |= dict(zip(names, interval(np.stack([by_draw[k] for k in names], 1)), strict=True))

@@ -10,7 +10,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from sweep.analysis import decisions, measures
-from sweep.analysis.burden import ledger
+from sweep.analysis.burden import CHILDREN, ledger
 from sweep.analysis.exact import exact_parts
 from sweep.analysis.league import league
 from sweep.analysis.settings import DISCOUNT_RATES, Settings
@@ -121,7 +121,8 @@ def _at_location(settings: Settings, advises: bool, results: Results, location: 
             advised = Advice(next(iter(table.steps), None), next(reversed(worth), None))
         else:
             means = found.amounts[name].mean(axis=1)
-            advised = advice(from_today(results, means[_COSTS][0], -means[_DALYS][0]), most)
+            path = from_today(results, found.people, means[_COSTS][0], -means[_DALYS][0])
+            advised = advice(path, most)
         found.advice.setdefault(location, {})[name] = advised
     return found
 
@@ -131,12 +132,20 @@ def start_of(scenarios: Sequence[str], costs: Array) -> int:
     return scenarios.index(BASELINE) if BASELINE in scenarios else int(costs.argmin())
 
 
-def from_today(results: Results, costs: Array, effects: Array) -> dict[str, float]:
-    """The options worth moving to, in order, each with its cost per extra effect."""
+def from_today(
+    results: Results, people: Sequence[str], costs: Array, effects: Array
+) -> dict[str, float]:
+    """The options worth moving to, in order, each with its cost per extra effect.
+
+    None takes treatment from children, nor changes their services unless they count.
+    """
     names, children = list(results.options), results.model.child_scenarios
-    withdraws = [bool(children) and children[e].withdraws for _, e in results.options.values()]
-    start = start_of(names, costs)
-    steps = decisions.steps_from(start, costs, np.where(withdraws, effects[start], effects))
+    start, pairs = start_of(names, costs), list(results.options.values())
+    barred = [
+        child != pairs[start][1] and (CHILDREN not in people or children[child].withdraws)
+        for _, child in pairs
+    ]
+    steps = decisions.steps_from(start, costs, np.where(barred, effects[start], effects))
     return {names[at]: ratio for at, ratio in steps}
 
 

@@ -225,7 +225,7 @@ def advice_sentences(results: Results, by_rate: Sequence[xr.Dataset]) -> list[st
     origin = "From today" if start == BASELINE else f"From “{results.title(start)}”"
     for at, perspective in enumerate(found["perspective"].values):
         effects = [each["averted"].values[at, :, 0] for each in by_rate]
-        path, steps = from_today(results, costs, effects[0]), []
+        path, steps = from_today(results, perspective.split("+"), costs, effects[0]), []
         for before, after in pairwise(map(names.index, [start, *path])):
             extra = costs[after] - costs[before]
             price, *others = (

@@ -71,7 +71,8 @@ def _spread(
     def finished(task: Analysis, result: Any) -> None:
         early[task.location] = result
         while waiting and waiting[-1] in early:
-            receive(waiting[-1], early.pop(waiting.pop()))
+            location = waiting.pop()
+            receive(location, early.pop(location))
 
     source = stored or replace(results, spread=None)
     run((Analysis(source, function, location) for location in locations), finished)

@@ -52,7 +52,8 @@ class MergedInputs:
     def is_kept_from(self, recipe: Recipe, entry: Entry) -> bool:
         """A user's figure wins. One that is inherited gives way to the user's indicators alone."""
         if entry.is_built_in or entry.borrowed_from:
-            return bool(recipe.rule) and entry.location != GLOBAL
+            is_inherited = recipe.adjusts and self.place.is_district
+            return bool(recipe.rule) and entry.location != GLOBAL and not is_inherited
         if entry.location in (GLOBAL, self.location):
             return True
         return all(each.is_built_in for each in self.derivation.read_by(recipe))

@@ -112,6 +112,8 @@ class Care(Model[CareSwitches]):
             "Maternal deaths are those of four causes: hemorrhage before and after birth, "
             f"obstructed labor and sepsis. They are {share} of all maternal deaths here."
         ]
+        if lacking := [k for k, p in by_location.items() if _BY_CAUSE[-1] not in p]:
+            found.append(f"Sepsis is left out in {listing(lacking, most=4)}, for lack of figures.")
         if ready := [k for k, p in by_location.items() if p["care_readiness"].mean() > 0.5]:
             found.append(
                 "The effects of supplements and intravenous iron come from poorer countries, and "
@@ -130,7 +132,9 @@ class Care(Model[CareSwitches]):
             *(effect.parameter for each in SERVICES for effect in each.effects),
         )
         own_prices = (each.unit_cost for each in SERVICES)
-        economics = (name for name in supplements.FOR_ECONOMICS if name not in required)
+        # Supplements are handed out at visits, which this model charges in full.
+        left_out = (*required, "delivery_cost")
+        economics = (name for name in supplements.FOR_ECONOMICS if name not in left_out)
         return Needs(
             required,
             _OPTIONAL,

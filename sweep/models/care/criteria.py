@@ -123,13 +123,22 @@ def _todays_babies(run: Run, baseline: xr.Dataset) -> Iterator[Criterion]:
     share = run.array(p["antepartum_stillbirth_share"])
     yield share_of("K4", "Antepartum share", before_labor, still.sum("outcome"), share)
 
-    slots = newborns.target_risks(p)
-    slots[..., 1] += slots[..., 0]
     deaths = baseline["newborn_deaths"].sel(sex=_SEXES)
-    alive = births.sel(outcome="live_birth", drop=True)
+    alive, rds = births.sel(outcome="live_birth", drop=True), p["rds_share"][:, None]
     for at, period in enumerate(("Early", "Late")):
+        # Worked out again from the inputs, so that a fault in the calibration's targets shows.
+        preterm, sepsis, brain = np.moveaxis(p[f"{period.lower()}_neonatal_cause_share"], -1, 0)
+        shares = {
+            "preterm_with_rds": preterm * rds,
+            "preterm_without_rds": preterm * (1 - rds),
+            "sepsis": sepsis,
+            "encephalopathy": brain,
+            "other": np.maximum(0.0, 1 - preterm - sepsis - brain),
+        }
+        died = deaths.isel(period=at, drop=True)
+        each = [shares[k] * p["neonatal_death_risk"][..., at] for k in died["newborn_cause"].values]
         coords = {dim: deaths[dim] for dim in ("draw", "sex", "newborn_cause")}
-        died, risks = deaths.isel(period=at, drop=True), xr.DataArray(slots[:, at, :, 1:], coords)
+        risks = xr.DataArray(np.stack(each, axis=-1), coords)
         yield share_of("K5", f"{period} newborn deaths", died, alive, risks)
         alive = alive - died.sum("newborn_cause")
 
