@@ -44,13 +44,17 @@ lint: $(VENV)/installed-dev
 bench: $(VENV)/installed-dev
 	@$(BIN)/python -m benchmarks $(ARGS)
 
+# Rewrites the pages that are made from the code, and builds the site into site/.
 docs: $(VENV)/installed-dev
+	@$(call install,.[docs])
 	$(BIN)/python -m tests.reference_page
-	$(BIN)/python -m tests.trust_page
+	$(BIN)/python -m tests.measured_pages
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs site
+	@echo "Open site/index.html"
 
 # Rewrites the lock file, keeping each version that is still allowed. ARGS=--upgrade takes the newest.
 lock: | $(BIN)/uv
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-annotate \
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-annotate \
 	  --custom-compile-command "make lock" --output-file requirements.lock pyproject.toml $(ARGS)
 
 $(BIN)/uv:

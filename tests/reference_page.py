@@ -9,6 +9,7 @@ from sweep.inputs.dimensions import LABELS
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.parameters import PARAMETERS
 from sweep.models import MODELS, model_class
+from sweep.models.children import Children
 from tests.conftest import ROOT
 
 PAGE = ROOT / "docs" / "reference.md"
@@ -30,9 +31,9 @@ def value(given):
     return code(given if isinstance(given, str) else json.dumps(given))
 
 
-def keys(model, preset=None):
+def keys(model, preset=None, without=()):
     rows = []
-    for name, field in model.model_fields.items():
+    for name, field in own(model.model_fields, without).items():
         choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
         meaning = field.description + (
             f" ({code(*choices)})" if choices and preset is not None else ""
@@ -55,20 +56,28 @@ def labels(by_dim):
     return table(["Dimension", "Labels"], [[code(dim), each] for dim, each in shown.items()])
 
 
-def model_section(name):
-    kind = model_class(name)
-    outputs = [[code(k), v.long_name, v.units, code(*v.strata)] for k, v in kind.outputs.items()]
+def own(declared, base):
+    return {k: v for k, v in declared.items() if k not in base}
+
+
+def model_section(name, kind, base=None):
+    """Without what it shares with `base`."""
+    model = kind(kind.switches())
+    outputs = [
+        [code(k), v.long_name, v.units, code(*v.strata)]
+        for k, v in own(kind.outputs, base.outputs if base else ()).items()
+    ]
     measures = [
         [code(k), v.long_name, v.units + ("" if v.denominator else " per year")]
-        for k, v in kind.measures.items()
+        for k, v in own(kind.measures, base.measures if base else ()).items()
     ]
     return [
         f"## {name.replace('-', ' ').capitalize()}",
         "Switches, under `options`:",
-        keys(kind.switches, kind.presets["ihme"]),
-        "Outputs, by `location`, `draw`, `scenario`, `seed` and `age_group`:",
+        keys(kind.switches, kind.presets["ihme"], base.switches.model_fields if base else ()),
+        f"Outputs, by `location`, `draw`, `scenario`{'' if base else ', `age_group`'} and `seed`:",
         table(["Output", "Meaning", "Unit", "Strata"], outputs),
-        labels(kind(kind.switches()).labels()),
+        labels(own(model.labels(), base(base.switches()).labels() if base else ())),
         "Measures of the summary:",
         table(["Measure", "Meaning", "Unit"], measures),
     ]
@@ -104,7 +113,8 @@ def page():
         "`sweep inputs` shows which of these a run reads.",
         table(["Parameter", "Meaning", "Unit", "By", "Valid", "Usual distribution"], parameters),
         labels(LABELS),
-        *(part for name in MODELS for part in model_section(name)),
+        *(part for name in MODELS for part in model_section(name, model_class(name))),
+        *model_section("children", Children, model_class("nutrition")),
     ]
     return "\n\n".join(parts) + "\n"
 

@@ -11,7 +11,7 @@ import pytest
 
 import sweep
 from sweep.models import MODELS
-from tests import reference_page, trust_page
+from tests import measured_pages, reference_page
 from tests.conftest import ROOT, cli, write_table
 from tests.test_readers import STARTS, saved
 
@@ -114,9 +114,14 @@ def test_the_citation_and_the_changelog_are_of_this_version():
     assert f"\n## {sweep.__version__}\n" in PAGES["CHANGELOG.md"].read_text("utf-8")
 
 
-@pytest.mark.parametrize("made", [reference_page, trust_page], ids=["reference", "trust"])
-def test_a_page_that_is_made_is_up_to_date(made):
-    assert made.PAGE.read_text("utf-8") == made.page(), "run `make docs`"
+def test_the_reference_is_up_to_date():
+    assert reference_page.PAGE.read_text("utf-8") == reference_page.page(), "run `make docs`"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", measured_pages.PAGES, ids=lambda path: path.name)
+def test_the_measured_tables_are_up_to_date(path):
+    assert path.read_text("utf-8") == measured_pages.page(path), "run `make docs`"
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -98,7 +98,7 @@ def _places(results: Results) -> list[dict[str, Any]]:
             **{k: v for k, v in regions.items() if 1 < len(v) < len(locations)},
         }
     room = min(_BYTES_EACH, _BYTES_IN_ALL // (len(locations) + len(groups)))
-    places, totals = [], defaultdict[str, list[Outcomes]](list)
+    places, totals = list[dict[str, Any]](), defaultdict[str, list[Outcomes]](list)
 
     def add(location: str, found: Outcomes) -> None:
         usd = threshold(results, location).usd
