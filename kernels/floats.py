@@ -29,6 +29,18 @@ def _float_from_bits(context: Any, bits: Any) -> Any:
     return types.float32(types.int32), _reinterpret
 
 
+@_intrinsic
+def double_bits(context: Any, value: Any) -> Any:
+    """Those of a float64."""
+    return types.uint64(types.float64), _reinterpret
+
+
+@_intrinsic
+def double_from_bits(context: Any, bits: Any) -> Any:
+    """The reverse."""
+    return types.float64(types.uint64), _reinterpret
+
+
 @formula
 def exp2(x: Scalar) -> Scalar:
     """2**x with a relative error under 4e-7; x is held within ±100."""

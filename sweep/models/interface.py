@@ -41,7 +41,10 @@ def values_of(parameters: xr.Dataset) -> dict[str, Array]:
     return {str(name): np.asarray(each, float) for name, each in variables.items()}
 
 
-def in_parts(p: Values, draws: int = 20) -> Iterator[tuple[slice, Values]]:
+DRAWS_PER_PART = 20
+
+
+def in_parts(p: Values, draws: int = DRAWS_PER_PART) -> Iterator[tuple[slice, Values]]:
     """Runs of draws that spread NumPy's cost per call, and stay in the processor's cache."""
     for first in range(0, len(next(iter(p.values()))), draws):
         some = slice(first, first + draws)
@@ -136,9 +139,9 @@ class Batch:
     # Each array has a leading draw axis.
     parameters: Values
 
-    def parts(self) -> Iterator[Batch]:
+    def parts(self, draws: int = DRAWS_PER_PART) -> Iterator[Batch]:
         """The batch, a few draws at a time."""
-        for some, parameters in in_parts(self.parameters):
+        for some, parameters in in_parts(self.parameters, draws):
             yield replace(self, draws=self.draws[some], parameters=parameters)
 
     def each_draw(self) -> Iterator[tuple[int, Values]]:
@@ -380,7 +383,7 @@ class Model(ABC, Generic[S]):
         raise NotImplementedError
 
     def reread(self, batch: Batch) -> Tallies:
-        """At least those outputs of `expect` that the `readings` differ in."""
+        """At least those outputs of `expect` whose totals the `readings` differ in."""
         return self.expect(batch)
 
     def birth_records(self, batch: Batch) -> Iterator[tuple[int, str, int, pa.Table]]:

@@ -123,6 +123,11 @@ class Complications(SupplementModel[ComplicationsSwitches]):
 
         return expect(batch, self.options)
 
+    def reread(self, batch: Batch) -> Tallies:
+        from sweep.models.complications.expected import expect_births
+
+        return expect_births(batch, self.options)
+
     def criteria(self, run: Run) -> Iterator[Criterion | Skipped]:
         from sweep.models.complications.criteria import criteria
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from kernels.causes import APH
 from kernels.constants import BMI_ANEMIA_THRESHOLD, PARTIAL_TERM, PRETERM_WEEKS
 from sweep.models.interface import Array, Batch, Tallies, Values
-from sweep.models.shared import cohort, complications, supplements
+from sweep.models.shared import cohort, complications, hemoglobin, supplements
 from sweep.models.shared.complications import (
     CauseRisks,
     ComplicationsSwitches,
@@ -20,6 +20,11 @@ from sweep.models.shared.quadrature import Quadrature, expect_in_parts, reach
 def expect(batch: Batch, options: ComplicationsSwitches) -> Tallies:
     """By [draw, scenario, seed, age_group, *strata], for one seed."""
     return expect_in_parts(batch, partial(_per_woman, options=options))
+
+
+def expect_births(batch: Batch, options: ComplicationsSwitches) -> Tallies:
+    """Only the outputs about births, which take a fraction of the time."""
+    return expect_in_parts(batch, lambda part: _births(part.parameters, options, _covered(part)))
 
 
 def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
@@ -40,13 +45,9 @@ def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
     everyone = options.aph_population == "pregnancies"
     by_term[..., 1, :] *= [everyone, 0, 0, 0]
 
-    covered = (
-        reach(p, batch.scenarios.values()).sum(axis=4)
-        * cohort.band_shares(p)[:, None, :, None, None]
-    )
-    recipients = np.einsum("dcaks,dak->dcas", covered, cells.total(1.0, anemic, 2))
-    outcome = outcome_shares(p)
-    outcomes = np.einsum("dcas,daos->dcao", recipients, outcome)
+    covered = _covered(batch)
+    births = _births(p, options, covered)
+    outcome, outcomes = outcome_shares(p), births["pregnancies"].sum(axis=(-2, -1))
     cases = np.einsum(
         "dcaks,daksou,daos->dcauo",
         covered,
@@ -59,7 +60,6 @@ def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
     full_term = outcomes[..., :PARTIAL_TERM].sum(axis=-1)
     delivering = full_term - deaths[..., APH, :PARTIAL_TERM].sum(axis=-1)
     return {
-        "pregnancies": outcomes[..., None, None] * _sex_and_preterm(p, options)[:, None, None],
         "at_risk": np.stack(
             [outcomes.sum(axis=-1) if everyone else full_term, *[delivering] * 3], -1
         ),
@@ -67,6 +67,23 @@ def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
         "ylds": by_severity * complications.ylds_per_case(p)[:, None, ..., None],
         "deaths": deaths,
         "ylls": deaths * cohort.mean_life_expectancy(p)[:, None, :, None, None],
+        **births,
+    }
+
+
+def _covered(batch: Batch) -> Array:
+    """[draw, scenario, age_group, anemic, supplement], within each `anemic` class."""
+    p = batch.parameters
+    bands = cohort.band_shares(p)[:, None, :, None, None]
+    return np.asarray(reach(p, batch.scenarios.values()).sum(axis=4) * bands)
+
+
+def _births(p: Values, options: ComplicationsSwitches, covered: Array) -> Tallies:
+    anemic = hemoglobin.ensemble(p).share_below(BMI_ANEMIA_THRESHOLD)
+    recipients = np.einsum("dcaks,dak->dcas", covered, np.stack([1 - anemic, anemic], axis=-1))
+    outcomes = np.einsum("dcas,daos->dcao", recipients, outcome_shares(p))
+    return {
+        "pregnancies": outcomes[..., None, None] * _sex_and_preterm(p, options)[:, None, None],
         "supplement_counts": recipients,
     }
 

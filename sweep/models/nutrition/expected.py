@@ -13,15 +13,19 @@ from sweep.models.shared import bmi, cohort, hemoglobin, supplements
 from sweep.models.shared.durations import TERM, durations, outcome_shares
 from sweep.models.shared.quadrature import expect_in_parts, reach
 
+_DRAWS_AT_ONCE = 100
+
 
 def expect(batch: Batch, options: NutritionSwitches) -> Tallies:
     """By [draw, scenario, seed, age_group, *strata], for one seed."""
-    return expect_in_parts(batch, partial(_per_woman, options=options))
+    return expect_in_parts(batch, partial(_per_woman, options=options), _DRAWS_AT_ONCE)
 
 
 def expect_births(batch: Batch, options: NutritionSwitches) -> Tallies:
     """Only the outputs about births, which take a fraction of the time."""
-    return expect_in_parts(batch, lambda part: _births(part.parameters, options, _reached(part)))
+    return expect_in_parts(
+        batch, lambda part: _births(part.parameters, options, _reached(part)), _DRAWS_AT_ONCE
+    )
 
 
 def _reached(batch: Batch) -> Array:

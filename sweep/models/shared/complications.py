@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import Field
 
 from kernels.causes import APH, OL, PPH, SEPSIS
+from kernels.integrals import on_curves
 from kernels.jit import Records
 from kernels.random import rank_cut
 from sweep.inputs.dimensions import LABELS
@@ -124,12 +125,7 @@ def ylds_per_case(p: Values) -> Array:
 
 def relative_risk(curve: Array, hemoglobin: Array) -> Array:
     """From a curve by [draw, level], at hemoglobin by [..., draw, age_group, cell]."""
-    by_draw = np.moveaxis(hemoglobin, -3, 0)
-    risks = [
-        np.interp(each, CURVE_LEVELS_G_L, points)
-        for each, points in zip(by_draw, curve, strict=True)
-    ]
-    return np.stack(risks, axis=-3)
+    return on_curves(CURVE_LEVELS_G_L, curve, hemoglobin)
 
 
 def shift_after_aph(p: Values) -> Array:

@@ -79,14 +79,14 @@ class Risks:
         """Her chance of dying, if she is a case."""
         return np.minimum(1.0, self.episodes_per_case(relative_risk) * self.deaths_per_episode)
 
-    def records(self) -> NDArray[np.void]:
-        """As `kernels.disorders.RISKS`."""
+    def records(self, dtype: np.dtype[np.void] = RISKS) -> NDArray[np.void]:
+        """For a kernel."""
         fields = vars(self) | {
             "log2_rr_per_g_l": np.log2(self.rr_per_10_g_l) / 10,
             "moderate_hemorrhage_cut": rank_cut(self.moderate_hemorrhage_share),
         }
-        records = np.zeros(self.case_risk.shape, RISKS)
-        for name in RISKS.names or ():
+        records = np.zeros(self.case_risk.shape, dtype)
+        for name in dtype.names or ():
             records[name] = fields[name]
         return records
 
@@ -187,7 +187,7 @@ def _hemorrhage_risks(p: Values, options: DisorderSwitches, baseline: Exposure) 
 
 
 def _mean_relative_risk(rr: Array, exposure: Exposure) -> Array:
-    below = exposure.integral(lambda level: relative_risk(rr, level), -np.inf, HEMOGLOBIN_TMREL)
+    below = exposure.exponential(np.log(rr) / 10, HEMOGLOBIN_TMREL, -np.inf, HEMOGLOBIN_TMREL)
     return below + 1 - exposure.share_below(HEMOGLOBIN_TMREL)
 
 
@@ -208,9 +208,11 @@ def _solve_case_risk(per_pregnancy: Array, rr: Array, mean_rr: Array, exposure: 
         edge = HEMOGLOBIN_TMREL - np.maximum(deficit, 0.0)
         lower, upper = np.where(harmful, edge, -np.inf), np.where(harmful, HEMOGLOBIN_TMREL, edge)
         top_is_uncapped = k <= 1
-        below_edge = exposure.share_below(edge)
+        below_edge = exposure.share_below(np.where(unsettled, edge, -np.inf))
         capped = np.where(harmful, below_edge, ~top_is_uncapped * (1 - below_edge))
-        slope = exposure.integral(lambda level: relative_risk(rr, level), lower, upper)
+        # An empty range costs nothing.
+        upper = np.where(unsettled, upper, -np.inf)
+        slope = exposure.exponential(np.log(rr) / 10, HEMOGLOBIN_TMREL, lower, upper)
         better = ratio(per_pregnancy - capped, slope + top_is_uncapped * above_tmrel)
         # A settled element stays put, so that no draw depends on those beside it.
         moved = better > k * (1 + 1e-7)

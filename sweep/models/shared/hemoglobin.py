@@ -1,12 +1,12 @@
 """The population's hemoglobin (g/L), as the calibrations need it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from kernels.constants import ANEMIA_THRESHOLDS
+from kernels.constants import ANEMIA_THRESHOLDS, HEMOGLOBIN_FLOOR
 from kernels.ensemble import Ensemble
+from kernels.integrals import exponential_between
 from sweep.models.interface import Array, Values
 
 
@@ -23,17 +23,17 @@ class Exposure:
         """P(H < hemoglobin)."""
         return self._mix(self.ensemble.share_below(hemoglobin - self.shifts))
 
-    def integral(
-        self, function: Callable[[Array], Array], lower: Array | float, upper: Array | float
+    def exponential(
+        self, slope: Array, origin: float, lower: Array | float, upper: Array | float
     ) -> Array:
-        """E[function(H); lower ≤ H < upper], for a function that is smooth between the bounds."""
-        return self._mix(
-            self.ensemble.integral(
-                lambda untreated: function(untreated + self.shifts),
-                lower - self.shifts,
-                upper - self.shifts,
-            )
-        )
+        """E[exp(slope · (origin − H)); lower ≤ H < upper]."""
+        origins, lower, upper = (each - self.shifts for each in (origin, lower, upper))
+        on_floor = (lower <= HEMOGLOBIN_FLOOR) & (upper > HEMOGLOBIN_FLOOR)
+        found = exponential_between(self.ensemble, slope, origins, lower, upper)
+        if on_floor.any():
+            floored = on_floor * self.ensemble.unfloored_cdf(np.array(HEMOGLOBIN_FLOOR))
+            found += floored * np.exp(slope * (origins - HEMOGLOBIN_FLOOR))
+        return self._mix(found)
 
     def _mix(self, by_copy: Array) -> Array:
         return np.asarray(sum(self.weights * by_copy))

@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from kernels import integrals
 from kernels.constants import HEMOGLOBIN_FLOOR
 from kernels.ensemble import Ensemble
-from sweep.models.interface import Array, Batch, Tallies, Values
-from sweep.models.shared.cohort import ratio
+from sweep.models.interface import DRAWS_PER_PART, Array, Batch, Tallies, Values
 from sweep.models.shared.supplement_scenarios import SupplementScenario
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 # More cuts, in standard deviations from the mean, so that the density is smooth across each cell.
 _GRID = (-22, -15, -11, -8, -6, -4.5, -3.5, -2.5, -1.7, -1, -0.3, 0.4, 1.1, 1.8, 2.6, 4, 7)
 
@@ -25,25 +24,21 @@ class Quadrature:
         every = [HEMOGLOBIN_FLOOR, highest, *cuts, *(mean + step * sd for step in _GRID)]
         edges = np.stack(np.broadcast_arrays(*every), axis=-1)
         edges = np.sort(np.clip(edges, HEMOGLOBIN_FLOOR, highest[..., None]), axis=-1)
-        ensemble = Ensemble(mean[..., None], sd[..., None])
-        below = ensemble.unfloored_cdf(edges)
+        below, self.weights = integrals.cells(Ensemble(mean, sd), edges)
         below[..., -1] = 1
         self.share: Array = np.diff(below, prepend=0.0)
         half = np.diff(edges, prepend=HEMOGLOBIN_FLOOR) / 2
         self.middle: Array = edges - half
-        # By [node, draw, age_group, cell].
-        self.nodes: Array = self.middle + np.multiply.outer(_NODES, half)
-        # The smallest weight keeps a cell whose density underflows from being empty.
-        weights = _WEIGHTS[:, None, None, None] * (ensemble.density(self.nodes) + 1e-300)
-        self._weights = ratio(weights, sum(weights))
+        # Like `weights`, by [node, draw, age_group, cell].
+        self.nodes: Array = self.middle + np.multiply.outer(integrals.CELL_NODES, half)
 
     def mean(self, at_nodes: Array) -> Array:
         """Each cell's mean of an amount that is smooth within it."""
-        return np.asarray(sum(self._weights * at_nodes))
+        return np.asarray(np.einsum("n...,n...->...", self.weights, at_nodes))
 
     def expectation(self, at_nodes: Array) -> Array:
         """[draw, age_group]: the mean over all women."""
-        return self.total(self.mean(at_nodes), np.zeros(self.share.shape, np.intp), 1)[..., 0]
+        return np.asarray((self.share * self.mean(at_nodes)).sum(axis=-1))
 
     def total(self, amount: Array | float, group: NDArray[np.intp], groups: int) -> Array:
         """[draw, age_group, group]: an amount per woman, added up over each group's cells."""
@@ -63,10 +58,14 @@ def reach(p: Values, scenarios: Iterable[SupplementScenario]) -> Array:
     return np.asarray(by_bmi[:, None, ..., None] * shares[:, :, None, None])
 
 
-def expect_in_parts(batch: Batch, per_woman: Callable[[Batch], Tallies]) -> Tallies:
+def expect_in_parts(
+    batch: Batch, per_woman: Callable[[Batch], Tallies], draws: int = DRAWS_PER_PART
+) -> Tallies:
     """A batch's tallies, from each one's expectation per woman by [draw, scenario, age, ...]."""
-    parts = list(map(per_woman, batch.parts()))
-    return {
-        name: batch.cohort_size * np.concatenate([part[name] for part in parts])[:, :, None]
-        for name in parts[0]
-    }
+    tallies: Tallies = {}
+    for at, part in enumerate(batch.parts(draws)):
+        for name, values in per_woman(part).items():
+            if not at:
+                tallies[name] = np.empty((len(batch.draws), values.shape[1], 1, *values.shape[2:]))
+            np.multiply(values, batch.cohort_size, out=tallies[name][at * draws :][:draws, :, 0])
+    return tallies

@@ -1,0 +1,112 @@
+"""The expected method's sums over cells of hemoglobin. It shares no logic with the sampled kernel.
+
+Within a cell no rule changes, and each amount is linear in the relative risk.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels.constants import (
+    ANEMIA_THRESHOLDS,
+    BMI_ANEMIA_THRESHOLD,
+    HEMOGLOBIN_TMREL,
+    SEVERE_ANEMIA_RISK_THRESHOLD,
+)
+from kernels.doubles import exp
+from kernels.ensemble import Array
+from kernels.jit import Record, Records, Scalar, formula, kernel
+
+# What is added up by a woman's level of anemia at delivery.
+WOMEN, CASES, DEATHS, YLDS, MODERATE_BLEEDS, SEVERE_BLEEDS = range(6)
+_THRESHOLDS = np.array(ANEMIA_THRESHOLDS, dtype=float)
+
+
+class Sums(NamedTuple):
+    """Per woman, by [draw, age_group, anemic, shift at delivery, ...]."""
+
+    # Then by amount and level.
+    at_delivery: Array
+    # Then by the shift afterwards, and the level with it.
+    survivors: Array
+
+
+def sums(
+    share: Array,
+    middle: Array,
+    nodes: Array,
+    weights: Array,
+    risks: Records,
+    shifts: Array,
+    factors: Array,
+) -> Sums:
+    """Cells are by [draw, age_group, cell], with any node first.
+
+    The shifts of hemoglobin, and its factors after each hemorrhage, are by [draw, 3].
+    """
+    found = Sums(np.zeros((*risks.shape, 2, 3, 6, 4)), np.zeros((*risks.shape, 2, 3, 3, 4)))
+    given = map(np.ascontiguousarray, (share, middle, nodes, weights, risks, shifts, factors))
+    _sums(*given, *found, np.empty(share.shape[-1]))
+    return found
+
+
+@formula
+def _level(age: int, hemoglobin: Scalar) -> Scalar:
+    mild, moderate, severe = _THRESHOLDS[age, 0], _THRESHOLDS[age, 1], _THRESHOLDS[age, 2]
+    return (hemoglobin < mild) + (hemoglobin < moderate) + (hemoglobin < severe)
+
+
+@formula
+def _delivery(risks: Record, hemoglobin: Scalar, relative: Scalar) -> tuple[Scalar, ...]:
+    """Each amount per woman."""
+    case = min(1.0, risks.case_risk * relative)
+    episodes = max(risks.least_episodes, risks.episodes * relative)
+    fatality = min(1.0, episodes * risks.deaths_per_episode)
+    ylds = case * episodes * risks.ylds_per_episode if fatality < 1 else 0.0
+    is_severe = hemoglobin <= SEVERE_ANEMIA_RISK_THRESHOLD
+    bleeds = risks.hemorrhage_risk_severe_anemia if is_severe else risks.hemorrhage_risk
+    moderate = bleeds * risks.moderate_hemorrhage_share
+    return 1.0, case, case * fatality, ylds, moderate, bleeds - moderate
+
+
+@kernel
+def _sums(
+    share: Array,
+    middle: Array,
+    nodes: Array,
+    weights: Array,
+    risks: Records,
+    shifts: Array,
+    factors: Array,
+    at_delivery: Array,
+    survivors: Array,
+    unshifted: Array,
+) -> None:
+    for draw, age in np.ndindex(risks.shape):
+        slope = math.log(risks[draw, age].rr_per_10_g_l) / 10
+        for cell in range(len(unshifted)):
+            unshifted[cell] = 0.0
+        for node in range(len(nodes)):
+            for cell in range(len(unshifted)):
+                deficit = HEMOGLOBIN_TMREL - nodes[node, draw, age, cell]
+                unshifted[cell] += weights[node, draw, age, cell] * exp(slope * deficit)
+        for first in range(3):
+            shift = shifts[draw, first]
+            lowered = exp(-slope * shift)
+            for cell in range(len(unshifted)):
+                women, untreated = share[draw, age, cell], middle[draw, age, cell]
+                if women == 0:
+                    continue
+                anemic, hemoglobin = np.int64(untreated < BMI_ANEMIA_THRESHOLD), untreated + shift
+                relative = unshifted[cell] * lowered if hemoglobin < HEMOGLOBIN_TMREL else 1.0
+                each = _delivery(risks[draw, age], hemoglobin, relative)
+                level, alive = _level(age, hemoglobin), women * (1 - each[DEATHS])
+                for amount in range(len(each)):
+                    at_delivery[draw, age, anemic, first, amount, level] += women * each[amount]
+                moderate, severe = each[MODERATE_BLEEDS], each[SEVERE_BLEEDS]
+                chances = 1 - moderate - severe, moderate, severe
+                for then in range(3):
+                    for bleed in range(3):
+                        level = _level(age, untreated * factors[draw, bleed] + shifts[draw, then])
+                        survivors[draw, age, anemic, first, then, level] += alive * chances[bleed]
