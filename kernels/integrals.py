@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy import uint64
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
@@ -41,14 +42,11 @@ def exponential_between(
 
 
 def on_curves(knots: Array, curves: Array, levels: Array) -> Array:
-    """As `np.interp`, with a curve for each draw, at levels by [..., draw, age_group, cell]."""
-    flat = np.ascontiguousarray(levels).reshape(-1, *levels.shape[-3:])
-    found, slopes = (
-        np.empty(flat.shape),
-        np.diff(curves, append=0.0) / np.diff(knots, append=np.inf),
-    )
-    _on_curves(knots, np.array(curves, order="C"), np.ascontiguousarray(slopes), flat, found)
-    return found.reshape(levels.shape)
+    """As `np.interp` with a curve for each draw, at the nodes of rising cells that span no knot."""
+    found = np.empty(levels.shape)
+    slopes = np.diff(curves, append=0.0) / np.diff(knots, append=np.inf)
+    _on_curves(knots, *(np.array(each, order="C") for each in (curves, slopes)), levels, found)
+    return found
 
 
 def _described(ensemble: Ensemble, shape: tuple[int, ...]) -> Array:
@@ -128,36 +126,34 @@ def _cells(ensembles: Array, edges: Array, below: Array, weights: Array, space: 
 
 @kernel
 def _exponential_between(ensembles: Array, rows: Array, out: Array, space: Array) -> None:
-    levels, values, nodes = space[0], space[1], len(_PANEL_NODES)
+    levels, values, weights = space[0], space[1], space[2]
     for row in range(len(rows)):
         mean, sd = ensembles[row, 0], ensembles[row, 1]
         slope, origin, lower, upper = rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3]
-        start, out[row] = max(lower, HEMOGLOBIN_FLOOR), 0.0
-        if upper <= start:
-            continue
-        for panel in range(4):
-            left = min(max(mean + _PANEL_EDGES[panel] * sd, start), upper)
-            half = (min(max(mean + _PANEL_EDGES[panel + 1] * sd, start), upper) - left) / 2
-            for node in range(nodes):
-                levels[panel * nodes + node] = left + (_PANEL_NODES[node] + 1) * half
-                space[2, panel * nodes + node] = _PANEL_WEIGHTS[node] * half
-        _densities(ensembles[row], levels, values)
-        for at in range(len(levels)):
-            values[at] *= space[2, at] * exp(slope * (origin - levels[at]))
-        for at in range(len(levels)):
+        start, out[row], count = max(lower, HEMOGLOBIN_FLOOR), 0.0, 0
+        for panel in range(len(_PANEL_EDGES) - 1):
+            left = max(mean + _PANEL_EDGES[panel] * sd, start)
+            half = (min(mean + _PANEL_EDGES[panel + 1] * sd, upper) - left) / 2
+            for node in range(len(_PANEL_NODES) if half > 0 else 0):
+                levels[count] = left + (_PANEL_NODES[node] + 1) * half
+                weights[count] = _PANEL_WEIGHTS[node] * half
+                count += 1
+        _densities(ensembles[row], levels[:count], values)
+        for at in range(count):
+            values[at] *= weights[at] * exp(slope * (origin - levels[at]))
+        for at in range(count):
             out[row] += values[at]
 
 
 @kernel
 def _on_curves(knots: Array, curves: Array, slopes: Array, levels: Array, out: Array) -> None:
-    """Cells rise, so each is on the same stretch of the curve as the last, or a near one."""
-    for node, draw, age in np.ndindex(levels.shape[:3]):
-        knot = 0
+    """A cell lies between two knots, so one of its nodes finds the stretch for them all."""
+    for draw, age in np.ndindex(levels.shape[1:3]):
+        knot = uint64(0)
         for cell in range(levels.shape[3]):
-            level = max(levels[node, draw, age, cell], knots[0])
-            while knot and level < knots[knot]:
-                knot -= 1
-            while knot + 1 < len(knots) and level >= knots[knot + 1]:
-                knot += 1
-            rise = slopes[draw, knot] * (level - knots[knot])
-            out[node, draw, age, cell] = curves[draw, knot] + rise
+            while knot + 1 < len(knots) and levels[1, draw, age, cell] >= knots[knot + uint64(1)]:
+                knot += uint64(1)
+            start, value, slope = knots[knot], curves[draw, knot], slopes[draw, knot]
+            for node in range(len(CELL_NODES)):
+                beyond = max(levels[node, draw, age, cell] - start, 0.0)
+                out[node, draw, age, cell] = value + slope * beyond

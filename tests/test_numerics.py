@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from kernels import hemoglobin
+from kernels import doubles, hemoglobin, integrals
 from kernels.ensemble import Ensemble, standard_mirrored_gumbel
 from kernels.floats import exp2
 from kernels.random import fine_uniform
 from kernels.streams import key_record, splitmix64, stream_key, uniforms
+from sweep.models.shared.hemoglobin import untreated
 from tests.reference import common
 
 
@@ -95,5 +96,21 @@ def test_quadrature_matches_scipy(mean, sd, rr):
         )
         for w, part in parts
     )
-    ours = Ensemble(np.array(float(mean)), np.array(float(sd))).integral(risk, -np.inf, 120)
-    assert ours == pytest.approx(exact, rel=1e-6)
+    p = {"hemoglobin_mean": np.array([float(mean)]), "hemoglobin_sd": np.array([float(sd)])}
+    ours = untreated(p).exponential(np.log(rr) / 10, 120, -np.inf, 120)
+    assert ours == pytest.approx([exact], rel=1e-6)
+
+
+def test_our_exp_and_log_are_numpys():
+    generator = np.random.default_rng(0)
+    powers, numbers = generator.uniform(-600, 600, 2000), 10 ** generator.uniform(-9, 9, 2000)
+    assert list(map(doubles.exp, powers)) == pytest.approx(np.exp(powers), rel=1e-15, abs=0)
+    assert list(map(doubles.log, numbers)) == pytest.approx(np.log(numbers), rel=1e-15)
+
+
+@pytest.mark.parametrize(("mean", "sd"), [(115, 15), (170, 3), (45, 45)])
+def test_the_compiled_shares_below_are_scipys(mean, sd):
+    ensemble = Ensemble(np.array(float(mean)), np.array(float(sd)))
+    edges = np.linspace(6, mean + 20 * sd, 999)
+    below, _ = integrals.cells(ensemble, edges)
+    assert below == pytest.approx(ensemble.unfloored_cdf(edges), rel=1e-9, abs=1e-200)

@@ -30,11 +30,16 @@ class Selection(NamedTuple):
     places: tuple[NDArray[np.intp], ...]
     shape: tuple[int, ...]
     years: int
+    # Whether `cells` are all of them, in their order.
+    is_whole: bool
 
     def total(self, tally: Callable[[str], Array]) -> Array:
         """Per year, from tallies by [draw, scenario, seed, ...]."""
         values = tally(self.output)
-        sums = values.reshape(*values.shape[:3], -1).take(self.cells, axis=-1).sum(axis=-1)
+        cells = values.reshape(*values.shape[:3], -1)
+        if not self.is_whole:
+            cells = cells.take(self.cells, axis=-1)
+        sums = cells.reshape(*values.shape[:3], *self.cells.shape).sum(axis=-1)
         total = np.zeros((*values.shape[:3], *self.shape))
         where: tuple[Any, ...] = (..., *np.ix_(*self.places))
         total[where] = sums
@@ -90,12 +95,15 @@ def formula(
         places = [
             tallies.indexes[d].get_indexer(cells[d].values) if d else np.zeros(1, int) for d in keep
         ]
+        output = names[values.flat[0] // _CELLS_PER_OUTPUT]
+        values = values.reshape(*map(len, places), -1) % _CELLS_PER_OUTPUT
         return Selection(
-            names[values.flat[0] // _CELLS_PER_OUTPUT],
-            values.reshape(*map(len, places), -1) % _CELLS_PER_OUTPUT,
+            output,
+            values,
             tuple(places),
             tuple(tallies.sizes[dim] if dim else 1 for dim in keep),
             1 if "year" in keep else cells.sizes.get("year", 1),
+            np.array_equal(values.ravel(), np.arange(np.prod(tallies.variables[output].shape[4:]))),
         )
 
     def splits(dim: str | None) -> bool:

@@ -27,6 +27,8 @@ MANY_BLOCKS = 4_000
 FEW_BLOCKS = 32
 # Room that even a tiny first run leaves for draws and seeds, since a store keeps its chunks.
 ROOM = 10
+# With fewer, a block of expected values costs less than its files do.
+FEWEST_EXPECTED_DRAWS = 50
 
 
 def strata_shapes(model: Model[Any]) -> dict[str, tuple[int, ...]]:
@@ -58,9 +60,8 @@ def block_shape(config: Config, model: Model[Any]) -> Shape:
     cells = BYTES_PER_BLOCK // bytes_per_cell(model)
     scenarios = _even(max(scenarios, len(model.default_scenarios())), cells)
     seeds = _even(max(seeds, ROOM), min(cohorts, cells // scenarios)) if sampled else 1
-    most = min(
-        cohorts // seeds, cells // (scenarios * seeds), max(ROOM, locations * draws // FEW_BLOCKS)
-    )
+    wanted = max(ROOM if sampled else FEWEST_EXPECTED_DRAWS, locations * draws // FEW_BLOCKS)
+    most = min(cohorts // seeds, cells // (scenarios * seeds), wanted)
     return _even(max(draws, ROOM), most), scenarios, seeds
 
 

@@ -12,7 +12,7 @@ from sweep.errors import InputError
 from sweep.execution.changes import WAYS_ON, refusal
 from sweep.inputs.dimensions import label_array
 from sweep.inputs.request import Needs
-from sweep.models.interface import values_of
+from sweep.models.interface import Values, values_of
 from sweep.store.layout import Store
 
 # One location's parameters for these draws. Raises InputError if it has none.
@@ -20,7 +20,7 @@ InputsLike = Callable[[str, Sequence[int]], xr.Dataset]
 
 # Another processor or NumPy may round a sampled value differently.
 _ROUNDING = 1e-12
-_KEPT_BYTES = 64 * 2**20
+_KEPT_BYTES = 96 * 2**20
 
 
 def digest(parameters: xr.Dataset) -> str:
@@ -93,6 +93,13 @@ class RunParameters:
         if self._room >= 0:
             self._kept[location] = parameters
         return parameters
+
+    def as_written(self, store: Store, location: str) -> Values:
+        """Once they are in this store, reading them is faster than drawing them again."""
+        if location in self._kept:
+            return values_of(self._kept.pop(location))
+        stored, lost = stored_parameters(store, location)
+        return values_of(self(location) if lost else stored)
 
     def _gather(self, location: str) -> xr.Dataset:
         store = self.store

@@ -43,6 +43,7 @@ from sweep.store.layout import (
 from sweep.store.survey import CellMask, survey_tallies
 
 log = logging.getLogger("sweep")
+_DRAWS_STEP = 100
 
 
 @dataclass
@@ -199,9 +200,13 @@ def _describe_store(
         dims, attrs = tally_dims(output), tally_attrs(output)
         arrays.append(StoredArray(name, dims, (*shape, *strata), (*block, *strata), attrs=attrs))
 
+    # A chunk is written whole, so a small run's is kept small.
+    fitting = min(LABELS_PER_CHUNK, -(-shape[1] // _DRAWS_STEP) * _DRAWS_STEP)
+    draws_per_chunk = old.arrays["weight"].chunks[1] if old else fitting
+
     def by_draw(key: str, dims: tuple[str, ...], attrs: dict[str, str]) -> StoredArray:
         sizes = tuple(len(found.labels[dim]) for dim in dims)
-        chunks = (1, LABELS_PER_CHUNK, *sizes)
+        chunks = (1, draws_per_chunk, *sizes)
         return StoredArray(key, (*RUN_KEYS[:2], *dims), (*shape[:2], *sizes), chunks, attrs=attrs)
 
     arrays.append(by_draw("weight", (), WEIGHT_ATTRS))

@@ -27,7 +27,6 @@ from sweep.execution.tasks import (
     release,
     whole_batch,
 )
-from sweep.models.interface import values_of
 from sweep.store.files import explaining_write_errors, locked
 from sweep.store.layout import Store, run_labels
 from sweep.store.read import select
@@ -119,7 +118,7 @@ def _tasks(plan: Plan) -> Iterator[Task]:
         blocks, parts = list(plan.blocks(row)), list(plan.parts(row))
         if not blocks and not parts:
             continue
-        batch = whole_batch(config, location, values_of(plan.parameters(location)))
+        batch = whole_batch(config, location, plan.parameters.as_written(store, location))
         for index, region in blocks:
             part = narrowed(batch, region)
             yield FillBlock(model, config.method, part, *where, store.outputs, (row, *index))

@@ -74,8 +74,9 @@ def _stand_in_notes(parameters: xr.Dataset, locations: Sequence[str]) -> list[st
 
 def _fallback_notes(parameters: xr.Dataset) -> list[str]:
     found = []
+    sources = {k: parameters.variables[k].attrs["source"].split("; ") for k in parameters.data_vars}
     for source, row in _source_notes().items():
-        names = [k for k, v in parameters.items() if source in v.attrs["source"].split("; ")]
+        names = [k for k, v in sources.items() if source in v]
         found += (
             [f"{row['fallback']}: {listing(names, most=6)}."] if row["fallback"] and names else []
         )

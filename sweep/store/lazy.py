@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,23 @@ from sweep.store.layout import Store, require_same_store
 Selector = slice | NDArray[np.intp]
 
 
-def _by_chunk(wanted: NDArray[np.intp], step: int) -> Iterator[tuple[int, slice, Selector]]:
+def _positions(size: int, part: Any) -> range | NDArray[np.intp]:
+    """A range where that will do, since it costs far less than an array."""
+    if isinstance(part, np.ndarray):
+        return np.arange(size).take(part)
+    found = range(size)[part]
+    return found if isinstance(found, range) else range(found, found + 1)
+
+
+def _by_chunk(wanted: range | NDArray[np.intp], step: int) -> Iterator[tuple[int, slice, Selector]]:
     """For each run of positions in one chunk: the chunk, the run, and where within the chunk."""
+    if isinstance(wanted, range) and wanted.step == 1:
+        for chunk in range(wanted.start // step, -(-wanted.stop // step)) if wanted else ():
+            start, stop = max(wanted.start, chunk * step), min(wanted.stop, (chunk + 1) * step)
+            run = slice(start - wanted.start, stop - wanted.start)
+            yield chunk, run, slice(start - chunk * step, stop - chunk * step)
+        return
+    wanted = np.asarray(wanted)
     chunks = wanted // step
     starts = np.flatnonzero(np.diff(chunks, prepend=-1)).tolist()
     for start, stop in zip(starts, [*starts[1:], len(wanted)], strict=False):
@@ -48,14 +64,16 @@ class _ChunkReader(BackendArray):
         return indexing.explicit_indexing_adapter(key, self.shape, outer, self._read)
 
     def _read(self, key: tuple[Any, ...]) -> NDArray[np.float64]:
-        wanted = [np.arange(size)[part] for size, part in zip(self.shape, key, strict=True)]
-        values = np.empty([axis.size for axis in wanted])
-        runs = map(_by_chunk, map(np.atleast_1d, wanted), self.array.chunks)
+        wanted = [_positions(size, part) for size, part in zip(self.shape, key, strict=True)]
+        values = np.empty([len(axis) for axis in wanted])
+        runs = map(_by_chunk, wanted, self.array.chunks)
         for parts in product(*runs):
             index, target, selectors = zip(*parts, strict=True)
             values[target] = np.nan if index[0] in self.absent else self._part(index, selectors)
         require_same_store(self.root, self.store_id)
-        return values.reshape([axis.size for axis in wanted if axis.ndim])
+        return values.squeeze(
+            tuple(at for at, part in enumerate(key) if isinstance(part, Integral))
+        )
 
     def _part(self, index: tuple[int, ...], selectors: tuple[Selector, ...]) -> NDArray[Any]:
         chunk = self.array.read(self.root, index)

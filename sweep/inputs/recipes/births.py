@@ -52,7 +52,9 @@ def neonatal_mortality_rate(p: Drawn) -> Array:
 
 
 def _by_band(shares: Array, band: NDArray[np.intp]) -> Array:
-    return np.stack([total(shares[..., band == at]) for at in np.unique(band)], axis=-1)
+    order = band.argsort(kind="stable")
+    starts = np.flatnonzero(np.diff(band[order], prepend=-1))
+    return np.add.reduceat(shares.take(order, axis=-1), starts, axis=-1)
 
 
 def _shares(exposure: Array) -> Array:
@@ -130,18 +132,21 @@ def size_at_birth(i: Drawn, p: Drawn) -> Drawn:
     # IFA's shift is either given, or will be solved from this very table.
     solved = "ifa_birth_weight_shift" in p and _GESTATION_SHIFTS[0] not in p
     chances, tilt = _chances(p), np.zeros_like(wanted)
-    # Newton's method on the logarithms. The steps are fixed, so no draw depends on another.
+    # Newton's method on the logarithms. A draw that is met stays put, so none depends on another.
     for _ in range(12):
-        exposure = _shares(table * np.exp((tilt[:, None, :, None] * ranks).sum(axis=2)))
+        exposure = _shares(table * np.exp(np.einsum("dk,dxkc->dxc", tilt, ranks)))
         births = _sexes(p)[..., None] * exposure
         if solved:
             today = p["baseline_ifa_coverage"]
             weeks = _ifa_weeks(_by_band(births.sum(1), _WEEK_BAND), today, i["ifa_preterm_or"])
             chances[:, 0] = _preterm_chances(today, weeks)
         shares = total(births.sum(axis=1)[:, None] * chances)
+        if (met := (np.abs(shares / wanted - 1) < 1e-6).all(axis=-1)).all():
+            break
         centred = ranks - total(exposure[:, :, None] * ranks)[..., None]
         slopes = total(chances[:, :, None] * (births[:, :, None] * centred).sum(axis=1)[:, None])
         step = np.linalg.solve(slopes, (shares * np.log(wanted / shares))[..., None])[..., 0]
+        step[met] = 0
         tilt = np.clip(
             tilt + step / np.maximum(1, np.abs(step).max(-1, keepdims=True) / 4), -40, 40
         )

@@ -14,7 +14,7 @@ from sweep.models.shared.complications import (
     ComplicationsSwitches,
 )
 from sweep.models.shared.durations import TERM, durations, outcome_shares
-from sweep.models.shared.quadrature import Quadrature, expect_in_parts, reach
+from sweep.models.shared.quadrature import Quadrature, expect_in_parts, given, women_by_bmi
 
 
 def expect(batch: Batch, options: ComplicationsSwitches) -> Tallies:
@@ -73,9 +73,7 @@ def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
 
 def _covered(batch: Batch) -> Array:
     """[draw, scenario, age_group, anemic, supplement], within each `anemic` class."""
-    p = batch.parameters
-    bands = cohort.band_shares(p)[:, None, :, None, None]
-    return np.asarray(reach(p, batch.scenarios.values()).sum(axis=4) * bands)
+    return np.asarray(np.einsum("dbak,dcbs->dcaks", women_by_bmi(batch.parameters), given(batch)))
 
 
 def _births(p: Values, options: ComplicationsSwitches, covered: Array) -> Tallies:

@@ -22,28 +22,28 @@ class Babies(NamedTuple):
 
 def live_births(p: Values, options: NutritionSwitches) -> Babies:
     """Weeks and grams are independent within a category, so each is shifted on its own."""
-    (weeks, row), (grams, column) = (
-        np.unique(bounds, axis=0, return_inverse=True) for bounds in cohort.lbwsg_bounds(options)
-    )
-    shares = np.zeros((len(p["male_birth_share"]), 2, len(weeks), len(grams)))
-    shares[..., row, column] = cohort.birth_shares(p)
+    weeks, grams, shares = newborn.in_bands(cohort.birth_shares(p), options)
 
     # Both by [draw, supplement, ..., band, edge].
     shifts = babies.gestation_shifts(p)
-    switch = _below(weeks, shifts.late_from[..., None])
-    early, late = (_below(weeks, babies.WEEK_EDGES - each[..., None]) for each in shifts[:2])
+    by_size, below = options.newborn_effect != "trials", newborn.share_below
+    # Where size plays no part in death, only the edges of preterm birth and low weight matter.
+    week_edges = babies.WEEK_EDGES if by_size else np.array([PRETERM_WEEKS])
+    gram_edges = babies.GRAM_EDGES if by_size else np.array([LOW_BIRTH_WEIGHT_G])
+    switch = below(weeks, shifts.late_from[..., None])
+    early, late = (below(weeks, week_edges - each[..., None]) for each in shifts[:2])
     shorter = np.minimum(early, switch) + np.maximum(late - switch, 0)
-    lighter = _below(grams, babies.GRAM_EDGES - babies.weight_shifts_g(p)[..., None])
+    lighter = below(grams, gram_edges - babies.weight_shifts_g(p)[..., None])
 
-    if options.newborn_effect == "trials":
+    if not by_size:
         deaths = newborn.risks_in_trials(p) * cohort.sex_shares(p)[:, None]
         deaths = deaths[:, None].repeat(bmi.BMI_ANEMIA.size, axis=1)
     else:
         by_week = np.einsum("dxwg,dswi->dxsgi", shares, np.diff(shorter))
         by_gram = np.einsum("dxsgi,dxij->dxsgj", by_week, newborn.risks_by_size(p, options))
         deaths = np.einsum("dxsgj,dsmgj->dmsx", by_gram, np.diff(lighter))
-    low = lighter[..., babies.GRAM_EDGES.tolist().index(LOW_BIRTH_WEIGHT_G)]
-    short = shorter[..., babies.WEEK_EDGES.tolist().index(PRETERM_WEEKS)]
+    low = lighter[..., gram_edges.tolist().index(LOW_BIRTH_WEIGHT_G)]
+    short = shorter[..., week_edges.tolist().index(PRETERM_WEEKS)]
     preterm = np.einsum("dw,dsw->ds", shares.sum(axis=(1, 3)), short)
     by_mother = bmi.BMI_ANEMIA.T
     return Babies(
@@ -51,8 +51,3 @@ def live_births(p: Values, options: NutritionSwitches) -> Babies:
         preterm=preterm[:, None, None],
         deaths=deaths[:, by_mother],
     )
-
-
-def _below(bounds: Array, edges: Array) -> Array:
-    """[..., band, edge]: the share of each band that lies below each edge."""
-    return np.asarray(np.clip((edges[..., None, :] - bounds[:, :1]) / np.diff(bounds), 0, 1))

@@ -51,23 +51,34 @@ def _over_cells(values: Array) -> Array:
     return result
 
 
-def _overlaps(bounds: Array, shift: Array, edges: Array) -> Array:
-    """[..., lbwsg_category, cell]: the share of each shifted category that falls in each cell."""
-    below = (edges - shift[..., None, None] - bounds[:, :1]) / np.diff(bounds)
-    return np.diff(np.clip(below, 0, 1))
+def share_below(bounds: Array, edges: Array) -> Array:
+    """[..., band, edge]: the share of each band that lies below each edge."""
+    return np.asarray(np.clip((edges[..., None, :] - bounds[:, :1]) / np.diff(bounds), 0, 1))
 
 
 def _baseline_cell_shares(p: Values, options: CohortSwitches) -> Array:
-    weeks, grams = lbwsg_bounds(options)
-    arms = [supplements.UNCOVERED, supplements.TODAYS]
-    coverage = supplements.todays_coverage(p)
-    by_week = _overlaps(weeks, babies.gestation_shifts(p).early[..., arms], babies.WEEK_EDGES)
-    by_mother = _overlaps(grams, babies.weight_shifts_g(p)[..., arms, :], babies.GRAM_EDGES)
-    mothers = bmi.bmi_anemia_shares_of_births(p)[..., None, :, None, None]
-    arm_shares = np.stack([1 - coverage, coverage], axis=-1)[..., None, None]
-    by_weight = (by_mother * mothers).sum(axis=-3) * arm_shares
-    by_category = (by_week[..., None] * by_weight[..., None, :]).sum(axis=-4)
-    result: Array = (lbwsg_shares(p)[..., None, None] * by_category[..., None, :, :, :]).sum(
-        axis=-3
+    """In einsum: aRm, seX, Mother, bands of Weeks and Grams, and the cells of each (i, j)."""
+    weeks, grams, shares = in_bands(lbwsg_shares(p), options)
+    arms, coverage = [supplements.UNCOVERED, supplements.TODAYS], supplements.todays_coverage(p)
+    by_week = share_below(
+        weeks, babies.WEEK_EDGES - babies.gestation_shifts(p).early[..., arms, None]
     )
-    return result
+    by_mother = share_below(
+        grams, babies.GRAM_EDGES - babies.weight_shifts_g(p)[..., arms, :, None]
+    )
+    by_weight = np.einsum("...rmgj,...m->...rgj", by_mother, bmi.bmi_anemia_shares_of_births(p))
+    by_weight = np.diff(by_weight) * np.stack([1 - coverage, coverage], axis=-1)[..., None, None]
+    by_weight = np.einsum("...xwg,...rgj->...xrwj", shares, by_weight)
+    return np.asarray(np.einsum("...xrwj,...rwi->...xji", by_weight, np.diff(by_week))).swapaxes(
+        -1, -2
+    )
+
+
+def in_bands(shares: Array, options: CohortSwitches) -> tuple[Array, Array, Array]:
+    """The bands of weeks and of grams, and shares by category laid out by [..., weeks, grams]."""
+    (weeks, row), (grams, column) = (
+        np.unique(bounds, axis=0, return_inverse=True) for bounds in lbwsg_bounds(options)
+    )
+    table = np.zeros((*shares.shape[:-1], len(weeks), len(grams)))
+    table[..., row, column] = shares
+    return weeks, grams, table

@@ -124,7 +124,7 @@ def ylds_per_case(p: Values) -> Array:
 
 
 def relative_risk(curve: Array, hemoglobin: Array) -> Array:
-    """From a curve by [draw, level], at hemoglobin by [..., draw, age_group, cell]."""
+    """From a curve by [draw, level], at the nodes of a quadrature that is cut at `knots`."""
     return on_curves(CURVE_LEVELS_G_L, curve, hemoglobin)
 
 
@@ -175,7 +175,10 @@ def calibrate(
     bleeds = [np.minimum(1.0, aph_risk[..., None] * each) for each in of_bleeding]
     survival = 1 - (severe * fatality[..., APH])[..., None]
 
-    alive = [1 - each * (1 - survival) for each in bleeds]
+    dead = np.stack([cells.expectation(each) for each in bleeds]) * (1 - survival[..., 0])
+
+    def alive(exposure: Exposure) -> Array:
+        return np.asarray(sum(exposure.weights * (1 - dead)))
 
     def as_treated(cause: int) -> Exposure:
         if treated is None:
@@ -184,17 +187,17 @@ def calibrate(
         return replace(at_term, weights=at_term.weights * factors)
 
     def normaliser(cause: int, curve: Array) -> Array:
+        relative = of_bleeding if cause == PPH else [relative_risk(curve, e) for e in levels]
         if options.pph_normaliser == "before_aph":
-            return mean(at_term, (relative_risk(curve, level) for level in levels))
+            return mean(at_term, relative)
         weighted = (
-            (1 - chance) * relative_risk(curve, level)
-            + chance * survival * relative_risk(curve, level + drop)
-            for chance, level in zip(bleeds, levels, strict=True)
+            each + chance * (survival * relative_risk(curve, level + drop) - each)
+            for each, chance, level in zip(relative, bleeds, levels, strict=True)
         )
-        return ratio(mean(as_treated(cause), weighted), mean(at_term, alive))
+        return ratio(mean(as_treated(cause), weighted), alive(at_term))
 
     if treated is not None:
-        stated[..., OL] *= ratio(mean(at_term, alive), mean(as_treated(OL), alive))
+        stated[..., OL] *= ratio(alive(at_term), alive(as_treated(OL)))
         fatality = np.minimum(1.0, stated)
     fatality[..., OL:] /= np.maximum(1.0, fatality[..., OL:].sum(axis=-1, keepdims=True))
     normalisers = np.stack(

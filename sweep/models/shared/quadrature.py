@@ -9,7 +9,7 @@ from kernels import integrals
 from kernels.constants import HEMOGLOBIN_FLOOR
 from kernels.ensemble import Ensemble
 from sweep.models.interface import DRAWS_PER_PART, Array, Batch, Tallies, Values
-from sweep.models.shared.supplement_scenarios import SupplementScenario
+from sweep.models.shared import bmi, cohort
 
 # More cuts, in standard deviations from the mean, so that the density is smooth across each cell.
 _GRID = (-22, -15, -11, -8, -6, -4.5, -3.5, -2.5, -1.7, -1, -0.3, 0.4, 1.1, 1.8, 2.6, 4, 7)
@@ -48,14 +48,15 @@ class Quadrature:
         return sums.reshape(draws, ages, groups).astype(float, copy=False)
 
 
-def reach(p: Values, scenarios: Iterable[SupplementScenario]) -> Array:
-    """[draw, scenario, age_group, anemic, bmi, supplement]: shares of each `anemic` class."""
-    low = np.stack(
-        [p["low_bmi_given_hemoglobin_above_100"], p["low_bmi_given_hemoglobin_below_100"]], axis=-1
-    )
-    by_bmi = np.stack([1 - low, low], axis=-1)
-    shares = np.stack([each.shares(p) for each in scenarios], axis=1)
-    return np.asarray(by_bmi[:, None, ..., None] * shares[:, :, None, None])
+def given(batch: Batch) -> Array:
+    """[draw, scenario, bmi, supplement]: the share of women who get each."""
+    return np.stack([each.shares(batch.parameters) for each in batch.scenarios.values()], axis=1)
+
+
+def women_by_bmi(p: Values) -> Array:
+    """[draw, bmi, age_group, anemic]: shares of the cohort, within each `anemic` class."""
+    low = np.stack([p[name] for name in reversed(bmi.PARAMETERS)], axis=-1)
+    return np.asarray(np.stack([1 - low, low], axis=1) * cohort.band_shares(p)[:, None, :, None])
 
 
 def expect_in_parts(
