@@ -189,6 +189,11 @@ def test_measures_are_at_the_child_baseline_unless_split(nigeria):
     assert "stillbirths" not in split
 
 
+def test_advice_leaves_childrens_services_alone_unless_they_count(nigeria):
+    said = " ".join(cli("economics", nigeria, "--count", "mothers").out.split())
+    assert "counting mothers, the next step is “IFA for everyone”," in said
+
+
 def test_costs_and_years_are_discounted_from_each_bands_midpoint(nigeria):
     ds = (
         xr.open_zarr(nigeria)

@@ -100,6 +100,7 @@ def test_no_name_escapes_the_output_folder():
     assert cli("run", *TINY[2:], *hostile, "--births", "--report").status == 0
     assert sorted(map(str, Path().glob("*/[!.]*"))) == [
         "results/x.births",
+        "results/x.explore.html",
         "results/x.html",
         "results/x.zarr",
     ]

@@ -13,6 +13,7 @@ import sweep
 from sweep.builtin import CONFIGS
 from sweep.inputs.dimensions import LBWSG_CATEGORIES
 from sweep.inputs.locations import countries, country_named
+from sweep.inputs.recipes.births import size_at_birth
 from tests.conftest import TINY, assert_same_results, cli, refused, write_table
 from tests.reference import common
 
@@ -326,7 +327,6 @@ def test_a_key_and_a_row_are_alike_and_a_parameter_wins():
         ("indicators.maternal_mortality=250", "Did you mean 'maternal_mortality_ratio'"),
         ("parameters.stillbirth_rate=20", "Write indicators.stillbirth_rate"),
         ("indicators.preterm.lower=0.1", "both `lower` and `upper`"),
-        ("indicators.preterm=0.015 indicators.low_birth_weight=0.5", "no distribution of births"),
         ("indicators.anemia_nonpregnant=0.3", "does not read anemia_nonpregnant"),
         ("based_on=kenia", "Did you mean 'kenya'"),
         ("based_on=uganda", "a size of its own"),
@@ -343,6 +343,13 @@ def test_a_bad_setting(settings, naming):
         naming=naming,
     )
     assert not Path("results").exists()
+
+
+def test_small_births_that_no_tilt_of_the_table_can_give_are_refused():
+    only_at_term = np.array([each.start_weeks >= 38 for each in LBWSG_CATEGORIES]) + 1e-30
+    p = {"lbwsg_exposure": np.tile(only_at_term, (1, 2, 1)), "male_birth_share": np.array([0.5])}
+    with pytest.raises(sweep.InputError, match="no distribution of births"):
+        size_at_birth.make({"preterm": np.array([0.1])}, p)
 
 
 @pytest.mark.parametrize("name", ["t.csv", "t.xlsx"])

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sweep
-from sweep.analysis.budget import as_scenario
+from sweep.analysis.budget import as_scenarios
 from sweep.analysis.decisions import (
     DOMINATED,
     DUPLICATE,
@@ -139,7 +139,7 @@ def test_a_run_at_the_chosen_coverage_gives_the_predicted_burden(budget, saturat
         )
     scenarios = {
         "baseline": None,
-        "mix": as_scenario(open_results(results), found.mix.to_series().to_dict()),
+        "mix": as_scenarios(open_results(results), found.mix.to_series().to_dict())["baseline"][1],
     }
     for method, within in (("expected", 2e-3), ("sample", 0.04)):
         run = (

@@ -106,13 +106,13 @@ def test_an_independent_implementation(country, monkeypatch):
     order = [results.position(k) for k in ("ifa", "mms", "targeted_bep_mms")]
     (hopeful, cautious), (*prices, bep) = WORKED[country]
     for name, deaths, usd in zip(found, (hopeful, None, cautious), prices, strict=True):
-        cost, averted, dalys = -np.diff(found[name][:3, :, order])[..., 0]
+        averted, cost, dalys = -np.diff(found[name][:3, :, order])[..., 0]
         error = 3 * np.sqrt(2 / 300) * averted.std()
         assert deaths is None or averted.mean() == pytest.approx(deaths, abs=error)
         assert dalys.mean() == pytest.approx(
             -cost.mean() / usd, abs=3 * np.sqrt(2 / 300) * dalys.std() + 0.05 * dalys.mean()
         )
-    cost, _, dalys = -np.diff(found["cautious"][:3, :, order])[..., 1].mean(axis=1)
+    _, cost, dalys = -np.diff(found["cautious"][:3, :, order])[..., 1].mean(axis=1)
     assert -cost / dalys == pytest.approx(bep, rel=0.2)
 
 

@@ -42,7 +42,9 @@ def with_calcium():
         shutil.copytree(ROOT / folder, Path("later", folder))
     declared = Path("later/sweep/interventions/supplements.py")
     declared.write_text(
-        declared.read_text().replace("SUPPLEMENTS = (IFA, MMS, BEP)\n", DECLARATION)
+        declared.read_text().replace(
+            "SUPPLEMENTS: tuple[Intervention, ...] = (IFA, MMS, BEP)\n", DECLARATION
+        )
     )
     with Path("later/configs/inputs/interventions.csv").open("a") as rows:
         rows.write(ROWS)

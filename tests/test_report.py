@@ -3,13 +3,13 @@
 import html
 import re
 import shlex
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import sweep
+from tests.browser import browsing
 from tests.conftest import TINY, assert_same_results, cli, refused, write_table
 
 HOSTILE = "<img src=x onerror=alert(1)> $a_$ 'b'"
@@ -139,28 +139,10 @@ def test_a_forest_plot_shows_the_summarys_intervals(store):
 @pytest.mark.slow
 @pytest.mark.parametrize("model", ["nutrition", "complications", "open-cohort"])
 def test_a_browser_finds_no_error_request_or_overflow(model):
-    from playwright.sync_api import sync_playwright
-
     hostile_report("--model", model, "--location", "nigeria", "--draws", 70)
-    url, events = Path("s.html").resolve().as_uri(), []
-    browser_path = shutil.which("chromium") or shutil.which("chromium-browser")
-    assert browser_path, "this test needs Chromium on the PATH"
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        browser = playwright.chromium.launch(executable_path=browser_path, args=quiet)
-        for width in (1280, 360):
-            page = browser.new_page(viewport={"width": width, "height": 800})
-            for kind in ("console", "pageerror", "dialog", "requestfailed"):
-                page.on(kind, lambda event: events.append(event))
-            page.on(
-                "request",
-                lambda r: r.url == url or r.url.startswith("data:") or events.append(r.url),
-            )
-            page.goto(url)
-            page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
-            assert page.evaluate("document.documentElement.scrollWidth") <= width
-            assert page.evaluate(
-                "document.images.length > 5 && [...document.images].every(i => i.naturalWidth)"
-            )
-        browser.close()
-    assert events == []
+    with browsing("s.html", width=360) as page:
+        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        assert page.evaluate(
+            "document.images.length > 5 && [...document.images].every(i => i.naturalWidth)"
+        )

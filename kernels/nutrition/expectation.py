@@ -84,7 +84,8 @@ def _sums(
     unshifted: Array,
 ) -> None:
     for draw, age in np.ndindex(risks.shape):
-        slope = math.log(risks[draw, age].rr_per_10_g_l) / 10
+        theirs: Record = risks[draw, age]
+        slope = math.log(theirs.rr_per_10_g_l) / 10
         for cell in range(len(unshifted)):
             unshifted[cell] = 0.0
         for node in range(len(nodes)):
@@ -100,7 +101,7 @@ def _sums(
                     continue
                 anemic, hemoglobin = np.int64(untreated < BMI_ANEMIA_THRESHOLD), untreated + shift
                 relative = unshifted[cell] * lowered if hemoglobin < HEMOGLOBIN_TMREL else 1.0
-                each = _delivery(risks[draw, age], hemoglobin, relative)
+                each = _delivery(theirs, hemoglobin, relative)
                 level, alive = _level(age, hemoglobin), women * (1 - each[DEATHS])
                 for amount in range(len(each)):
                     at_delivery[draw, age, anemic, first, amount, level] += women * each[amount]

@@ -55,6 +55,8 @@ class Entry(NamedTuple):
     is_count: bool = False
     borrowed_from: str = ""
     is_built_in: bool = False
+    # Why it is refused, if the run turns out to read it.
+    objection: str = ""
     year: int | None = None
     # Whether it is other countries' figure, in place of one that this country lacks.
     is_stand_in: bool = False

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sweep.errors import counted, listing
+from sweep.inputs.derivation import derivation
 from sweep.inputs.dimensions import AGE_STARTS, LABELS
 from sweep.inputs.entries import Draws, Entry, checked
 from sweep.inputs.indicators import INDICATORS, declaration
@@ -110,14 +111,16 @@ def _lacks_essentials(merged: MergedInputs) -> bool:
 
 
 def template_rows(inputs: Inputs) -> pd.DataFrame:
-    """A blank row for each indicator; and for each gap, where no country can fill them."""
+    """A blank row for each indicator that the run reads; and for each gap, where no country can fill them."""
     rows = []
     for location, merged in inputs.merged.items():
         now = {each.parameter: each.mean for each in headline_figures(inputs, location)}
         if merged.place.is_district and "live_births" not in merged.derivation.indicators:
             now.pop("live_births", None)
+        every = {name: Entry("", name, "") for name in INDICATORS}
+        read = derivation(merged.place, inputs.request.needs.names, every).indicators
         by_parameters = inputs.request.sources or inputs.dataset == IHME
-        cells: list[tuple[str, Cell]] = [(name, ()) for name in INDICATORS]
+        cells: list[tuple[str, Cell]] = [(name, ()) for name in INDICATORS if name in read]
         cells += [(k, cell) for k in PARAMETERS for cell in merged.gaps.get(k, ()) if by_parameters]
         for name, cell in cells:
             declared, shown = declaration(name), float(f"{now.get(name, math.nan):.4g}")

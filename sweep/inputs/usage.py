@@ -28,6 +28,9 @@ def set_aside_unused(read: Read, names: Collection[str], standing: Collection[st
     """`names` are what the run reads, and `standing` the rows that nothing replaced."""
     source, level = read.source, WARNED if read.source.is_typed else QUIET
     used = {e.place for e in read.offered if e.parameter in names and e.place in standing}
+    for entry in read.offered:
+        if entry.objection and entry.parameter in names and entry.place in used:
+            raise entry.fault(entry.objection)
     for entry in {each.place: each for each in read.entries if each.place not in used}.values():
         if source.parameter not in (None, entry.parameter):
             why = f"only {source.parameter} is asked of this file", level

@@ -299,10 +299,12 @@ def _latest(table: Table, name: str, wanted: Wanted) -> list[Entry]:
     for location, held in by_location.items():
         years = [year for year, _, _ in held]
         if not (allowed := [year for year in years if wanted.year is None or year <= wanted.year]):
-            raise held[0][2].fault(
+            objection = (
                 f"starts in {min(years)} for {location}, after the year {wanted.year} that is "
                 "set. Set a later year, or leave the file out"
             )
+            kept[held[0][1]] = held[0][2]._replace(objection=objection)
+            continue
         kept |= {row: entry for year, row, entry in held if year == max(allowed)}
     table.keep(
         [row in kept for row in range(len(table))], "blank, or not the latest year that is wanted"
