@@ -1,4 +1,4 @@
-"""python -m benchmarks [speed] [scale] [validation] [false-alarms] [--smoke]"""
+"""python -m benchmarks [PART ...] [--smoke]"""
 
 import argparse
 import logging
@@ -7,8 +7,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks import validation
-from benchmarks.scale import scale
+from benchmarks.page import page
+from benchmarks.scale import scale, workers
 from benchmarks.speed import speed
+from benchmarks.targets import targets
 
 
 def _validation(folder: Path, smoke: bool) -> None:
@@ -17,7 +19,10 @@ def _validation(folder: Path, smoke: bool) -> None:
 
 
 PARTS: dict[str, Callable[[Path, bool], None]] = {
+    "targets": targets,
     "speed": speed,
+    "workers": workers,
+    "page": page,
     "scale": scale,
     "validation": _validation,
     "false-alarms": lambda _, smoke: validation.false_alarms(4 if smoke else 3000),
@@ -25,7 +30,7 @@ PARTS: dict[str, Callable[[Path, bool], None]] = {
 
 
 def main() -> None:
-    """Run the parts that are named; by default, `speed`."""
+    """Run the parts that are named; by default, `targets`."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="|".join(PARTS))
     parser.add_argument(
@@ -35,7 +40,7 @@ def main() -> None:
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"unknown part {unknown.pop()}")
     logging.getLogger("sweep").setLevel(logging.ERROR)
-    for part in arguments.parts or (PARTS if arguments.smoke else ["speed"]):
+    for part in arguments.parts or (PARTS if arguments.smoke else ["targets"]):
         with tempfile.TemporaryDirectory() as folder:
             PARTS[part](Path(folder), arguments.smoke)
 

@@ -28,6 +28,11 @@ class Cost(NamedTuple):
     peak_mb: float
 
 
+def show(what: str, figure: str) -> None:
+    """One line of the results."""
+    print(f"  {what:<44}{figure}", flush=True)
+
+
 def cpu_s(work: Callable[[], object], repeats: int = 3) -> float:
     """The fastest of a few, because a busy neighbour can double one."""
     times = []

@@ -2,13 +2,13 @@
 
 import gzip
 import os
+import shutil
 import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from benchmarks.measure import command
-from benchmarks.speed import show
+from benchmarks.measure import command, show
 from sweep.config.resolve import resolve
 from sweep.execution.backends import backend
 from sweep.execution.tasks import narrowed
@@ -73,29 +73,26 @@ def _un_bulk_file(path: Path, places: int) -> int:
     return rows
 
 
+def workers(folder: Path, smoke: bool) -> None:
+    """`make bench ARGS=workers`: the world with 1,000 draws, from the inputs to the table."""
+    size = (
+        ["--location", "kenya", "--location", "peru", "--draws", 2] if smoke else ["--draws", 1000]
+    )
+    seconds = []
+    for count in (1, 2):
+        shutil.rmtree(folder / "s.zarr", ignore_errors=True)
+        cost = command("run", "world", *size, "--workers", count, "--out", folder / "s.zarr")
+        show(f"{count} worker(s)", f"{cost.wall_s:6.1f} s  {cost.peak_mb:.0f} MB")
+        seconds.append(cost.wall_s)
+    show("two against one", f"{seconds[0] / seconds[1]:6.2f} x")
+
+
 def scale(folder: Path, smoke: bool) -> None:
     """`make bench ARGS=scale`."""
-    places, draws, rows = (10, 10, 5000) if smoke else (200, 1000, 500_000)
+    draws, rows = (10, 5000) if smoke else (1000, 500_000)
     print("Scheduling: the client's CPU for each block")
     for cluster in ("threads", "local"):
         show(cluster, f"{_overhead_ms(cluster, draws):6.2f} ms")
-
-    print(f"\nMany locations x {draws:,} draws")
-    locations = [word for at in range(places) for word in ("--location", f"place_{at}")]
-    run = ["run", "--set", "borrow_from=ethiopia", "--draws", draws, "--out", folder / "big.zarr"]
-    for what, arguments in {
-        f"planning {places} (--dry-run)": [*run, *locations, "--dry-run"],
-        f"running {places // 10} by the expected method": [
-            *run,
-            *locations[: places // 5],
-            "--method",
-            "expected",
-        ],
-        "summarising those": ["summary", folder / "big.zarr", "--versus", "baseline"],
-    }.items():
-        cost = command(*arguments)
-        show(what, f"{cost.wall_s:6.1f} s  {cost.peak_mb:.0f} MB")
-    show("their files and folders", f"{sum(1 for _ in (folder / 'big.zarr').rglob('*')):,}")
 
     print("\nFirst use")
     _gbd_export(folder / "gbd.csv", rows)

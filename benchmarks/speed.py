@@ -1,4 +1,4 @@
-"""The speed and memory of each model, against the yardstick."""
+"""The speed and memory of each sampled model, against the yardstick."""
 
 import json
 import subprocess
@@ -10,7 +10,7 @@ import numba
 import numpy as np
 import pyarrow.dataset
 
-from benchmarks.measure import DEFAULT_WOMEN, command, cpu_s, yardstick_s
+from benchmarks.measure import DEFAULT_WOMEN, command, cpu_s, show, yardstick_s
 from kernels.jit import Scalar
 from kernels.random import fine_uniform
 from sweep.config.resolve import resolve
@@ -19,11 +19,6 @@ from tests.reference.harness import model_and_batch, reference
 
 # For each woman of the nutrition model: 11 uniforms, and 5 more for the 64% who reach term.
 _UNIFORMS_PER_WOMAN = 14.2
-
-
-def show(what: str, figure: str) -> None:
-    """One line of the results."""
-    print(f"  {what:<44}{figure}", flush=True)
 
 
 def _stages(model: str, cohort_size: int) -> dict[str, float]:
@@ -40,7 +35,7 @@ def _draw_uniforms(key: Scalar, blocks: int, out: Scalar) -> None:
 
 
 def speed(folder: Path, smoke: bool) -> None:
-    """Everything that `make bench` prints by default."""
+    """`make bench ARGS=speed`."""
     shrink, repeats = (100, 1) if smoke else (1, 3)
     yardstick = yardstick_s()
     print(f"Yardstick: {yardstick:.2f} CPU-seconds")
@@ -52,13 +47,15 @@ def speed(folder: Path, smoke: bool) -> None:
     def cost(seconds: float) -> str:
         return f"{seconds:6.2f} s  {seconds / yardstick:5.2f} yardsticks"
 
-    for model in MODELS:
-        config = resolve(None, model=model)
-        size = config.cohort_size // shrink
+    for model in list(MODELS)[: 1 if smoke else None]:
+        config = resolve(None, model=model, method="sample")
+        # The care model is seldom sampled, and a tenth shows its speed.
+        size = config.cohort_size // shrink // (10 if model == "care" else 1)
         women = len(config.draws) * len(config.seeds) * size
         print(f"\n{model}: {women:,} women, {len(config.scenarios)} scenario(s)")
-        run("--model", model, *tiny)
-        whole = run("--model", model, "--cohort-size", size, repeats=repeats)
+        sampled = ("--model", model, "--method", "sample")
+        run(*sampled, *tiny)
+        whole = run(*sampled, "--cohort-size", size, repeats=repeats)
         stages = min(
             (_stages(model, size) for _ in range(repeats)), key=lambda each: each["kernel"]
         )
@@ -67,6 +64,8 @@ def speed(folder: Path, smoke: bool) -> None:
             "kernel alone",
             f"{cost(stages['kernel'])}  {1e9 * stages['kernel'] / women:.0f} ns a woman",
         )
+        each = women * len(config.scenarios) / stages["kernel"] * yardstick
+        show("woman-scenarios per yardstick", f"{each / 1e6:6.0f} million")
         show("wall clock; peak memory", f"{whole.wall_s:6.2f} s  {whole.peak_mb:.0f} MB")
         if years := config.options.get("years"):
             show(
@@ -89,21 +88,11 @@ def speed(folder: Path, smoke: bool) -> None:
             show("  of which random numbers, timed apart", cost(random_s))
 
     print("\nOther runs")
-    for model in ("nutrition", "complications"):
-        expected = run(
-            "--model", model, "--method", "expected", "--draws", 1000 // shrink, repeats=repeats
-        )
-        show(f"expected method, {model}, {1000 // shrink:,} draws", cost(expected.cpu_s))
     records = run("--births", "--draws", 8, "--cohort-size", 160_000 // shrink)
     rows = pyarrow.dataset.dataset(folder / "s.births").count_rows()
     show(
         f"{rows:,} birth records, whole process",
         f"{rows / records.cpu_s / 1e6:6.1f} million a CPU-second, {records.peak_mb:.0f} MB",
-    )
-    run("--cohort-size", 160_000 // shrink)
-    show(
-        "report of the default run",
-        f"{command('report', folder / 's.zarr', repeats=repeats).wall_s:6.2f} s",
     )
     show("sweep --help", f"{command('--help', repeats=repeats).wall_s:6.2f} s")
     show("a tiny run", f"{run(*tiny, repeats=repeats).wall_s:6.2f} s")

@@ -19,8 +19,8 @@ _COMMON = [
     ("Zarr", "sweep.store.arrays", "StoredArray.write"),
     ("Zarr", "sweep.execution.run", "prepare"),
     ("Zarr", "sweep.execution.run", "write_summary"),
-    ("summary", "sweep.workflow", "summarize"),
-    ("summary", "sweep.analysis.summary", "summarize"),
+    ("summary", "sweep.analysis.summary", "_summaries"),
+    ("the two readings", "sweep.display.headline", "readings"),
 ]
 _STAGES = {
     "nutrition": [
@@ -29,6 +29,7 @@ _STAGES = {
         ("tallies", "sweep.models.nutrition.sampled", "scenario_tallies"),
     ],
     "complications": [("kernel", "kernels.complications.run", "simulate")],
+    "care": [("kernel", "kernels.care.run", "simulate")],
     "open-cohort": [("kernel", "kernels.open_cohort.run", "simulate")],
 }
 
@@ -57,7 +58,7 @@ def main(model: str, cohort_size: str) -> None:
     spent: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as folder:
         run = ["run", "--location", "ethiopia", "--model", model, "--workers", "1", "--overwrite"]
-        run += ["--out", f"{folder}/s.zarr", "--cohort-size"]
+        run += ["--out", f"{folder}/s.zarr", "--method", "sample", "--cohort-size"]
         # A run of one woman loads every library, and the compiled code.
         invoke([*run, "1", "--draws", "1", "--seeds", "1"])
         spent["imports"] = time.process_time_ns()

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from sweep.analysis import budget, drivers, economics, measures, pools, precision
@@ -70,7 +71,8 @@ def _image(figure: Figure) -> dict[str, str]:
     buffer = io.BytesIO()
     # A name in a script that the font lacks is still right in the tables.
     with mpl.rc_context(charts.STYLE), warnings.catch_warnings(action="ignore"):
-        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+        # `savefig` would draw it twice.
+        FigureCanvasSVG(figure).print_svg(buffer, metadata={"Date": None, "Creator": None})
     description = f"{figure.get_suptitle()}; {figure.axes[0].get_xlabel()}".replace("\n", " ")
     return {"alt": description, "svg": base64.b64encode(buffer.getvalue()).decode()}
 

@@ -1,18 +1,21 @@
 """Where tasks run. Threads need nothing of `distributed`, which is slow to import."""
 
-from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from sweep.config.schema import Config
 from sweep.execution.tasks import Backend, Finished, Runnable
 
 # Threads idle only while the last tasks of each graph end.
 _TASKS_PER_THREAD = 64
+_MOST_CLIENT_THREADS, _DRAWS_WORTH_THREADS = 4, 300
+T = TypeVar("T")
 
 
 def worker_count(config: Config) -> int:
@@ -20,6 +23,23 @@ def worker_count(config: Config) -> int:
     from dask.system import CPU_COUNT
 
     return config.workers or int(CPU_COUNT)
+
+
+def for_each_location(config: Config, function: Callable[[str], T]) -> Iterator[T]:
+    """The client's own work, in order. With few draws it is mostly Python, and threads contend."""
+    from dask.system import CPU_COUNT
+
+    threads = min(worker_count(config), int(CPU_COUNT), _MOST_CLIENT_THREADS)
+    if threads == 1 or len(config.draws) < _DRAWS_WORTH_THREADS:
+        yield from map(function, config.locations)
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        ahead = deque[Future[T]]()
+        for location in config.locations:
+            ahead.append(pool.submit(function, location))
+            if len(ahead) > threads:
+                yield ahead.popleft().result()
+        yield from (each.result() for each in ahead)
 
 
 def is_on_threads(config: Config, client: Any | None) -> bool:

@@ -12,6 +12,7 @@ import xarray as xr
 
 from sweep.config.schema import Config
 from sweep.errors import InputError
+from sweep.execution.backends import for_each_location
 from sweep.execution.blocks import (
     Box,
     Shape,
@@ -25,7 +26,7 @@ from sweep.execution.changes import extended
 from sweep.execution.parameters import InputsLike, RunParameters, digest
 from sweep.execution.space import require_room_for_tallies
 from sweep.inputs.provenance import merge_attrs
-from sweep.models.interface import Model, values_of
+from sweep.models.interface import Model, Remark, values_of
 from sweep.store.arrays import StoredArray
 from sweep.store.births import births_folder, owner, survey_births
 from sweep.store.files import require_writable
@@ -57,7 +58,6 @@ class Review:
 
     def add(self, location: str, parameters: xr.Dataset) -> None:
         """Note one location's parameters."""
-        self.digests[location] = digest(parameters)
         for name in map(str, parameters.data_vars):
             variable = parameters.variables[name]
             dims = tuple(map(str, variable.dims[1:]))
@@ -74,14 +74,18 @@ class Review:
 
 def review(model: Model[Any], parameters: RunParameters) -> Review:
     """Sample and check every location, and warn of what the user can act on."""
-    found = Review()
-    for location in parameters.config.locations:
+    found, config = Review(), parameters.config
+
+    def look(location: str) -> tuple[str, xr.Dataset, str, list[Remark]]:
         dataset = parameters(location)
+        remarks = model.review(location, values_of(dataset), config.scenarios)
+        return location, dataset, digest(dataset), remarks
+
+    for location, dataset, hashed, remarks in for_each_location(config, look):
+        found.digests[location] = hashed
         found.add(location, dataset)
         from_user = set(dataset.attrs.get("from_user", ()))
-        for text, concerns in model.review(
-            location, values_of(dataset), parameters.config.scenarios
-        ):
+        for text, concerns in remarks:
             if location in parameters.asked.locations and (
                 not concerns or from_user & set(concerns)
             ):

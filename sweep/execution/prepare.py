@@ -3,6 +3,7 @@
 import shutil
 from dataclasses import replace
 
+from sweep.execution.backends import for_each_location
 from sweep.execution.plan import Plan
 from sweep.models.interface import values_of
 from sweep.store import births
@@ -56,10 +57,12 @@ def _create(plan: Plan) -> None:
 
 
 def _write_inputs(plan: Plan, store: Store) -> None:
-    for row, location in enumerate(store.config.locations):
-        values = values_of(plan.parameters(location))
+    def write(location: str) -> None:
+        row, values = store.config.locations.index(location), values_of(plan.parameters(location))
         for name, each in values.items():
             store.arrays[f"parameters/{name}"].update(store.path, each, row)
         weight = plan.model.national_size(values) / store.config.cohort_size
         store.arrays["weight"].update(store.path, weight, row)
+
+    list(for_each_location(plan.parameters.config, write))
     store.commit()

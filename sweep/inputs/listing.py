@@ -111,7 +111,7 @@ def _lacks_essentials(merged: MergedInputs) -> bool:
 
 
 def template_rows(inputs: Inputs) -> pd.DataFrame:
-    """A blank row for each indicator that the run reads; and for each gap, where no country can fill them."""
+    """A blank row for each indicator that the run reads, and each gap that no country fills."""
     rows = []
     for location, merged in inputs.merged.items():
         now = {each.parameter: each.mean for each in headline_figures(inputs, location)}

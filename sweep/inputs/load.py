@@ -2,6 +2,7 @@
 
 import logging
 import math
+import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, partial
@@ -37,6 +38,8 @@ from sweep.interventions.care import SERVICES
 from sweep.interventions.children import CHILD_SERVICES
 
 log = logging.getLogger("sweep")
+# Locations may be sampled on several threads.
+_REOPENING = threading.Lock()
 _TOPICS = ("demography", "maternal_causes", "risks", "lbwsg", "interventions")
 # These tables are read only by a run that needs them.
 _OPTIONAL_TOPICS = {
@@ -184,10 +187,11 @@ class Inputs:
 
     def _of_another(self, location: str) -> MergedInputs:
         """A store may hold locations that this run does not name."""
-        if any(each.is_sifted for each in self._sources):
-            self._open([*self.named, location])
-        (place,) = self._places([location], self._described_alone([location])).values()
-        return self._stack([place])[0].merged(place._replace(label=location))
+        with _REOPENING:
+            if any(each.is_sifted for each in self._sources):
+                self._open([*self.named, location])
+            (place,) = self._places([location], self._described_alone([location])).values()
+            return self._stack([place])[0].merged(place._replace(label=location))
 
     def _label(self, given: str) -> str:
         name = names.key(given)

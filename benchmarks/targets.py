@@ -1,0 +1,47 @@
+"""Whole commands against their targets, in yardsticks of CPU time."""
+
+import shutil
+from pathlib import Path
+
+from benchmarks.measure import Cost, command, show, yardstick_s
+
+_ETHIOPIA = "run --location ethiopia"
+# What each is, its command, and the most that it may cost. A report is of the store before it.
+_TARGETS = [
+    ("the default run", _ETHIOPIA, 0.95),
+    ("its report", "report", 0.6),
+    ("the same run with --children", f"{_ETHIOPIA} --children", None),
+    ("one country, expected, 100 draws", "run --location kenya --method expected", 0.3),
+    (
+        "complications, expected, 1,000 draws",
+        f"{_ETHIOPIA} --model complications --method expected --draws 1000",
+        0.7,
+    ),
+    ("the default open cohort", f"{_ETHIOPIA} --model open-cohort", 1.6),
+    ("care in Kenya, with both pages", "run --location kenya --model care --report", 4),
+    ("the world", "run world", 3),
+    ("its report", "report", 3),
+]
+_TINY = "--draws 2 --cohort-size 1000".split()
+
+
+def targets(folder: Path, smoke: bool) -> None:
+    """A busy machine changes speed, so each has the mean of the yardsticks on either side of it."""
+    store, before = folder / "s.zarr", yardstick_s()
+    print("Whole process, CPU")
+    for what, line, most in _TARGETS[:4] if smoke else _TARGETS:
+        words, costs = line.split(), list[Cost]()
+        is_run = words[0] == "run"
+        if is_run and "world" not in words and not smoke:
+            command(*words, *_TINY, "--overwrite", "--out", store)  # which compiles
+        for _ in range(1 if smoke or "world" in words else 2):
+            if is_run:
+                shutil.rmtree(store, ignore_errors=True)
+            costs.append(
+                command(*words, *(["--out", store, *_TINY * smoke] if is_run else [store]))
+            )
+        cost, after = min(costs), yardstick_s()
+        ratio, before = cost.cpu_s / ((before + after) / 2), after
+        verdict = f", {'within' if ratio <= most else 'OVER'} {most}" if most else ""
+        figures = f"{cost.cpu_s:5.1f} s, {cost.wall_s:.1f} s by the clock, {cost.peak_mb:.0f} MB"
+        show(what, f"{figures}: {ratio:.2f} yardsticks{verdict}")
