@@ -13,7 +13,8 @@ from sweep.inputs.request import Needs, Request
 from sweep.models.interface import Array, Batch, Tallies, Values, values_of
 from sweep.store.results import Results
 
-_DRAWS_AT_ONCE = 100
+MOST_DRAWS_AT_ONCE = 100
+_PART_BYTES = 12 * 2**20
 
 
 @dataclass(frozen=True)
@@ -98,8 +99,10 @@ def _sampled(
 def uncomputed_parts(results: Results, location: str) -> Iterator[Exact]:
     """A few draws at a time."""
     config, p = results.config, results.parameters_at(location)
-    for first in range(0, len(config.draws), _DRAWS_AT_ONCE):
-        draws = slice(first, first + _DRAWS_AT_ONCE)
+    each_draw = results.model.bytes_per_cell() * len(results.model.default_scenarios())
+    step = MOST_DRAWS_AT_ONCE // (1 if each_draw * MOST_DRAWS_AT_ONCE < _PART_BYTES else 4)
+    for first in range(0, len(config.draws), step):
+        draws = slice(first, first + step)
         values = {name: each[draws] for name, each in p.items()}
         part = Exact(
             results.tallies,

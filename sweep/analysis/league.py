@@ -15,7 +15,7 @@ import xarray as xr
 
 from sweep.analysis import decisions, measures
 from sweep.analysis.burden import Ledger, ledger
-from sweep.analysis.exact import uncomputed_parts
+from sweep.analysis.exact import MOST_DRAWS_AT_ONCE, uncomputed_parts
 from sweep.analysis.settings import Settings
 from sweep.errors import InputError
 from sweep.inputs.dimensions import label_array
@@ -69,7 +69,9 @@ class Packages:
         Unless it is `whole`, the first hundred draws serve.
         """
         found, by_ledger = [], dict[int, Array]()
-        for part in range(len(self._parts) if whole else 1):
+        for part, exact in enumerate(self._parts):
+            if not whole and exact.draws.start >= MOST_DRAWS_AT_ONCE:
+                break
             books = self.ledgers(packages, part)
             for book, _ in (each for each in books if id(each[0]) not in by_ledger):
                 burden = book.burden(people, settings.objective, settings.discount_rate)

@@ -31,20 +31,6 @@ ROOM = 10
 FEWEST_EXPECTED_DRAWS = 50
 
 
-def strata_shapes(model: Model[Any]) -> dict[str, tuple[int, ...]]:
-    """The shape of each output within one cell."""
-    labels = model.labels()
-    return {
-        name: tuple(len(labels[dim]) for dim in output.dims)
-        for name, output in model.outputs.items()
-    }
-
-
-def bytes_per_cell(model: Model[Any]) -> int:
-    """Before compression."""
-    return 8 * sum(map(prod, strata_shapes(model).values()))
-
-
 def _even(count: int, most: int) -> int:
     """The size of equal parts of `count`, each of 1 to `most`."""
     parts = -(-count // max(1, most))
@@ -57,7 +43,7 @@ def block_shape(config: Config, model: Model[Any]) -> Shape:
     sampled = config.method == "sample"
     size = config.cohort_size if sampled else 1
     cohorts = max(WOMEN_PER_BLOCK, locations * draws * seeds * size // MANY_BLOCKS) // size
-    cells = BYTES_PER_BLOCK // bytes_per_cell(model)
+    cells = BYTES_PER_BLOCK // model.bytes_per_cell()
     scenarios = _even(max(scenarios, len(model.default_scenarios())), cells)
     seeds = _even(max(seeds, ROOM), min(cohorts, cells // scenarios)) if sampled else 1
     wanted = max(ROOM if sampled else FEWEST_EXPECTED_DRAWS, locations * draws // FEW_BLOCKS)

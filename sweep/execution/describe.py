@@ -6,7 +6,7 @@ from pathlib import Path
 from sweep.config.schema import Config
 from sweep.errors import InputError, counted
 from sweep.execution.backends import worker_count
-from sweep.execution.blocks import bytes_per_cell, part_shape
+from sweep.execution.blocks import part_shape
 from sweep.execution.parameters import InputsLike
 from sweep.execution.plan import Plan, make_plan
 from sweep.execution.space import birth_bytes_per_cell, free_bytes, in_units, size_on_disk
@@ -106,7 +106,7 @@ def _store_lines(plan: Plan, out: Path, overwrite: bool) -> dict[str, str]:
         "Left to do": f"{left:,} of {plan.done.size:,} cells, in {counted(blocks, 'block')}",
         "Block": f"up to {counted(draws, 'draw')} x {counted(scenarios, 'scenario')} x "
         + counted(seeds, "seed"),
-        "Disk": f"at most {in_units(left * bytes_per_cell(plan.model))} of tallies; "
+        "Disk": f"at most {in_units(left * plan.model.bytes_per_cell())} of tallies; "
         f"{in_units(free)} is free",
     }
     if plan.store.config.births:

@@ -9,7 +9,7 @@ import xarray as xr
 from sweep.config.schema import Config
 from sweep.errors import InputError
 from sweep.execution.backends import backend
-from sweep.execution.blocks import block_shape, strata_shapes, unfinished
+from sweep.execution.blocks import block_shape, unfinished
 from sweep.execution.parameters import InputsLike, RunParameters
 from sweep.execution.plan import Review, review
 from sweep.execution.progress import progress
@@ -74,7 +74,7 @@ def run_in_memory(config: Config, inputs: InputsLike, client: Any | None) -> Res
 
 def _empty_tallies(config: Config, model: Model[Any]) -> xr.Dataset:
     shape, variables = run_shape(config), {}
-    for name, strata in strata_shapes(model).items():
+    for name, strata in model.strata_shapes().items():
         output = model.outputs[name]
         dims, attrs = tally_dims(output), tally_attrs(output)
         variables[name] = (dims, np.full((*shape, *strata), np.nan), attrs)

@@ -19,7 +19,6 @@ from sweep.execution.blocks import (
     block_shape,
     boxes,
     part_shape,
-    strata_shapes,
     unfinished,
 )
 from sweep.execution.changes import extended
@@ -199,7 +198,7 @@ def _describe_store(
     shape = run_shape(config)
     block = old.outputs[0].chunks[:4] if old else (1, *block_shape(config, model))
     arrays = []
-    for name, strata in strata_shapes(model).items():
+    for name, strata in model.strata_shapes().items():
         output = model.outputs[name]
         dims, attrs = tally_dims(output), tally_attrs(output)
         arrays.append(StoredArray(name, dims, (*shape, *strata), (*block, *strata), attrs=attrs))

@@ -9,7 +9,6 @@ from typing import Any
 
 from sweep.config.schema import Config
 from sweep.errors import InputError
-from sweep.execution.blocks import bytes_per_cell
 from sweep.execution.tasks import narrowed
 from sweep.models.interface import Batch, Model
 from sweep.store.births import write_records
@@ -45,7 +44,7 @@ def require_room_for_tallies(
 ) -> None:
     """Refuse a plan that could not fit however well it compressed."""
     cells = prod(run_shape(config)) - (prod(run_shape(old.config)) if old else 0)
-    size, free = cells * bytes_per_cell(model), free_bytes(path)
+    size, free = cells * model.bytes_per_cell(), free_bytes(path)
     if size / _BEST_COMPRESSION > free + (0 if old or size < free else size_on_disk(path)):
         raise InputError(
             f"The tallies come to {in_units(size)} before compression, and the disk of {path} has "
@@ -58,7 +57,7 @@ def require_memory(config: Config, model: Model[Any]) -> None:
     """Refuse to keep in memory what cannot fit there."""
     from psutil import virtual_memory
 
-    size, free = prod(run_shape(config)) * bytes_per_cell(model), virtual_memory().available
+    size, free = prod(run_shape(config)) * model.bytes_per_cell(), virtual_memory().available
     if size > free:
         raise InputError(
             f"The results come to {in_units(size)}, and {in_units(free)} of memory is free. "

@@ -41,7 +41,7 @@ def values_of(parameters: xr.Dataset) -> dict[str, Array]:
     return {str(name): np.asarray(each, float) for name, each in variables.items()}
 
 
-DRAWS_PER_PART = 20
+DRAWS_PER_PART = 25
 
 
 def in_parts(p: Values, draws: int = DRAWS_PER_PART) -> Iterator[tuple[slice, Values]]:
@@ -381,6 +381,15 @@ class Model(ABC, Generic[S]):
     def expect(self, batch: Batch) -> Tallies:
         """The exact expectation of `simulate`, for a batch of one seed."""
         raise NotImplementedError
+
+    def strata_shapes(self) -> dict[str, tuple[int, ...]]:
+        """The shape of each output for one location, draw, scenario and seed."""
+        labels = self.labels()
+        return {k: tuple(len(labels[dim]) for dim in v.dims) for k, v in self.outputs.items()}
+
+    def bytes_per_cell(self) -> int:
+        """Of all those, before compression."""
+        return 8 * sum(int(np.prod(shape)) for shape in self.strata_shapes().values())
 
     def reread(self, batch: Batch) -> Tallies:
         """At least those outputs of `expect` whose totals the `readings` differ in."""

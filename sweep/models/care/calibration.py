@@ -1,8 +1,8 @@
 """All that a draw's scenarios share. Today's care is in the inputs, so each mean includes it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,10 +13,11 @@ from sweep.errors import InputError
 from sweep.models.care import newborns, pathway, sizes, treatments
 from sweep.models.care.scenarios import CareScenario, levers_of
 from sweep.models.care.switches import CareSwitches
-from sweep.models.interface import Array, Values
+from sweep.models.interface import Array, Values, in_parts
 from sweep.models.shared import cohort, complications, supplements
 from sweep.models.shared.complications import CauseRisks, ComplicationsSwitches
 from sweep.models.shared.quadrature import Quadrature
+from sweep.models.shared.remember import remembered
 
 # No mean at baseline depends on it, so both readings of it share a calibration.
 _NOT_AT_BASELINE = "mms_stillbirth_rr"
@@ -86,23 +87,12 @@ class Calibration:
         return by_group.transpose(1, 2, 0), table[:3, :, 4, : pathway.CLASSES].sum(axis=-1)
 
 
-@dataclass(frozen=True)
-class _OneDraw:
-    """Two are equal if their values are."""
-
-    names: tuple[str, ...]
-    values: bytes
-    p: Values = field(compare=False)
-
-
 def calibrations(p: Values, options: CareSwitches, location: str) -> Iterator[Calibration]:
-    """Each draw's. The checks, both readings and each step of a league table ask for them again."""
-    names = tuple(sorted(name for name in p if name != _NOT_AT_BASELINE))
+    """Each draw's."""
     options = options.model_copy(update=dict.fromkeys(supplements.SupplementSwitches.model_fields))
-    for at, row in enumerate(np.hstack([p[name].reshape(len(p[name]), -1) for name in names])):
+    for _, draw in in_parts(p, 1):
         try:
-            draw = {name: values[at : at + 1] for name, values in p.items()}
-            yield calibrate(_OneDraw(names, row.tobytes(), draw), options)
+            yield calibrate({**draw, _NOT_AT_BASELINE: np.ones(1)}, options)
         except InputError as error:
             raise InputError(f"{location}, in a draw: {error}.") from None
 
@@ -113,10 +103,9 @@ def risks_of(p: Values, options: CareSwitches, location: str) -> CauseRisks:
     return CauseRisks(*map(np.concatenate, zip(*by_draw, strict=True)))
 
 
-@lru_cache(maxsize=_KEPT_DRAWS)
-def calibrate(draw: _OneDraw, options: CareSwitches) -> Calibration:
+@remembered(_KEPT_DRAWS)
+def calibrate(p: Values, options: CareSwitches) -> Calibration:
     """In order: the places, stillbirths, mothers, and newborns."""
-    p = {name: values.copy() for name, values in draw.p.items()}
     levers, classes = levers_of(p, [CareScenario()]), pathway.class_shares(p)
     cells, births = sizes.cells_and_births(p, options)
     today = pathway.follow(p, levers, classes, births[..., None])

@@ -1,7 +1,6 @@
 """From the babies who reach day 28 to their deaths, wasting and services up to age five."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from sweep.models.children.chain import ACCESS, MODERATE, NOT_WASTED, SEVERE
 from sweep.models.interface import CHILD_SCENARIO, Array, Measure, Output, Tallies, Values
 from sweep.models.scenarios import BASELINE, ChildScenario
 from sweep.models.shared import bmi, supplements
+from sweep.models.shared.remember import remembered
 from sweep.models.shared.supplement_scenarios import SupplementScenario
 
 PARAMETERS = (*children.PARAMETERS, *(e.parameter for each in CHILD_SERVICES for e in each.effects))
@@ -93,13 +93,11 @@ def weight_gain_g(p: Values, scenarios: Iterable[SupplementScenario]) -> Array:
 
 
 def calibrated(p: Values) -> chain.Onsets:
-    """Kept for a while: planning, the checks and each reading of the evidence all ask for it."""
-    return _calibrated(tuple((k, p[k].shape, p[k].tobytes()) for k in PARAMETERS))
+    """The same under every antenatal scenario, and every reading of its evidence."""
+    return _calibrate({name: p[name] for name in PARAMETERS})
 
 
-@lru_cache(maxsize=4)
-def _calibrated(frozen: tuple[tuple[str, tuple[int, ...], bytes], ...]) -> chain.Onsets:
-    return chain.calibrate({k: np.frombuffer(data).reshape(shape) for k, shape, data in frozen})
+_calibrate = remembered(4)(chain.calibrate)
 
 
 def per_survivor(p: Values, gain_g: Array, through_wasting_only: bool) -> Tallies:

@@ -30,7 +30,7 @@ def expect_births(batch: Batch, options: ComplicationsSwitches) -> Tallies:
 def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
     """In einsum: draw, sCenario, age, anemic (k), supplement, aRm, outcome, term, late, caUse."""
     p = batch.parameters
-    calibrated = complications.calibrate(p, options)
+    calibrated = complications.calibrate_part(p, options)
     shifts = [0 * complications.shift_after_aph(p), *supplements.hemoglobin_shifts(p).T[..., None]]
     cuts = [
         np.array(BMI_ANEMIA_THRESHOLD),

@@ -21,6 +21,7 @@ from sweep.models.shared import caps, cohort, supplements
 from sweep.models.shared.cohort import CohortSwitches, ratio
 from sweep.models.shared.hemoglobin import Exposure
 from sweep.models.shared.quadrature import Quadrature
+from sweep.models.shared.remember import remembered
 from sweep.models.shared.supplements import SupplementSwitches
 
 CAUSES = ("antepartum_hemorrhage", "obstructed_labor", "postpartum_hemorrhage", "sepsis")
@@ -209,9 +210,12 @@ def calibrate(
     )
 
 
+calibrate_part = remembered(40)(calibrate)
+
+
 def calibrate_all(p: Values, options: ComplicationsSwitches) -> CauseRisks:
     """As `calibrate`, for any number of draws."""
-    parts = [calibrate(some, options) for _, some in in_parts(p)]
+    parts = [calibrate_part(some, options) for _, some in in_parts(p)]
     return CauseRisks(*map(np.concatenate, zip(*parts, strict=True)))
 
 
