@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -106,7 +107,7 @@ def _at_location(results: Results, location: str) -> tuple[list[Finding], list[S
     tests: dict[tuple[str, str], _Test] = {}
     skipped = []
     for run in _runs(results, location):
-        for each in (*run.model.criteria(run), _weight(run)):
+        for each in chain(run.model.criteria(run), [_weight(run)]):
             if isinstance(each, Skipped):
                 skipped.append(each)
                 continue
@@ -196,7 +197,7 @@ class _Test:
         self._pooled: _Comparisons | None = None
 
     def add(self, criterion: Criterion) -> None:
-        simulated, self._last = criterion.simulated, criterion
+        simulated, self._slacks = criterion.simulated, (criterion.slack_all_ages, criterion.slack)
         target = _like(criterion.target, simulated)
         self._add_totals(criterion, simulated.copy(data=target))
         if criterion.max_per_woman is None:
@@ -215,9 +216,9 @@ class _Test:
 
     def finish(self) -> Finding:
         if self._pooled is not None:
-            self._compare(_POOLED, self._pooled.summed("age_group"), self._last.slack_all_ages)
+            self._compare(_POOLED, self._pooled.summed("age_group"), self._slacks[0])
             if "age_group" in self._pooled.simulated.dims:
-                self._compare(_POOLED, self._pooled, self._last.slack)
+                self._compare(_POOLED, self._pooled, self._slacks[1])
         return self._finding
 
     def _add_totals(self, criterion: Criterion, target: xr.DataArray) -> None:

@@ -16,11 +16,13 @@ from sweep.models.shared import cohort, complications, supplements
 from sweep.models.shared.quadrature import expect_in_parts
 
 _einsum = np.einsum
+# The arrays along the way take 1.6 MB a draw.
+_DRAWS_AT_ONCE = 13
 
 
 def expect(batch: Batch, options: CareSwitches) -> Tallies:
     """By [draw, scenario, seed, age_group, *strata], for one seed."""
-    return expect_in_parts(batch, partial(_per_woman, options=options))
+    return expect_in_parts(batch, partial(_per_woman, options=options), _DRAWS_AT_ONCE)
 
 
 def _leading(values: Array) -> Array:
