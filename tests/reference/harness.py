@@ -10,7 +10,6 @@ from kernels.nutrition import layout as nutrition_layout
 from kernels.nutrition import run as nutrition_kernel
 from kernels.open_cohort import run as open_kernel
 from kernels.streams import key_record
-from sweep.execution.blocks import strata_shapes
 from sweep.execution.tasks import whole_batch
 from sweep.models.care import sampled as care
 from sweep.models.care.calibration import as_followed
@@ -50,7 +49,7 @@ def reference(model, batch, women, by_woman):
         REFERENCES[model.name](p, model.options),
         Dice(batch.location, draw, batch.seeds[0], women),
     )
-    ledgers = [Ledger(strata_shapes(model), len(women), by_woman) for _ in batch.scenarios]
+    ledgers = [Ledger(model.strata_shapes(), len(women), by_woman) for _ in batch.scenarios]
     for scenario, ledger in zip(batch.scenarios.values(), ledgers, strict=True):
         plain.simulate(scenario, dice, ledger)
     return {
