@@ -8,11 +8,13 @@ BIN := $(VENV)/bin
 comma := ,
 quoted = '$(subst ','\'',$(1))'
 
-PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP_FLAGS = --quiet --disable-pip-version-check --constraint requirements.lock
+PIP = { $(BIN)/python -m ensurepip && $(BIN)/python -m pip install $(PIP_FLAGS) $(1); } >&2
+# A sign of life, until the line of the recipe ends.
+TICKING = (while sleep 4 >/dev/null 2>&1; do echo "Still installing." >&2; done) & trap "kill $$!" EXIT;
 # uv is many times faster, but only pip knows a site's own package index.
-install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(2) \
-  --constraint requirements.lock --editable '$(1)' >&2 \
-  || $(PIP) --constraint requirements.lock --editable '$(1)' >&2
+install = $(TICKING) $(BIN)/uv pip install --quiet --python $(BIN)/python $(2) \
+  --constraint requirements.lock --editable '$(1)' pip >&2 || $(call PIP,--editable '$(1)')
 
 .PHONY: sweep test test-lowest test-slow test-slurm lint bench docs lock
 
@@ -60,8 +62,9 @@ lock: | $(BIN)/uv
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "draw-sweeper needs Python 3.11 or later. Name one: make PYTHON=python3.11 ...")'
 	@echo "Installing into $(VENV), once." >&2
-	@$(PYTHON) -m venv $(VENV)
-	@$(PIP) --constraint requirements.lock uv >&2
+	@$(PYTHON) -m venv --without-pip $(VENV)
+	@$(TICKING) $(PYTHON) -m pip --python $(BIN)/python install $(PIP_FLAGS) uv >/dev/null 2>&1 \
+	  || $(call PIP,uv)
 
 $(VENV)/installed: pyproject.toml requirements.lock | $(BIN)/uv
 	@$(call install,.,$(if $(PYTHONDONTWRITEBYTECODE),--compile-bytecode))

@@ -5,18 +5,21 @@ numerical libraries inside the function, so that `--help` is instant.
 """
 
 import atexit
+import ctypes
 import gc
 import io
 import logging
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 import typer
 
 from sweep.errors import InputError, RunError
 
+_MALLOC_ARENA_MAX = -8
 COMMANDS = (
     "run",
     "summary",
@@ -78,6 +81,9 @@ def main() -> None:
     # and again, and once more on leaving: a quarter of a small run.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
+    # The C library keeps a heap for each thread, and would not reuse it once the thread had ended.
+    with suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).mallopt(_MALLOC_ARENA_MAX, 1)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that cannot show a name must not stop the table.
         sys.stdout.reconfigure(errors="backslashreplace")

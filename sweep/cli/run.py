@@ -1,5 +1,6 @@
 """`sweep run`."""
 
+import gc
 import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -100,4 +101,5 @@ def _write_pages(results: "Results") -> None:
 
     print(f"Report: {write_report(results, with_explorer=can_explore(results))}", flush=True)
     if can_explore(results):
+        gc.collect()  # a plot refers to itself, so nothing else frees it
         print(f"Explore: {write_explorer(results)}")

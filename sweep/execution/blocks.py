@@ -28,7 +28,7 @@ FEW_BLOCKS = 32
 # Room that even a tiny first run leaves for draws and seeds, since a store keeps its chunks.
 ROOM = 10
 # With fewer, a block of expected values costs less than its files do.
-FEWEST_EXPECTED_DRAWS = 50
+FEWEST_EXPECTED_DRAWS = 25
 
 
 def _even(count: int, most: int) -> int:

@@ -20,7 +20,7 @@ from sweep.models.interface import Array, Model
 from sweep.models.scenarios import BASELINE
 from sweep.store.births import complete_parts
 
-_SLAB_BYTES = 32 * 2**20
+_SLAB_BYTES = 18 * 2**20
 
 
 @dataclass(frozen=True)
