@@ -5,6 +5,7 @@ from numpy import float32, uint32
 from numpy.typing import NDArray
 
 from kernels.cohort import BLOCK
+from kernels.constants import SUPPLEMENT_START_DAY
 from kernels.jit import Record, Scalar, formula, stage
 from kernels.random import fine_uniform, rank
 
@@ -102,3 +103,12 @@ def read_curve(
     """The relative risk at each level of hemoglobin."""
     for i in range(count):
         risks[i] = _relative_risk(curve, levels[i])
+
+
+@formula
+def shift_hemoglobin(effects: Record, women: Record, shift: Scalar) -> None:
+    """Her level once a supplement has acted, and her relative risk of hemorrhage there."""
+    for i in range(women.count):
+        late = women.gestation_weeks[i] > float32(SUPPLEMENT_START_DAY / 7)
+        women.level[i] = women.hemoglobin[i] + (shift if late else float32(0))
+    read_curve(effects.hemorrhage_curve, women.count, women.level, women.hemorrhage_rr)

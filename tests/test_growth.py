@@ -143,3 +143,27 @@ def test_a_measure_whose_output_or_label_the_user_cut_is_left_out(store):
     ds = xr.open_zarr(store).sel(draw=[0, 1]).drop_vars("preterm_births")
     left_out = set(Nutrition.measures) - set(sweep.summarize(ds.drop_sel(outcome="stillbirth")))
     assert left_out == {"preterm_births", "stillbirths"}
+
+
+@pytest.mark.slow
+def test_a_treatment_needs_only_its_declaration_and_rows(with_calcium):
+    declared, last = Path("later/sweep/interventions/care.py"), ")\nSERVICES = ("
+    cord = '    _one_effect("cord", "cord care", "newborn_sepsis", _SEPSIS)(eligible=("live",)),\n'
+    declared.write_text(declared.read_text().replace(last, cord + last))
+    table = Path("later/configs/inputs/care.csv")
+    rows = [each for each in table.read_text().splitlines(keepends=True) if "probiotics" in each]
+    table.write_text(table.read_text() + "".join(rows).replace("probiotics", "cord"))
+    central = "--model care --location ethiopia --draws 1 --set uncertainty=false".split()
+    done = with_calcium(
+        "run", *central, "--set", "scenarios.own.coverage.cord={home: 1, bemonc: 1, cemonc: 1}"
+    )
+    assert done.returncode == 0, done.stderr
+    deaths = xr.open_zarr("results/ethiopia-care.zarr", chunks=None)["newborn_deaths"]
+    sepsis = (
+        deaths.sel(newborn_cause="sepsis", scenario=["baseline", "own"])
+        .groupby("scenario")
+        .sum(...)
+    )
+    # Where a baby's risks sum above 1, a treatment does a little less than its ratio.
+    assert 0.81 <= sepsis[1] / sepsis[0] < 0.85
+    assert "Cord care" in with_calcium("economics", "results/ethiopia-care.zarr").stdout

@@ -19,8 +19,9 @@ from kernels.causes import (
     draw_antepartum,
     draw_delivery,
     read_curve,
+    shift_hemoglobin,
 )
-from kernels.constants import PRETERM_WEEKS, SUPPLEMENT_START_DAY
+from kernels.constants import PRETERM_WEEKS
 from kernels.hemoglobin import anemia_level, standard_normal
 from kernels.jit import Record, Scalar, formula, stage
 from kernels.lbwsg import risk_cell
@@ -110,10 +111,7 @@ def _shift_gestation(effects: Record, women: Record, supplement: int) -> None:
 @stage
 def _with_iron(band: Record, effects: Record, women: Record, iron: int) -> None:
     shift, after_aph = effects.hemoglobin_shift[iron], effects.shift_after_aph
-    for i in range(women.count):
-        late = women.gestation_weeks[i] > float32(SUPPLEMENT_START_DAY / 7)
-        women.level[i] = women.hemoglobin[i] + (shift if late else float32(0))
-    read_curve(effects.hemorrhage_curve, women.count, women.level, women.hemorrhage_rr)
+    shift_hemoglobin(effects, women, shift)
     aph_risk, full_term = band.risk[APH], women.full_term != 0
     for i in range(women.count):
         fate, bleeds = women.fate[i], women.u_aph[i] < aph_risk * women.hemorrhage_rr[i]

@@ -12,8 +12,8 @@ from kernels.causes import (
     draw_delivery,
     only,
     read_curve,
+    shift_hemoglobin,
 )
-from kernels.constants import SUPPLEMENT_START_DAY
 from kernels.coverage import ARMS
 from kernels.jit import Record, stage
 from kernels.random import fine_uniform
@@ -44,10 +44,7 @@ def _draw_stillbirth(effects: Record, keys: Record, women: Record) -> None:
 @stage
 def _antepartum(band: Record, effects: Record, women: Record, arm: int) -> None:
     shift, after_aph = effects.hemoglobin_shift[arm], effects.shift_after_aph
-    for i in range(women.count):
-        late = women.gestation_weeks[i] > float32(SUPPLEMENT_START_DAY / 7)
-        women.level[i] = women.hemoglobin[i] + (shift if late else float32(0))
-    read_curve(effects.hemorrhage_curve, women.count, women.level, women.hemorrhage_rr)
+    shift_hemoglobin(effects, women, shift)
     risk = band.risk[APH] if women.full_term or effects.aph_before_term else float32(0)
     for i in range(women.count):
         bleeds = women.u_aph[i] < risk * women.hemorrhage_rr[i]

@@ -13,7 +13,7 @@ from sweep.models.care.scenarios import CareScenario, levers_of
 from sweep.models.care.switches import CareSwitches
 from sweep.models.interface import Array, Batch, Tallies, Values
 from sweep.models.shared import cohort, complications, supplements
-from sweep.models.shared.quadrature import expect_in_parts
+from sweep.models.shared.expectations import expect_in_parts
 
 _einsum = np.einsum
 # The arrays along the way take 1.6 MB a draw.

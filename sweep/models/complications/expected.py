@@ -14,7 +14,8 @@ from sweep.models.shared.complications import (
     ComplicationsSwitches,
 )
 from sweep.models.shared.durations import TERM, durations, outcome_shares
-from sweep.models.shared.quadrature import Quadrature, expect_in_parts, given, women_by_bmi
+from sweep.models.shared.expectations import expect_in_parts, given, women_by_bmi
+from sweep.models.shared.quadrature import Quadrature
 
 
 def expect(batch: Batch, options: ComplicationsSwitches) -> Tallies:

@@ -9,9 +9,9 @@ from sweep.models.interface import Array, Batch, Tallies
 from sweep.models.nutrition import ages, expected_babies, expected_mothers
 from sweep.models.nutrition.disability import disability_weights
 from sweep.models.nutrition.switches import NutritionSwitches
-from sweep.models.shared import bmi, cohort, hemoglobin, quadrature, supplements
+from sweep.models.shared import bmi, cohort, expectations, hemoglobin, supplements
 from sweep.models.shared.durations import TERM, durations, outcome_shares
-from sweep.models.shared.quadrature import expect_in_parts
+from sweep.models.shared.expectations import expect_in_parts
 
 _DRAWS_AT_ONCE = 100
 
@@ -35,9 +35,9 @@ def _mixed(given: Array, amounts: Array) -> Array:
 
 def _births(batch: Batch, options: NutritionSwitches) -> Tallies:
     """In einsum: draw, sCenario, age, anemic (k), bmi, supplement, outcome, seX."""
-    p, given = batch.parameters, quadrature.given(batch)
+    p, given = batch.parameters, expectations.given(batch)
     anemic = hemoglobin.ensemble(p).share_below(BMI_ANEMIA_THRESHOLD)
-    women = quadrature.women_by_bmi(p) * np.stack([1 - anemic, anemic], axis=-1)[:, None]
+    women = expectations.women_by_bmi(p) * np.stack([1 - anemic, anemic], axis=-1)[:, None]
     outcome, baby = outcome_shares(p), expected_babies.live_births(p, options)
     recipients = np.einsum("dcbs,dbak->dcas", given, women)
     outcomes = recipients[:, :, :, None] * outcome[:, None]
@@ -61,10 +61,10 @@ def _births(batch: Batch, options: NutritionSwitches) -> Tallies:
 
 def _per_woman(batch: Batch, options: NutritionSwitches) -> Tallies:
     """In einsum also: aRm, level, sTate."""
-    p, given, births = batch.parameters, quadrature.given(batch), _births(batch, options)
+    p, given, births = batch.parameters, expectations.given(batch), _births(batch, options)
     timing = durations(p, options, options.step_days, options.postpartum_days)
     mother = expected_mothers.mothers(p, options, timing)
-    women, arms = quadrature.women_by_bmi(p), supplements.arms(p)
+    women, arms = expectations.women_by_bmi(p), supplements.arms(p)
     in_arm = np.stack([given[..., 0], given[..., 1:].sum(axis=-1)], axis=-1)
 
     def by_group(values: Array) -> Array:

@@ -1,6 +1,6 @@
 """Expectations over untreated hemoglobin, cut into cells within which no rule changes."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from kernels import integrals
 from kernels.constants import HEMOGLOBIN_FLOOR
 from kernels.ensemble import Ensemble
-from sweep.models.interface import DRAWS_PER_PART, Array, Batch, Tallies, Values
-from sweep.models.shared import bmi, cohort
+from sweep.models.interface import Array, Values
 
 # More cuts, in standard deviations from the mean, so that the density is smooth across each cell.
 _GRID = (-22, -15, -11, -8, -6, -4.5, -3.5, -2.5, -1.7, -1, -0.3, 0.4, 1.1, 1.8, 2.6, 4, 7)
@@ -46,27 +45,3 @@ class Quadrature:
         bins = group + groups * np.arange(draws * ages).reshape(draws, ages, 1)
         sums = np.bincount(bins.ravel(), (self.share * amount).ravel(), draws * ages * groups)
         return sums.reshape(draws, ages, groups).astype(float, copy=False)
-
-
-def given(batch: Batch) -> Array:
-    """[draw, scenario, bmi, supplement]: the share of women who get each."""
-    return np.stack([each.shares(batch.parameters) for each in batch.scenarios.values()], axis=1)
-
-
-def women_by_bmi(p: Values) -> Array:
-    """[draw, bmi, age_group, anemic]: shares of the cohort, within each `anemic` class."""
-    low = np.stack([p[name] for name in reversed(bmi.PARAMETERS)], axis=-1)
-    return np.asarray(np.stack([1 - low, low], axis=1) * cohort.band_shares(p)[:, None, :, None])
-
-
-def expect_in_parts(
-    batch: Batch, per_woman: Callable[[Batch], Tallies], draws: int = DRAWS_PER_PART
-) -> Tallies:
-    """A batch's tallies, from each one's expectation per woman by [draw, scenario, age, ...]."""
-    tallies: Tallies = {}
-    for at, part in enumerate(batch.parts(draws)):
-        for name, values in per_woman(part).items():
-            if not at:
-                tallies[name] = np.empty((len(batch.draws), values.shape[1], 1, *values.shape[2:]))
-            np.multiply(values, batch.cohort_size, out=tallies[name][at * draws :][:draws, :, 0])
-    return tallies
