@@ -11,7 +11,7 @@ quoted = '$(subst ','\'',$(1))'
 PIP_FLAGS = --quiet --disable-pip-version-check --constraint requirements.lock
 PIP = { $(BIN)/python -m ensurepip && $(BIN)/python -m pip install $(PIP_FLAGS) $(1); } >&2
 # A sign of life, until the line of the recipe ends.
-TICKING = (while sleep 4 >/dev/null 2>&1; do echo "Still installing." >&2; done) & trap "kill $$!" EXIT;
+TICKING = (while sleep 3 >/dev/null 2>&1; do echo "Still installing." >&2; done) & trap "kill $$!" EXIT;
 # uv is many times faster, but only pip knows a site's own package index.
 install = $(TICKING) $(BIN)/uv pip install --quiet --python $(BIN)/python $(2) \
   --constraint requirements.lock --editable '$(1)' pip >&2 || $(call PIP,--editable '$(1)')

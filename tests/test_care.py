@@ -240,6 +240,7 @@ def test_a_districts_readiness_raises_its_countrys_coverage_too():
     assert cpap.values == pytest.approx([0, 0.075 + 0.8 * 0.925, 0.393 + 0.8 * 0.607], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_other_commands_work_and_say_what_its_maternal_deaths_are(kenya):
     p = sweep.load_inputs("kenya", 3, model="care")
     four = sum(

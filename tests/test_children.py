@@ -257,6 +257,7 @@ def test_a_run_at_the_chosen_mix_gives_what_the_budget_predicted(nigeria, object
         assert total == pytest.approx(found[predicted].values[0], rel=5e-4)
 
 
+@pytest.mark.slow
 def test_the_report_and_the_readings_tell_of_children(nigeria):
     assert cli("report", nigeria, "--out", "r.html").status == 0
     page = Path("r.html").read_text("utf-8")

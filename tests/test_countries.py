@@ -65,6 +65,7 @@ def test_the_baseline_meets_the_published_figures_in_all_194_countries():
     assert_meets(found, targets | {"live_births": births})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["nutrition", "complications", "open-cohort"])
 def test_the_extremes_run_with_no_warning_on_their_inputs_and_pass_their_checks(model):
     places = [word for each in EXTREMES for word in ("--location", each)]
@@ -258,6 +259,7 @@ def test_the_dataset_is_ihmes_where_it_exists_unless_a_group_or_the_user_says_ot
     refused(*run, "kenya", "--set", "dataset=ihme", naming="dataset=un")
 
 
+@pytest.mark.slow
 def test_the_three_countries_reports_show_both_levels(store):
     cli("report", store, "--out", "r.html")
     page = Path("r.html").read_text("utf-8")
@@ -458,6 +460,7 @@ def test_pooling_adds_within_each_draw_and_divides_last(several):
     refused("summary", several, "--pool", "continent", naming="region")
 
 
+@pytest.mark.slow
 def test_many_locations_read_as_a_total_and_a_ranking(several):
     printed = cli("summary", several).out
     assert printed.count("mean (95% interval)") == 1

@@ -131,7 +131,7 @@ def test_links_lead_to_files_and_headings(page):
     ):
         file = PAGES[page].parent / target if target else PAGES[page]
         assert file.exists(), target
-        headings = re.findall(r"(?m)^#+ (.*)", file.read_text("utf-8"))
+        headings = re.findall(r"(?m)^#+ (.*)", file.read_text("utf-8") if anchor else "")
         assert not anchor or anchor in [
             re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings
         ]

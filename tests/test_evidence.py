@@ -62,6 +62,7 @@ def test_whos_stillbirths_unless_the_user_has_their_own(own, ratio):
     assert still["mms"] / still["ifa"] == pytest.approx(ratio)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("own", [{}, {"mms_stillbirth_rr": 0.7}])
 @pytest.mark.parametrize("made_with", [{}, HOPEFUL, CAUTIOUS])
 def test_each_reading_is_what_a_run_with_its_switches_gives(made_with, own):

@@ -57,6 +57,7 @@ def with_calcium():
     return run
 
 
+@pytest.mark.slow
 def test_a_fourth_supplement_needs_only_its_declaration_and_rows(with_calcium):
     own = "scenarios.some={low_bmi: {calcium: 0.5}}"
     done = with_calcium("run", *TINY[:4], "--method", "expected", "--set", own, "--report")
@@ -78,6 +79,7 @@ def test_a_fourth_supplement_needs_only_its_declaration_and_rows(with_calcium):
     assert table.loc[("mix", "calcium"), "value"].max() == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_it_locks_no_older_store(with_calcium):
     command = ["run", *TINY[:2], "--method", "expected", "--out", "old.zarr", "--draws"]
     cli(*command, 2)

@@ -77,6 +77,8 @@ def execute(
             )
             try:
                 store = _fill(plan, total, run, is_here)
+                if len(config.locations) > _MANY_LOCATIONS:
+                    log.info("Summarising")
                 whole = on_backend(
                     select(store, store.config, out), run, None if is_here else store
                 )
