@@ -30,7 +30,7 @@ test: $(VENV)/installed-dev
 test-lowest: $(VENV)-lowest/installed
 	$(VENV)-lowest/bin/pytest -q -n auto --maxprocesses 4 $(ARGS)
 
-# Killed runs, a browser, other processors and the manual's examples. Needs Chromium.
+# Every country, the care kernel, killed runs, a browser and the manual's examples. Needs Chromium.
 test-slow: $(VENV)/installed-dev
 	$(BIN)/pytest -q -n 2 -m slow $(ARGS)
 

@@ -82,6 +82,7 @@ def test_any_country_follows_the_rules_of_readiness(country, stillbirths, newbor
 OWN = {"coverage": {"anc": 0.5, "facility": 0, "mms": 0.3, "cpap": {"home": 0.4}, "iv_iron": 0.5}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [
@@ -124,6 +125,7 @@ def _one_more_in(scenario):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("named", "defect"),
     [
@@ -161,6 +163,7 @@ def test_a_supplement_that_misses_the_trials_ratio_fails_k12(monkeypatch):
     assert "K12" in {each.id for each in check(study(None, **CENTRAL).run(None)).failures}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["expected", "sample"])
 def test_extending_equals_a_fresh_run(method):
     keys = SAMPLED | {"method": method, "cohort_size": 3000, "preset": "ihme"}

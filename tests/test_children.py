@@ -154,6 +154,7 @@ def test_a_correct_run_passes_its_checks_and_a_wrong_one_fails(keys):
     )
 
 
+@pytest.mark.slow
 def test_a_store_gains_children_keeps_them_and_changes_nothing_else():
     cli("run", *TINY, "--out", "s.zarr")
     before = xr.open_zarr("s.zarr").load()

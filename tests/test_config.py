@@ -88,6 +88,7 @@ def test_the_default_store(given, keys, expected):
     assert default_store(resolve(given, **keys), given) == Path(f"results/{expected}.zarr")
 
 
+@pytest.mark.slow
 def test_no_name_escapes_the_output_folder():
     hostile = [
         "--location",

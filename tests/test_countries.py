@@ -56,6 +56,7 @@ def assert_meets(found, targets):
         np.testing.assert_allclose(found[name], target, **within, err_msg=name)
 
 
+@pytest.mark.slow
 def test_the_baseline_meets_the_published_figures_in_all_194_countries():
     found = baseline("all")
     codes = [country_named(label).iso3 for label in found.index]
@@ -245,6 +246,7 @@ def test_a_place_that_lacks_too_much_runs_once_it_is_given():
     )
 
 
+@pytest.mark.slow
 def test_the_dataset_is_ihmes_where_it_exists_unless_a_group_or_the_user_says_otherwise():
     ihme, un = (baseline("nigeria", dataset=each).iloc[0] for each in ("auto", "un"))
     assert un.iloc[:2].prod() / ihme.iloc[:2].prod() == pytest.approx(3.1, abs=0.2)
@@ -278,6 +280,7 @@ SET = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("location", ["kenya", "ethiopia"])
 def test_an_indicator_is_met_and_leaves_the_others_as_they_were(location):
     before = baseline(location).iloc[0].to_dict()

@@ -202,6 +202,7 @@ def test_all_gaps_are_listed_at_once():
     assert not Path("results").exists()
 
 
+@pytest.mark.slow
 def test_what_is_borrowed_is_said_everywhere():
     table = write_table(
         "kenya.csv", [HEADER, ["kenya", "stillbirth_ratio", "", "", "", 0.03, "", ""]]

@@ -90,7 +90,12 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("case", CASES)
+def cases(names):
+    """The care kernel is slow to compile."""
+    return [pytest.param(e, marks=[pytest.mark.slow] * e.startswith("care")) for e in names]
+
+
+@pytest.mark.parametrize("case", cases(CASES))
 def test_kernel_agrees_woman_by_woman(case):
     model, batch = model_and_batch(**CASES[case])
     women = range(10**9, 10**9 + 1200)
@@ -108,7 +113,9 @@ def test_kernel_agrees_woman_by_woman(case):
         )
 
 
-@pytest.mark.parametrize("case", ["nutrition", "nutrition-ihme", "complications", "open", "care"])
+@pytest.mark.parametrize(
+    "case", cases(["nutrition", "nutrition-ihme", "complications", "open", "care"])
+)
 def test_whole_blocks_tally_what_their_women_do(case):
     """The kernel's vector loops, on full blocks, against its own path for one woman at a time."""
     model, batch = model_and_batch(**CASES[case], cohort_size=3000)

@@ -61,6 +61,7 @@ def test_the_report_leads_with_the_summarys_figures(store):
     assert not re.search(r"""(src|href)=["'](?!data:)""", page)
 
 
+@pytest.mark.slow
 def test_names_stay_text_and_the_command_repeats_the_run():
     page = hostile_report(
         "--preset",

@@ -305,6 +305,7 @@ def test_a_default_run_makes_few_files():
     assert len(list(Path("results").rglob("*"))) <= planned < 2000
 
 
+@pytest.mark.slow
 def test_a_store_of_format_1_opens_whole():
     """Never regenerate these files: they stand for what users have stored."""
     shutil.unpack_archive(DATA / "format-1.zip")

@@ -77,6 +77,7 @@ def test_strata_add_up_to_the_total(store, by):
         np.testing.assert_allclose(parts[name].sum(by), whole[name])
 
 
+@pytest.mark.slow
 def test_streaming_changes_nothing(store, monkeypatch):
     at_once, table = sweep.summarize(store, "baseline"), cli("check", store).out
     monkeypatch.setattr(results, "_SLAB_BYTES", 1)
