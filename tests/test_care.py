@@ -288,10 +288,17 @@ def test_iron_above_attendance_is_lowered_with_one_warning():
     assert outcome.err.count("baseline_ifa_coverage exceeds anc1_coverage") == 1
 
 
+def test_a_draw_with_more_preterm_deaths_than_preterm_babies_keeps_its_total():
+    results = study(None, model="care", locations="south_sudan", draws=[3]).run(None)
+    found = check(results)
+    assert found.failures == []
+    assert any("given to other causes" in each for each in found.remarks)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("half", [0, 1])
-def test_all_194_countries_calibrate(half):
-    countries = [each.label for each in world.runnable("all")][half::2]
+@pytest.mark.parametrize("part", range(20))
+def test_all_194_countries_calibrate(part):
+    countries = [each.label for each in world.runnable("all")][part::20]
     results = sweep.run(model="care", locations=countries, draws=20, scenarios=["baseline"])
     p = sweep.load_inputs(countries, 20, model="care")
     births = (
@@ -301,7 +308,7 @@ def test_all_194_countries_calibrate(half):
         .isel(sex=[0, 1])
     )
     risks = results["newborn_deaths"].sum(["age_group", "period", "newborn_cause"]) / births
-    assert len(countries) == 97
+    assert len(countries) in (9, 10)
     np.testing.assert_allclose(
         risks.squeeze(), 1 - (1 - p["neonatal_death_risk"]).prod("neonatal_period"), rtol=1e-8
     )

@@ -317,9 +317,10 @@ def test_bad_input(arguments, naming):
 
 
 @pytest.mark.slow
-def test_all_164_countries_with_a_survey_calibrate():
+def test_all_countries_with_a_survey_calibrate():
     found = study(None, locations="all", draws=20, **EXACT)
-    assert len(found.config.locations) == 164
+    # The 164th survey is of the Turks and Caicos Islands, a territory.
+    assert len(found.config.locations) == 163
     for location in found.config.locations:
         p = {k: v.values for k, v in found.inputs.sample(location, range(20)).items()}
         deaths = outputs.per_survivor(p, np.zeros((20, 1)), False)["child_deaths"][:, 0, 0]

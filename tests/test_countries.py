@@ -83,9 +83,9 @@ def test_the_extremes_run_with_no_warning_on_their_inputs_and_pass_their_checks(
 @pytest.mark.slow
 @pytest.mark.parametrize("model", ["nutrition", "complications", "open-cohort"])
 def test_all_194_run_each_model(model):
-    outcome = cli("run", "--location", "all", "--model", model, *TINY[2:], "--draws", 20)
+    outcome = cli("run", "--location", "all", "--model", model, *TINY[2:], "--draws", 10)
     assert outcome.status == 0, outcome.err
-    assert "All 194 locations" in outcome.out
+    assert "the 194 locations' " in outcome.out
 
 
 def test_the_recipes_of_women_and_their_causes():

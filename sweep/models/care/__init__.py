@@ -10,7 +10,7 @@ from sweep.errors import InputError, listing
 from sweep.inputs.parameters import care
 from sweep.inputs.request import Needs
 from sweep.interventions.care import SERVICES
-from sweep.models.care import prices
+from sweep.models.care import newborns, prices
 from sweep.models.care.calibration import as_followed, risks_of
 from sweep.models.care.outputs import COMPARABLES, LABELS, MEASURES, OUTPUTS, TRIAL_OUTCOMES
 from sweep.models.care.scenarios import BUILT_IN, STEPS, SUPPLEMENTS, CareScenario, package
@@ -153,7 +153,7 @@ class Care(Model[CareSwitches]):
         cohort.require_pregnancies(location, p)
         if not (p["asfr"] * p["population"]).any(axis=-1).all():
             raise InputError(f"{location}: these figures give no births. Give an asfr above 0.")
-        for name in ("early_neonatal_cause_share", "late_neonatal_cause_share"):
+        for name in newborns.CAUSE_SHARES:
             if (most := p[name].sum(axis=-1).max()) > 1 + 1e-9:
                 raise InputError(
                     f"{location}: the three causes of {name} sum to {most:.3g}. Lower them, or "
@@ -166,6 +166,14 @@ class Care(Model[CareSwitches]):
                 f"{len(p['population']):,} draws; it is lowered to that."
             )
             found.append(Remark(text, ("baseline_ifa_coverage", "anc1_coverage")))
+        if draws := int((newborns.preterm_deaths_kept(p) < 1).any(axis=-1).sum()):
+            text = (
+                f"{location}: preterm causes would kill over {newborns.MOST_PRETERM_DEATHS:.0%} of "
+                f"preterm babies in {draws:,} of {len(p['population']):,} draws; the excess deaths "
+                "are given to other causes."
+            )
+            concerns = (*newborns.CAUSE_SHARES, "neonatal_death_risk", "lbwsg_exposure")
+            found.append(Remark(text, concerns))
         return found
 
     def national_size(self, parameters: Values) -> Array:

@@ -27,11 +27,10 @@ _THRESHOLDS = np.array(ANEMIA_THRESHOLDS).T
 
 
 def as_followed(p: Values) -> Values:
-    """Nobody takes iron today without attending antenatal care."""
-    return {
-        **p,
-        "baseline_ifa_coverage": np.minimum(p["baseline_ifa_coverage"], p["anc1_coverage"]),
-    }
+    """Nobody takes iron without antenatal care, and preterm causes need preterm babies."""
+    iron = np.minimum(p["baseline_ifa_coverage"], p["anc1_coverage"])
+    kept = np.stack(np.broadcast_arrays(newborns.preterm_deaths_kept(p), 1.0, 1.0), axis=-1)
+    return {**p, "baseline_ifa_coverage": iron, **{k: p[k] * kept for k in newborns.CAUSE_SHARES}}
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kernels.constants import PRETERM_WEEKS
 from sweep.errors import InputError
-from sweep.inputs.dimensions import LABELS
+from sweep.inputs.dimensions import LABELS, LBWSG_CATEGORIES
 from sweep.models.care import pathway, treatments
 from sweep.models.care.pathway import Pathway
 from sweep.models.care.sizes import Cells
@@ -16,6 +17,10 @@ from sweep.models.shared import cohort, supplements
 # The first two slots are shown as one.
 CAUSES = tuple(treatments.SLOTS)[1:]
 IS_PRETERM_CAUSE = np.array([name.startswith("preterm") for name in treatments.SLOTS])
+CAUSE_SHARES = ("early_neonatal_cause_share", "late_neonatal_cause_share")
+# Per preterm birth. Only the far tail of a wide interval reaches it.
+MOST_PRETERM_DEATHS = 0.4
+_IS_PRETERM = np.array([each.end_weeks <= PRETERM_WEEKS for each in LBWSG_CATEGORIES])
 _ROUNDS, _TOLERANCE = 500, 1e-10
 
 
@@ -31,9 +36,20 @@ class Newborns(NamedTuple):
     deaths: tuple[Array, Array]
 
 
+def preterm_deaths_kept(p: Values) -> Array:
+    """[draw, sex]: the share of deaths from preterm causes that stay so. The rest are `other`.
+
+    Mortality and preterm birth are drawn apart, so a draw can have too many deaths for its babies.
+    """
+    risks = p["neonatal_death_risk"]
+    deaths = sum(p[name][..., 0] * risks[..., at] for at, name in enumerate(CAUSE_SHARES))
+    most = MOST_PRETERM_DEATHS * (cohort.lbwsg_shares(p) * _IS_PRETERM).sum(axis=-1)
+    return np.where(deaths > most * (1 + 1e-9), cohort.ratio(most, deaths), 1.0)
+
+
 def target_risks(p: Values) -> Array:
     """[draw, period, sex, slot]: deaths per baby alive at the period's start."""
-    shares = np.stack([p[f"{each}_neonatal_cause_share"] for each in ("early", "late")], axis=1)
+    shares = np.stack([p[name] for name in CAUSE_SHARES], axis=1)
     preterm, sepsis, encephalopathy = np.moveaxis(shares, -1, 0)
     rest = np.maximum(0.0, 1 - shares.sum(axis=-1))
     affected, rds = (p[k][:, None, None] for k in ("other_neonatal_affected_share", "rds_share"))
