@@ -76,15 +76,23 @@ class Ledger:
         later = np.exp(-discount_rate * self.delay_years.get(CHILDREN, np.zeros(1)))
         return np.stack([e if e.ndim == 2 else (e * later).sum(-1) for e in self.courses], axis=-1)
 
-    def spending(self, given: Mapping[str, float], discount_rate: float = 0.0) -> Array:
-        """[draw, option, intervention], in USD. A recipient also costs what hers is on top of."""
-        own = dict(zip(self.interventions, np.nan_to_num(self.unit_costs(given)).T, strict=True))
-        prices = [
-            sum(own[part] for part in (*each.on_top_of, each))
-            + each.is_delivered * self.delivery_cost(given)
-            for each in own
+    def charged(self) -> Array:
+        """[intervention, price]: 1 for its own, those it is on top of, and lastly any delivery."""
+        offered = self.interventions
+        rows = [
+            [*(other in (each, *each.on_top_of) for other in offered), each.is_delivered]
+            for each in offered
         ]
-        return np.asarray(self.discounted_courses(discount_rate) * np.stack(prices, -1)[:, None])
+        return np.array(rows, float)
+
+    def prices(self, given: Mapping[str, float]) -> Array:
+        """[draw, price], in USD: the unit costs, with 0 for no price, and then delivery."""
+        return np.column_stack([np.nan_to_num(self.unit_costs(given)), self.delivery_cost(given)])
+
+    def spending(self, given: Mapping[str, float], discount_rate: float = 0.0) -> Array:
+        """[draw, option, intervention], in USD."""
+        per_course = (self.prices(given)[:, None] * self.charged()).sum(axis=-1)
+        return np.asarray(self.discounted_courses(discount_rate) * per_course[:, None])
 
     def cost(self, given: Mapping[str, float], discount_rate: float = 0.0) -> Array:
         """In USD, without the services that have no price."""

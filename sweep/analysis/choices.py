@@ -96,14 +96,8 @@ def _amounts(book: Ledger) -> list[Array]:
         ]
         for whose in book.deaths
     ]
-    given = book.interventions
-    charged = [
-        [*(e in (each, *each.on_top_of) for e in given), each.is_delivered] for each in given
-    ]
-    paid = np.stack([book.discounted_courses(rate) for rate in DISCOUNT_RATES]) @ np.array(
-        charged, float
-    )
-    prices = np.column_stack([np.nan_to_num(book.stored_prices), book.stored_delivery_cost])
+    paid = np.stack([book.discounted_courses(rate) for rate in DISCOUNT_RATES]) @ book.charged()
+    prices = book.prices({})
     by_price = [each.transpose(0, 3, 2, 1) for each in (paid, paid * prices[:, None])]
     return [np.swapaxes(burdens, -1, -2), *by_price]
 

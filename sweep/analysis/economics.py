@@ -10,7 +10,7 @@ from sweep.analysis import budget, decisions, league, measures, precision
 from sweep.analysis.burden import DELIVERY, UNSTUNTED, Ledger, ledger
 from sweep.analysis.settings import WILLINGNESS_TO_PAY, Settings
 from sweep.analysis.summary import limits
-from sweep.analysis.threshold import threshold
+from sweep.analysis.threshold import threshold_of
 from sweep.inputs.dimensions import label_array
 from sweep.inputs.notes import cautions
 from sweep.models.interface import CHILD_SCENARIO, Array
@@ -81,7 +81,7 @@ def of_location(results: Results, location: str, book: Ledger, settings: Setting
     priced = np.array([not each for each in book.unpriced(settings.unit_costs, versus)])
     willingness = np.unique(settings.willingness_to_pay or WILLINGNESS_TO_PAY[settings.objective])
     budgets = [] if model.steps else np.unique(settings.budgets).astype(float).tolist()
-    most = threshold(results, location).usd if settings.objective == "dalys" else math.nan
+    most = threshold_of(results, location, settings)
 
     def of_all(values: Any, otherwise: Any = np.nan) -> Any:
         """From the priced options alone."""

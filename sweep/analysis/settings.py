@@ -50,6 +50,12 @@ class Settings:
                 if isinstance(value, str) or not (0 <= value <= most and math.isfinite(value)):
                     raise InputError(f"{key}: {value} will not do. Give {remedy}.")
 
+    @property
+    def shown_rates(self) -> list[float]:
+        """The chosen discount rate; and for DALYs, then the other usual ones."""
+        usual = DISCOUNT_RATES * (self.objective == "dalys")
+        return list(dict.fromkeys([self.discount_rate, *usual]))
+
     def perspectives(self, book: Ledger) -> dict[str, list[str]]:
         """By name, such as `mothers+stillbirths`. Refuses names that the model lacks."""
         names = [each.name for each in book.interventions]

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from sweep.analysis.settings import Settings
 from sweep.inputs import world
 from sweep.inputs.provenance import attrs_at, place_of
 from sweep.store.results import Results
@@ -34,3 +35,8 @@ def threshold(results: Results, location: str) -> Threshold:
     assert gdp
     assert part
     return Threshold(gdp.mean * part.mean, part.mean, f"{part.source}; {gdp.source}")
+
+
+def threshold_of(results: Results, location: str, settings: Settings) -> float:
+    """In USD. NaN unless DALYs are the objective."""
+    return threshold(results, location).usd if settings.objective == "dalys" else math.nan

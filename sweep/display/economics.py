@@ -13,7 +13,7 @@ from sweep.analysis.burden import UNSTUNTED, ledger
 from sweep.analysis.decisions import EFFICIENT
 from sweep.analysis.economics import of_location
 from sweep.analysis.readings import advice, from_today, start_of
-from sweep.analysis.settings import DISCOUNT_RATES, Settings
+from sweep.analysis.settings import Settings
 from sweep.analysis.threshold import threshold
 from sweep.display import text
 from sweep.display.evidence import readings_text
@@ -209,10 +209,10 @@ def ratio_caption(results: Results, found: xr.Dataset) -> str:
 
 def at_each_rate(results: Results, location: str, settings: Settings) -> list[xr.Dataset]:
     """One location's economics at the chosen discount rate, and then at the other usual ones."""
-    book, usual = ledger(results, location), DISCOUNT_RATES * (settings.objective == "dalys")
+    book = ledger(results, location)
     return [
         of_location(results, location, book, replace(settings, discount_rate=rate, budgets=()))
-        for rate in dict.fromkeys([settings.discount_rate, *usual])
+        for rate in settings.shown_rates
     ]
 
 

@@ -10,9 +10,9 @@ from sweep.analysis import measures
 from sweep.analysis.burden import ledger
 from sweep.analysis.economics import cost_notes
 from sweep.analysis.league import League, league
-from sweep.analysis.settings import DISCOUNT_RATES, Settings
+from sweep.analysis.settings import Settings
 from sweep.analysis.summary import limits
-from sweep.analysis.threshold import threshold
+from sweep.analysis.threshold import threshold_of
 from sweep.display import text
 from sweep.display.economics import UNITS, at_each_rate, outcome, threshold_note, worth_it
 from sweep.display.evidence import Section, readings_text
@@ -21,14 +21,8 @@ from sweep.inputs.locations import title_of
 from sweep.store.results import Results
 
 
-def threshold_of(results: Results, location: str, settings: Settings) -> float:
-    """NaN unless DALYs are the objective."""
-    return threshold(results, location).usd if settings.objective == "dalys" else math.nan
-
-
 def _rates(settings: Settings) -> list[float]:
-    usual = DISCOUNT_RATES * (settings.objective == "dalys")
-    return list(dict.fromkeys([settings.discount_rate, *usual]))[:2]
+    return settings.shown_rates[:2]
 
 
 def _price_headings(settings: Settings) -> list[str]:
@@ -85,8 +79,7 @@ def league_section(results: Results, found: League, threshold_usd: float) -> Sec
         )
     caption = (
         "The league table. Each step is the best buy on top of those above it, and its ratio is "
-        "its "
-        "own extra cost over its own extra effect. Amounts are per year, beyond today's."
+        "its own extra cost over its own extra effect. Amounts are per year, beyond today's."
     )
     return Section(caption, rows, notes)
 

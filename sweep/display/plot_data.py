@@ -13,10 +13,10 @@ from sweep.analysis.drivers import Drivers
 from sweep.analysis.league import league
 from sweep.analysis.settings import Settings
 from sweep.analysis.summary import Summary, summarize, usual_summaries
+from sweep.analysis.threshold import threshold_of
 from sweep.display import charts, text
 from sweep.display.drivers import outcome_title
 from sweep.display.economics import UNITS, outcome, perspective_title
-from sweep.display.league import threshold_of
 from sweep.errors import InputError
 from sweep.inputs.parameters import PARAMETERS
 from sweep.models.interface import Array

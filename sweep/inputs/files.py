@@ -98,8 +98,7 @@ def read_tables(path: Path, reading: grids.Reading) -> list[Table]:
     others = "".join(f" {line}" for _, line in reading.account.lines())
     raise InputError(
         f"{path} is {'in no format that we read' if start.strip() else 'empty'}.{seen}{others} "
-        "Give "
-        "a table with the columns `parameter` and `mean`, a GBD Results export, draws, a UN "
+        "Give a table with the columns `parameter` and `mean`, a GBD Results export, draws, a UN "
         "World Population Prospects file, or a download from the World Bank, WHO or UNICEF."
     )
 

@@ -2,15 +2,9 @@
 
 from functools import partial
 
-from sweep.inputs.parameters import PARAMETERS, VARIANTS, Parameter
+from sweep.inputs.parameters import PARAMETERS, VARIANTS, Parameter, kinds
 
-_share = partial(
-    Parameter,
-    units="proportion",
-    valid=(0, 1),
-    distribution="beta",
-    hint="Give a share, such as 0.38 for 38%",
-)
+_share = partial(kinds.share, hint="Give a share, such as 0.38 for 38%")
 _anemia = partial(_share, valid=(0.01, 0.95), distribution="logitnormal")
 # A country that has more of one tends to have more of the other.
 _small_births = partial(_share, valid=(0.015, 0.5), quantile="small_births")

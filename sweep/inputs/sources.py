@@ -92,12 +92,11 @@ def open_source(given: InputFile | xr.Dataset, likely: Wanted) -> Source:
 
 
 @cache
-def built_in(*topics: str) -> list[Entry]:
-    """The rows of some of the tables of parameters that ship with the package."""
+def built_in(topic: str) -> list[Entry]:
+    """The rows of one of the tables of parameters that ship with the package."""
     reading = Reading(lambda header: "parameter" in header, lambda _: None, Account())
     return [
         checked(entry)._replace(is_built_in=True)
-        for topic in topics
         for table in files.read_tables(CONFIGS / "inputs" / f"{topic}.csv", reading)
         for entry in own_table.rows_of(table, Wanted(frozenset()))
     ]

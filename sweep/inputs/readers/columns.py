@@ -89,9 +89,10 @@ def at_locations(
     if column is None:
         return table
     taken = wanted.locations | ({GLOBAL} if typed else set())
-    others = set(held) - taken
+    present = set(held)
+    others = present - taken
     for label in sorted(others):
-        if meant := _may_mean(label, wanted, () if typed else set(held)):
+        if meant := _may_mean(label, wanted, () if typed else present):
             reason = (
                 f"its rows for '{label}' are not used for {meant}. If they are meant for it, "
                 "write that name"

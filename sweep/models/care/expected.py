@@ -15,7 +15,6 @@ from sweep.models.interface import Array, Batch, Tallies, Values
 from sweep.models.shared import cohort, complications, supplements
 from sweep.models.shared.expectations import expect_in_parts
 
-_einsum = np.einsum
 # The arrays along the way take 1.6 MB a draw.
 _DRAWS_AT_ONCE = 13
 
@@ -73,15 +72,15 @@ def _per_woman(batch: Batch, options: CareSwitches) -> Tallies:
 def _births(levers: Levers, way: Pathway, outcomes: Array) -> dict[str, Array]:
     """Some arguments of `outputs.assembled`, per birth on each path."""
     chances = np.stack([treatments.OF_MOTHERS.chances(levers, e) for e in treatments.ATTENDING])
-    by_place = _einsum("rmldc,smod->rslodc", chances, outcomes)[ATTENDS, TAKES]
+    by_place = np.einsum("rmldc,smod->rslodc", chances, outcomes)[ATTENDS, TAKES]
     places = way.places[AT_BASELINE]
-    kinds = _einsum("pbgldc,pbgkdc->plgkdc", places, way.kinds)
-    by_outcome = _einsum("plgkdc,plodc->pogkdc", kinds, by_place)
+    kinds = np.einsum("pbgldc,pbgkdc->plgkdc", places, way.kinds)
+    by_outcome = np.einsum("plgkdc,plodc->pogkdc", kinds, by_place)
     cells = by_outcome.shape[-2:]
     births = by_outcome[:, :, :, sizes.BY_TERM_AND_SEX].reshape(-1, 3, 2, 2, 2, *cells).sum(axis=3)
     by_term = way.kinds[:, :, :, sizes.BY_TERM_AND_SEX].reshape(-1, 3, 2, 2, 2, *cells).sum(axis=4)
     # By [path, place, belief, preterm].
-    delivered = _einsum("pbgldc,pbgtdc->plbtdc", places, by_term)
+    delivered = np.einsum("pbgldc,pbgtdc->plbtdc", places, by_term)
     attends, in_window = ATTENDS.reshape(-1, *[1] * 5), sizes.IN_WINDOW.reshape(-1, 1, 1, 1)
     shares = {
         "attends": attends,
@@ -120,13 +119,13 @@ def _mothers(
 ) -> tuple[Array, Array, Array]:
     """Anemia by level; and cases and deaths by [cause, outcome]."""
     subsets = treatments.OF_MOTHERS
-    given = _einsum("pmdc,pmod->pmodc", pathway.mothers_treatments(levers, way), outcomes[TAKES])
+    given = np.einsum("pmdc,pmod->pmodc", pathway.mothers_treatments(levers, way), outcomes[TAKES])
     of_cause = [
         np.stack([given[:, own].sum(axis=1) for own in subsets.onto(each).astype(bool)], axis=1)
         for each in treatments.ON_MOTHERS_TARGET
     ]
     in_labor = treatments.ON_MOTHERS_TARGET[0].multipliers(p, treatments.MOTHERS_TARGETS[0])
-    fatal_in_labor = _einsum("pmodc,md->podc", of_cause[0], in_labor)
+    fatal_in_labor = np.einsum("pmodc,md->podc", of_cause[0], in_labor)
     # For each amount of `Calibration.mothers` from APH on: the outcomes of those it applies to.
     everyone = given.sum(axis=1, keepdims=True)
     columns = np.concatenate([everyone, fatal_in_labor[:, None], *of_cause[1:]], axis=1)

@@ -12,11 +12,6 @@ from sweep.models.interface import Array, Measure, Total, Values
 from sweep.models.shared import supplements
 
 LOCAL_PRICES = ("outpatient_visit_cost", "inpatient_day_cost")
-PARAMETERS = (
-    *LOCAL_PRICES,
-    *("service_fixed_cost", "service_visits", "service_bed_days"),
-    *(each.need for each in TREATMENTS if each.need),
-)
 _SERVICES, _TAKERS = (
     Measure("", "", lambda tally, name=name: tally(name))  # type: ignore[misc]
     for name in ("services", "supplement_counts")

@@ -85,15 +85,12 @@ def _by_weeks(bands: Array, shifts: Shifts, edges: Array, sd: Array, is_seen: bo
 
 def _by_grams(bands: Array, shifts: Shifts, edges: Array) -> Array:
     """[..., band, band between `edges` once shifted]."""
-    below = (edges - shifts.grams[..., None, None] - bands[:, :1]) / np.diff(bands)
-    return np.diff(np.clip(below, 0, 1))
+    return np.diff(babies.share_below(bands, edges - shifts.grams[..., None]))
 
 
 def cells_and_births(p: Values, options: CareSwitches) -> tuple[Cells, Array]:
     """The second is by [supplement, infusion, scan, belief, unshifted preterm, kind]."""
-    (weeks, row), (grams, column) = (
-        np.unique(bounds, axis=0, return_inverse=True) for bounds in cohort.lbwsg_bounds(options)
-    )
+    (weeks, row), (grams, column) = babies.bands(options)
     shifts, sd, by_size = shifts_of(p), p["dating_error_sd"][0], options.by_size
     seen, is_preterm = shifts if by_size else _NO_SHIFTS, weeks[:, 1] <= PRETERM_WEEKS
     by_week = _by_weeks(weeks, seen, np.r_[-np.inf, weeks[1:, 0], np.inf], sd, by_size)

@@ -12,6 +12,7 @@ from pydantic import Field
 from sweep.errors import InputError
 from sweep.inputs.request import Needs
 from sweep.interventions.children import CHILD_SERVICES, MAM, SAM, SQLNS
+from sweep.models.children.chain import prevalences
 from sweep.models.children.outputs import (
     LABELS,
     MEASURES,
@@ -119,11 +120,12 @@ class Children(Nutrition):
             raise InputError(f"{location}: {error}.") from None
         found = super().review(location, p, scenarios)
         moderate, severe = p["baseline_wasting_treatment_coverage"].T
+        wasted, severe_share = prevalences(p)
         for name, outside, what in (
-            ("wasting_prevalence", p["wasting_prevalence"] < 0.001, "raised to 0.001"),
+            ("wasting_prevalence", p["wasting_prevalence"] < wasted, "raised to 0.001"),
             (
                 "severe_wasting_share",
-                np.abs(p["severe_wasting_share"] - 0.455) > 0.445 + 1e-9,
+                np.abs(p["severe_wasting_share"] - severe_share) > 1e-9,
                 "kept within 0.01 to 0.9",
             ),
             (

@@ -26,7 +26,7 @@ def live_births(p: Values, options: NutritionSwitches) -> Babies:
 
     # Both by [draw, supplement, ..., band, edge].
     shifts = babies.gestation_shifts(p)
-    by_size, below = options.newborn_effect != "trials", newborn.share_below
+    by_size, below = options.newborn_effect != "trials", babies.share_below
     # Where size plays no part in death, only the edges of preterm birth and low weight matter.
     week_edges = babies.WEEK_EDGES if by_size else np.array([PRETERM_WEEKS])
     gram_edges = babies.GRAM_EDGES if by_size else np.array([LOW_BIRTH_WEIGHT_G])

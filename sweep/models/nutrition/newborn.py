@@ -4,7 +4,7 @@ import numpy as np
 
 from sweep.models.interface import Array, Values
 from sweep.models.shared import babies, bmi, supplements
-from sweep.models.shared.cohort import CohortSwitches, lbwsg_bounds, lbwsg_shares, ratio
+from sweep.models.shared.cohort import CohortSwitches, lbwsg_shares, ratio
 
 PARAMETERS = ("neonatal_death_risk", "lbwsg_neonatal_death_rr")
 TARGET = "newborn_death"
@@ -51,19 +51,14 @@ def _over_cells(values: Array) -> Array:
     return result
 
 
-def share_below(bounds: Array, edges: Array) -> Array:
-    """[..., band, edge]: the share of each band that lies below each edge."""
-    return np.asarray(np.clip((edges[..., None, :] - bounds[:, :1]) / np.diff(bounds), 0, 1))
-
-
 def _baseline_cell_shares(p: Values, options: CohortSwitches) -> Array:
     """In einsum: aRm, seX, Mother, bands of Weeks and Grams, and the cells of each (i, j)."""
     weeks, grams, shares = in_bands(lbwsg_shares(p), options)
     arms, coverage = [supplements.UNCOVERED, supplements.TODAYS], supplements.todays_coverage(p)
-    by_week = share_below(
+    by_week = babies.share_below(
         weeks, babies.WEEK_EDGES - babies.gestation_shifts(p).early[..., arms, None]
     )
-    by_mother = share_below(
+    by_mother = babies.share_below(
         grams, babies.GRAM_EDGES - babies.weight_shifts_g(p)[..., arms, :, None]
     )
     by_weight = np.einsum("...rmgj,...m->...rgj", by_mother, bmi.bmi_anemia_shares_of_births(p))
@@ -76,9 +71,7 @@ def _baseline_cell_shares(p: Values, options: CohortSwitches) -> Array:
 
 def in_bands(shares: Array, options: CohortSwitches) -> tuple[Array, Array, Array]:
     """The bands of weeks and of grams, and shares by category laid out by [..., weeks, grams]."""
-    (weeks, row), (grams, column) = (
-        np.unique(bounds, axis=0, return_inverse=True) for bounds in lbwsg_bounds(options)
-    )
+    (weeks, row), (grams, column) = babies.bands(options)
     table = np.zeros((*shares.shape[:-1], len(weeks), len(grams)))
     table[..., row, column] = shares
     return weeks, grams, table

@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kernels import lbwsg
 from kernels.constants import VERY_PRETERM_WEEKS
 from sweep.inputs.dimensions import LBWSG_CATEGORIES
 from sweep.models.interface import Array, Values
 from sweep.models.shared import bmi, supplements
+from sweep.models.shared.cohort import CohortSwitches, lbwsg_bounds
 
 TARGETS = ("birth_weight", "gestation", "very_preterm_gestation", "later_gestation")
 
@@ -35,6 +37,16 @@ CATEGORY_OF_CELL = np.array(
         for week in _WEEKS.tolist()
     ]
 )
+
+
+def bands(options: CohortSwitches) -> list[tuple[Array, NDArray[np.intp]]]:
+    """Of weeks, then of grams: the distinct bands' bounds, and the band of each category."""
+    return [np.unique(bounds, axis=0, return_inverse=True) for bounds in lbwsg_bounds(options)]
+
+
+def share_below(bounds: Array, edges: Array) -> Array:
+    """[..., band, edge]: the share of each band that lies below each edge."""
+    return np.asarray(np.clip((edges[..., None, :] - bounds[:, :1]) / np.diff(bounds), 0, 1))
 
 
 class GestationShifts(NamedTuple):
