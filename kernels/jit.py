@@ -74,7 +74,8 @@ class _ForgivingCache(caching.FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            compiled = super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+            # Numba's own would first load its whole compiler, of which cached code needs nothing.
+            compiled = self._load_overload(sig, target_context)  # type: ignore[no-untyped-call]
         except Exception:
             compiled = None
             with suppress(OSError):
