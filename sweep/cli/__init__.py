@@ -19,7 +19,10 @@ import typer
 
 from sweep.errors import InputError, RunError
 
-_MALLOC_ARENA_MAX = -8
+# Settings of the GNU C library's `malloc`, by its numbers for them. It would keep a heap for each
+# thread; and it would give each large array's pages back to the system, only to ask for them again.
+_ARENA_MAX, _MMAP_THRESHOLD, _TRIM_THRESHOLD = -8, -3, -1
+_MALLOC = {_ARENA_MAX: 1, _MMAP_THRESHOLD: 32 * 2**20, _TRIM_THRESHOLD: 128 * 2**20}
 COMMANDS = (
     "run",
     "summary",
@@ -81,9 +84,9 @@ def main() -> None:
     # and again, and once more on leaving: a quarter of a small run.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
-    # The C library keeps a heap for each thread, and would not reuse it once the thread had ended.
     with suppress(OSError, AttributeError, TypeError):
-        ctypes.CDLL(None).mallopt(_MALLOC_ARENA_MAX, 1)
+        for setting in _MALLOC.items():
+            ctypes.CDLL(None).mallopt(*setting)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that cannot show a name must not stop the table.
         sys.stdout.reconfigure(errors="backslashreplace")

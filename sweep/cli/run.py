@@ -1,6 +1,5 @@
 """`sweep run`."""
 
-import gc
 import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -97,9 +96,11 @@ def _print_findings(results: "Results", out: Path) -> None:
 
 def _write_pages(results: "Results") -> None:
     from sweep.display.explorer import can_explore, write_explorer
+
+    # The explorer first, so that the report's plots reuse the memory that it frees.
+    explorer = write_explorer(results, with_report=True) if can_explore(results) else None
     from sweep.display.report import write_report
 
-    print(f"Report: {write_report(results, with_explorer=can_explore(results))}", flush=True)
-    if can_explore(results):
-        gc.collect()  # a plot refers to itself, so nothing else frees it
-        print(f"Explore: {write_explorer(results)}")
+    print(f"Report: {write_report(results)}")
+    if explorer:
+        print(f"Explore: {explorer}")

@@ -34,8 +34,8 @@ def can_explore(results: Results) -> bool:
     return bool(results.model.interventions)
 
 
-def write_explorer(results: Results, out: Path | None = None) -> Path:
-    """By default beside the store."""
+def write_explorer(results: Results, out: Path | None = None, with_report: bool = False) -> Path:
+    """By default beside the store. It links to the report if that is, or will be, there too."""
     if not can_explore(results):
         raise InputError(
             f"The {results.model.name} model has nothing to buy, and so nothing to explore. Use "
@@ -53,7 +53,7 @@ def write_explorer(results: Results, out: Path | None = None) -> Path:
         data=_data(results),
         script=script,
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        report=pages.link(results, path, pages.REPORT),
+        report=pages.link(results, path, pages.REPORT, with_report),
         limits=[*precision.warnings(results.config, {}), *notes],
         abbreviations=findings.abbreviations(results),
         readings_note=results.model.readings_note,

@@ -37,10 +37,10 @@ from sweep.store.status import extent
 _MOST_PLOTTED_SCENARIOS = 16
 
 
-def write_report(results: Results, out: Path | None = None, with_explorer: bool = False) -> Path:
-    """By default beside the store. It links to the explorer if that is, or will be, there too."""
+def write_report(results: Results, out: Path | None = None) -> Path:
+    """By default beside the store. It links to the explorer if that is there too."""
     path = pages.destination(results, out, pages.REPORT)
-    explorer = pages.link(results, path, pages.EXPLORER, with_explorer)
+    explorer = pages.link(results, path, pages.EXPLORER)
     config = results.config
     is_many = len(config.locations) > MANY_LOCATIONS and pools.can_pool(results)
     overview = report_many.overview(results) if pools.can_pool(results) else None

@@ -21,8 +21,8 @@ from sweep.models.shared.remember import remembered
 
 # No mean at baseline depends on it, so both readings of it share a calibration.
 _NOT_AT_BASELINE = "mms_stillbirth_rr"
-# Enough for a default run under both readings of the evidence.
-_KEPT_DRAWS = 200
+# Enough for a default run under both readings of the evidence, and the draws that its checks add.
+_KEPT_DRAWS = 230
 _THRESHOLDS = np.array(ANEMIA_THRESHOLDS).T
 
 
@@ -108,7 +108,7 @@ def calibrate(p: Values, options: CareSwitches) -> Calibration:
     levers, classes = levers_of(p, [CareScenario()]), pathway.class_shares(p)
     cells, births = sizes.cells_and_births(p, options)
     today = pathway.follow(p, levers, classes, births[..., None])
-    given = (today.births[:, None] * pathway.mothers_treatments(levers, today))[..., 0]
+    given = (today.births[:, None] * pathway.mothers_treatments(today))[..., 0]
     by_arm = np.stack([given[(pathway.TAKES > 0) == arm].sum(axis=0) for arm in (False, True)])
 
     def mean(target: str, shares: Array) -> Array:

@@ -15,13 +15,14 @@ from sweep.models.interface import Array, Batch, Tallies, Values
 from sweep.models.shared import cohort, complications, supplements
 from sweep.models.shared.expectations import expect_in_parts
 
-# The arrays along the way take 1.6 MB a draw.
-_DRAWS_AT_ONCE = 13
+# Draws times scenarios. The arrays along the way take 0.1 MB for each.
+_CELLS_AT_ONCE = 200
 
 
 def expect(batch: Batch, options: CareSwitches) -> Tallies:
     """By [draw, scenario, seed, age_group, *strata], for one seed."""
-    return expect_in_parts(batch, partial(_per_woman, options=options), _DRAWS_AT_ONCE)
+    draws = max(1, _CELLS_AT_ONCE // len(batch.scenarios))
+    return expect_in_parts(batch, partial(_per_woman, options=options), draws)
 
 
 def _leading(values: Array) -> Array:
@@ -53,7 +54,7 @@ def _per_woman(batch: Batch, options: CareSwitches) -> Tallies:
     taking[supplements.UNCOVERED] += 1 - levers["anc"]
     losses = lost * _leading(taking)[:, :, None]
     tests = [_leading(each) * at_term[..., 0] for each in way.tested]
-    anemia, cases, deaths = _mothers(p, draws, levers, way, outcomes, at_term, losses)
+    anemia, cases, deaths = _mothers(p, draws, way, outcomes, at_term, losses)
     term, preterm = _newborns(p, draws, levers, way, multiplier, by_path)
     tallies = outputs.assembled(
         {name: values[:, None] for name, values in outputs.constants(p).items()},
@@ -71,8 +72,7 @@ def _per_woman(batch: Batch, options: CareSwitches) -> Tallies:
 
 def _births(levers: Levers, way: Pathway, outcomes: Array) -> dict[str, Array]:
     """Some arguments of `outputs.assembled`, per birth on each path."""
-    chances = np.stack([treatments.OF_MOTHERS.chances(levers, e) for e in treatments.ATTENDING])
-    by_place = np.einsum("rmldc,smod->rslodc", chances, outcomes)[ATTENDS, TAKES]
+    by_place = np.einsum("rmldc,smod->rslodc", way.treated, outcomes)[ATTENDS, TAKES]
     places = way.places[AT_BASELINE]
     kinds = np.einsum("pbgldc,pbgkdc->plgkdc", places, way.kinds)
     by_outcome = np.einsum("plgkdc,plodc->pogkdc", kinds, by_place)
@@ -111,7 +111,6 @@ def _births(levers: Levers, way: Pathway, outcomes: Array) -> dict[str, Array]:
 def _mothers(
     p: Values,
     draws: list[Calibration],
-    levers: Levers,
     way: Pathway,
     outcomes: Array,
     at_term: Array,
@@ -119,7 +118,7 @@ def _mothers(
 ) -> tuple[Array, Array, Array]:
     """Anemia by level; and cases and deaths by [cause, outcome]."""
     subsets = treatments.OF_MOTHERS
-    given = np.einsum("pmdc,pmod->pmodc", pathway.mothers_treatments(levers, way), outcomes[TAKES])
+    given = np.einsum("pmdc,pmod->pmodc", pathway.mothers_treatments(way), outcomes[TAKES])
     of_cause = [
         np.stack([given[:, own].sum(axis=1) for own in subsets.onto(each).astype(bool)], axis=1)
         for each in treatments.ON_MOTHERS_TARGET

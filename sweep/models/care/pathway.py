@@ -60,6 +60,8 @@ class Pathway(NamedTuple):
     delivered: Array
     # [age]: those whose hemoglobin, and then ferritin, is tested.
     tested: tuple[Array, Array]
+    # [attends, subset of `OF_MOTHERS`, place].
+    treated: Array
 
 
 def early_attendance(p: Values, levers: Levers) -> Array:
@@ -122,7 +124,8 @@ def follow(p: Values, levers: Levers, classes: Array, births: Array) -> Pathway:
     places = _places(p, levers["facility"], by_baseline)
     delivered = dated[:, :, :, None] * places[AT_BASELINE]
     tested = hemoglobin_tests, ferritin_tests
-    return Pathway(groups, by_age, of_births, scans, kinds, places, delivered, tested)
+    treated = np.stack([treatments.OF_MOTHERS.chances(levers, e) for e in treatments.ATTENDING])
+    return Pathway(groups, by_age, of_births, scans, kinds, places, delivered, tested, treated)
 
 
 def _places(p: Values, facility: Array, births: Array) -> Array:
@@ -140,11 +143,10 @@ def _places(p: Values, facility: Array, births: Array) -> Array:
     return np.stack([1 - goes, goes * (1 - hospital), goes * hospital], axis=3)
 
 
-def mothers_treatments(levers: Levers, pathway: Pathway) -> Array:
+def mothers_treatments(pathway: Pathway) -> Array:
     """[path, subset of `OF_MOTHERS`]."""
-    chances = np.stack([treatments.OF_MOTHERS.chances(levers, e) for e in treatments.ATTENDING])
     places = pathway.delivered.sum(axis=(1, 2))
-    return np.asarray(np.einsum("pldc,pmldc->pmdc", places, chances[ATTENDS]))
+    return np.asarray(np.einsum("pldc,pmldc->pmdc", places, pathway.treated[ATTENDS]))
 
 
 def outcomes(p: Values, subsets: treatments.Combinations, mean_multiplier: Array) -> Array:
