@@ -19,7 +19,7 @@ _COMMON = [
     ("Zarr", "sweep.store.arrays", "StoredArray.write"),
     ("Zarr", "sweep.execution.run", "prepare"),
     ("Zarr", "sweep.execution.run", "write_summary"),
-    ("summary", "sweep.analysis.summary", "_summaries"),
+    ("summary", "sweep.analysis.summary", "together"),
     ("the two readings", "sweep.display.headline", "readings"),
 ]
 _STAGES = {

@@ -14,10 +14,10 @@ from sweep.config.resolve import Given, input_request, require_possible, resolve
 from sweep.config.schema import Config
 from sweep.errors import InputError
 from sweep.execution.analyses import on_backend
-from sweep.execution.backends import on_threads
+from sweep.execution.backends import on_this_machine
 from sweep.execution.run import execute
 from sweep.inputs.load import Inputs
-from sweep.store.layout import Store, store_id
+from sweep.store.layout import Store, run_labels, store_id
 from sweep.store.read import open_results
 from sweep.store.results import Results
 
@@ -57,18 +57,31 @@ class Study:
 
     @contextmanager
     def running(
-        self, out: Path | None, overwrite: bool = False, client: Any | None = None
+        self,
+        out: Path | None,
+        overwrite: bool = False,
+        client: Any | None = None,
+        foresee: Callable[[Results], None] | None = None,
     ) -> Iterator[Results]:
-        """The results, with the cluster still open for their analyses."""
+        """The results, with the cluster still open for their analyses.
+
+        `foresee` may make those analyses together with the summary, to spare a second reading.
+        """
         found = self.continuing(out, overwrite)
         found.require_runnable()
+
+        def summarize(whole: Results) -> xr.Dataset:
+            if foresee and run_labels(whole.config) == run_labels(found.config):
+                foresee(whole)
+            return usual_summaries(whole)[0].totals
+
         with execute(
             found.config,
             found.inputs.sample,
             out=out,
             overwrite=overwrite,
             client=client,
-            summarize=lambda results: usual_summaries(results)[0].totals,
+            summarize=summarize,
         ) as results:
             yield results
 
@@ -79,9 +92,9 @@ class Study:
 
 
 def opened(store: Path, partial: bool = False) -> Results:
-    """A store's results, whose analyses run on this machine's threads."""
+    """A store's results, whose analyses run on this machine's cores."""
     results = open_results(store, partial=partial)
-    return on_backend(results, on_threads(results.config))
+    return on_backend(results, on_this_machine(results.config))
 
 
 def study(given: Given, settings: Sequence[str] = (), /, **keys: Any) -> Study:

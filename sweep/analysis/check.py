@@ -15,6 +15,7 @@ import numpy as np
 import xarray as xr
 
 from sweep.analysis import tolerance
+from sweep.analysis.passes import Pass
 from sweep.models.interface import Amount, Array, Batch, Criterion, Run, Skipped
 from sweep.store.results import Results
 
@@ -125,9 +126,13 @@ def _remarks_at(results: Results, location: str) -> list[str]:
 
 def remarks(results: Results) -> list[str]:
     """What the model says of each location's inputs."""
+    return remarks_pass().over(results)
+
+
+def remarks_pass() -> Pass[list[str]]:
+    """That of `remarks`."""
     said: list[str] = []
-    results.for_each(_remarks_at, lambda location, found: said.extend(found))
-    return said
+    return Pass("remarks", _remarks_at, lambda location, found: said.extend(found), lambda: said)
 
 
 def _order(finding: Finding) -> tuple[int, int]:

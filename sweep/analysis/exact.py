@@ -109,6 +109,7 @@ def uncomputed_parts(results: Results, location: str) -> Iterator[Exact]:
             results.parameters,
             config,
             memo=results.memo,
+            held=results.held,
             draws=draws,
             values=values,
         )

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sweep.analysis import decisions, measures
 from sweep.analysis.burden import ledger
+from sweep.analysis.passes import Pass
 from sweep.analysis.settings import DISCOUNT_RATES, Settings
 from sweep.analysis.threshold import threshold
 from sweep.store.results import Results
@@ -34,6 +35,11 @@ class Ranking:
 
 def ranking(results: Results, settings: Settings | None = None) -> Ranking:
     """Of the featured scenario against baseline, counting everybody unless `settings` say not."""
+    return ranking_pass(results, settings).over(results)
+
+
+def ranking_pass(results: Results, settings: Settings | None = None) -> Pass[Ranking]:
+    """That of `ranking`."""
     settings = settings or Settings()
     scenario = (
         measures.featured(results)
@@ -42,7 +48,14 @@ def ranking(results: Results, settings: Settings | None = None) -> Ranking:
     )
     rates = list(dict.fromkeys([settings.discount_rate, *DISCOUNT_RATES]))[:2]
     found: dict[str, _Row] = {}
-    results.for_each(partial(_row, scenario, settings, rates), found.__setitem__)
+    task, finish = (
+        partial(_row, scenario, settings, rates),
+        partial(_ranked, scenario, rates, found),
+    )
+    return Pass(("ranking", repr(settings)), task, found.__setitem__, finish)
+
+
+def _ranked(scenario: str | None, rates: list[float], found: "dict[str, _Row]") -> Ranking:
     rows, people = {k: v.figures for k, v in found.items()}, next(iter(found.values())).people
     is_priced = all(each.is_priced for each in found.values())
     columns = ["deaths", "lower", "upper", "dalys", "cost_per_daly", "at_other_rate", "threshold"]

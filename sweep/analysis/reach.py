@@ -9,6 +9,7 @@ import numpy as np
 
 from sweep.analysis import measures
 from sweep.analysis.exact import exact_parts
+from sweep.analysis.passes import Pass
 from sweep.models.interface import Array
 from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
@@ -25,42 +26,43 @@ class Reach(NamedTuple):
 
 def within_reach(results: Results, locations: Sequence[str]) -> Reach | None:
     """None unless a scenario covers everyone, and every location has `anc1_coverage`."""
+    return reach_pass(results).over(results, locations)
+
+
+def reach_pass(results: Results) -> Pass[Reach | None]:
+    """That of `within_reach`."""
     model, held = results.model, results.config.scenarios
     full = [name for name, each in held.items() if each.is_all_or_nothing() and each.gives()]
-    if not full or BASELINE not in held or not model.interventions:
-        return None
+    full = full if BASELINE in held and model.interventions and results.parameters else []
     names = [k for k in (*model.headlines, "pregnancies") if not model.measures[k].denominator]
-    if not results.parameters or any(len(_coverage(results, each)) < 2 for each in locations):
-        return None
     sums: list[Any] = [0.0, 0.0, 0.0]
 
-    def add(location: str, amounts: tuple[Array, float, float]) -> None:
-        sums[:] = map(operator.add, sums, amounts)
+    def add(location: str, amounts: tuple[Array, float, float] | None) -> None:
+        # A location without them leaves nothing, for good.
+        sums[:] = map(operator.add, sums, amounts or ())
 
-    results.for_each(partial(_at_location, names, full), add, locations)
-    averted, attending, pregnancies = sums
-    by_scenario = measures.statistics(np.transpose(averted, (2, 0, 1)))
-    return Reach(
-        attending / pregnancies,
-        {k: dict(zip(names[:-1], v, strict=False)) for k, v in zip(full, by_scenario, strict=True)},
-    )
+    def finish() -> Reach | None:
+        if not sums:
+            return None
+        averted, attending, pregnancies = sums
+        by_scenario = measures.statistics(np.transpose(averted, (2, 0, 1)))
+        by_measure = (dict(zip(names[:-1], each, strict=False)) for each in by_scenario)
+        return Reach(attending / pregnancies, dict(zip(full, by_measure, strict=True)))
 
-
-def _coverage(results: Results, location: str) -> list[Array]:
-    """That of antenatal care, and that of today's supplement."""
-    names = "anc1_coverage", str(results.model.interventions[0].baseline)
-    p = results.parameters_at(location, names)
-    return [p[name][:, None] for name in names if name in p]
+    return Pass("reach", partial(_at_location, names, full), add, finish)
 
 
 def _at_location(
     names: list[str], full: list[str], results: Results, location: str
-) -> tuple[Array, float, float]:
+) -> tuple[Array, float, float] | None:
     """The amounts averted, the pregnancies with a visit, and all pregnancies."""
-    totals, (attend, covered) = (
-        _totals(results, location, names, full),
-        _coverage(results, location),
-    )
+    if not full:
+        return None
+    coverages = "anc1_coverage", str(results.model.interventions[0].baseline)
+    if len(p := results.parameters_at(location, coverages)) < len(coverages):
+        return None
+    attend, covered = (p[name][:, None] for name in coverages)
+    totals = _totals(results, location, names, full)
     none, now, given = totals[..., :1], totals[..., 1:2], totals[..., 2:]
     # Those who are covered today attend first. Any more than attend keep what they have.
     kept = np.maximum(0.0, 1 - attend / np.maximum(covered, 1e-300))

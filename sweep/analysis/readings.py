@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from sweep.analysis import decisions, measures
 from sweep.analysis.burden import CHILDREN, ledger
 from sweep.analysis.exact import exact_parts
 from sweep.analysis.league import league
+from sweep.analysis.passes import Pass
 from sweep.analysis.settings import DISCOUNT_RATES, Settings
 from sweep.analysis.threshold import threshold
 from sweep.models.interface import Array
@@ -80,9 +81,14 @@ def readings(
     results: Results, locations: Sequence[str], settings: Settings | None = None
 ) -> Readings:
     """Counting everybody, unless `settings` say not."""
+    return readings_pass(results, len(locations), settings).over(results, locations)
+
+
+def readings_pass(
+    results: Results, locations: int, settings: Settings | None = None
+) -> Pass[Readings]:
+    """That of `readings`, for so many locations."""
     settings = replace(settings or Settings(), objective="dalys", discount_rate=0.0, budgets=())
-    if (key := ("readings", tuple(locations), repr(settings))) in results.memo:
-        return cast(Readings, results.memo[key])
     total = Readings(list(results.options))
 
     def add(location: str, found: Readings) -> None:
@@ -91,10 +97,9 @@ def readings(
         total.advice |= found.advice
 
     # A league table takes seconds, so a group has none.
-    advises = not results.model.steps or len(locations) == 1
-    results.for_each(partial(_at_location, settings, advises), add, locations)
-    results.memo[key] = total
-    return total
+    advises = not results.model.steps or locations == 1
+    task = partial(_at_location, settings, advises)
+    return Pass(("readings", repr(settings)), task, add, lambda: total)
 
 
 def _at_location(settings: Settings, advises: bool, results: Results, location: str) -> Readings:

@@ -11,6 +11,7 @@ import xarray as xr
 
 from sweep.analysis import measures, pools, precision
 from sweep.analysis.burden import CHILDREN
+from sweep.analysis.passes import Pass
 from sweep.errors import InputError, listing
 from sweep.inputs import world
 from sweep.inputs.dimensions import label_array
@@ -48,18 +49,18 @@ def summarize(
     pool: str | None = None,
 ) -> Summary:
     """National totals per year, or per `per` pregnancies (woman-years in the open cohort)."""
-    return _summaries(results, versus, by, per, [pool])[0]
+    return _summaries(results, versus, by, per, [pool]).over(results)[0]
 
 
 def usual_summaries(results: Results) -> list[Summary]:
-    """Against baseline: by location; and of several, all together and by region.
+    """Against baseline: by location; and of several, all together and by region."""
+    return list(usual_pass(results).over(results))
 
-    They take one pass over the tallies, which a run's store, table and report all share.
-    """
-    if (key := ("summaries", results.config.locations)) not in results.memo:
-        poolings = [None, ALL, "region"] if pools.can_pool(results) else [None]
-        results.memo[key] = _summaries(results, measures.comparator(results), (), None, poolings)
-    return list(results.memo[key])
+
+def usual_pass(results: Results) -> Pass[list[Summary]]:
+    """That of `usual_summaries`, which a run's store, table and report all share."""
+    poolings = [None, ALL, "region"] if pools.can_pool(results) else [None]
+    return _summaries(results, measures.comparator(results), (), None, poolings)
 
 
 def _quotients(by: Sequence[str], per: float | None, results: Results, location: str) -> Quotients:
@@ -116,7 +117,7 @@ def _summaries(
     by: Sequence[str],
     per: float | None,
     poolings: Sequence[str | None],
-) -> list[Summary]:
+) -> Pass[list[Summary]]:
     if versus is not None:
         measures.require_scenario(results, versus, "versus")
     measures.require_strata(results, by)
@@ -132,33 +133,39 @@ def _summaries(
             key = pool, next(name for name, members in groups[pool].items() if location in members)
             sums[key] = {k: v + found[k] for k, v in sums[key].items()} if key in sums else found
 
+    def finish() -> list[Summary]:
+        notes, summaries = limits(results), []
+        for pool, members in groups.items():
+            parts = [reduce(results, sums[pool, name]) if pool else alone[name] for name in members]
+            summaries.append(_summary(results, members, parts, notes, versus, by, per))
+        return summaries
+
     task = partial(_at_location, reduce if None in poolings else None, partial(_quotients, by, per))
-    results.for_each(partial(task, any(poolings)), receive)
-    notes, summaries = limits(results), []
-    for pool, members in groups.items():
-        parts = [reduce(results, sums[pool, name]) if pool else alone[name] for name in members]
-        noise = {
-            k: max(e.noise[k] for e in parts)
-            for k in results.model.headlines
-            if k in parts[0].noise
-        }
-        warnings = precision.warnings(results.config, noise)
-        totals, averted = (
-            _dataset(
-                results,
-                list(members),
-                [(each.totals, each.averted)[at] for each in parts],
-                by,
-                per,
-                against,
-            ).assign_attrs(notes="\n".join([*warnings, *notes]))
-            for at, against in enumerate((None, versus))
-        )
-        deaths = {name: each.deaths for name, each in zip(members, parts, strict=True)}
-        summaries.append(
-            Summary(totals, averted if versus else None, warnings, notes, members, deaths)
-        )
-    return summaries
+    name = ("summaries", versus, tuple(by), per, tuple(poolings))
+    return Pass(name, partial(task, any(poolings)), receive, finish)
+
+
+def _summary(
+    results: Results,
+    members: dict[str, list[str]],
+    parts: list[_Reduced],
+    notes: list[str],
+    versus: str | None,
+    by: Sequence[str],
+    per: float | None,
+) -> Summary:
+    noisy = (name for name in results.model.headlines if name in parts[0].noise)
+    noise = {name: max(each.noise[name] for each in parts) for name in noisy}
+    warnings = precision.warnings(results.config, noise)
+
+    def dataset(values: list[dict[str, Array]], against: str | None) -> xr.Dataset:
+        found = _dataset(results, list(members), values, by, per, against)
+        return found.assign_attrs(notes="\n".join([*warnings, *notes]))
+
+    totals = dataset([each.totals for each in parts], None)
+    averted = dataset([each.averted for each in parts], versus) if versus else None
+    deaths = {name: each.deaths for name, each in zip(members, parts, strict=True)}
+    return Summary(totals, averted, warnings, notes, members, deaths)
 
 
 def _deaths(results: Results, by_draw: dict[str, Array], versus: str) -> dict[str, Array]:

@@ -18,6 +18,7 @@ from importlib import import_module
 import typer
 
 from sweep.errors import InputError, RunError
+from sweep.execution import forks
 
 # Settings of the GNU C library's `malloc`, by its numbers for them. It would keep a heap for each
 # thread; and it would give each large array's pages back to the system, only to ask for them again.
@@ -90,4 +91,5 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that cannot show a name must not stop the table.
         sys.stdout.reconfigure(errors="backslashreplace")
+    forks.allow()
     sys.exit(invoke(sys.argv[1:]))

@@ -60,6 +60,7 @@ def run(
     }
     with heartbeat():
         from sweep.config.resolve import default_store
+        from sweep.display.many import analyse_together
         from sweep.execution.describe import describe_plan
         from sweep.workflow import study
 
@@ -70,7 +71,7 @@ def run(
             found.require_runnable()
             print(describe_plan(found.config, found.inputs.sample, out, overwrite=overwrite))
             return
-        with found.running(out, overwrite) as results:
+        with found.running(out, overwrite, foresee=analyse_together) as results:
             _print_findings(results, out)
             if report:
                 _write_pages(results)
@@ -79,10 +80,10 @@ def run(
 def _print_findings(results: "Results", out: Path) -> None:
     from sweep.analysis.summary import usual_summaries
     from sweep.display.headline import headline_text
-    from sweep.display.many import MANY_LOCATIONS, ranking_text
+    from sweep.display.many import analyse_together, is_many, ranking_text
 
-    summaries = usual_summaries(results)
-    many = len(results.config.locations) > MANY_LOCATIONS and len(summaries) > 1
+    analyse_together(results)
+    summaries, many = usual_summaries(results), is_many(results)
     blocks = [headline_text(results, summaries[many]), *([ranking_text(results)] if many else [])]
     print(*blocks, f"Store: {out}", sep="\n\n")
     if results.config.births:

@@ -1,11 +1,16 @@
 """Many locations as one picture: their total, and a ranking."""
 
 from dataclasses import replace
+from typing import Any
 
+from sweep.analysis import pools
 from sweep.analysis.economics import cost_notes
-from sweep.analysis.ranking import Ranking, ranking
+from sweep.analysis.passes import Pass, together
+from sweep.analysis.ranking import Ranking, ranking, ranking_pass
+from sweep.analysis.reach import reach_pass
+from sweep.analysis.readings import has_readings, readings_pass
 from sweep.analysis.settings import Settings
-from sweep.analysis.summary import limits
+from sweep.analysis.summary import limits, usual_pass
 from sweep.display import text
 from sweep.display.evidence import Section, readings_text
 from sweep.inputs.locations import ALL, title_of
@@ -14,6 +19,24 @@ from sweep.store.results import Results
 # Up to this many get a table each.
 MANY_LOCATIONS = 5
 _TOP = 10
+
+
+def is_many(results: Results) -> bool:
+    """Whether they are shown together, and not each by itself."""
+    return len(results.config.locations) > MANY_LOCATIONS and pools.can_pool(results)
+
+
+def analyse_together(results: Results, *more: Pass[Any]) -> None:
+    """Work out all that is shown of many locations, reading each only once."""
+    if is_many(results):
+        passes: list[Pass[Any]] = [
+            usual_pass(results),
+            reach_pass(results),
+            ranking_pass(results),
+            *more,
+        ]
+        count = len(results.config.locations)
+        together(results, passes + [readings_pass(results, count)] * has_readings(results))
 
 
 def ranking_title(results: Results, found: Ranking) -> str:

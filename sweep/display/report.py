@@ -13,17 +13,16 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from sweep.analysis import budget, drivers, economics, measures, pools, precision
-from sweep.analysis.check import check, remarks
+from sweep.analysis.check import check, remarks, remarks_pass
 from sweep.analysis.league import league
 from sweep.analysis.outside import both_levels, outside_figures
 from sweep.analysis.summary import Summary, summarize
 from sweep.analysis.threshold import threshold
-from sweep.display import charts, evidence, findings, pages, report_many, text
+from sweep.display import charts, evidence, findings, many, pages, report_many, text
 from sweep.display import check as check_display
 from sweep.display import economics as economics_display
 from sweep.display import league as league_display
 from sweep.display import precision as precision_display
-from sweep.display.many import MANY_LOCATIONS
 from sweep.display.plot_data import Plotter
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.locations import title_of
@@ -42,9 +41,12 @@ def write_report(results: Results, out: Path | None = None) -> Path:
     path = pages.destination(results, out, pages.REPORT)
     explorer = pages.link(results, path, pages.EXPLORER)
     config = results.config
-    is_many = len(config.locations) > MANY_LOCATIONS and pools.can_pool(results)
+    is_many = many.is_many(results)
+    many.analyse_together(results, remarks_pass())
     overview = report_many.overview(results) if pools.can_pool(results) else None
-    detailed = [] if is_many else [Plotter(results.only([each])) for each in config.locations]
+    detailed = (
+        [] if is_many else [Plotter(results.only([each]).holding()) for each in config.locations]
+    )
     summary = overview["summary"] if overview else detailed[0].summary
     meanings = [[results.title(k), v.in_words(), k] for k, v in config.scenarios.items()]
     has_choices = bool(results.model.interventions) or len(config.scenarios) > 1

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sweep.config.schema import Config
+from sweep.execution.backends import in_order
 from sweep.execution.tasks import Backend
 from sweep.store.layout import Store, require_same_store
 from sweep.store.read import select
@@ -35,22 +36,8 @@ def _opened(part: StoredPart, locations: int) -> Results:
     return select(store, config, part.path)
 
 
-@dataclass(frozen=True)
-class Analysis:
-    """A function of some results at one location."""
-
-    source: Results | tuple[StoredPart, int]
-    function: ByLocation
-    location: str
-
-    def run(self) -> Any:
-        """The worker's entry point."""
-        results = self.source if isinstance(self.source, Results) else _opened(*self.source)
-        return self.function(results, self.location)
-
-
 def on_backend(results: Results, run: Backend, store: Store | None = None) -> Results:
-    """Results whose analyses run there. Workers of another process open the `store`."""
+    """Results whose analyses run there. Workers of a cluster open the `store`."""
     if store is None:
         return replace(results, spread=partial(_spread, run, None))
     part = StoredPart(store.path, store.id, results.config.model_copy(update={"locations": ()}))
@@ -65,14 +52,9 @@ def _spread(
     locations: Sequence[str],
     receive: Receiver,
 ) -> None:
-    """Results are passed on in order, so that no sum depends on which worker was faster."""
-    waiting, early = list(reversed(locations)), {}
-
-    def finished(task: Analysis, result: Any) -> None:
-        early[task.location] = result
-        while waiting and waiting[-1] in early:
-            location = waiting.pop()
-            receive(location, early.pop(location))
-
     source = stored or replace(results, spread=None)
-    run((Analysis(source, function, location) for location in locations), finished)
+    in_order(run, partial(_analyse, source, function), locations, receive)
+
+
+def _analyse(source: Results | tuple[StoredPart, int], function: ByLocation, location: str) -> Any:
+    return function(source if isinstance(source, Results) else _opened(*source), location)

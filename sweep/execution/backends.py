@@ -1,21 +1,24 @@
-"""Where tasks run. Threads need nothing of `distributed`, which is slow to import."""
+"""Where tasks run. This machine's own need nothing of `distributed`, which is slow to import."""
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from sweep.config.schema import Config
+from sweep.execution import forks
 from sweep.execution.tasks import Backend, Finished, Runnable
+from sweep.store.results import Receiver
 
 # Threads idle only while the last tasks of each graph end.
 _TASKS_PER_THREAD = 64
-_MOST_CLIENT_THREADS, _DRAWS_WORTH_THREADS = 4, 300
-T = TypeVar("T")
+# Each copy of the process takes a moment to start, and some 100 MB.
+_LOCATIONS_PER_COPY = 4
+_MOST_CLIENT_WORKERS, _DRAWS_WORTH_THREADS = 4, 300
 
 
 def worker_count(config: Config) -> int:
@@ -25,31 +28,31 @@ def worker_count(config: Config) -> int:
     return config.workers or int(CPU_COUNT)
 
 
-def for_each_location(config: Config, function: Callable[[str], T]) -> Iterator[T]:
-    """The client's own work, in order. With few draws it is mostly Python, and threads contend."""
-    from dask.system import CPU_COUNT
-
-    threads = min(worker_count(config), int(CPU_COUNT), _MOST_CLIENT_THREADS)
-    if threads == 1 or len(config.draws) < _DRAWS_WORTH_THREADS:
-        yield from map(function, config.locations)
-        return
-    with ThreadPoolExecutor(threads) as pool:
-        ahead = deque[Future[T]]()
-        for location in config.locations:
-            ahead.append(pool.submit(function, location))
-            if len(ahead) > threads:
-                yield ahead.popleft().result()
-        yield from (each.result() for each in ahead)
-
-
 def is_on_threads(config: Config, client: Any | None) -> bool:
-    """Whether tasks run in this process."""
+    """Whether tasks run on this machine, with no cluster."""
     return client is None and config.cluster.kind == "threads"
 
 
 def on_threads(config: Config) -> Backend:
     """This back end has nothing to start or stop."""
     return partial(_on_threads, worker_count(config))
+
+
+def copy_count(config: Config) -> int:
+    """How many copies of this process should share its locations; 0 if none."""
+    from dask.system import CPU_COUNT
+
+    # A cluster's client may be on a login node, which others share.
+    most = CPU_COUNT if config.cluster.kind == "threads" else _MOST_CLIENT_WORKERS
+    worth = len(config.locations) // _LOCATIONS_PER_COPY
+    count = min(worker_count(config), int(CPU_COUNT), most, worth)
+    return count if count > 1 and forks.is_allowed() else 0
+
+
+def on_this_machine(config: Config) -> Backend:
+    """For tasks of one location each."""
+    count = copy_count(config)
+    return partial(_on_copies, count) if count else on_threads(config)
 
 
 @contextmanager
@@ -64,20 +67,77 @@ def backend(config: Config, client: Any | None, out: Path | None) -> Iterator[Ba
         yield run
 
 
+@dataclass(frozen=True)
+class _AtLocation:
+    function: Callable[[str], Any]
+    location: str
+
+    def run(self) -> Any:
+        return self.function(self.location)
+
+
+def in_order(
+    run: Backend, function: Callable[[str], Any], locations: Sequence[str], receive: Receiver
+) -> None:
+    """A task for each location. No sum or message then depends on which worker was faster."""
+    waiting, early = list(reversed(locations)), {}
+
+    def finished(task: _AtLocation, result: Any) -> None:
+        early[task.location] = result
+        while waiting and waiting[-1] in early:
+            location = waiting.pop()
+            receive(location, early.pop(location))
+
+    run((_AtLocation(function, location) for location in locations), finished)
+
+
+def for_each_location(config: Config, function: Callable[[str], Any], receive: Receiver) -> None:
+    """The work that only this machine can do, since it has the user's files."""
+    from dask.system import CPU_COUNT
+
+    if copy_count(config):
+        in_order(on_this_machine(config), function, config.locations, receive)
+    elif len(config.draws) >= _DRAWS_WORTH_THREADS:
+        threads = min(worker_count(config), int(CPU_COUNT), _MOST_CLIENT_WORKERS)
+        in_order(partial(_on_threads, threads), function, config.locations, receive)
+    else:
+        for location in config.locations:
+            receive(location, function(location))
+
+
 def _boxed(task: Runnable) -> list[Any]:
     """Dask keeps results until its graph ends, so each is in a box that can be emptied."""
     return [task.run()]
 
 
-def _on_threads(threads: int, tasks: Iterable[Runnable], finished: Finished) -> None:
-    from dask.threaded import get
+def _boxed_in_copy(position: int) -> list[Any]:
+    return _boxed(forks.inherited(position))
+
+
+def _compute(
+    pool: Executor, at_once: int, calls: Mapping[Any, Runnable], finished: Finished
+) -> None:
+    """`calls` has the function that runs each task, in the order in which to start them."""
+    from dask.local import get_async
 
     def report(key: str, result: Any, *_: Any) -> None:
-        finished(window[key], result.pop())
+        finished(calls[graph[key][0]], result.pop())
 
-    queue = ((f"block-{number:09d}", task) for number, task in enumerate(tasks))
+    # Of independent tasks, Dask starts with the last key.
+    graph = {f"task-{len(calls) - at:09d}": (call,) for at, call in enumerate(calls)}
+    get_async(pool.submit, at_once, graph, list(graph), callbacks=[(*[None] * 3, report, None)])
+
+
+def _on_threads(threads: int, tasks: Iterable[Runnable], finished: Finished) -> None:
+    queue = iter(tasks)
     # Leaving the pool waits for running tasks: none may write once the store is unlocked.
     with ThreadPoolExecutor(threads) as pool:
-        while window := dict(islice(queue, threads * _TASKS_PER_THREAD)):
-            graph = {key: (partial(_boxed, task),) for key, task in window.items()}
-            get(graph, list(graph), pool=pool, callbacks=[(None, None, None, report, None)])
+        while window := list(islice(queue, threads * _TASKS_PER_THREAD)):
+            _compute(pool, threads, {partial(_boxed, each): each for each in window}, finished)
+
+
+def _on_copies(count: int, tasks: Iterable[Runnable], finished: Finished) -> None:
+    calls = {partial(_boxed_in_copy, at): each for at, each in enumerate(tasks)}
+    with forks.copies(count, list(calls.values())) as pool:
+        # One more waits, so that no copy is idle while its result is on the way.
+        _compute(pool, count + 1, calls, finished)

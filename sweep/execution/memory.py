@@ -64,7 +64,7 @@ def run_in_memory(config: Config, inputs: InputsLike, client: Any | None) -> Res
         place = places.pop(id(task))
         for name in model.outputs:
             tallies.variables[name].values[place] = result.pop(name)
-        advance()
+        advance(1)
 
     total = len(config.locations) * len(regions)
     with backend(config, client, None) as run, progress(total) as advance:

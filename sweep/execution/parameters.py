@@ -85,14 +85,18 @@ class RunParameters:
     _room: int = _KEPT_BYTES
 
     def __call__(self, location: str) -> xr.Dataset:
-        """One location's, for every draw. Only the first few are kept: the rest are read again."""
-        if location in self._kept:
-            return self._kept[location]
-        parameters = self._gather(location)
+        """One location's, for every draw."""
+        return self._kept[location] if location in self._kept else self._gather(location)
+
+    def keep(self, location: str, parameters: xr.Dataset) -> None:
+        """There is room for the first few. The rest are drawn again."""
         self._room -= parameters.nbytes
         if self._room >= 0:
             self._kept[location] = parameters
-        return parameters
+
+    def forget(self) -> None:
+        """Free those that were kept."""
+        self._kept.clear()
 
     def as_written(self, store: Store, location: str) -> Values:
         """Once they are in this store, reading them is faster than drawing them again."""

@@ -75,20 +75,21 @@ def review(model: Model[Any], parameters: RunParameters) -> Review:
     """Sample and check every location, and warn of what the user can act on."""
     found, config = Review(), parameters.config
 
-    def look(location: str) -> tuple[str, xr.Dataset, str, list[Remark]]:
+    def look(location: str) -> tuple[xr.Dataset, str, list[Remark]]:
         dataset = parameters(location)
         remarks = model.review(location, values_of(dataset), config.scenarios)
-        return location, dataset, digest(dataset), remarks
+        return dataset, digest(dataset), remarks
 
-    for location, dataset, hashed, remarks in for_each_location(config, look):
-        found.digests[location] = hashed
+    def note(location: str, seen: tuple[xr.Dataset, str, list[Remark]]) -> None:
+        dataset, found.digests[location], remarks = seen
         found.add(location, dataset)
+        parameters.keep(location, dataset)
         from_user = set(dataset.attrs.get("from_user", ()))
-        for text, concerns in remarks:
-            if location in parameters.asked.locations and (
-                not concerns or from_user & set(concerns)
-            ):
+        for text, concerns in remarks if location in parameters.asked.locations else ():
+            if not concerns or from_user & set(concerns):
                 log.warning("%s", text)
+
+    for_each_location(config, look, note)
     return found
 
 

@@ -64,5 +64,5 @@ def _write_inputs(plan: Plan, store: Store) -> None:
         weight = plan.model.national_size(values) / store.config.cohort_size
         store.arrays["weight"].update(store.path, weight, row)
 
-    list(for_each_location(plan.parameters.config, write))
+    for_each_location(plan.parameters.config, write, lambda location, result: None)
     store.commit()

@@ -9,14 +9,14 @@ from contextlib import AbstractContextManager, contextmanager
 log = logging.getLogger("sweep")
 
 
-def progress(total: int) -> AbstractContextManager[Callable[[], None]]:
-    """Gives a function to call as each of `total` blocks is finished."""
+def progress(total: int) -> AbstractContextManager[Callable[[int], None]]:
+    """Gives a function to call with each number of the `total` blocks that finish."""
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
     return _bar(total) if on_terminal and log.isEnabledFor(logging.INFO) else _lines(total)
 
 
 @contextmanager
-def _bar(total: int) -> Iterator[Callable[[], None]]:
+def _bar(total: int) -> Iterator[Callable[[int], None]]:
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
@@ -33,23 +33,23 @@ def _bar(total: int) -> Iterator[Callable[[], None]]:
     log.addFilter(clear_line)
     try:
         with bar:
-            yield lambda: bar.advance(task)
+            yield lambda blocks: bar.advance(task, blocks)
     finally:
         log.removeFilter(clear_line)
 
 
 @contextmanager
-def _lines(total: int) -> Iterator[Callable[[], None]]:
+def _lines(total: int) -> Iterator[Callable[[int], None]]:
     """A line at each quarter, unless it follows the last at once; and at least one a minute."""
     done = 0
     start = last = time.monotonic()
 
-    def advance() -> None:
+    def advance(blocks: int) -> None:
         nonlocal done, last
-        done += 1
+        done += blocks
         now = time.monotonic()
-        is_quarter = 4 * done // total > 4 * (done - 1) // total
-        if done == total or now - last > (2 if is_quarter else 60):
+        is_quarter = 4 * done // total > 4 * (done - blocks) // total
+        if blocks and (done == total or now - last > (2 if is_quarter else 60)):
             last = now
             log.info("%s of %s blocks done in %.0f s", f"{done:,}", f"{total:,}", now - start)
 

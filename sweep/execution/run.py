@@ -11,7 +11,14 @@ import xarray as xr
 
 from sweep.config.schema import Config
 from sweep.execution.analyses import on_backend
-from sweep.execution.backends import backend, is_on_threads, on_threads
+from sweep.execution.backends import (
+    backend,
+    copy_count,
+    for_each_location,
+    is_on_threads,
+    on_this_machine,
+    on_threads,
+)
 from sweep.execution.describe import opening_line, require_room_for_births
 from sweep.execution.memory import run_in_memory
 from sweep.execution.parameters import InputsLike
@@ -70,25 +77,22 @@ def execute(
             total = sum(plan.count_tasks())
             is_here = not total or is_on_threads(config, client)
             # The back end first: if it cannot start, no store has been overwritten.
-            run = (
-                on_threads(config)
-                if is_here
-                else cluster.enter_context(backend(config, client, path))
-            )
+            remote = None if is_here else cluster.enter_context(backend(config, client, path))
             try:
-                store = _fill(plan, total, run, is_here)
+                store = _fill(plan, total, remote)
                 if len(config.locations) > _MANY_LOCATIONS:
                     log.info("Summarising")
-                whole = on_backend(
-                    select(store, store.config, out), run, None if is_here else store
+                where = (
+                    (remote, store) if remote else (on_this_machine(plan.parameters.config), None)
                 )
+                whole = on_backend(select(store, store.config, out), *where)
                 if not store.group("summary"):
                     store = write_summary(store, summarize(whole))
             except BaseException:
                 # No worker may write once the store is unlocked.
                 cluster.close()
                 raise
-        asked = on_backend(select(store, config, out), run, None if is_here else store)
+        asked = on_backend(select(store, config, out), *where)
         yield (
             replace(asked, memo=whole.memo)
             if run_labels(config) == run_labels(store.config)
@@ -102,27 +106,36 @@ def _checked_plan(config: Config, inputs: InputsLike, path: Path, overwrite: boo
     return plan
 
 
-def _fill(plan: Plan, total: int, run: Backend, is_here: bool) -> Store:
-    store = prepare(plan)
+def _fill(plan: Plan, total: int, cluster: Backend | None) -> Store:
+    store, config = prepare(plan), plan.parameters.config
+
+    def whole(location: str) -> int:
+        return len([task.run() for task in _tasks(plan, location)])
+
     if total:
         with progress(total) as advance:
-            run(_tasks(plan), lambda task, result: advance())
+            # A kernel that samples leaves other threads free; the expected method does not.
+            if not cluster and config.method == "expected" and copy_count(config):
+                for_each_location(config, whole, lambda location, tasks: advance(tasks))
+            else:
+                tasks = (task for each in config.locations for task in _tasks(plan, each))
+                (cluster or on_threads(config))(tasks, lambda task, result: advance(1))
+    plan.parameters.forget()
     # Planning looked at an old store's chunks, and NFS may still answer with what it saw then.
-    if plan.old is not None and not is_here:
+    if plan.old is not None and cluster:
         await_tallies(store)
     return store
 
 
-def _tasks(plan: Plan) -> Iterator[Task]:
+def _tasks(plan: Plan, location: str) -> Iterator[Task]:
     model, store, config = plan.model, plan.store, plan.store.config
-    where = release(model), store.path, store.id
-    for row, location in enumerate(config.locations):
-        blocks, parts = list(plan.blocks(row)), list(plan.parts(row))
-        if not blocks and not parts:
-            continue
-        batch = whole_batch(config, location, plan.parameters.as_written(store, location))
-        for index, region in blocks:
-            part = narrowed(batch, region)
-            yield FillBlock(model, config.method, part, *where, store.outputs, (row, *index))
-        for box in parts:
-            yield WriteBirths(model, config.method, narrowed(batch, box), *where)
+    where, row = (release(model), store.path, store.id), config.locations.index(location)
+    blocks, parts = list(plan.blocks(row)), list(plan.parts(row))
+    if not blocks and not parts:
+        return
+    batch = whole_batch(config, location, plan.parameters.as_written(store, location))
+    for index, region in blocks:
+        part = narrowed(batch, region)
+        yield FillBlock(model, config.method, part, *where, store.outputs, (row, *index))
+    for box in parts:
+        yield WriteBirths(model, config.method, narrowed(batch, box), *where)

@@ -20,7 +20,30 @@ from sweep.models.interface import Array, Model
 from sweep.models.scenarios import BASELINE
 from sweep.store.births import complete_parts
 
-_SLAB_BYTES = 18 * 2**20
+_SLAB_BYTES, _HELD_BYTES = 18 * 2**20, 40 * 2**20
+
+
+class Held:
+    """Arrays that several analyses share, and so none may change."""
+
+    def __init__(self) -> None:
+        self._parameters: dict[tuple[str, str], Array | None] = {}
+        self._tallies: dict[tuple[str, str], Array] = {}
+        self._room = _HELD_BYTES
+
+    def parameter(
+        self, location: str, name: str, read: Callable[[str], Array | None]
+    ) -> Array | None:
+        """Read on first use."""
+        if (location, name) not in self._parameters:
+            self._parameters[location, name] = read(name)
+        return self._parameters[location, name]
+
+    def tally(self, location: str, name: str, size: int, read: Callable[[], Array]) -> Array | None:
+        """Likewise; None if there is no room for so many bytes."""
+        if (location, name) not in self._tallies and size <= self._room:
+            self._tallies[location, name], self._room = read(), self._room - size
+        return self._tallies.get((location, name))
 
 
 @dataclass(frozen=True)
@@ -39,6 +62,12 @@ class Results:
     memo: dict[Any, Any] = field(default_factory=dict, repr=False)
     # Runs a function of these results at each of some locations, elsewhere, and reports in order.
     spread: "Callable[[Results, ByLocation, Sequence[str], Receiver], None] | None" = None
+    # What has been read already, in the results of `holding`.
+    held: Held | None = field(default=None, repr=False)
+
+    def holding(self) -> "Results":
+        """For many analyses of one location: they read each tally and parameter once."""
+        return self if self.held else replace(self, held=Held())
 
     def for_each(
         self, function: "ByLocation", receive: "Receiver", locations: Sequence[str] | None = None
@@ -92,9 +121,15 @@ class Results:
                 "These results have been parted from their inputs. Give the store's path."
             )
         at = self.config.locations.index(location)
-        wanted = (k for k in self.parameters.data_vars if names is None or k in names)
-        values = {str(name): self.parameters.variables[name][at].values for name in wanted}
-        return {name: each for name, each in values.items() if not np.isnan(each).all()}
+
+        def read(name: str) -> Array | None:
+            values = self.parameters.variables[name][at].values
+            return None if np.isnan(values).all() else values
+
+        held = self.held or Held()
+        wanted = (str(k) for k in self.parameters.data_vars if names is None or k in names)
+        found = {name: held.parameter(location, name, read) for name in wanted}
+        return {name: each for name, each in found.items() if each is not None}
 
     def position(self, scenario: str) -> int:
         """Its place among the scenarios."""
@@ -116,9 +151,14 @@ class Results:
 
     def read(self, location: str, draws: slice, name: str) -> Array:
         """A part of one tally."""
-        return np.asarray(
-            self.tallies.variables[name][self.config.locations.index(location), draws].values
+        variable, at = self.tallies.variables[name], self.config.locations.index(location)
+        size = variable.nbytes // len(variable)
+        whole = (
+            self.held.tally(location, name, size, lambda: variable[at].values)
+            if self.held
+            else None
         )
+        return np.asarray(variable[at, draws].values) if whole is None else whole[draws]
 
     def slabs(self, location: str) -> Iterator[xr.Dataset]:
         """A location's tallies, unread, in `runs_of_draws`."""

@@ -1,0 +1,68 @@
+"""Run tasks in copies of this process, which start at once and share its memory.
+
+Work on many locations is mostly Python, which threads can only take turns at.
+"""
+
+import ctypes
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import contextmanager
+from typing import Any
+
+from sweep.errors import RunError
+
+_PR_SET_PDEATHSIG = 1
+# A copy has these already, so they need not pickle.
+_inherited: list[Any] = []
+_is_allowed = False
+
+
+def allow() -> None:
+    """For the command line alone: a user's program may have threads that a copy would miss."""
+    global _is_allowed
+    _is_allowed = sys.platform == "linux"
+
+
+def is_allowed() -> bool:
+    """Whether `copies` is safe here."""
+    return _is_allowed
+
+
+def inherited(position: int) -> Any:
+    """In a copy: one of the tasks that it was made for."""
+    return _inherited[position]
+
+
+def _serve(parent: int) -> None:
+    """Ctrl-C is for the parent. If that is killed, no copy may go on writing, or hold its lock."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    if os.getppid() != parent:
+        os._exit(1)
+
+
+@contextmanager
+def copies(count: int, tasks: Sequence[Any]) -> Iterator[Executor]:
+    """Leaving waits for the tasks that have started."""
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    _inherited[:] = tasks
+    pool = ProcessPoolExecutor(count, get_context("fork"), _serve, (os.getpid(),))
+    try:
+        # The first task makes them all. Our other threads only print, and no copy waits for one.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            pool.submit(int)
+        yield pool
+    except BrokenExecutor:
+        raise RunError(
+            "A worker died, most likely for lack of memory. Finished blocks are kept: run the same "
+            "command with fewer --workers."
+        ) from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+        _inherited.clear()
