@@ -48,7 +48,11 @@ class Ensemble:
     def unfloored_cdf(self, hemoglobin: Array) -> Array:
         """P(H ≤ hemoglobin), at or above the floor."""
         shape = (self.mean / self.sd) ** 2
-        gamma = gammainc(shape, np.maximum(hemoglobin, 0) * shape / self.mean)
+        arguments = [shape, np.maximum(hemoglobin, 0) * shape / self.mean]
+        # It is costly, and the age groups, which come last, are often alike.
+        if all(each.ndim and (each == each[..., :1]).all() for each in arguments):
+            arguments = [each[..., :1] for each in arguments]
+        gamma = gammainc(*arguments)
         gumbel = -np.expm1(-self._gumbel_hazard(hemoglobin))
         result: Array = GAMMA_WEIGHT * gamma + (1 - GAMMA_WEIGHT) * gumbel
         return result

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from numpy import uint64
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import gammaln
 
 from kernels.constants import GAMMA_WEIGHT, HEMOGLOBIN_FLOOR
@@ -13,7 +13,8 @@ from kernels.ensemble import Array, Ensemble
 from kernels.jit import Scalar, formula, kernel, stage
 
 CELL_NODES, _CELL_WEIGHTS = np.polynomial.legendre.leggauss(4)
-_PANEL_NODES, _PANEL_WEIGHTS = np.polynomial.legendre.leggauss(14)
+# Two more nodes, of no weight, fill the last vector.
+_PANEL_NODES, _PANEL_WEIGHTS = np.pad(np.polynomial.legendre.leggauss(14), ((0, 0), (0, 2)))
 # In standard deviations from the mean. Under 1e-11 lies outside them, unless the standard
 # deviation is above a third of the mean.
 _PANEL_EDGES = np.array([-22.0, -6.0, -1.0, 2.5, 16.0])
@@ -26,7 +27,10 @@ def cells(ensemble: Ensemble, edges: Array) -> tuple[Array, Array]:
     """
     flat = np.ascontiguousarray(edges).reshape(-1, edges.shape[-1])
     below, weights = np.empty(flat.shape), np.empty((len(CELL_NODES), *flat.shape))
-    _cells(_described(ensemble, edges.shape[:-1]), flat, below, weights, np.empty((3, len(flat.T))))
+    room = np.empty(len(flat.T), np.intp), np.empty((4, len(CELL_NODES) * len(flat.T)))
+    _cells(_described(ensemble, edges[..., 0]).reshape(len(flat), -1), flat, below, weights, *room)
+    # This fills in the empty cells; and rounding must not give one a negative share.
+    below = np.maximum.accumulate(below, axis=-1)
     return below.reshape(edges.shape), weights.reshape(-1, *edges.shape)
 
 
@@ -34,10 +38,10 @@ def exponential_between(
     ensemble: Ensemble, slope: ArrayLike, origin: ArrayLike, lower: ArrayLike, upper: ArrayLike
 ) -> Array:
     """E[exp(slope · (origin − H)); lower ≤ H < upper], without the women on the floor."""
-    _, *given = np.broadcast_arrays(ensemble.mean, slope, origin, lower, upper)
-    found, space = np.empty(given[0].shape), np.empty((3, len(_PANEL_NODES) * 4))
-    rows = np.stack(given, axis=-1, dtype=float).reshape(-1, 4)
-    _exponential_between(_described(ensemble, found.shape), rows, found.reshape(-1), space)
+    rows = _described(ensemble, slope, origin, lower, upper)
+    found, panels = np.empty(rows.shape[:-1]), np.empty((len(_PANEL_EDGES) - 1, 3))
+    space = np.empty((2, len(_PANEL_NODES)))
+    _exponential_between(rows.reshape(-1, rows.shape[-1]), found.reshape(-1), panels, space)
     return found
 
 
@@ -49,11 +53,11 @@ def on_curves(knots: Array, curves: Array, levels: Array) -> Array:
     return found
 
 
-def _described(ensemble: Ensemble, shape: tuple[int, ...]) -> Array:
-    """[row, (mean, sd, ln Γ of the gamma's shape)]."""
+def _described(ensemble: Ensemble, *more: ArrayLike) -> Array:
+    """[..., (mean, sd, ln Γ of the gamma's shape, *more)]."""
     mean, sd = ensemble.mean, ensemble.sd
-    columns = np.stack([mean, sd, gammaln((mean / sd) ** 2)], axis=-1)
-    return np.broadcast_to(columns, (*shape, 3)).reshape(-1, 3).copy()
+    columns = np.broadcast_arrays(mean, sd, gammaln((mean / sd) ** 2), *more)
+    return np.ascontiguousarray(np.stack(columns, axis=-1, dtype=float))
 
 
 @formula
@@ -101,48 +105,95 @@ def _shares_below(ensemble: Array, levels: Array, out: Array, space: Array) -> N
         out[at] += (1 - GAMMA_WEIGHT) * gumbel
 
 
-@kernel
-def _cells(ensembles: Array, edges: Array, below: Array, weights: Array, space: Array) -> None:
-    levels, totals = space[0], space[2]
-    for row in range(len(edges)):
-        _shares_below(ensembles[row], edges[row], below[row], space)
-        for node in range(len(CELL_NODES)):
-            levels[0] = HEMOGLOBIN_FLOOR
-            for at in range(1, len(levels)):
-                half = (edges[row, at] - edges[row, at - 1]) / 2
-                levels[at] = edges[row, at] - half + CELL_NODES[node] * half
-            _densities(ensembles[row], levels, weights[node, row])
-        for at in range(len(levels)):
-            # Rounding must not give a cell a negative share.
-            below[row, at] = max(below[row, at], below[row, max(at - 1, 0)])
-            totals[at] = 0.0
+@formula
+def _repeats(rows: Array, row: int, columns: int) -> Scalar:
+    """Whether its first columns are those of the row before. Age groups often share them."""
+    same = row > 0
+    for column in range(columns):
+        same = same and rows[row, column] == rows[row - 1, column]
+    return same
+
+
+@stage
+def _new_cells(
+    edges: Array, row: int, is_repeat: bool, below: Array, weights: Array, new: NDArray[np.intp]
+) -> int:
+    """List and count the cells to work out. The row before has the others, or they are empty."""
+    count = old = 0
+    for at in range(edges.shape[1]):
+        upper = edges[row, at]
+        while is_repeat and old + 1 < edges.shape[1] and edges[row - 1, old] < upper:
+            old += 1
+        lower = edges[row, max(at - 1, 0)]
+        if at and lower == upper:
+            below[row, at] = 0.0
             for node in range(len(CELL_NODES)):
-                weights[node, row, at] *= _CELL_WEIGHTS[node]
-                totals[at] += weights[node, row, at]
-        for node in range(len(CELL_NODES)):
-            for at in range(len(levels)):
-                weights[node, row, at] /= totals[at]
+                weights[node, row, at] = _CELL_WEIGHTS[node] / 2
+        elif is_repeat and (edges[row - 1, max(old - 1, 0)], edges[row - 1, old]) == (lower, upper):
+            below[row, at] = below[row - 1, old]
+            for node in range(len(CELL_NODES)):
+                weights[node, row, at] = weights[node, row - 1, old]
+        else:
+            new[count] = at
+            count += 1
+    return count
 
 
 @kernel
-def _exponential_between(ensembles: Array, rows: Array, out: Array, space: Array) -> None:
-    levels, values, weights = space[0], space[1], space[2]
+def _cells(
+    ensembles: Array,
+    edges: Array,
+    below: Array,
+    weights: Array,
+    new: NDArray[np.intp],
+    space: Array,
+) -> None:
+    nodes = len(CELL_NODES)
+    levels, values = space[2], space[3]
+    for row in range(len(edges)):
+        count = _new_cells(edges, row, _repeats(ensembles, row, 2), below, weights, new)
+        for at in range(count):
+            levels[at] = edges[row, new[at]]
+        _shares_below(ensembles[row], levels[:count], values, space)
+        for at in range(count):
+            below[row, new[at]] = values[at]
+            upper = edges[row, new[at]]
+            half = (upper - edges[row, max(new[at] - 1, 0)]) / 2
+            for node in range(nodes):
+                levels[nodes * at + node] = upper - half + CELL_NODES[node] * half
+        _densities(ensembles[row], levels[: nodes * count], values)
+        for at in range(count):
+            total = 0.0
+            for node in range(nodes):
+                total += values[nodes * at + node] * _CELL_WEIGHTS[node]
+            for node in range(nodes):
+                weights[node, row, new[at]] = (
+                    values[nodes * at + node] * _CELL_WEIGHTS[node] / total
+                )
+
+
+@kernel
+def _exponential_between(rows: Array, out: Array, panels: Array, space: Array) -> None:
+    """`panels` has the start, half width and integral that each last had."""
+    levels, values = space[0], space[1]
     for row in range(len(rows)):
-        mean, sd = ensembles[row, 0], ensembles[row, 1]
-        slope, origin, lower, upper = rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3]
-        start, out[row], count = max(lower, HEMOGLOBIN_FLOOR), 0.0, 0
-        for panel in range(len(_PANEL_EDGES) - 1):
-            left = max(mean + _PANEL_EDGES[panel] * sd, start)
-            half = (min(mean + _PANEL_EDGES[panel + 1] * sd, upper) - left) / 2
-            for node in range(len(_PANEL_NODES) if half > 0 else 0):
-                levels[count] = left + (_PANEL_NODES[node] + 1) * half
-                weights[count] = _PANEL_WEIGHTS[node] * half
-                count += 1
-        _densities(ensembles[row], levels[:count], values)
-        for at in range(count):
-            values[at] *= weights[at] * exp(slope * (origin - levels[at]))
-        for at in range(count):
-            out[row] += values[at]
+        mean, sd, slope, origin = rows[row, 0], rows[row, 1], rows[row, 3], rows[row, 4]
+        start, upper, out[row] = max(rows[row, 5], HEMOGLOBIN_FLOOR), rows[row, 6], 0.0
+        is_repeat = _repeats(rows, row, 5)
+        for at in range(len(panels)):
+            left, panel = max(mean + _PANEL_EDGES[at] * sd, start), panels[at]
+            half = (min(mean + _PANEL_EDGES[at + 1] * sd, upper) - left) / 2
+            if not (is_repeat and (panel[0], panel[1]) == (left, half)):
+                panel[0], panel[1], panel[2] = left, half, 0.0
+                if half > 0:
+                    for node in range(len(levels)):
+                        levels[node] = left + (_PANEL_NODES[node] + 1) * half
+                    _densities(rows[row], levels, values)
+                    for node in range(len(levels)):
+                        values[node] *= _PANEL_WEIGHTS[node] * exp(slope * (origin - levels[node]))
+                    for node in range(len(levels)):
+                        panel[2] += values[node] * half
+            out[row] += panel[2]
 
 
 @kernel

@@ -7,6 +7,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
 from kernels.constants import (
     ANEMIA_THRESHOLDS,
@@ -54,7 +55,17 @@ def sums(
 @formula
 def _level(age: int, hemoglobin: Scalar) -> Scalar:
     mild, moderate, severe = _THRESHOLDS[age, 0], _THRESHOLDS[age, 1], _THRESHOLDS[age, 2]
-    return (hemoglobin < mild) + (hemoglobin < moderate) + (hemoglobin < severe)
+    return uint64((hemoglobin < mild) + (hemoglobin < moderate) + (hemoglobin < severe))
+
+
+@formula
+def _levels(age: int, untreated: Scalar, factors: Array, shift: Scalar) -> tuple[Scalar, ...]:
+    """After no hemorrhage, a moderate one and a severe one."""
+    return (
+        _level(age, untreated * factors[0] + shift),
+        _level(age, untreated * factors[1] + shift),
+        _level(age, untreated * factors[2] + shift),
+    )
 
 
 @formula
@@ -92,22 +103,31 @@ def _sums(
             for cell in range(len(unshifted)):
                 deficit = HEMOGLOBIN_TMREL - nodes[node, draw, age, cell]
                 unshifted[cell] += weights[node, draw, age, cell] * exp(slope * deficit)
-        for first in range(3):
-            shift = shifts[draw, first]
-            lowered = exp(-slope * shift)
-            for cell in range(len(unshifted)):
-                women, untreated = share[draw, age, cell], middle[draw, age, cell]
-                if women == 0:
-                    continue
-                anemic, hemoglobin = np.int64(untreated < BMI_ANEMIA_THRESHOLD), untreated + shift
-                relative = unshifted[cell] * lowered if hemoglobin < HEMOGLOBIN_TMREL else 1.0
-                each = _delivery(theirs, hemoglobin, relative)
+        own = shifts[draw]
+        lowered = exp(-slope * own[0]), exp(-slope * own[1]), exp(-slope * own[2])
+        for cell in range(len(unshifted)):
+            women, untreated = share[draw, age, cell], middle[draw, age, cell]
+            if women == 0:
+                continue
+            anemic = uint64(untreated < BMI_ANEMIA_THRESHOLD)
+            afterwards = (
+                _levels(age, untreated, factors[draw], own[0]),
+                _levels(age, untreated, factors[draw], own[1]),
+                _levels(age, untreated, factors[draw], own[2]),
+            )
+            for first in range(3):
+                hemoglobin = untreated + own[first]
+                is_low = hemoglobin < HEMOGLOBIN_TMREL
+                each = _delivery(
+                    theirs, hemoglobin, unshifted[cell] * lowered[first] if is_low else 1.0
+                )
                 level, alive = _level(age, hemoglobin), women * (1 - each[DEATHS])
                 for amount in range(len(each)):
                     at_delivery[draw, age, anemic, first, amount, level] += women * each[amount]
                 moderate, severe = each[MODERATE_BLEEDS], each[SEVERE_BLEEDS]
                 chances = 1 - moderate - severe, moderate, severe
-                for then in range(3):
+                # A shift that has begun by her delivery stays.
+                for then in range(first, first + 1 if first else 3):
                     for bleed in range(3):
-                        level = _level(age, untreated * factors[draw, bleed] + shifts[draw, then])
+                        level = afterwards[then][bleed]
                         survivors[draw, age, anemic, first, then, level] += alive * chances[bleed]

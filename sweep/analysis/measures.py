@@ -6,7 +6,7 @@ Seeds are pooled, ratios formed and differences taken within a draw, and interva
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, partial, reduce
 
 import numpy as np
 
@@ -38,8 +38,8 @@ class Quotient:
 
     def by_draw(self) -> Array:
         """With the seeds pooled."""
-        pooled = None if self.denominator is None else self.denominator.mean(axis=2)
-        return self._divide(self.numerator.mean(axis=2), pooled)
+        pooled = None if self.denominator is None else _over_seeds(self.denominator)
+        return self._divide(_over_seeds(self.numerator), pooled)
 
     def __add__(self, other: "Quotient") -> "Quotient":
         """Two locations as one, draw by draw."""
@@ -53,6 +53,10 @@ class Quotient:
             return above[..., 0]
         quotient = (self.scale * above / np.where(below != 0, below, np.inf)).sum(axis=-1)
         return np.where(below.any(axis=-1), quotient, np.nan)
+
+
+def _over_seeds(values: Array) -> Array:
+    return values[:, :, 0] if values.shape[2] == 1 else values.mean(axis=2)
 
 
 def quotients(
@@ -73,7 +77,7 @@ def quotients(
     for draws in results.runs_of_draws():
         tally = cache(partial(results.read, location, draws))
         for name, each in formulas.items():
-            above[name].append(np.sum([part.total(tally) for part in each.numerator], axis=0))
+            above[name].append(reduce(np.add, (part.total(tally) for part in each.numerator)))
             below[name] += [each.denominator.total(tally)] if each.denominator else []
     return {
         name: Quotient(
@@ -121,9 +125,17 @@ def statistics(by_draw: Array) -> Array:
     # Sorted, so that not even rounding depends on the order of the draws. NaN sorts last.
     values = np.sort(np.ascontiguousarray(by_draw), axis=-1)
     if not np.isnan(values[..., -1]).any():
-        return np.stack([values.mean(-1), *np.quantile(values, (0.025, 0.975), axis=-1)], axis=-1)
+        ends = (_quantile(values, share) for share in (0.025, 0.975))
+        return np.stack([values.mean(-1), *ends], axis=-1)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         return np.stack([np.nanmean(values, -1), *np.nanquantile(values, (0.025, 0.975), -1)], -1)
+
+
+def _quantile(ordered: Array, share: float) -> Array:
+    """As `np.quantile`, which would sort them again."""
+    below, fraction = divmod(share * (ordered.shape[-1] - 1), 1)
+    lower, upper = ordered[..., int(below)], ordered[..., int(below) + (fraction > 0)]
+    return np.asarray(lower + (upper - lower) * fraction)
 
 
 def interval(by_draw: Array) -> Array:

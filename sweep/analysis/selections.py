@@ -26,8 +26,8 @@ class Selection(NamedTuple):
     output: str
     # Positions among the output's flattened strata, by [*kept dimensions, cells to add up].
     cells: NDArray[np.intp]
-    # Where those go among all the labels of each kept dimension, and how many these are.
-    places: tuple[NDArray[np.intp], ...]
+    # Where those go among all the labels of each kept dimension, unless they are those very labels.
+    places: tuple[NDArray[np.intp], ...] | None
     shape: tuple[int, ...]
     years: int
     # Whether `cells` are all of them, in their order.
@@ -39,11 +39,14 @@ class Selection(NamedTuple):
         cells = values.reshape(*values.shape[:3], -1)
         if not self.is_whole:
             cells = cells.take(self.cells, axis=-1)
-        sums = cells.reshape(*values.shape[:3], *self.cells.shape).sum(axis=-1)
-        total = np.zeros((*values.shape[:3], *self.shape))
-        where: tuple[Any, ...] = (..., *np.ix_(*self.places))
-        total[where] = sums
-        return total * tally("weight").reshape(-1, *[1] * (total.ndim - 1)) / self.years
+        # On so short an axis, einsum is several times as fast as `sum`.
+        total = np.einsum("...i->...", cells.reshape(*values.shape[:3], *self.cells.shape))
+        if self.places is not None:
+            sums, total = total, np.zeros((*values.shape[:3], *self.shape))
+            where: tuple[Any, ...] = (..., *self.places)
+            total[where] = sums
+        weight = tally("weight") / self.years
+        return np.asarray(total * weight.reshape(-1, *[1] * (total.ndim - 1)))
 
 
 class Formula(NamedTuple):
@@ -97,11 +100,12 @@ def formula(
         ]
         output = names[values.flat[0] // _CELLS_PER_OUTPUT]
         values = values.reshape(*map(len, places), -1) % _CELLS_PER_OUTPUT
+        shape = tuple(tallies.sizes[dim] if dim else 1 for dim in keep)
         return Selection(
             output,
             values,
-            tuple(places),
-            tuple(tallies.sizes[dim] if dim else 1 for dim in keep),
+            None if all(map(np.array_equal, places, map(range, shape))) else np.ix_(*places),
+            shape,
             1 if "year" in keep else cells.sizes.get("year", 1),
             np.array_equal(values.ravel(), np.arange(np.prod(tallies.variables[output].shape[4:]))),
         )

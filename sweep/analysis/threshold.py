@@ -26,7 +26,9 @@ def threshold(results: Results, location: str) -> Threshold:
     stored = {name: float(values.mean()) for name, values in held.items()}
     usd, share = (stored.get(name, math.nan) for name in _NAMES)
     if math.isfinite(usd):
-        sources = [attrs_at(results.parameters[k].attrs, location)["source"] for k in held]
+        sources = [
+            attrs_at(results.parameters.variables[k].attrs, location)["source"] for k in held
+        ]
         # A threshold that is given directly is no share of anything.
         return Threshold(usd, share if len(set(sources)) == 1 else math.nan, sources[0])
     if (country := place_of(results.parameters, location).country) is None:

@@ -62,5 +62,5 @@ def write_page(results: Results, path: Path, template: str, **values: Any) -> Pa
     with explaining_write_errors(path, resumable=False):
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as partial:
-            partial.write_bytes(page.encode())
+            partial.write(page.encode())
     return path

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 import xarray as xr
@@ -12,7 +13,7 @@ from sweep.errors import InputError
 from sweep.execution.changes import WAYS_ON, refusal
 from sweep.inputs.dimensions import label_array
 from sweep.inputs.request import Needs
-from sweep.models.interface import Values, values_of
+from sweep.models.interface import Array, Values, values_of
 from sweep.store.layout import Store
 
 # One location's parameters for these draws. Raises InputError if it has none.
@@ -23,13 +24,17 @@ _ROUNDING = 1e-12
 _KEPT_BYTES = 96 * 2**20
 
 
+@lru_cache(maxsize=32)
+def _weights(count: int) -> Array:
+    return np.asarray(1 + np.arange(count) * np.sqrt(2) % 1)
+
+
 def digest(parameters: xr.Dataset) -> str:
     """A hash of the values; and a weighted sum of their logarithms, which rounding barely moves."""
     hasher, total = hashlib.sha256(), 0.0
     for name, values in sorted(values_of(parameters).items()):
         hasher.update(name.encode() + values.astype("<f8").tobytes())
-        weights = 1 + np.arange(values.size) * np.sqrt(2) % 1
-        total += float(np.nansum(weights * np.arcsinh(1e9 * values.ravel())))
+        total += float(np.nansum(_weights(values.size) * np.arcsinh(1e9 * values.ravel())))
     return f"{hasher.hexdigest()[:16]} {total!r}"
 
 

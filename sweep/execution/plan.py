@@ -57,10 +57,11 @@ class Review:
 
     def add(self, location: str, parameters: xr.Dataset) -> None:
         """Note one location's parameters."""
+        indexes = {dim: each.tolist() for dim, each in parameters.indexes.items()}
         for name in map(str, parameters.data_vars):
             variable = parameters.variables[name]
             dims = tuple(map(str, variable.dims[1:]))
-            labels = {dim: parameters.indexes[dim].tolist() for dim in dims}
+            labels = {dim: indexes[dim] for dim in dims}
             if self.dims.setdefault(name, dims) != dims or any(
                 self.labels.setdefault(dim, each) != each for dim, each in labels.items()
             ):

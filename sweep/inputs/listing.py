@@ -20,7 +20,7 @@ from sweep.inputs.merge import MergedInputs, central
 from sweep.inputs.names import GLOBAL
 from sweep.inputs.parameters import PARAMETERS
 from sweep.inputs.places import IHME, UN
-from sweep.inputs.provenance import attrs_of
+from sweep.inputs.provenance import of_location
 from sweep.inputs.readers.own_table import COLUMNS, TEMPLATE_COLUMNS
 from sweep.inputs.recipes.implied import implied_indicators
 from sweep.inputs.sampling import given_draws, sample
@@ -61,9 +61,10 @@ def _figures(inputs: Inputs, merged: MergedInputs) -> Iterator[tuple[str, Cell, 
         for name in (e for e in INDICATORS if e in given):
             yield name, (), given[name]._replace(location=location)
     middle, spread = (inputs.central_values(location), _spread(merged)) if recipes else ({}, {})
+    described = of_location(merged, inputs.request)[0] if recipes else {}
     for name in (e for e in PARAMETERS if e in merged.given and e in merged.wanted):
         making = [each for each in recipes if name in each.gives]
-        attrs = attrs_of(merged, name, inputs.request) if making else {}
+        attrs = described[name] if making else {}
         ends = np.quantile(spread[name], (0.025, 0.975), axis=0) if making else ()
         for cell in all_cells(name):
             entry = merged.given[name].get(cell)

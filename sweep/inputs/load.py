@@ -5,7 +5,7 @@ import math
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 import xarray as xr
@@ -161,15 +161,15 @@ class Inputs:
             if entry.draws and not request.uncertainty:
                 given_draws(entry, entry.draws.labels)
         values = sample(merged, draws, request.uncertainty, request.needs.central)
+        attrs, from_user = provenance.of_location(merged, request)
         variables = {
-            name: (("draw", *each.dims), values[name], provenance.attrs_of(merged, name, request))
+            name: xr.Variable(("draw", *each.dims), values[name], attrs[name], fastpath=True)
             for name, each in PARAMETERS.items()
             if name in values and name in merged.wanted
         }
         dims = dict.fromkeys(dim for name in variables for dim in PARAMETERS[name].dims)
-        coords = {dim: label_array(LABELS[dim]) for dim in dims}
-        coords |= {"location": np.array(location), "draw": label_array(draws)}
-        return xr.Dataset(variables, coords, {"from_user": provenance.from_user(merged)})
+        coords = _coordinates(tuple(dims), tuple(draws)).assign(location=np.array(location))
+        return xr.Dataset(variables, coords, {"from_user": from_user})
 
     def sample_all(self, draws: Sequence[int]) -> xr.Dataset:
         """Every location's. An optional parameter is NaN where it is absent."""
@@ -325,6 +325,13 @@ class Inputs:
         if held := listing(sorted({each.parameter for each in read.offered if cells_of(each)})):
             return f"{nothing}: it holds {held}, which the run does not read. Leave it out.{why}"
         return f"{nothing} for {listing(self.locations)}. {read.source.describe()}{why}"
+
+
+@lru_cache(maxsize=4)
+def _coordinates(dims: tuple[str, ...], draws: tuple[int, ...]) -> xr.Coordinates:
+    """Indexes are slow to build, and every location has the same."""
+    labels = {dim: LABELS[dim] for dim in dims} | {"draw": draws}
+    return xr.Coordinates({dim: label_array(each) for dim, each in labels.items()})
 
 
 def _built_in_values(wanted: tuple[str, ...], country: str, dataset: str) -> dict[str, Array]:

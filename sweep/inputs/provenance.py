@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from operator import attrgetter
 from typing import Any
 
 import xarray as xr
@@ -43,33 +44,35 @@ def _read_for(merged: MergedInputs, recipe: Recipe, name: str) -> list[Entry]:
     ]
 
 
-def attrs_of(merged: MergedInputs, name: str, request: Request) -> dict[str, str]:
-    """One location's attributes of a parameter. Where cells differ, each value is listed."""
-    entries = entries_behind(merged, name)
+def of_location(
+    merged: MergedInputs, request: Request
+) -> tuple[dict[str, dict[str, str]], list[str]]:
+    """Each parameter's attributes, and the parameters that the user's figures have a part in."""
+    behind = {name: entries_behind(merged, name) for name in (*merged.given, *merged.converted)}
+    attrs = {name: _attrs(merged, name, each, request) for name, each in behind.items()}
+    used = (entry for name in merged.wanted & merged.given.keys() for entry in behind[name])
+    attrs.get(_OF_THE_PLACE, {}).update(
+        stand_ins=_joined(each.parameter for each in used if each.is_stand_in),
+        dataset=merged.place.dataset,
+        based_on=merged.place.base if merged.place.is_district else "",
+    )
+    own = {name for name, each in behind.items() if not all(e.is_built_in for e in each)}
+    for recipe in merged.derivation.recipes:
+        own |= set(recipe.gives) if own & set(recipe.uses) - {"population"} else set()
+    return attrs, sorted(own)
+
+
+def _attrs(
+    merged: MergedInputs, name: str, entries: list[Entry], request: Request
+) -> dict[str, str]:
+    """Where cells differ, each value is listed."""
     attrs = {"long_name": PARAMETERS[name].long_name, "units": PARAMETERS[name].units}
     for note in ("source", "grade", "interval_grade", "borrowed_from"):
-        attrs[note] = _joined(getattr(entry, note) for entry in entries)
+        attrs[note] = _joined(map(attrgetter(note), entries))
     if name in merged.converted:
         attrs |= {"grade": "derived", "interval_grade": "derived"}
     held = name in request.needs.central and all(each.draws is None for each in entries)
-    attrs |= {"interval_grade": ""} if held or not request.uncertainty else {}
-    if name == _OF_THE_PLACE:
-        used = (
-            e for each in merged.wanted & merged.given.keys() for e in entries_behind(merged, each)
-        )
-        attrs["stand_ins"] = _joined(each.parameter for each in used if each.is_stand_in)
-        attrs["dataset"] = merged.place.dataset
-        attrs["based_on"] = merged.place.base if merged.place.is_district else ""
-    return attrs
-
-
-def from_user(merged: MergedInputs) -> list[str]:
-    """The parameters that the user's own figures have a part in."""
-    names = [*merged.given, *merged.converted]
-    found = {k for k in names if not all(e.is_built_in for e in entries_behind(merged, k))}
-    for recipe in merged.derivation.recipes:
-        found |= set(recipe.gives) if found & set(recipe.uses) - {"population"} else set()
-    return sorted(found)
+    return attrs | ({"interval_grade": ""} if held or not request.uncertainty else {})
 
 
 def _joined(values: Iterable[str]) -> str:

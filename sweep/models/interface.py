@@ -37,8 +37,8 @@ CAUTIOUS, HOPEFUL = "cautious", "hopeful"
 
 def values_of(parameters: xr.Dataset) -> dict[str, Array]:
     """Each parameter as a plain array, by name."""
-    variables = parameters.data_vars.variables
-    return {str(name): np.asarray(each, float) for name, each in variables.items()}
+    variables = parameters.variables
+    return {str(name): np.asarray(variables[name].values, float) for name in parameters.data_vars}
 
 
 DRAWS_PER_PART = 25
@@ -392,7 +392,7 @@ class Model(ABC, Generic[S]):
         return 8 * sum(int(np.prod(shape)) for shape in self.strata_shapes().values())
 
     def reread(self, batch: Batch) -> Tallies:
-        """At least those outputs of `expect` whose totals the `readings` differ in."""
+        """At least those outputs of `expect` through which `readings` change burdens or costs."""
         return self.expect(batch)
 
     def birth_records(self, batch: Batch) -> Iterator[tuple[int, str, int, pa.Table]]:

@@ -5,9 +5,12 @@ small arrays would be a third of a default run. It also reads a lost chunk as th
 where we must tell the two apart. The tests read every store back through the library.
 """
 
+import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
+from math import prod
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,18 +19,22 @@ import numpy as np
 from numcodecs import Blosc, VLenUTF8
 from numpy.typing import NDArray
 
-from sweep.store.files import holds, replacing
+from sweep.store.files import contents, replacing
 
 Index = tuple[int, ...]
 
 _FILL: dict[str, Any] = {"float64": np.nan, "int64": -1, "string": ""}
 _NUMPY = {"float64": "<f8", "int64": "<i8", "string": "O"}
-_BLOSC = {"cname": "lz4", "clevel": 5, "blocksize": 0}
+# The fastest both ways, for a tenth more room than Blosc's usual settings take.
+_BLOSC = {"cname": "lz4", "clevel": 1, "blocksize": 2**17}
+_CODEC = Blosc(**_BLOSC, shuffle=Blosc.SHUFFLE)
 _NUMBER_CODECS = [
     {"name": "bytes", "configuration": {"endian": "little"}},
     {"name": "blosc", "configuration": _BLOSC | {"shuffle": "shuffle", "typesize": 8}},
     {"name": "crc32c"},
 ]
+# That of any bytes with their own checksum after them.
+_CHECKSUM_OF_SOUND_CHUNK = 0x48674BC7
 _STRING_CODECS = [{"name": "vlen-utf8", "configuration": {}}, {"name": "crc32c"}]
 
 
@@ -42,10 +49,6 @@ def is_ours(metadata: Mapping[str, Any]) -> bool:
     """Whether a `zarr.json` is that of an array as we write it. Other programs use folders."""
     separator = metadata.get("chunk_key_encoding", {}).get("configuration", {}).get("separator")
     return separator == "." and metadata["codecs"][-1]["name"] == "crc32c"
-
-
-def _checksum(data: bytes) -> bytes:
-    return int(google_crc32c.value(data)).to_bytes(4, "little")
 
 
 @dataclass(frozen=True)
@@ -97,9 +100,11 @@ class StoredArray:
 
     def indices(self, *leading: int) -> Iterator[Index]:
         """Each chunk's index, or those that start with `leading`."""
-        counts = [-(-size // step) for size, step in zip(self.shape, self.chunks, strict=True)]
-        for rest in product(*map(range, counts[len(leading) :])):
-            yield (*leading, *rest)
+        return product(*zip(leading), *self._grid[len(leading) :])
+
+    @cached_property
+    def _grid(self) -> list[range]:
+        return [range(-(-size // step)) for size, step in zip(self.shape, self.chunks, strict=True)]
 
     def region(self, index: Index) -> tuple[slice, ...]:
         """The part of the array that a chunk holds, along as many axes as `index` has."""
@@ -110,26 +115,29 @@ class StoredArray:
 
     def file(self, root: Path, index: Index) -> Path:
         """A chunk's file. Trailing zeros of `index` may be left out."""
+        return Path(self._name(root, index))
+
+    def _name(self, root: Path, index: Index) -> str:
+        """As text, since a `Path` takes longer to make than a small chunk does to read."""
         padded = (*index, *[0] * (len(self.shape) - len(index)))
-        return root / self.key / ".".join(["c", *map(str, padded)])
+        return f"{root}/{self.key}/c.{'.'.join(map(str, padded))}".removesuffix(".")
 
     def read(self, root: Path, index: Index) -> NDArray[Any] | None:
         """A chunk's values within the array's bounds; None if it is missing or damaged."""
-        try:
-            data = self.file(root, index).read_bytes()
-        except (FileNotFoundError, NotADirectoryError):
-            return None
-        body = data[:-4]
-        if not body or _checksum(body) != data[-4:]:
+        data = contents(self._name(root, index))
+        body = memoryview(data)[:-4]
+        if not body or google_crc32c.value(data) != _CHECKSUM_OF_SOUND_CHUNK:
             return None
         if self.dtype == "string":
             values = VLenUTF8().decode(body)
         else:
-            values = np.frombuffer(Blosc().decode(body), _NUMPY[self.dtype])
-        if values.size != np.prod(self.chunks):
+            values = np.frombuffer(_CODEC.decode(body), _NUMPY[self.dtype])
+        if values.size != prod(self.chunks):
             return None
-        within = tuple(slice(part.stop - part.start) for part in self.region(index))
-        return np.asarray(values.reshape(self.chunks)[within])
+        left = (
+            size - at * step for at, step, size in zip(index, self.chunks, self.shape, strict=False)
+        )
+        return np.asarray(values.reshape(self.chunks)[tuple(map(slice, left))])
 
     def encode(self, values: Any) -> bytes:
         """A chunk's bytes, filled out to the whole chunk."""
@@ -137,25 +145,27 @@ class StoredArray:
         if chunk.shape != self.chunks:
             given, chunk = chunk, np.full(self.chunks, _FILL[self.dtype], chunk.dtype)
             chunk[tuple(map(slice, given.shape))] = given
-        codec = VLenUTF8() if self.dtype == "string" else Blosc(**_BLOSC, shuffle=Blosc.SHUFFLE)
+        codec = VLenUTF8() if self.dtype == "string" else _CODEC
         body = bytes(codec.encode(chunk.reshape(-1)))
-        return body + _checksum(body)
+        return body + int(google_crc32c.value(body)).to_bytes(4, "little")
 
     def write(self, root: Path, index: Index, values: Any, guard: Callable[[], None]) -> None:
         """Replace a chunk, unless `guard` raises at the last moment."""
-        with replacing(self.file(root, index)) as partial:
-            partial.write_bytes(self.encode(values))
+        with replacing(self._name(root, index)) as file:
+            file.write(self.encode(values))
             guard()
 
     def update(self, root: Path, values: NDArray[Any], *leading: int) -> None:
         """Make the array, or its row `leading`, hold `values`; leave chunks that already do."""
-        (root / self.key).mkdir(parents=True, exist_ok=True)
+        if not os.path.isdir(folder := f"{root}/{self.key}"):
+            os.makedirs(folder, exist_ok=True)
         for index in self.indices(*leading):
             part = values[self.region(index)[len(leading) :]]
-            data = self.encode(np.expand_dims(part, tuple(range(len(leading)))))
-            if not holds(file := self.file(root, index), data):
-                with replacing(file) as partial:
-                    partial.write_bytes(data)
+            data = self.encode(part[(None,) * len(leading)])
+            if (old := contents(name := self._name(root, index))) != data:
+                # With nothing to lose, the checksum is guard enough against a kill.
+                with replacing(name) if old else open(name, "wb") as file:
+                    file.write(data)
 
     def load(self, root: Path, *leading: int) -> NDArray[Any] | None:
         """The whole array, or its row `leading`; None if any of that is missing or damaged."""

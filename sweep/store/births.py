@@ -117,10 +117,9 @@ def _cells(batch: Batch) -> str:
 def write_part(folder: Path, store_id: str, batch: Batch, records: BirthTables) -> None:
     """Write one part. Its name follows from its cells, so a repeated task repeats no row."""
     digest = hashlib.sha256(_cells(batch).encode()).hexdigest()[:16]
-    with replacing(folder / f"part-{batch.draws[0]:05d}-{digest}.parquet") as partial:
+    with replacing(folder / f"part-{batch.draws[0]:05d}-{digest}.parquet") as file:
         # Python's own file, so that a full disk comes back with its error number.
-        with partial.open("wb") as file:
-            write_records(file, batch, records)
+        write_records(file, batch, records)
         if owner(folder) != store_id:
             raise RunError(f"{folder} has been overwritten by another run.")
 

@@ -8,40 +8,46 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from sweep.errors import InputError, RunError
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A hidden file to write, which takes the place of `path` if all goes well."""
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+def replacing(file: str | Path) -> Iterator[BinaryIO]:
+    """A hidden file to write, which takes the place of `file` if all goes well."""
+    partial = os.path.join(os.path.dirname(file), f".{uuid.uuid4().hex}.partial")
     try:
-        yield partial
-        partial.replace(path)
+        with open(partial, "wb") as opened:
+            yield opened
+        os.replace(partial, file)
     except BaseException:
         with suppress(OSError):
-            partial.unlink()
+            os.unlink(partial)
         raise
 
 
 def write_durably(path: Path, data: bytes) -> None:
     """Replace a file that cannot be recomputed, so that it outlives a power cut."""
-    with replacing(path) as partial, partial.open("wb") as file:
+    with replacing(path) as file:
         file.write(data)
         file.flush()
         os.fsync(file.fileno())
 
 
-def holds(path: Path, data: bytes) -> bool:
-    """Whether the file exists with exactly this content."""
-    return path.is_file() and path.read_bytes() == data
+def contents(file: str | Path) -> bytes:
+    """Nothing, if there is no such file."""
+    try:
+        with open(file, "rb", buffering=0) as opened:
+            return opened.read()
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+        return b""
 
 
 def look_again(folder: Path) -> None:
     """NFS remembers that a name was missing, or what it held, until the folder is listed."""
     with suppress(OSError):
-        os.listdir(folder)  # noqa: PTH208
+        os.listdir(folder)
 
 
 def remove_partial_files(folder: Path) -> None:

@@ -1,6 +1,7 @@
 """What a store consists of. Its root `zarr.json` says it all, and is written last."""
 
 import json
+import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -16,7 +17,7 @@ from sweep.errors import InputError, RunError
 from sweep.models import model_class
 from sweep.models.interface import Output
 from sweep.store.arrays import StoredArray, data_type, is_ours
-from sweep.store.files import holds, replacing, write_durably
+from sweep.store.files import contents, replacing, write_durably
 
 FORMAT, FORMAT_VERSION = "draw-sweeper", 1
 RERUN = "Run the same `sweep run` command again, without --overwrite"
@@ -151,7 +152,7 @@ def _names(path: Path, identity: str, version_of_root: object) -> bool:
 def require_same_store(path: Path, identity: str) -> None:
     """Stop a writer or reader that has outlived its store."""
     try:
-        root = (path / "zarr.json").stat()
+        root = os.stat(f"{path}/zarr.json")
         if _names(path, identity, (root.st_ino, root.st_size, root.st_mtime_ns, root.st_ctime_ns)):
             return
     except FileNotFoundError:
@@ -290,12 +291,12 @@ class Store:
             coordinate(key, labels).update(self.path, np.array(labels, dtype=object))
         for key, content in self.metadata().items():
             file, data = self.path / key / "zarr.json", json.dumps(content).encode()
-            if holds(file, data):
+            if contents(file) == data:
                 continue
             file.parent.mkdir(exist_ok=True)
             if key:
                 with replacing(file) as partial:
-                    partial.write_bytes(data)
+                    partial.write(data)
             else:
                 write_durably(file, data)
 

@@ -91,6 +91,13 @@ class _ChunkReader(BackendArray):
         return chunk
 
 
+def parameter_at(store: Store, location: str, name: str) -> NDArray[np.float64] | None:
+    """Every draw, far faster than through a dataset. None if it is absent or lost."""
+    row = store.config.locations.index(location)
+    values = store.arrays[f"parameters/{name}"].load(store.path, row)
+    return values if location in store.provenance[name] else None
+
+
 def open_group(store: Store, group: str) -> xr.Dataset:
     """The root, "", or `parameters`."""
     variables = {}

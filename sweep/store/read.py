@@ -49,7 +49,8 @@ def select(store: Store, config: Config, path: Path) -> Results:
     tallies = _cut(open_group(store, ""), run_labels(config))
     tallies.attrs |= root_attrs(config, store.revision, store.package_version)
     tallies.encoding["source"] = str(store.path)
-    return Results(tallies, _stored_parameters(store, config), config, path)
+    whole = store if config.draws == store.config.draws else None
+    return Results(tallies, _stored_parameters(store, config), config, path, store=whole)
 
 
 def to_dataset(results: Results) -> xr.Dataset:
@@ -101,7 +102,10 @@ def _cut(dataset: xr.Dataset, labels: Mapping[str, Labels]) -> xr.Dataset:
 
 def _stored_parameters(store: Store, config: Config) -> xr.Dataset:
     parameters = _cut(open_group(store, "parameters")[list(store.provenance)], run_labels(config))
-    for name, everywhere in store.provenance.items():
+    # The arrays' own attributes are those of all the locations.
+    for name, everywhere in (
+        store.provenance.items() if config.locations != store.config.locations else ()
+    ):
         if here := {each: everywhere[each] for each in config.locations if each in everywhere}:
             parameters.variables[name].attrs = merge_attrs(here)
         else:

@@ -19,6 +19,8 @@ from sweep.inputs.world import runnable
 from sweep.models.interface import Array, Model
 from sweep.models.scenarios import BASELINE
 from sweep.store.births import complete_parts
+from sweep.store.layout import Store, require_same_store
+from sweep.store.lazy import parameter_at
 
 _SLAB_BYTES, _HELD_BYTES = 18 * 2**20, 40 * 2**20
 
@@ -62,6 +64,8 @@ class Results:
     memo: dict[Any, Any] = field(default_factory=dict, repr=False)
     # Runs a function of these results at each of some locations, elsewhere, and reports in order.
     spread: "Callable[[Results, ByLocation, Sequence[str], Receiver], None] | None" = None
+    # Where `parameters` come from, if they have all of its draws.
+    store: Store | None = field(default=None, repr=False)
     # What has been read already, in the results of `holding`.
     held: Held | None = field(default=None, repr=False)
 
@@ -123,12 +127,16 @@ class Results:
         at = self.config.locations.index(location)
 
         def read(name: str) -> Array | None:
-            values = self.parameters.variables[name][at].values
+            values = parameter_at(self.store, location, name) if self.store else None
+            if values is None:
+                values = self.parameters.variables[name][at].values
             return None if np.isnan(values).all() else values
 
         held = self.held or Held()
         wanted = (str(k) for k in self.parameters.data_vars if names is None or k in names)
         found = {name: held.parameter(location, name, read) for name in wanted}
+        if self.store:
+            require_same_store(self.store.path, self.store.id)
         return {name: each for name, each in found.items() if each is not None}
 
     def position(self, scenario: str) -> int:

@@ -22,6 +22,8 @@ _NFS_MEMORY_S = 75
 
 def computed(chunk: NDArray[np.float64]) -> CellMask:
     """Which cells of a chunk hold numbers throughout."""
+    if not np.isnan(chunk.sum()):
+        return np.ones(chunk.shape[:4], bool)
     return np.asarray(~np.isnan(chunk).any(axis=tuple(range(4, chunk.ndim))))
 
 

@@ -125,8 +125,8 @@ def size_at_birth(i: Drawn, p: Drawn) -> Drawn:
     """Tilt the table by exp(a·rank in weeks + b·rank in grams), until it meets both shares."""
     table = _shares(p["lbwsg_exposure"])
     by_band = [(_by_band(table, band), band) for band in (_WEEK_BAND, _GRAM_BAND)]
-    # By [draw, sex, (weeks, grams), category].
-    ranks = np.stack([(each.cumsum(-1) - each / 2)[..., band] for each, band in by_band], axis=2)
+    # By [(weeks, grams), draw, sex, category].
+    ranks = np.stack([(each.cumsum(-1) - each / 2).take(band, -1) for each, band in by_band])
     names, now = ("preterm", "low_birth_weight"), small_births(p)
     wanted = np.stack([i.get(name, now[:, at]) for at, name in enumerate(names)], axis=-1)
     # IFA's shift is either given, or will be solved from this very table.
@@ -134,17 +134,18 @@ def size_at_birth(i: Drawn, p: Drawn) -> Drawn:
     chances, tilt = _chances(p), np.zeros_like(wanted)
     # Newton's method on the logarithms. A draw that is met stays put, so none depends on another.
     for _ in range(12):
-        exposure = _shares(table * np.exp(np.einsum("dk,dxkc->dxc", tilt, ranks)))
+        exposure = _shares(table * np.exp((tilt.T[..., None, None] * ranks).sum(axis=0)))
         births = _sexes(p)[..., None] * exposure
+        both = births.sum(axis=1)
         if solved:
             today = p["baseline_ifa_coverage"]
-            weeks = _ifa_weeks(_by_band(births.sum(1), _WEEK_BAND), today, i["ifa_preterm_or"])
+            weeks = _ifa_weeks(_by_band(both, _WEEK_BAND), today, i["ifa_preterm_or"])
             chances[:, 0] = _preterm_chances(today, weeks)
-        shares = total(births.sum(axis=1)[:, None] * chances)
+        shares = total(both[:, None] * chances)
         if (met := (np.abs(shares / wanted - 1) < 1e-6).all(axis=-1)).all():
             break
-        centred = ranks - total(exposure[:, :, None] * ranks)[..., None]
-        slopes = total(chances[:, :, None] * (births[:, :, None] * centred).sum(axis=1)[:, None])
+        centred = ranks - total(exposure * ranks)[..., None]
+        slopes = total(chances[:, :, None] * (births * centred).sum(axis=2).swapaxes(0, 1)[:, None])
         step = np.linalg.solve(slopes, (shares * np.log(wanted / shares))[..., None])[..., 0]
         step[met] = 0
         tilt = np.clip(

@@ -67,7 +67,8 @@ def centre(i: Drawn) -> Drawn:
 
 def total(amounts: Array, axis: int = -1) -> Array:
     """A sum in one fixed order, so that a draw's last digit does not depend on the other draws."""
-    return np.asarray(np.ascontiguousarray(np.moveaxis(amounts, axis, -1)).sum(axis=-1))
+    last = amounts if axis == -1 else np.moveaxis(amounts, axis, -1)
+    return np.asarray(np.ascontiguousarray(last).sum(axis=-1))
 
 
 def live_births(p: Drawn) -> Array:

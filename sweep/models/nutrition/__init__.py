@@ -132,9 +132,9 @@ class Nutrition(SupplementModel[NutritionSwitches]):
         return expect(self.followed(batch), self.options)
 
     def reread(self, batch: Batch) -> Tallies:
-        from sweep.models.nutrition.expected import expect_births
+        from sweep.models.nutrition.expected import expect_survival
 
-        return expect_births(self.followed(batch), self.options)
+        return expect_survival(self.followed(batch), self.options)
 
     def birth_records(self, batch: Batch) -> Iterator[tuple[int, str, int, pa.Table]]:
         from sweep.models.nutrition.records import birth_records

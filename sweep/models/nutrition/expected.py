@@ -21,9 +21,9 @@ def expect(batch: Batch, options: NutritionSwitches) -> Tallies:
     return expect_in_parts(batch, partial(_per_woman, options=options), _DRAWS_AT_ONCE)
 
 
-def expect_births(batch: Batch, options: NutritionSwitches) -> Tallies:
-    """Only the outputs about births, which take a fraction of the time."""
-    return expect_in_parts(batch, partial(_births, options=options), _DRAWS_AT_ONCE)
+def expect_survival(batch: Batch, options: NutritionSwitches) -> Tallies:
+    """Only whether babies live, which takes a fraction of the time."""
+    return expect_in_parts(batch, lambda part: _Births(part, options).survival(), _DRAWS_AT_ONCE)
 
 
 def _mixed(given: Array, amounts: Array) -> Array:
@@ -33,38 +33,55 @@ def _mixed(given: Array, amounts: Array) -> Array:
     return np.asarray(mixed.reshape(*given.shape[:2], *amounts.shape[3:]))
 
 
-def _births(batch: Batch, options: NutritionSwitches) -> Tallies:
-    """In einsum: draw, sCenario, age, anemic (k), bmi, supplement, outcome, seX."""
-    p, given = batch.parameters, expectations.given(batch)
-    anemic = hemoglobin.ensemble(p).share_below(BMI_ANEMIA_THRESHOLD)
-    women = expectations.women_by_bmi(p) * np.stack([1 - anemic, anemic], axis=-1)[:, None]
-    outcome, baby = outcome_shares(p), expected_babies.live_births(p, options)
-    recipients = np.einsum("dcbs,dbak->dcas", given, women)
-    outcomes = recipients[:, :, :, None] * outcome[:, None]
+def _apart(given: Array, amounts: Array, kept: int) -> Array:
+    """As `_mixed`, but first by bmi (0) or by what they are given (1)."""
+    flat, shares = amounts.reshape(*amounts.shape[:3], -1), np.moveaxis(given, 2 + kept, 0)
+    parts = map(partial(np.einsum, "dcg,dgn->dcn"), shares, np.moveaxis(flat, 1 + kept, 0))
+    return np.stack(list(parts)).reshape(*shares.shape[:3], *amounts.shape[3:])
 
-    def of_live_births(per_birth: Array) -> Array:
-        each = np.einsum("dbak,dkbs...,das->dbsa...", women, per_birth, outcome[:, :, 0])
-        return _mixed(given, each)
 
-    newborn_deaths = of_live_births(baby.deaths)
-    births = np.einsum("dcaos->dcao", outcomes) * [1, 1, 0]
-    return {
-        "births": births[..., None] * cohort.sex_shares(p)[:, None, None, None],
-        "outcomes": outcomes,
-        "supplement_counts": recipients,
-        "low_birth_weight_births": of_live_births(baby.low_weight),
-        "preterm_births": of_live_births(baby.preterm),
-        "newborn_deaths": newborn_deaths,
-        "newborn_ylls": newborn_deaths * p["reference_life_expectancy"][:, :1, None, None],
-    }
+class _Births:
+    """In einsum: draw, sCenario, age, anemic (k), bmi, supplement, outcome."""
+
+    def __init__(self, batch: Batch, options: NutritionSwitches) -> None:
+        self._p, self._options = (p := batch.parameters), options
+        self.given, self.women = expectations.given(batch), expectations.women_by_bmi(p)
+        self.outcome = outcome_shares(p)
+        anemic = hemoglobin.ensemble(p).share_below(BMI_ANEMIA_THRESHOLD)
+        # By [anemic, draw, bmi, age].
+        by_class = np.moveaxis(self.women, -1, 0) * np.stack([1 - anemic, anemic])[:, :, None]
+        self._live = by_class[:, :, :, None] * self.outcome[:, None, :, 0].swapaxes(-1, -2)
+        self._recipients = np.einsum("dcbs,dba->dcas", self.given, by_class.sum(axis=0))
+
+    def _of_live(self, per_birth: Array) -> Array:
+        """From an amount by [draw, anemic, bmi, supplement]."""
+        return _mixed(self.given, (self._live * per_birth.swapaxes(0, 1)[..., None]).sum(axis=0))
+
+    def survival(self) -> Tallies:
+        by_sex = np.moveaxis(expected_babies.deaths(self._p, self._options), -1, 0)
+        deaths = np.stack(list(map(self._of_live, by_sex)), axis=-1)
+        return {
+            "outcomes": self._recipients[:, :, :, None] * self.outcome[:, None],
+            "newborn_deaths": deaths,
+            "newborn_ylls": deaths * self._p["reference_life_expectancy"][:, :1, None, None],
+        }
+
+    def sizes(self) -> Tallies:
+        low_weight, preterm = map(self._of_live, expected_babies.small(self._p, self._options))
+        return {
+            "supplement_counts": self._recipients,
+            "low_birth_weight_births": low_weight,
+            "preterm_births": preterm,
+        }
 
 
 def _per_woman(batch: Batch, options: NutritionSwitches) -> Tallies:
     """In einsum also: aRm, level, sTate."""
-    p, given, births = batch.parameters, expectations.given(batch), _births(batch, options)
+    p, babies = batch.parameters, _Births(batch, options)
+    given, women, births = babies.given, babies.women, babies.survival() | babies.sizes()
     timing = durations(p, options, options.step_days, options.postpartum_days)
     mother = expected_mothers.mothers(p, options, timing)
-    women, arms = expectations.women_by_bmi(p), supplements.arms(p)
+    arms = supplements.arms(p)
     in_arm = np.stack([given[..., 0], given[..., 1:].sum(axis=-1)], axis=-1)
 
     def by_group(values: Array) -> Array:
@@ -73,7 +90,7 @@ def _per_woman(batch: Batch, options: NutritionSwitches) -> Tallies:
     def of_mothers(values: Array) -> Array:
         return _mixed(in_arm, by_group(values))
 
-    outcome = np.moveaxis(outcome_shares(p), -1, 1)[:, None]
+    outcome = np.moveaxis(babies.outcome, -1, 1)[:, None]
     survivors = _mixed(given, by_group(mother.survivors)[:, :, arms][..., TERM] * outcome)
     everyone = np.einsum("dcaos->dcao", births["outcomes"])
     transitions = np.stack([everyone, survivors, survivors], axis=3)
@@ -81,8 +98,8 @@ def _per_woman(batch: Batch, options: NutritionSwitches) -> Tallies:
 
     years = by_group(mother.years)
     by_mother = np.einsum("dbak,dakrlt->dbraktl", women, mother.years, order="C")
-    by_mother = np.einsum("dcbr,dbr...->bdc...", in_arm, by_mother, order="C")
-    time = np.einsum("dcbs,dbs...->sdc...", given, years[:, :, arms], order="C")
+    by_mother = _apart(in_arm, by_mother, 0)
+    time = _apart(given, years[:, :, arms], 1)
     deaths = of_mothers(mother.deaths)
     return {
         "deaths": deaths,
@@ -95,6 +112,7 @@ def _per_woman(batch: Batch, options: NutritionSwitches) -> Tallies:
         "pregnancy_ends": of_mothers(mother.ends),
         "maternal_disorder_cases": of_mothers(mother.cases),
         "hemorrhage_cases": of_mothers(mother.hemorrhages),
+        "births": (everyone * [1, 1, 0])[..., None] * cohort.sex_shares(p)[:, None, None, None],
         **births,
     }
 

@@ -52,7 +52,7 @@ def _over_cells(values: Array) -> Array:
 
 
 def _baseline_cell_shares(p: Values, options: CohortSwitches) -> Array:
-    """In einsum: aRm, seX, Mother, bands of Weeks and Grams, and the cells of each (i, j)."""
+    """[sex, week, weight]. In einsum: aRm, Mother, band of Grams, and its cells (j)."""
     weeks, grams, shares = in_bands(lbwsg_shares(p), options)
     arms, coverage = [supplements.UNCOVERED, supplements.TODAYS], supplements.todays_coverage(p)
     by_week = babies.share_below(
@@ -63,10 +63,9 @@ def _baseline_cell_shares(p: Values, options: CohortSwitches) -> Array:
     )
     by_weight = np.einsum("...rmgj,...m->...rgj", by_mother, bmi.bmi_anemia_shares_of_births(p))
     by_weight = np.diff(by_weight) * np.stack([1 - coverage, coverage], axis=-1)[..., None, None]
-    by_weight = np.einsum("...xwg,...rgj->...xrwj", shares, by_weight)
-    return np.asarray(np.einsum("...xrwj,...rwi->...xji", by_weight, np.diff(by_week))).swapaxes(
-        -1, -2
-    )
+    by_weight = shares[..., None, :, :] @ by_weight[..., None, :, :, :]
+    cells = np.diff(by_week).swapaxes(-1, -2)[..., None, :, :, :] @ by_weight
+    return np.asarray(cells.sum(axis=-3))
 
 
 def in_bands(shares: Array, options: CohortSwitches) -> tuple[Array, Array, Array]:

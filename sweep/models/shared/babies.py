@@ -1,5 +1,6 @@
 """What shifts birth weight and gestation, and the grid on which a shifted baby's risk is read."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,7 @@ CATEGORY_OF_CELL = np.array(
 )
 
 
+@lru_cache(maxsize=8)
 def bands(options: CohortSwitches) -> list[tuple[Array, NDArray[np.intp]]]:
     """Of weeks, then of grams: the distinct bands' bounds, and the band of each category."""
     return [np.unique(bounds, axis=0, return_inverse=True) for bounds in lbwsg_bounds(options)]
@@ -46,7 +48,8 @@ def bands(options: CohortSwitches) -> list[tuple[Array, NDArray[np.intp]]]:
 
 def share_below(bounds: Array, edges: Array) -> Array:
     """[..., band, edge]: the share of each band that lies below each edge."""
-    return np.asarray(np.clip((edges[..., None, :] - bounds[:, :1]) / np.diff(bounds), 0, 1))
+    shares = (edges[..., None, :] - bounds[:, :1]) / (bounds[:, 1:] - bounds[:, :1])
+    return np.asarray(shares.clip(0, 1, out=shares))
 
 
 class GestationShifts(NamedTuple):

@@ -65,9 +65,10 @@ class Rates(NamedTuple):
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Array:
     """The quotient, or 0 where the denominator is 0."""
-    above, below = np.broadcast_arrays(numerator, denominator)
-    result: Array = np.divide(above, below, out=np.zeros(above.shape), where=below != 0)
-    return result
+    if (is_possible := np.not_equal(denominator, 0)).all():
+        return np.asarray(np.divide(numerator, denominator))
+    zeros = np.zeros(np.broadcast(numerator, denominator).shape)
+    return np.asarray(np.divide(numerator, denominator, out=zeros, where=is_possible))
 
 
 def rates(p: Values) -> Rates:

@@ -1,5 +1,6 @@
 """How and when a pregnancy is expected to end, and how long each state then lasts."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,21 @@ class Durations(NamedTuple):
 def durations(
     p: Values, options: cohort.CohortSwitches, step_days: int = 0, postpartum_days: int = 0
 ) -> Durations:
-    """Exact, since every length is linear in gestation within each whole day."""
+    """Over the location's categories of gestation."""
+    categories = cohort.birth_shares(p).sum(axis=-2)
+
+    def by_term(values: Array) -> Array:
+        full = np.einsum("dc,c...->d...", categories, values[:-1])
+        return np.stack(np.broadcast_arrays(full, values[-1]), axis=1)
+
+    return Durations(*map(by_term, _by_category(options, step_days, postpartum_days)))
+
+
+@lru_cache(maxsize=8)
+def _by_category(
+    options: cohort.CohortSwitches, step_days: int, postpartum_days: int
+) -> tuple[Array, Array]:
+    """Early losses come last. Exact, since every length is linear within each whole day."""
     bounds = 7 * np.vstack([cohort.lbwsg_bounds(options)[0], PARTIAL_TERM_WEEKS])
     edges = np.clip(np.arange(bounds.max() + 1), bounds[:, :1], bounds[:, 1:])
     end = (edges[:, 1:] + edges[:, :-1]) / 2
@@ -36,13 +51,7 @@ def durations(
     days = np.stack([before, np.diff(marks, axis=1) - before], axis=2)
     years = np.einsum("cld,cstd->clst", share, days) / DAYS_PER_YEAR
 
-    categories = cohort.birth_shares(p).sum(axis=-2)
-
-    def by_term(values: Array) -> Array:
-        full = sum(map(np.multiply.outer, categories.T, values[:-1]))
-        return np.stack(np.broadcast_arrays(full, values[-1]), axis=1)
-
-    return Durations(by_term(share.sum(axis=-1)), by_term(years))
+    return share.sum(axis=-1), years
 
 
 def term_shares(p: Values) -> Array:

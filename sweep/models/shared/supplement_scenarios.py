@@ -113,7 +113,10 @@ class SupplementScenario(Scenario):
 
     def shares(self, p: Values) -> Array:
         """[..., bmi, supplement]: the share of each BMI stratum on each."""
-        return np.diff(self.upper_bounds(p), prepend=0.0, append=1.0)[..., ::-1]
+        bounds = self.upper_bounds(p)
+        edges = np.zeros((*bounds.shape[:-1], bounds.shape[-1] + 2))
+        edges[..., 1:-1], edges[..., -1] = bounds, 1.0
+        return (edges[..., 1:] - edges[..., :-1])[..., ::-1]
 
 
 def coverage_segments(

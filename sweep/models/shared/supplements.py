@@ -101,12 +101,10 @@ def todays_coverage(p: Values) -> Array:
 
 def _effects(p: Values, target: str) -> Iterator[tuple[Array, Array]]:
     """For each effect on the target: who has it by [supplement, 1], and its size by [1, label]."""
-    supplements = offered(p)
-    for effect in dict.fromkeys(e for each in supplements for e in each.effects):
-        if effect.target == target:
-            has = np.array([0.0, *(effect in each.effects for each in supplements)])
-            size = p[effect.parameter]
-            yield has[:, None], size[..., None, :] if effect.by else size[..., None, None]
+    own = [[e for e in each.effects if e.target == target] for each in offered(p)]
+    for effect in dict.fromkeys(e for each in own for e in each):
+        has, size = np.array([0.0, *(effect in each for each in own)]), p[effect.parameter]
+        yield has[:, None], size[..., None, :] if effect.by else size[..., None, None]
 
 
 def shifts(p: Values, target: str) -> Array:
