@@ -4,10 +4,9 @@ import numpy as np
 from numpy import float32, uint32
 from numpy.typing import NDArray
 
-from kernels.cohort import BLOCK
 from kernels.constants import SUPPLEMENT_START_DAY
 from kernels.jit import Record, Scalar, formula, stage
-from kernels.random import fine_uniform, rank
+from kernels.random import BLOCK, fine_uniform, rank, roll_fine
 
 DECISIONS = ("aph", "aph_severity", "death_1", "ol", "pph", "pph_severity", "sepsis", "death_2")
 # Antepartum hemorrhage, obstructed labor, postpartum hemorrhage, sepsis: the order of deciding.
@@ -64,7 +63,7 @@ def draw_antepartum(band: Record, keys: Record, women: Record) -> None:
         severe = rank(keys.aph_severity, women.id[i]) < band.severe_cut
         fatal = severe & (fine_uniform(keys.death_1, women.id[i]) < band.aph_fatality)
         women.fate[i] = _events(APH, True, severe, fatal)
-        women.u_aph[i] = fine_uniform(keys.aph, women.id[i])
+    roll_fine(keys.aph, women.dice, women.u_aph)
 
 
 @stage
@@ -83,8 +82,8 @@ def draw_delivery(band: Record, keys: Record, women: Record) -> None:
             | _events(PPH, True, severe, severe & (u_death >= ol_end) & (u_death < pph_end))
             | _events(SEPSIS, True, False, (u_death >= pph_end) & (u_death < sepsis_end))
         )
-        women.u_pph[i] = fine_uniform(keys.pph, woman)
-        women.u_sepsis[i] = fine_uniform(keys.sepsis, woman)
+    roll_fine(keys.pph, women.dice, women.u_pph)
+    roll_fine(keys.sepsis, women.dice, women.u_sepsis)
 
 
 @formula

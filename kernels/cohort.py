@@ -8,17 +8,25 @@ block, so the later loops are plain vector arithmetic. A kernel runs
 """
 
 import numpy as np
-from numpy import float32, int32, uint32
+from numpy import float32, int32, uint32, uint64
 from numpy.typing import NDArray
 
 from kernels import hemoglobin, lbwsg
 from kernels.constants import AGE_GROUP_COUNT, AGE_GROUP_YEARS, FIRST_AGE, PARTIAL_TERM_WEEKS
 from kernels.ensemble import Array
 from kernels.jit import CACHE_LINE_BYTES, Record, Scalar, formula, new_record, stage
-from kernels.random import rank, rank_cut, uniform
+from kernels.random import (
+    BLOCK,
+    DICE,
+    RANK_BITS,
+    UNIFORM_BITS,
+    as_uniform,
+    position,
+    rank_cut,
+    roll,
+    uniform,
+)
 
-# Small enough that a block's arrays stay in the first-level cache.
-BLOCK = 256
 DECISIONS = (
     "band",
     "age",
@@ -35,7 +43,6 @@ LIFE_TABLE_AGES = 61
 # years, a row has the first's width and share of women, then each one's first height and slope.
 UNIFORM_AGES = np.tile([1.0, 1.0, 1.0, 0.0, 1.0, 0.0], (AGE_GROUP_COUNT, 1))
 _STRATA = 2 * AGE_GROUP_COUNT
-_INTAKE = 4 * BLOCK
 
 COHORT = np.dtype(
     [
@@ -52,10 +59,10 @@ QUEUES = np.dtype(
     [
         ("next_woman", "i8"),
         ("end", "i8"),
-        ("stratum", "u4", _INTAKE),
+        ("stratum", "u4", BLOCK),
         ("length", "u4", _STRATA),
         # The odd length keeps the queues' ends from sharing cache sets.
-        ("waiting", "u4", (_STRATA, _INTAKE + BLOCK + 16)),
+        ("waiting", "u4", (_STRATA, 2 * BLOCK + 16)),
     ],
     align=True,
 )
@@ -65,6 +72,7 @@ WOMEN_FIELDS = [
     ("band", "i8"),
     ("full_term", "i8"),
     ("to_cache_line", "u1", CACHE_LINE_BYTES - 24),
+    ("dice", DICE),
     ("id", "u4", BLOCK),
     ("knot", "u4", BLOCK),
     ("knot_fraction", "f4", BLOCK),
@@ -110,24 +118,28 @@ def next_block(cohort: Record, keys: Record, queues: Record, women: Record) -> b
         for stratum in range(_STRATA):
             length: Scalar = np.int64(queues.length[stratum])
             if length >= (1 if all_taken_in else BLOCK):
-                women.count = count = min(length, BLOCK)
+                women.count = women.dice.count = count = min(length, BLOCK)
                 women.band, women.full_term = stratum >> 1, stratum & 1
                 served = queues.waiting[stratum, length - count :]
                 for i in range(count):
-                    women.id[i] = served[i]
+                    women.id[i], women.dice.position[i] = served[i], position(uint64(served[i]))
                 queues.length[stratum] = length - count
                 return True
         if all_taken_in:
             return False
-        _take_in(cohort, keys, queues)
+        _take_in(cohort, keys, queues, women.dice)
 
 
 @stage
-def _take_in(cohort: Record, keys: Record, queues: Record) -> None:
+def _take_in(cohort: Record, keys: Record, queues: Record, dice: Record) -> None:
     first = queues.next_woman
-    count = min(_INTAKE, queues.end - first)
+    dice.count = count = min(BLOCK, queues.end - first)
     for i in range(count):
-        band_rank = rank(keys.band, first + i)
+        dice.position[i] = position(uint64(first + i))
+    roll(keys.band, dice, RANK_BITS, dice.first)
+    roll(keys.term, dice, RANK_BITS, dice.second)
+    for i in range(count):
+        band_rank = dice.first[i]
         band, partial_term_cut = int32(0), cohort.partial_term_cuts[0]
         for older in range(1, AGE_GROUP_COUNT):
             is_older, cut = (
@@ -136,20 +148,28 @@ def _take_in(cohort: Record, keys: Record, queues: Record) -> None:
             )
             band = int32(older) if is_older else band
             partial_term_cut = cut if is_older else partial_term_cut
-        queues.stratum[i] = 2 * band + (rank(keys.term, first + i) >= partial_term_cut)
-    for i in range(count):
-        stratum = queues.stratum[i]
-        length = queues.length[stratum]
-        queues.waiting[stratum, length] = first + i
-        queues.length[stratum] = length + uint32(1)
+        queues.stratum[i] = 2 * band + (dice.second[i] >= partial_term_cut)
+    # Two at a time, since each would wait for the length that the one before has stored.
+    for i in range(0, count - 1, 2):
+        one, other = queues.stratum[uint64(i)], queues.stratum[uint64(i + 1)]
+        at, then = queues.length[one], queues.length[other] + uint32(one == other)
+        queues.waiting[one, at], queues.waiting[other, then] = first + i, first + i + 1
+        queues.length[one], queues.length[other] = at + uint32(1), then + uint32(1)
+    if count % 2:
+        last = queues.stratum[count - 1]
+        queues.waiting[last, queues.length[last]] = first + count - 1
+        queues.length[last] += 1
     queues.next_woman = first + count
 
 
 @stage
 def draw_hemoglobin(cohort: Record, keys: Record, women: Record) -> None:
     """Untreated hemoglobin."""
+    dice = women.dice
+    roll(keys.hemoglobin, dice, hemoglobin.PLACE_BITS, dice.first)
+    roll(keys.component, dice, RANK_BITS, dice.second)
     for i in range(women.count):
-        women.knot[i], women.knot_fraction[i] = hemoglobin.locate(keys, women.id[i])
+        women.knot[i], women.knot_fraction[i] = hemoglobin.place(dice.first[i], dice.second[i])
     # Table reads stay out of the loops that vectorize.
     row = cohort.hemoglobin[women.band]
     for i in range(women.count):
@@ -159,18 +179,20 @@ def draw_hemoglobin(cohort: Record, keys: Record, women: Record) -> None:
 @stage
 def draw_gestation(cohort: Record, keys: Record, women: Record) -> None:
     """Gestation; and at full term the baby's sex and weight."""
+    dice, births = women.dice, cohort.births
+    roll(keys.gestation, dice, UNIFORM_BITS, dice.first)
     if not women.full_term:
         for i in range(women.count):
-            women.gestation_weeks[i] = partial_term_weeks(uniform(keys.gestation, women.id[i]))
+            women.gestation_weeks[i] = partial_term_weeks(as_uniform(dice.first[i]))
         return
-    births = cohort.births
+    roll(keys.weight, dice, UNIFORM_BITS, dice.second)
+    roll(keys.sex, dice, RANK_BITS, women.male)
+    roll(keys.lbwsg, dice, RANK_BITS, women.lbwsg_rank)
     for i in range(women.count):
-        woman = women.id[i]
-        women.male[i] = rank(keys.sex, woman) < births.male_cut
-        women.lbwsg_rank[i] = rank(keys.lbwsg, woman)
+        women.male[i] = women.male[i] < births.male_cut
         # The uniforms wait in these two arrays for the next loop to scale them.
-        women.gestation_weeks[i] = uniform(keys.gestation, woman)
-        women.birth_weight_g[i] = uniform(keys.weight, woman)
+        women.gestation_weeks[i] = as_uniform(dice.first[i])
+        women.birth_weight_g[i] = as_uniform(dice.second[i])
     for i in range(women.count):
         category = lbwsg.category_at(births, women.male[i], women.lbwsg_rank[i])
         women.gestation_weeks[i] = lbwsg.gestation_weeks(births, category, women.gestation_weeks[i])

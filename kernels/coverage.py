@@ -11,9 +11,8 @@ from numpy import float32
 from numpy.typing import NDArray
 
 from kernels import constants
-from kernels.cohort import BLOCK
 from kernels.jit import Record, Records, stage
-from kernels.random import rank
+from kernels.random import BLOCK, RANK_BITS, roll
 
 DECISIONS = ("bmi", "ifa")
 ARMS = 2  # without and with a supplement: all do the same for mothers
@@ -50,11 +49,12 @@ def assign_groups(
 ) -> None:
     """From her untreated hemoglobin, `u_bmi` and `u_ifa`."""
     if_anemic, if_not = band.low_bmi_cut_anemic, band.low_bmi_cut_not_anemic
+    roll(keys.bmi, women.dice, RANK_BITS, women.dice.first)
+    roll(keys.ifa, women.dice, RANK_BITS, women.ifa_rank)
     for i in range(women.count):
         anemic = women.hemoglobin[i] < float32(constants.BMI_ANEMIA_THRESHOLD)
         women.anemic[i] = anemic
-        women.group[i] = rank(keys.bmi, women.id[i]) < (if_anemic if anemic else if_not)
-        women.ifa_rank[i] = rank(keys.ifa, women.id[i])
+        women.group[i] = women.dice.first[i] < (if_anemic if anemic else if_not)
     for cut in coverage_cuts:
         for i in range(women.count):
             women.group[i] += 2 * (women.ifa_rank[i] >= cut)

@@ -12,6 +12,8 @@ DECISIONS = ("disorder", "death", "hemorrhage", "severity")
 # Keeps a sum of YLDs within 64 bits. Only a case that is all but surely fatal comes near it.
 MOST_YLDS_PER_CASE = 1000.0
 
+Luck = tuple[Scalar, Scalar, Scalar, Scalar]
+
 # One age group's calibrated risks. R is the relative risk of maternal disorders.
 RISKS = np.dtype(
     [
@@ -43,7 +45,7 @@ def ylds_per_survivor(risks: Record, episodes: Scalar) -> Scalar:
 
 
 @formula
-def propensities(keys: Record, counter: Scalar) -> tuple[Scalar, Scalar, Scalar, Scalar]:
+def propensities(keys: Record, counter: Scalar) -> Luck:
     """The random numbers behind `deliver`, which every scenario shares."""
     return (
         fine_uniform(keys.disorder, counter),
@@ -54,12 +56,19 @@ def propensities(keys: Record, counter: Scalar) -> tuple[Scalar, Scalar, Scalar,
 
 
 @formula
-def deliver(
-    risks: Record, hemoglobin: Scalar, luck: tuple[Scalar, Scalar, Scalar, Scalar]
-) -> tuple[Scalar, Scalar, Scalar, Scalar]:
+def deliver(risks: Record, hemoglobin: Scalar, luck: Luck) -> tuple[Scalar, Scalar, Scalar, Scalar]:
     """(has a disorder, dies, episodes if a case, hemorrhage: 0 none, 1 moderate, 2 severe)."""
+    return deliver_at(
+        risks, hemoglobin, disorder_relative_risk(risks.log2_rr_per_g_l, hemoglobin), luck
+    )
+
+
+@formula
+def deliver_at(
+    risks: Record, hemoglobin: Scalar, relative_risk: Scalar, luck: Luck
+) -> tuple[Scalar, Scalar, Scalar, Scalar]:
+    """As `deliver`, with her relative risk at hand."""
     u_disorder, u_death, u_hemorrhage, severity_rank = luck
-    relative_risk = disorder_relative_risk(risks.log2_rr_per_g_l, hemoglobin)
     case = u_disorder < risks.case_risk * relative_risk
     episodes = max(risks.least_episodes, risks.episodes * relative_risk)
     dies = case & (u_death < episodes * risks.deaths_per_episode)

@@ -6,7 +6,7 @@ logarithm. The error is under 0.002 g/L for standard deviations up to 30 g/L.
 """
 
 import numpy as np
-from numpy import float32, int32, uint32, uint64
+from numpy import float32, int32, uint32
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
@@ -15,8 +15,9 @@ from kernels.constants import GAMMA_WEIGHT, HEMOGLOBIN_FLOOR
 from kernels.ensemble import Array, Ensemble, standard_mirrored_gumbel
 from kernels.floats import float_bits
 from kernels.jit import Record, Scalar, formula
-from kernels.random import random_bits, rank, rank_cut
+from kernels.random import leading_bits, rank, rank_cut
 
+PLACE_BITS = 32
 _KNOT_BITS = 6
 _FRACTION_BITS = 23 - _KNOT_BITS
 _FIRST_KNOT = 126 << _KNOT_BITS  # the bits of 0.5, the least distance in units of 2**-32
@@ -55,22 +56,22 @@ def quantile_table(mean: Array, sd: Array) -> NDArray[np.float32]:
 @formula
 def locate(keys: Record, woman: Scalar) -> tuple[Scalar, Scalar]:
     """Her place in any age group's row: a knot, and the fraction of the way to the next."""
-    return _place(keys.hemoglobin, woman, rank(keys.component, woman) >= _GAMMA_CUT)
+    return place(leading_bits(keys.hemoglobin, woman, PLACE_BITS), rank(keys.component, woman))
 
 
 @formula
 def standard_normal(key: Scalar, woman: Scalar) -> Scalar:
     """The normal quantile of a stream's uniform, from the same knots."""
-    knot, fraction = _place(key, woman, False)
+    knot, fraction = place(leading_bits(key, woman, PLACE_BITS), int32(0))
     return _NORMAL[knot] + fraction * (_NORMAL[knot + uint32(1)] - _NORMAL[knot])
 
 
 @formula
-def _place(key: Scalar, woman: Scalar, second_component: Scalar) -> tuple[Scalar, Scalar]:
-    bits = int32(random_bits(key, woman) >> uint64(32))
+def place(bits: Scalar, component_rank: Scalar) -> tuple[Scalar, Scalar]:
+    """As `locate`, from her two random numbers."""
     upper_tail = bits < 0
     distance = float_bits(float32(int32(~bits if upper_tail else bits)) + float32(0.5))
-    tail = 2 * second_component + upper_tail
+    tail = 2 * (component_rank >= _GAMMA_CUT) + upper_tail
     knot = (distance >> _FRACTION_BITS) - _FIRST_KNOT + tail * _KNOTS_PER_TAIL
     fraction = float32(int32(distance & ((1 << _FRACTION_BITS) - 1)))
     return uint32(knot), fraction * float32(2.0**-_FRACTION_BITS)

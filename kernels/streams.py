@@ -6,6 +6,7 @@ one. This module is plain NumPy; `kernels.random` gives compiled code the same n
 
 import hashlib
 import json
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,23 +18,49 @@ _MIX_1, _MIX_2 = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 def stream_key(*parts: str | int) -> np.uint64:
     """The key of the stream named by `parts`, such as (location, draw, seed, decision)."""
-    name = json.dumps([part if isinstance(part, str) else int(part) for part in parts])
-    return np.uint64(int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest()))
+    return np.uint64(_hashed(_name(parts)))
 
 
 def key_record(decisions: tuple[str, ...], *parts: str | int) -> np.void:
-    """One key per decision, as a record that a kernel reads by name."""
-    keys = tuple(stream_key(*parts, decision) for decision in decisions)
-    record: np.void = np.array([keys], dtype=[(decision, "u8") for decision in decisions])[0]
+    """One `stream_key` per decision, as a record that a kernel reads by name."""
+    start = _name(parts).removesuffix("]")
+    keys = np.array([_hashed(f'{start}, "{decision}"]') for decision in decisions], np.uint64)
+    record: np.void = keys.view(_key_type(decisions))[0]
     return record
 
 
-def splitmix64(key: Any, counter: Any) -> Any:
-    """The stream's 64 random bits at `counter`; both arguments are uint64."""
-    z = key + (counter + np.uint64(1)) * _GOLDEN_GAMMA
-    z = (z ^ (z >> np.uint64(30))) * _MIX_1
+def _name(parts: tuple[str | int, ...]) -> str:
+    return json.dumps([part if isinstance(part, str) else int(part) for part in parts])
+
+
+def _hashed(name: str) -> int:
+    return int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest())
+
+
+@cache
+def _key_type(decisions: tuple[str, ...]) -> np.dtype[np.void]:
+    return np.dtype([(decision, "u8") for decision in decisions])
+
+
+def position(counter: Any) -> Any:
+    """What every stream adds to its key at this counter. Here all numbers are uint64."""
+    return (counter + np.uint64(1)) * _GOLDEN_GAMMA
+
+
+def begin_mixing(z: Any) -> Any:
+    """The first half of the generator's work, on a key plus a position."""
+    return (z ^ (z >> np.uint64(30))) * _MIX_1
+
+
+def end_mixing(z: Any) -> Any:
+    """The second."""
     z = (z ^ (z >> np.uint64(27))) * _MIX_2
     return z ^ (z >> np.uint64(31))
+
+
+def splitmix64(key: Any, counter: Any) -> Any:
+    """The stream's 64 random bits at `counter`."""
+    return end_mixing(begin_mixing(key + position(counter)))
 
 
 def uniforms(key: np.uint64, counters: ArrayLike) -> NDArray[np.float64]:

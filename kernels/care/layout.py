@@ -6,8 +6,8 @@ import numpy as np
 
 from kernels import causes, cohort
 from kernels.causes import CAUSE_COUNT
-from kernels.cohort import BLOCK
 from kernels.lbwsg import NEWBORN_WEEKS, NEWBORN_WEIGHTS
+from kernels.random import BLOCK
 
 DECISIONS = (
     *cohort.DECISIONS,

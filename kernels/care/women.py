@@ -25,7 +25,7 @@ from kernels.constants import PRETERM_WEEKS
 from kernels.hemoglobin import anemia_level, standard_normal
 from kernels.jit import Record, Scalar, formula, stage
 from kernels.lbwsg import risk_cell
-from kernels.random import RANK_BITS, fine_uniform, rank
+from kernels.random import RANK_BITS, fine_uniform, rank, roll
 
 _ANY_FATAL = sum(FATAL << BITS * cause for cause in range(CAUSE_COUNT))
 
@@ -35,14 +35,14 @@ def prepare(
     band: Record, effects: Record, keys: Record, streams: NDArray[np.uint64], women: Record
 ) -> None:
     """`streams` has each treatment's key."""
-    _ranks(keys.anc, women, women.anc)
-    _ranks(keys.ifa, women, women.ifa)
+    roll(keys.anc, women.dice, RANK_BITS, women.anc)
+    roll(keys.ifa, women.dice, RANK_BITS, women.ifa)
     draw_antepartum(band, keys, women)
     if women.full_term:
         draw_delivery(band, keys, women)
         _draw_care(effects, keys, women)
         for treatment in range(len(streams)):
-            _ranks(streams[treatment], women, women.treatment[treatment])
+            roll(streams[treatment], women.dice, RANK_BITS, women.treatment[treatment])
         for arm in range(2):
             _screen(effects, keys, women, arm)
         for supplement in range(SUPPLEMENTS):
@@ -50,12 +50,6 @@ def prepare(
     for iron in range(IRONS if women.full_term else 2):
         _with_iron(band, effects, women, iron)
     _find_the_frail(effects, keys, women)
-
-
-@stage
-def _ranks(key: Scalar, women: Record, ranks: NDArray[np.int32]) -> None:
-    for i in range(women.count):
-        ranks[i] = rank(key, women.id[i])
 
 
 @stage

@@ -6,9 +6,9 @@ import numpy as np
 
 from kernels import causes, cohort, coverage
 from kernels.causes import CAUSE_COUNT
-from kernels.cohort import BLOCK
 from kernels.constants import OUTCOME_COUNT
 from kernels.coverage import ARMS
+from kernels.random import BLOCK
 
 DECISIONS = (*cohort.DECISIONS, *coverage.DECISIONS, *causes.DECISIONS, "stillbirth")
 BAND = np.dtype([*coverage.BAND_FIELDS, *causes.BAND_FIELDS])

@@ -8,10 +8,10 @@ from functools import cache
 import numpy as np
 
 from kernels import cohort, coverage, disorders
-from kernels.cohort import BLOCK
 from kernels.constants import AGE_GROUP_COUNT, OUTCOME_COUNT
 from kernels.coverage import ARMS
 from kernels.lbwsg import NEWBORN_WEEKS, NEWBORN_WEIGHTS
+from kernels.random import BLOCK
 
 DECISIONS = (*cohort.DECISIONS, *disorders.DECISIONS, *coverage.DECISIONS, "stillbirth", "newborn")
 
@@ -42,6 +42,7 @@ def effects(supplements: int) -> np.dtype[np.void]:
             ("step_ticks", "i8"),
             ("postpartum_ticks", "i8"),
             ("ageing", "i8"),
+            ("follows_size", "i8"),
             ("hemoglobin_shift", "f4", ARMS),
             ("factor_after_hemorrhage", "f4", 3),  # none, moderate, severe
             ("stillbirth_risk", "f4", supplements),
@@ -52,9 +53,9 @@ def effects(supplements: int) -> np.dtype[np.void]:
                 (supplements, 2),
             ),  # then before `late_from_weeks`, or not
             ("late_from_weeks", "f4", supplements),  # of unshifted gestation
-            # A baby's risk is the product of these two. The second is then by sex.
-            ("newborn_death_risk", "f4", 2 * NEWBORN_WEEKS * NEWBORN_WEIGHTS),
-            ("newborn_death_factor", "f4", (supplements, 2)),
+            # Of newborn death. The second is then by sex.
+            ("risks_by_size", "f4", 2 * NEWBORN_WEEKS * NEWBORN_WEIGHTS),
+            ("risks_in_trials", "f4", (supplements, 2)),
         ],
         align=True,
     )
@@ -73,19 +74,26 @@ def women(supplements: int) -> np.dtype[np.void]:
             ("others", "u4", BLOCK),  # the positions of those who are not regular
             ("course", "u4", (ARMS, BLOCK)),
             ("ylds", "f4", (ARMS, BLOCK)),
+            ("at_delivery", "f4", BLOCK),  # hemoglobin
+            ("relative_risk", "f4", BLOCK),
             ("u_disorder", "f4", BLOCK),
             ("u_death", "f4", BLOCK),
             ("u_hemorrhage", "f4", BLOCK),
             ("severity_rank", "i4", BLOCK),
             ("shifted_weight_g", "f4", (supplements, BLOCK)),
             ("shifted_gestation_weeks", "f4", (supplements, BLOCK)),
-            ("newborn_cell", "u4", (supplements, BLOCK)),
+            ("newborn_cell", "u4", BLOCK),
+            ("newborn_risk", "f4", (supplements, BLOCK)),
+            ("u_stillbirth", "f4", BLOCK),
             ("u_newborn", "f4", BLOCK),
             # Masks, with bit s for supplement s. The last three are 0 for a stillbirth.
             ("stillborn", "u4", BLOCK),
             ("low_weight", "u4", BLOCK),
             ("preterm", "u4", BLOCK),
             ("newborn_dies", "u4", BLOCK),
+            # Her places in the `fates` and `sizes` of `kinds`.
+            ("fate", "u4", BLOCK),
+            ("size", "u4", BLOCK),
         ],
         align=True,
     )

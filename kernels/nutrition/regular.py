@@ -19,7 +19,7 @@ from kernels.constants import (
     SUPPLEMENT_START_DAY,
 )
 from kernels.coverage import ARMS
-from kernels.disorders import deliver, propensities, ylds_per_survivor
+from kernels.disorders import deliver_at, disorder_relative_risk, ylds_per_survivor
 from kernels.hemoglobin import anemia_level
 from kernels.jit import Record, Scalar, formula, stage
 from kernels.nutrition.layout import (
@@ -32,6 +32,7 @@ from kernels.nutrition.layout import (
     TICKS_PER_DAY,
     YLD_UNITS_PER_YEAR,
 )
+from kernels.random import RANK_BITS, roll, roll_fine
 
 SUPPLEMENT_START_TICKS = SUPPLEMENT_START_DAY * TICKS_PER_DAY
 # After an early loss, a supplement may start to act postpartum, which complicates only her anemia.
@@ -58,9 +59,11 @@ def _unpacked(women_and_ticks: Scalar) -> tuple[Scalar, Scalar]:
 def classify(band: Record, effects: Record, keys: Record, women: Record) -> None:
     """Decide each delivery in both arms, and mark the women who are not regular."""
     after_delivery = 2 * effects.step_ticks + effects.postpartum_ticks
+    roll_fine(keys.disorder, women.dice, women.u_disorder)
+    roll_fine(keys.death, women.dice, women.u_death)
+    roll_fine(keys.hemorrhage, women.dice, women.u_hemorrhage)
+    roll(keys.severity, women.dice, RANK_BITS, women.severity_rank)
     for i in range(women.count):
-        luck = propensities(keys, women.id[i])
-        women.u_disorder[i], women.u_death[i], women.u_hemorrhage[i], women.severity_rank[i] = luck
         ages = women.birthday_ticks[i] <= int32(women.pregnant_ticks[i] + after_delivery)
         women.path[i] = EVENTFUL if ages else REGULAR
     _deliver_all(band, effects, women, 0)
@@ -69,34 +72,42 @@ def classify(band: Record, effects: Record, keys: Record, women: Record) -> None
 
 @formula
 def _deliver_all(band: Record, effects: Record, women: Record, arm: int) -> None:
-    """All in 32 bits, which doubles the women in each vector."""
+    """All in 32 bits, which doubles the women in each vector; and in short loops."""
     shift, factors = effects.hemoglobin_shift[arm], effects.factor_after_hemorrhage
     after_moderate, after_severe = factors[1], factors[2]
     thresholds = (band.anemia_thresholds[0], band.anemia_thresholds[1], band.anemia_thresholds[2])
     for i in range(women.count):
-        untreated, early = women.hemoglobin[i], women.pregnant_ticks[i] <= SUPPLEMENT_START_TICKS
-        hemoglobin = untreated + (float32(0) if early else shift)
+        early = women.pregnant_ticks[i] <= SUPPLEMENT_START_TICKS
+        women.at_delivery[i] = hemoglobin = women.hemoglobin[i] + (float32(0) if early else shift)
+        women.relative_risk[i] = disorder_relative_risk(band.risks.log2_rr_per_g_l, hemoglobin)
+    for i in range(women.count):
         luck = women.u_disorder[i], women.u_death[i], women.u_hemorrhage[i], women.severity_rank[i]
-        case, dies, episodes, hemorrhage = deliver(band.risks, hemoglobin, luck)
+        case, dies, episodes, hemorrhage = deliver_at(
+            band.risks, women.at_delivery[i], women.relative_risk[i], luck
+        )
+        women.course[arm, i] = hemorrhage * 2 + case
+        ylds = ylds_per_survivor(band.risks, episodes)
+        women.ylds[arm, i] = ylds if case else float32(0)
+        women.path[i] |= EVENTFUL * dies
+    for i in range(women.count):
+        untreated, hemorrhage = women.hemoglobin[i], int32(women.course[arm, i] >> 1)
         factor = after_severe if hemorrhage == 2 else after_moderate
         bled = untreated * (factor if hemorrhage else float32(1))
         afterwards = anemia_level(bled + shift, thresholds)
 
         start = women.anemic[i] * LEVEL_COUNT + anemia_level(untreated, thresholds)
         levels = (
-            start * LEVEL_COUNT + anemia_level(hemoglobin, thresholds)
+            start * LEVEL_COUNT + anemia_level(women.at_delivery[i], thresholds)
         ) * LEVEL_COUNT + afterwards
-        women.course[arm, i] = (levels * 3 + hemorrhage) * 2 + case
-        ylds = ylds_per_survivor(band.risks, episodes)
-        women.ylds[arm, i] = ylds if case else float32(0)
-        crosses = early & (anemia_level(bled, thresholds) != afterwards)
-        women.path[i] |= EARLY * crosses + EVENTFUL * dies
+        women.course[arm, i] += levels * 3 * 2
+        early = women.pregnant_ticks[i] <= SUPPLEMENT_START_TICKS
+        women.path[i] |= EARLY * (early & (anemia_level(bled, thresholds) != afterwards))
 
 
 @stage
 def count_kinds(women: Record, kinds: NDArray[np.void]) -> Scalar:
     """Add the block's regular women to their age group's kinds, and list and count the others."""
-    others, losses, masks = uint32(0), not women.full_term, 1 << len(women.newborn_cell)
+    others, losses = uint32(0), not women.full_term
     for i in range(women.count):
         kind, her = kinds[women.group[i]], _ONE_WOMAN + women.pregnant_ticks[i]
         if women.path[i] == REGULAR:
@@ -112,11 +123,8 @@ def count_kinds(women: Record, kinds: NDArray[np.void]) -> Scalar:
         if losses:
             kind.losses += her
         else:
-            fate = uint32(
-                (women.male[i] * masks + women.stillborn[i]) * masks + women.newborn_dies[i]
-            )
-            kind.fates[fate] += her
-            kind.sizes[uint32(women.low_weight[i] * masks + women.preterm[i])] += 1
+            kind.fates[women.fate[i]] += her
+            kind.sizes[women.size[i]] += 1
     return int64(others)
 
 

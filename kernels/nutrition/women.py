@@ -12,10 +12,14 @@ from kernels.lbwsg import risk_cell
 from kernels.nutrition.layout import (
     TICKS_PER_DAY,
 )
-from kernels.random import fine_uniform
+from kernels.random import roll_fine
 
 _TICKS_PER_WEEK = 7 * TICKS_PER_DAY
 _WEEKS_PER_AGE_GROUP = constants.AGE_GROUP_YEARS * constants.DAYS_PER_YEAR / 7
+_LOW_WEIGHT_G, _PRETERM_WEEKS = (
+    float32(constants.LOW_BIRTH_WEIGHT_G),
+    float32(constants.PRETERM_WEEKS),
+)
 NEVER = 2**31 - 1
 
 
@@ -35,6 +39,7 @@ def build(
     _date_events(cohort, effects, keys, women)
     if women.full_term:
         _shift_births(effects, women)
+        _find_newborn_risks(effects, women)
         _decide_births(effects, keys, women)
 
 
@@ -83,32 +88,46 @@ def _shift_births(effects: Record, women: Record) -> None:
             gestation += late if gestation >= late_from_weeks else early
             women.shifted_weight_g[supplement, i] = weight
             women.shifted_gestation_weeks[supplement, i] = gestation
-            women.newborn_cell[supplement, i] = risk_cell(women.male[i], gestation, weight)
+
+
+@stage
+def _find_newborn_risks(effects: Record, women: Record) -> None:
+    for supplement in range(len(effects.stillbirth_risk)):
+        weeks, grams = women.shifted_gestation_weeks[supplement], women.shifted_weight_g[supplement]
+        risks, in_trials = women.newborn_risk[supplement], effects.risks_in_trials[supplement]
+        if effects.follows_size:
+            for i in range(women.count):
+                women.newborn_cell[i] = risk_cell(women.male[i], weeks[i], grams[i])
+            for i in range(women.count):
+                risks[i] = effects.risks_by_size[women.newborn_cell[i]]
+        else:
+            girls, boys = in_trials[0], in_trials[1]
+            for i in range(women.count):
+                risks[i] = boys if women.male[i] else girls
+
+
+@formula
+def _bit(is_set: Scalar, supplement: int) -> Scalar:
+    return int32(1 << supplement) if is_set else int32(0)
 
 
 @stage
 def _decide_births(effects: Record, keys: Record, women: Record) -> None:
+    roll_fine(keys.stillbirth, women.dice, women.u_stillbirth)
+    roll_fine(keys.newborn, women.dice, women.u_newborn)
+    supplements = len(effects.stillbirth_risk)
     for i in range(women.count):
-        u_stillbirth = fine_uniform(keys.stillbirth, women.id[i])
-        stillborn = low_weight = preterm = 0
-        for supplement in range(len(effects.stillbirth_risk)):
-            weight = women.shifted_weight_g[supplement, i]
-            gestation = women.shifted_gestation_weeks[supplement, i]
-            stillborn |= (u_stillbirth < effects.stillbirth_risk[supplement]) << supplement
-            low_weight |= (weight < float32(constants.LOW_BIRTH_WEIGHT_G)) << supplement
-            preterm |= (gestation < float32(constants.PRETERM_WEEKS)) << supplement
-        women.stillborn[i] = stillborn
-        women.low_weight[i] = low_weight & ~stillborn
-        women.preterm[i] = preterm & ~stillborn
-        women.u_newborn[i] = fine_uniform(keys.newborn, women.id[i])
-    for i in range(women.count):
-        dies = 0
-        for supplement in range(len(effects.stillbirth_risk)):
-            risk = effects.newborn_death_risk[women.newborn_cell[supplement, i]]
-            girls, boys = (
-                effects.newborn_death_factor[supplement, 0],
-                effects.newborn_death_factor[supplement, 1],
-            )
-            risk *= boys if women.male[i] else girls
-            dies |= (women.u_newborn[i] < risk) << supplement
-        women.newborn_dies[i] = dies & ~women.stillborn[i]
+        stillborn = low_weight = preterm = dies = int32(0)
+        for at in range(supplements):
+            weight, weeks = women.shifted_weight_g[at, i], women.shifted_gestation_weeks[at, i]
+            is_still = women.u_stillbirth[i] < effects.stillbirth_risk[at]
+            stillborn = int32(stillborn | _bit(is_still, at))
+            low_weight = int32(low_weight | _bit(weight < _LOW_WEIGHT_G, at))
+            preterm = int32(preterm | _bit(weeks < _PRETERM_WEEKS, at))
+            dies = int32(dies | _bit(women.u_newborn[i] < women.newborn_risk[at, i], at))
+        low_weight, preterm = int32(low_weight & ~stillborn), int32(preterm & ~stillborn)
+        dies = int32(dies & ~stillborn)
+        women.stillborn[i], women.newborn_dies[i] = stillborn, dies
+        women.low_weight[i], women.preterm[i] = low_weight, preterm
+        women.fate[i] = (women.male[i] << supplements | stillborn) << supplements | dies
+        women.size[i] = low_weight << supplements | preterm

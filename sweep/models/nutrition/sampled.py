@@ -34,41 +34,43 @@ def scenario_tallies(
     draw: Draw, options: NutritionSwitches, mothers: Records, pregnancies: Records
 ) -> dict[str, NDArray[Any]]:
     """The outputs by [scenario, seed, age, *strata], from the kernel's two ledgers."""
-
-    def mother(field: str) -> NDArray[np.int64]:
-        return draw.as_treated(mothers[field])
-
-    def pregnancy(field: str) -> NDArray[np.int64]:
-        return draw.as_treated(pregnancies[field])
+    # By [scenario, group, seed, age], and then over the groups.
+    mothers, pregnancies = draw.as_treated(mothers), draw.as_treated(pregnancies)
+    mother, pregnancy = _added(mothers), _added(pregnancies)
 
     def by_supplement(values: NDArray[np.int64]) -> NDArray[np.int64]:
         return np.moveaxis(np.einsum("cgs,cg...->cs...", draw.on_supplement, values), 1, -1)
 
-    ticks = mother("anemia_ticks")  # then by anemic at the start, state and level
-    anemia_ticks = ticks.sum(axis=4)
-    by_bmi = np.stack([ticks[:, 0::2].sum(axis=1), ticks[:, 1::2].sum(axis=1)], axis=3)
-    disabled_years = (anemia_ticks + mother("step_end_ticks")).sum(axis=1) / _TICKS_PER_YEAR
-    disorder_ylds = mother("yld_units").sum(axis=1) / layout.YLD_UNITS_PER_YEAR
-    newborn_deaths = pregnancy("newborn_deaths").sum(axis=1)
+    ticks = mothers["anemia_ticks"]  # then by anemic at the start, state and level
+    anemia_ticks = ticks[..., 0, :, :] + ticks[..., 1, :, :]
+    by_bmi = np.stack([_added(mothers[:, low::2])["anemia_ticks"] for low in (0, 1)], axis=3)
+    disabled_years = (anemia_ticks.sum(axis=1) + mother["step_end_ticks"]) / _TICKS_PER_YEAR
+    disorder_ylds = mother["yld_units"] / layout.YLD_UNITS_PER_YEAR
     return {
-        "deaths": mother("deaths").sum(axis=1),
-        "ylls": mother("yll_units").sum(axis=1) / YLL_UNITS_PER_YEAR,
+        "deaths": mother["deaths"],
+        "ylls": mother["yll_units"] / YLL_UNITS_PER_YEAR,
         "ylds": _ylds(draw, options, disabled_years, disorder_ylds),
-        "state_person_time": pregnancy("state_ticks").sum(axis=1) / _TICKS_PER_YEAR,
-        "transitions": pregnancy("transitions").sum(axis=1),
-        "anemia_person_time": by_supplement(anemia_ticks.swapaxes(-1, -2)) / _TICKS_PER_YEAR,
+        "state_person_time": pregnancy["state_ticks"] / _TICKS_PER_YEAR,
+        "transitions": pregnancy["transitions"],
+        "anemia_person_time": by_supplement(anemia_ticks).swapaxes(-2, -3) / _TICKS_PER_YEAR,
         "bmi_person_time": by_bmi[:, :, :, LOW_BMI, ANEMIC] / _TICKS_PER_YEAR,
-        "pregnancy_ends": mother("pregnancy_ends").sum(axis=1),
-        "maternal_disorder_cases": mother("cases").sum(axis=1),
-        "hemorrhage_cases": mother("hemorrhages").sum(axis=1)[..., 1:],
-        "births": pregnancy("births").sum(axis=1),
-        "outcomes": by_supplement(pregnancy("outcomes")),
-        "supplement_counts": by_supplement(pregnancy("recipients")),
-        "low_birth_weight_births": pregnancy("low_birth_weight").sum(axis=1),
-        "preterm_births": pregnancy("preterm").sum(axis=1),
-        "newborn_deaths": newborn_deaths,
-        "newborn_ylls": newborn_deaths * draw.parameters["reference_life_expectancy"][0],
+        "pregnancy_ends": mother["pregnancy_ends"],
+        "maternal_disorder_cases": mother["cases"],
+        "hemorrhage_cases": mother["hemorrhages"][..., 1:],
+        "births": pregnancy["births"],
+        "outcomes": by_supplement(pregnancies["outcomes"]),
+        "supplement_counts": by_supplement(pregnancies["recipients"]),
+        "low_birth_weight_births": pregnancy["low_birth_weight"],
+        "preterm_births": pregnancy["preterm"],
+        "newborn_deaths": pregnancy["newborn_deaths"],
+        "newborn_ylls": pregnancy["newborn_deaths"]
+        * draw.parameters["reference_life_expectancy"][0],
     }
+
+
+def _added(ledger: Records) -> Records:
+    """Over its second axis. Every field is of 64-bit integers."""
+    return np.asarray(ledger.view(np.int64).sum(axis=1).view(ledger.dtype))
 
 
 def _ylds(

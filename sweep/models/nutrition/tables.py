@@ -49,9 +49,9 @@ def _effects(p: Values, options: NutritionSwitches) -> NDArray[np.void]:
     effects["weight_shift_g"] = babies.weight_shifts_g(p)[..., bmi.BMI_ANEMIA]
     effects["gestation_shift_weeks"] = np.stack([gestation.early, gestation.late], axis=-1)
     effects["late_from_weeks"] = gestation.late_from
-    effects["newborn_death_factor"] = effects["newborn_death_risk"] = 1
     if options.newborn_effect == "trials":
-        effects["newborn_death_factor"] = newborn.risks_in_trials(p)
+        effects["risks_in_trials"] = newborn.risks_in_trials(p)
     else:
-        effects["newborn_death_risk"] = newborn.risks_by_size(p, options).reshape(len(effects), -1)
+        effects["follows_size"] = True
+        effects["risks_by_size"] = newborn.risks_by_size(p, options).reshape(len(effects), -1)
     return effects

@@ -36,7 +36,10 @@ class Draw(NamedTuple):
     def as_treated(self, ledger: NDArray[Any]) -> NDArray[Any]:
         """From [seed, group, supplement or arm, ...] to [scenario, group, seed, ...]."""
         given = np.minimum(self.supplement, ledger.shape[2] - 1)
-        return np.asarray(np.moveaxis(ledger, 0, 2)[np.arange(ledger.shape[1]), given])
+        # NumPy would copy records field by field.
+        plain = np.ascontiguousarray(ledger).view(np.uint8)
+        picked = np.moveaxis(plain, 0, 2)[np.arange(ledger.shape[1]), given]
+        return np.ascontiguousarray(picked).view(ledger.dtype)
 
 
 def each_draw(
