@@ -5,11 +5,11 @@ pooled, by age group and over all ages, and in each draw over all ages.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -22,6 +22,8 @@ from sweep.store.results import Results
 # Each is allowed half of the false alarms.
 _FAMILIES = _POOLED, _BY_DRAW = "pooled", "by draw"
 _EXACT = "exact"
+# By dimension, in the order of an array's axes.
+_Labels = Mapping[Hashable, Any]
 
 
 @dataclass(frozen=True)
@@ -55,14 +57,14 @@ class Finding:
         """The largest deviation; NaN for an exact criterion."""
         return max((w.distance for k, w in self.worst.items() if k != _EXACT), default=math.nan)
 
-    def note(self, family: str, distances: Array, simulated: xr.DataArray, target: Array) -> None:
+    def note(self, family: str, distances: Array, cells: "_Comparisons") -> None:
         """Count these comparisons, and keep the worst."""
         self.comparisons[family] = self.comparisons.get(family, 0) + distances.size
         index = np.unravel_index(distances.argmax(), distances.shape)
         if family not in self.worst or distances[index] > self.worst[family].distance:
-            labels = zip(simulated.dims, index, strict=True)
-            where = ", ".join(f"{dim} {simulated[dim].values[at]}" for dim, at in labels)
-            figures = float(simulated.values[index]), float(target[index])
+            labels = zip(cells.labels.items(), index, strict=True)
+            where = ", ".join(f"{dim} {each[at]}" for (dim, each), at in labels)
+            figures = float(cells.simulated[index]), float(cells.target[index])
             self.worst[family] = Worst(float(distances[index]), where or "all ages", *figures)
 
 
@@ -160,35 +162,53 @@ def _weight(run: Run) -> Criterion:
     )
 
 
-def _like(amount: Amount, tally: xr.DataArray) -> Array:
+def _like(amount: Amount, labels: _Labels) -> Array:
+    sizes = {dim: len(each) for dim, each in labels.items()}
     if not isinstance(amount, xr.DataArray):
-        return np.broadcast_to(amount, tally.shape)
-    return np.asarray(amount.variable.set_dims(dict(tally.sizes)).values, dtype=float)
+        return np.broadcast_to(amount, tuple(sizes.values()))
+    return np.asarray(amount.variable.set_dims(sizes).values, dtype=float)
+
+
+def _labels(amount: xr.DataArray) -> _Labels:
+    indexes = amount.indexes
+    return {k: indexes[k] if k in indexes else range(size) for k, size in amount.sizes.items()}
+
+
+def _shown_total(values: Array, labels: _Labels, example: Mapping[Any, str]) -> float:
+    at = (
+        each.get_loc(example[dim]) if dim in example else slice(None)
+        for dim, each in labels.items()
+    )
+    return float(values[tuple(at)].sum())
 
 
 class _Comparisons(NamedTuple):
-    """Comparisons. The amounts have the shape of `simulated`."""
+    """Plain arrays of one shape: xarray would take longer to align them than NumPy does to add."""
 
-    simulated: xr.DataArray
+    labels: _Labels
+    simulated: Array
     target: Array
     max_per_woman: Array
     at_risk: Array
 
     def summed(self, dim: str) -> "_Comparisons":
-        if dim not in self.simulated.dims:
+        if dim not in self.labels:
             return self
-        axis = self.simulated.get_axis_num(dim)
-        total = self.simulated.isel({dim: 0}, drop=True).copy(data=self.simulated.values.sum(axis))
+        axis = list(self.labels).index(dim)
         return _Comparisons(
-            total, self.target.sum(axis), self.max_per_woman.max(axis), self.at_risk.sum(axis)
+            {k: v for k, v in self.labels.items() if k != dim},
+            self.simulated.sum(axis),
+            self.target.sum(axis),
+            self.max_per_woman.max(axis),
+            self.at_risk.sum(axis),
         )
 
     def plus(self, other: "_Comparisons") -> "_Comparisons":
-        max_per_woman = np.maximum(self.max_per_woman, other.max_per_woman)
         return _Comparisons(
+            self.labels,
             self.simulated + other.simulated,
             self.target + other.target,
-            max_per_woman,
+            np.maximum(self.max_per_woman, other.max_per_woman),
             self.at_risk + other.at_risk,
         )
 
@@ -202,18 +222,18 @@ class _Test:
         self._pooled: _Comparisons | None = None
 
     def add(self, criterion: Criterion) -> None:
-        simulated, self._slacks = criterion.simulated, (criterion.slack_all_ages, criterion.slack)
-        target = _like(criterion.target, simulated)
-        self._add_totals(criterion, simulated.copy(data=target))
-        if criterion.max_per_woman is None:
-            self._finding.note(
-                _EXACT, tolerance.disagree(simulated.values, target), simulated, target
-            )
-            return
-        at_risk = self._config.cohort_size if criterion.at_risk is None else criterion.at_risk
-        cells = _Comparisons(
-            simulated, target, _like(criterion.max_per_woman, simulated), _like(at_risk, simulated)
+        labels, self._slacks = (
+            _labels(criterion.simulated),
+            (criterion.slack_all_ages, criterion.slack),
         )
+        at_risk = self._config.cohort_size if criterion.at_risk is None else criterion.at_risk
+        most = 0.0 if criterion.max_per_woman is None else criterion.max_per_woman
+        amounts = criterion.simulated, criterion.target, most, at_risk
+        cells = _Comparisons(labels, *(_like(each, labels) for each in amounts))
+        self._add_totals(criterion, cells)
+        if criterion.max_per_woman is None:
+            self._finding.note(_EXACT, tolerance.disagree(cells.simulated, cells.target), cells)
+            return
         by_draw = cells.summed("seed")
         self._compare(_BY_DRAW, by_draw.summed("age_group"), criterion.slack_all_ages)
         pooled = by_draw.summed("draw")
@@ -222,32 +242,28 @@ class _Test:
     def finish(self) -> Finding:
         if self._pooled is not None:
             self._compare(_POOLED, self._pooled.summed("age_group"), self._slacks[0])
-            if "age_group" in self._pooled.simulated.dims:
+            if "age_group" in self._pooled.labels:
                 self._compare(_POOLED, self._pooled, self._slacks[1])
         return self._finding
 
-    def _add_totals(self, criterion: Criterion, target: xr.DataArray) -> None:
-        def shown(amount: xr.DataArray) -> xr.DataArray:
-            return amount.sel({k: v for k, v in criterion.example.items() if k in amount.dims})
-
-        finding, simulated = self._finding, shown(criterion.simulated)
-        finding.simulated += float(simulated.values.sum())
-        finding.target += float(shown(target).values.sum())
+    def _add_totals(self, criterion: Criterion, cells: _Comparisons) -> None:
+        finding, labels, example = self._finding, cells.labels, criterion.example
+        finding.simulated += _shown_total(cells.simulated, labels, example)
+        finding.target += _shown_total(cells.target, labels, example)
         per = self._config.cohort_size if criterion.per is None else criterion.per
-        cohorts = math.prod(simulated.sizes.get(dim, 1) for dim in ("draw", "scenario", "seed"))
-        finding.per += (
-            float(shown(per).values.sum()) if isinstance(per, xr.DataArray) else per * cohorts
-        )
+        if isinstance(per, xr.DataArray):
+            finding.per += _shown_total(per.values, _labels(per), example)
+        else:
+            shown = labels.keys() & {"draw", "scenario", "seed"} - example.keys()
+            finding.per += per * math.prod(len(labels[dim]) for dim in shown)
         if criterion.uncapped is not None:
-            finding.shortfall += float((criterion.uncapped - target).sum())
+            finding.shortfall += float(np.nansum(_like(criterion.uncapped, labels) - cells.target))
 
     def _compare(self, family: str, cells: _Comparisons, slack: Amount) -> None:
-        simulated, allowed = cells.simulated.values, _like(slack, cells.simulated)
+        allowed = _like(slack, cells.labels)
         if self._config.method == "expected":
             relative = np.maximum(allowed, tolerance.NUMERICAL_SLACK)
-            family, distances = _EXACT, tolerance.disagree(simulated, cells.target, relative)
+            family, distances = _EXACT, tolerance.disagree(cells.simulated, cells.target, relative)
         else:
-            distances = tolerance.standard_errors(
-                simulated, cells.target, cells.max_per_woman, cells.at_risk, allowed
-            )
-        self._finding.note(family, distances, cells.simulated, cells.target)
+            distances = tolerance.standard_errors(*cells[1:], allowed)
+        self._finding.note(family, distances, cells)

@@ -90,6 +90,12 @@ def best_mix(costs: Array, burdens: Array, budget: float, uses: Array, limits: A
 
     `uses` is by [limit, option]. One option must cost and use nothing.
     """
+    if (uses.max(axis=1) <= limits + _ROUNDING).all():
+        # No limit can bind, so it lies between two efficient options, and needs no solver.
+        efficient = np.flatnonzero(np.array(dominance(costs, -burdens).status) == EFFICIENT)
+        efficient = efficient[costs[efficient].argsort()]
+        corners = np.eye(len(costs))[:, efficient]
+        return np.array([np.interp(budget, costs[efficient], each) for each in corners])
     from scipy.optimize import linprog
 
     # The solver's tolerances are absolute, so each row is scaled to about 1.

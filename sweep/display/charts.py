@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
+from sweep.display.margins import Margins
 from sweep.models.interface import Array
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness. Lines and markers
@@ -29,6 +30,8 @@ STYLE: dict[Any, Any] = {
     "legend.fontsize": 8,
     # Users' names are text, also with a $ in them.
     "text.parse_math": False,
+    # As text, and not as outlines: faster, smaller, and right in any script.
+    "svg.fonttype": "none",
     "svg.hashsalt": "draw-sweeper",
 }
 P = ParamSpec("P")
@@ -59,9 +62,11 @@ def _name(label: str) -> str:
 def _panel(
     title: str, x_label: str, y_label: str = "", height_in: float = 2.9
 ) -> tuple[Figure, Axes]:
-    figure = Figure((_WIDTH_IN, height_in), layout="constrained")
+    figure = Figure((_WIDTH_IN, height_in), layout=Margins())
     figure.suptitle(textwrap.fill(title, 44), x=0.01, ha="left", fontsize=10, fontweight="bold")
     axes = figure.add_subplot()
+    # There is no title to keep clear of the ticks.
+    axes.set_title("", y=1)
     axes.set_xlabel(textwrap.fill(x_label, 36))
     axes.set_ylabel(textwrap.fill(y_label, 30))
     for axis in (axes.xaxis, axes.yaxis):
@@ -90,7 +95,7 @@ def _legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> No
         textwrap.shorten(label, 48, placeholder="…") if " " in label else label[:48]
         for label in labels
     ]
-    figure.legend(handles, names, loc="outside lower center", ncols=columns)
+    figure.legend(handles, names, loc="lower center", ncols=columns, borderaxespad=0.1)
 
 
 @styled

@@ -71,7 +71,7 @@ def write_report(results: Results, out: Path | None = None) -> Path:
 
 def _image(figure: Figure) -> dict[str, str]:
     buffer = io.BytesIO()
-    # A name in a script that the font lacks is still right in the tables.
+    # The browser has its own fonts, for a name in a script that ours lacks.
     with mpl.rc_context(charts.STYLE), warnings.catch_warnings(action="ignore"):
         # `savefig` would draw it twice.
         FigureCanvasSVG(figure).print_svg(buffer, metadata={"Date": None, "Creator": None})

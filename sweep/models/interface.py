@@ -194,6 +194,8 @@ class Run:
     # Given column names, their birth records as Arrow batches; None if the run kept none.
     records: Callable[[list[str]], Iterator[Any]] | None = None
     method: str = "sample"
+    # By their dimensions, arrays to copy the labels from: that is far faster than making them.
+    _blanks: dict[Any, xr.DataArray] = field(default_factory=dict, repr=False)
 
     @property
     def p(self) -> Values:
@@ -225,7 +227,10 @@ class Run:
         if "age_group" in dims:
             ages = np.arange(self.tallies.sizes["age_group"])
             values = values.take(ages, axis=dims.index("age_group"), mode="clip")
-        return xr.DataArray(values, {dim: self.tallies[dim] for dim in dims}, dims)
+        if dims not in self._blanks:
+            labels = {dim: self.tallies[dim] for dim in dims}
+            self._blanks[dims] = xr.DataArray(np.broadcast_to(0.0, values.shape), labels, dims)
+        return self._blanks[dims].copy(deep=False, data=values)
 
     def by_age(self, values: ArrayLike) -> xr.DataArray:
         """Values by draw and age group."""

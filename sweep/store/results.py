@@ -22,7 +22,7 @@ from sweep.store.births import complete_parts
 from sweep.store.layout import Store, require_same_store
 from sweep.store.lazy import parameter_at
 
-_SLAB_BYTES, _HELD_BYTES = 18 * 2**20, 40 * 2**20
+_SLAB_BYTES, _HELD_BYTES = 19 * 2**20, 40 * 2**20
 
 
 class Held:
@@ -147,7 +147,9 @@ class Results:
     def _draws_at_once(self) -> int:
         variables = [each for each in self.tallies.variables.values() if each.ndim > 4]
         cohorts = len(self.config.locations) * len(self.config.draws)
-        step = max(1, _SLAB_BYTES * cohorts // max(1, sum(each.nbytes for each in variables)))
+        # Their expectation may be worked out beside them, which for one seed takes as much again.
+        room = _SLAB_BYTES * (2 if len(self.config.seeds) > 1 else 1)
+        step = max(1, room * cohorts // max(1, sum(each.nbytes for each in variables)))
         # Whole chunks, so that none is read twice.
         chunk = max(each.encoding.get("preferred_chunks", {}).get("draw", 1) for each in variables)
         return int(max(chunk, step // chunk * chunk))
