@@ -9,6 +9,7 @@ from numpy import float32, int32, uint64
 from numpy.typing import ArrayLike, NDArray
 
 from kernels import streams
+from kernels.floats import double_from_bits
 from kernels.jit import CACHE_LINE_BYTES, Record, Scalar, formula, stage
 
 # Small enough that a block's arrays stay in the first-level cache.
@@ -26,7 +27,7 @@ DICE = np.dtype(
     ],
     align=True,
 )
-_BELOW_ONE = float32(1 - 2.0**-24)
+_BELOW_ONE, _BITS_OF_ONE = float32(1 - 2.0**-24), np.float64(1).view(uint64)
 position, _begin, _end = map(formula, (streams.position, streams.begin_mixing, streams.end_mixing))
 
 
@@ -82,9 +83,15 @@ def fine_uniform(key: Scalar, counter: Scalar) -> Scalar:
 
 
 @formula
+def _as_exact(bits: Scalar) -> Scalar:
+    """Through a number from 1 to 2, since converting a 64-bit integer does not vectorize."""
+    return double_from_bits(bits >> uint64(12) | _BITS_OF_ONE) - (1 - 2.0**-53)
+
+
+@formula
 def exact_uniform(key: Scalar, counter: Scalar) -> Scalar:
     """The uniform to 52 bits, for a waiting time."""
-    return (np.float64(np.int64(_bits(key, counter) >> uint64(12))) + 0.5) * 2.0**-52
+    return _as_exact(_bits(key, counter))
 
 
 @formula
@@ -109,3 +116,11 @@ def roll_fine(key: Scalar, dice: Record, out: NDArray[np.float32]) -> None:
         dice.first[i], dice.second[i] = _halves(_end(dice.mixed[i]))
     for i in range(dice.count):
         out[i] = _as_fine(dice.first[i], dice.second[i])
+
+
+@stage
+def roll_exact(key: Scalar, dice: Record, out: NDArray[np.float64]) -> None:
+    """Each woman's `exact_uniform`."""
+    _shake(key, dice)
+    for i in range(dice.count):
+        out[i] = _as_exact(_end(dice.mixed[i]))

@@ -4,6 +4,7 @@ import numpy as np
 
 from kernels import cohort, disorders, hemoglobin, lbwsg
 from kernels.constants import AGE_GROUP_COUNT, OUTCOME_COUNT
+from kernels.random import BLOCK, DICE
 
 DECISIONS = (
     *cohort.DECISIONS,
@@ -64,7 +65,7 @@ TALLY = np.dtype(
         ("disorder_ylds", "f8"),
     ]
 )
-# The woman being followed.
+# A woman being followed.
 WOMAN = np.dtype(
     [
         ("id", "i8"),
@@ -72,12 +73,49 @@ WOMAN = np.dtype(
         ("seen_from", "f8"),
         ("seen_until", "f8"),  # the end of observation, or her death
         ("dead", "i8"),
-        ("births_recorded", "i8"),  # of all the women so far
+        ("background_death", "f8"),  # its time; infinity may stand for any after the years observed
+        # Her latest turn: she is not pregnant from `time` until `conception`.
+        ("counter", "i8"),
+        ("time", "f8"),
+        ("conception", "f8"),
+        ("end", "f8"),
+        ("band", "u4"),  # whose rate of pregnancy ended her wait
+        ("sex", "u4"),
+        ("category", "u4"),
+        ("weeks", "f4"),
         ("knot", "u4"),
         ("knot_fraction", "f4"),
     ],
     align=True,
 )
+# Time that a woman spends in one state, and its next part within one age group.
+SPELL = np.dtype(
+    [
+        *((name, "f8") for name in ("since", "until", "age_at_0")),
+        *((name, "i8") for name in ("first_tick", "last_tick")),
+        ("knot", "u4"),
+        ("knot_fraction", "f4"),
+        ("factor", "f4"),  # on her hemoglobin
+        *((name, "u1") for name in ("state", "has_disorder", "band", "level")),
+    ],
+    align=True,
+)
+
+# What one step works on, in the order of its list of women, so that its loops vectorize.
+BENCH = np.dtype(
+    [
+        ("dice", DICE),
+        *((name, "f8", BLOCK) for name in ("age", "u", "time")),
+        *((name, "i4", BLOCK) for name in ("band", "term", "sex", "severity")),
+        *((name, "f4", BLOCK) for name in ("hemoglobin", "relative_risk")),
+        *((f"u_{name}", "f4", BLOCK) for name in ("disorder", "death", "hemorrhage", "stillbirth")),
+        ("seen", "u4", BLOCK),
+        ("unfinished", "u4", 3 * BLOCK),
+        ("spells", SPELL, 3 * BLOCK),
+    ],
+    align=True,
+)
+
 BIRTH_RECORD = np.dtype(
     [
         ("woman", "i8"),
