@@ -41,8 +41,8 @@ def formula(function: Callable[..., Any]) -> Any:
 
 
 def stage(function: Callable[..., Any]) -> Any:
-    """Compile a step of a kernel."""
-    return numba.njit(function, **_OPTIONS)
+    """Compile a step of a kernel. Python must not call it: an entry for that is slow to compile."""
+    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):

@@ -11,12 +11,14 @@ from pathlib import Path
 import llvmlite.binding as llvm
 import pytest
 
-from kernels import causes, cohort, coverage
+from kernels import causes, cohort, coverage, random
 from kernels.nutrition import regular, women
 from tests.conftest import ROOT
 from tests.reference.harness import model_and_batch
 
 HOT = [
+    random.roll,
+    random.roll_fine,
     cohort._take_in,
     cohort.draw_hemoglobin,
     cohort.draw_gestation,
@@ -28,7 +30,7 @@ HOT = [
     causes.read_curve,
 ]
 # Arithmetic on whole vectors: with `v`, AVX's.
-PACKED = r"\b{}(?:mulps|addps|paddq|pmuludq|pmullq)\b.*%{}mm"
+PACKED = r"\b{}(?:mulps|addps|paddq|paddd|pmuludq|pmullq|cmpltps)\b.*%{}mm"
 TARGETS = {
     "avx2": (
         {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma"},
