@@ -90,20 +90,30 @@ def best_mix(costs: Array, burdens: Array, budget: float, uses: Array, limits: A
 
     `uses` is by [limit, option]. One option must cost and use nothing.
     """
+    # Tolerances are absolute, so each row is scaled to about 1.
+    cost, most = costs / (costs.max() or 1), min(1, budget / (costs.max() or 1))
+    burden = (burdens - burdens.min()) / (np.ptp(burdens) or 1)
     if (uses.max(axis=1) <= limits + _ROUNDING).all():
-        # No limit can bind, so it lies between two efficient options, and needs no solver.
-        efficient = np.flatnonzero(np.array(dominance(costs, -burdens).status) == EFFICIENT)
-        efficient = efficient[costs[efficient].argsort()]
-        corners = np.eye(len(costs))[:, efficient]
-        return np.array([np.interp(budget, costs[efficient], each) for each in corners])
+        found = _unlimited_mix(cost, burden, most)
+    else:
+        found = _limited_mix(cost, burden, np.vstack([cost, uses]), np.array([most, *limits]))
+    shares = np.where(found > 1e-7, found, 0.0)
+    return np.asarray(shares / shares.sum())
+
+
+def _unlimited_mix(cost: Array, burden: Array, most: float) -> Array:
+    """It lies between two efficient options, which spares the import of a solver."""
+    efficient = np.flatnonzero(np.array(dominance(cost, -burden).status) == EFFICIENT)
+    efficient = efficient[cost[efficient].argsort()]
+    least = np.interp(most, cost[efficient], burden[efficient])
+    corners = np.eye(len(cost))[:, efficient]
+    return np.array([np.interp(-least - _ROUNDING, -burden[efficient], each) for each in corners])
+
+
+def _limited_mix(cost: Array, burden: Array, rows: Array, bounds: Array) -> Array:
     from scipy.optimize import linprog
 
-    # The solver's tolerances are absolute, so each row is scaled to about 1.
-    cost = costs / (costs.max() or 1)
-    burden = (burdens - burdens.min()) / (np.ptp(burdens) or 1)
-    rows, bounds = np.vstack([cost, uses]), np.array([min(1, budget / (costs.max() or 1)), *limits])
-    whole = {"A_eq": np.ones((1, len(costs))), "b_eq": [1]}
+    whole = {"A_eq": np.ones((1, len(cost))), "b_eq": [1]}
     least = linprog(burden, rows, bounds, **whole)
     cheapest = linprog(cost, np.vstack([rows, burden]), [*bounds, least.fun + _ROUNDING], **whole)
-    shares = np.where((found := cheapest.x if cheapest.success else least.x) > 1e-7, found, 0.0)
-    return np.asarray(shares / shares.sum())
+    return np.asarray(cheapest.x if cheapest.success else least.x)
