@@ -14,8 +14,8 @@ from scipy.special import ndtr, ndtri
 from kernels.constants import GAMMA_WEIGHT, HEMOGLOBIN_FLOOR
 from kernels.ensemble import Array, Ensemble, standard_mirrored_gumbel
 from kernels.floats import float_bits
-from kernels.jit import Record, Scalar, formula
-from kernels.random import leading_bits, rank, rank_cut
+from kernels.jit import Scalar, formula
+from kernels.random import leading_bits, rank_cut
 
 PLACE_BITS = 32
 _KNOT_BITS = 6
@@ -54,12 +54,6 @@ def quantile_table(mean: Array, sd: Array) -> NDArray[np.float32]:
 
 
 @formula
-def locate(keys: Record, woman: Scalar) -> tuple[Scalar, Scalar]:
-    """Her place in any age group's row: a knot, and the fraction of the way to the next."""
-    return place(leading_bits(keys.hemoglobin, woman, PLACE_BITS), rank(keys.component, woman))
-
-
-@formula
 def standard_normal(key: Scalar, woman: Scalar) -> Scalar:
     """The normal quantile of a stream's uniform, from the same knots."""
     knot, fraction = place(leading_bits(key, woman, PLACE_BITS), int32(0))
@@ -68,7 +62,7 @@ def standard_normal(key: Scalar, woman: Scalar) -> Scalar:
 
 @formula
 def place(bits: Scalar, component_rank: Scalar) -> tuple[Scalar, Scalar]:
-    """As `locate`, from her two random numbers."""
+    """Her place in any age group's row: a knot, and the fraction of the way to the next."""
     upper_tail = bits < 0
     distance = float_bits(float32(int32(~bits if upper_tail else bits)) + float32(0.5))
     tail = 2 * (component_rank >= _GAMMA_CUT) + upper_tail
@@ -85,7 +79,7 @@ def interpolate(below: Scalar, above: Scalar, fraction: Scalar) -> Scalar:
 
 @formula
 def look_up(row: NDArray[np.float32], knot: Scalar, fraction: Scalar) -> Scalar:
-    """Hemoglobin at a place that `locate` gave."""
+    """Hemoglobin at a place that `place` gave."""
     return interpolate(row[knot], row[knot + uint32(1)], fraction)
 
 

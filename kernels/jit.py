@@ -42,7 +42,8 @@ def formula(function: Callable[..., Any]) -> Any:
 
 def stage(function: Callable[..., Any]) -> Any:
     """Compile a step of a kernel. Python must not call it: an entry for that is slow to compile."""
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+    return numba.njit(function, **options)
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):

@@ -478,6 +478,18 @@ def test_many_locations_read_as_a_total_and_a_ranking(several):
     assert "cheapest per DALY" in cli("economics", several).out
 
 
+def test_a_country_and_its_districts_are_shown_apart_however_many():
+    places = ["kenya", *"abcde"]
+    sizes = [[each, "live_births", 9000] for each in places[1:]]
+    table = write_table("t.csv", [["location", "parameter", "mean"], *sizes])
+    keys = {"based_on": "kenya", "inputs": table, "method": "expected", "draws": 2}
+    sweep.run(locations=places, **keys, out="s.zarr")
+    for command in ("summary", "economics"):
+        outcome = cli(command, "s.zarr")
+        assert (outcome.status, "first 6 of 6" in outcome.out) == (0, False)
+        assert "Kenya" in outcome.out
+
+
 def test_a_long_run_says_how_long_it_will_take():
     plan = cli(
         "run", "--location", "kenya", "--cohort-size", 10**7, "--workers", 1, "--dry-run"

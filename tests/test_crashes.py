@@ -19,6 +19,7 @@ from kernels import jit
 from sweep.inputs import sampling
 from sweep.store import arrays
 from tests.conftest import TINY, assert_same_results, cli, refused, spawn
+from tests.stopping import as_in_a_terminal, assert_undisturbed, has_a_block, wait_for
 
 SIZES = [
     "--location",
@@ -33,25 +34,6 @@ SIZES = [
     "mms",
 ]
 LONG = ["--location", "ethiopia", "--draws", 60, "--seeds", 4]
-
-
-def wait_for(condition, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not (found := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.002)
-    return found
-
-
-def has_a_block(store="s.zarr"):
-    return any(Path(store, "deaths").glob("c.*"))
-
-
-def assert_undisturbed(*arguments):
-    assert cli("run", *arguments, "--out", "calm.zarr").status == 0
-    assert cli("status", "s.zarr").status == 0
-    assert_same_results("calm.zarr", "s.zarr")
-    assert cli("summary", "s.zarr").out == cli("summary", "calm.zarr").out
 
 
 def births(folder):
@@ -184,10 +166,6 @@ def test_many_processes_compile_at_once_with_no_cache_of_their_own(tmp_path):
 
 @pytest.mark.slow
 def test_ctrl_c_on_a_local_cluster_prints_no_traceback():
-    def as_in_a_terminal():
-        os.setsid()
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
     arguments = [*LONG, "--seeds", 40, "--cluster", "local", "--workers", 2, "--out", "s.zarr"]
     with spawn("run", *arguments, preexec_fn=as_in_a_terminal) as process:
         wait_for(has_a_block)

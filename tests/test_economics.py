@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import linprog
 
 import sweep
 from sweep.analysis.budget import as_scenarios
@@ -86,6 +87,16 @@ def test_the_best_mix_is_the_cheapest_of_the_best(budget, limit, mix):
         np.array([limit]),
     )
     np.testing.assert_allclose(found, mix, atol=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_mix_with_no_limits_is_the_linear_programs(seed):
+    chance = np.random.default_rng(seed)
+    costs, burdens = np.r_[0, chance.uniform(0, 9, 6)], chance.uniform(50, 90, 7)
+    budget = chance.uniform(0, 10)
+    found = best_mix(costs, burdens, budget, np.eye(7), np.ones(7))
+    solved = linprog(burdens, [costs], [budget], np.ones((1, 7)), [1])
+    np.testing.assert_allclose(found, solved.x, atol=1e-6)
 
 
 def test_costs_burdens_and_ratios_from_the_store_by_hand(store):

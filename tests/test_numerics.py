@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from kernels import doubles, hemoglobin, integrals
+from kernels import doubles, hemoglobin, integrals, random
 from kernels.ensemble import Ensemble, standard_mirrored_gumbel
 from kernels.floats import exp2
-from kernels.random import fine_uniform
+from kernels.random import fine_uniform, leading_bits, rank
 from kernels.streams import key_record, splitmix64, stream_key, uniforms
 from sweep.models.shared.hemoglobin import untreated
 from tests.reference import common
@@ -57,7 +57,11 @@ def test_the_ensemble_has_the_worked_quantiles():
 
 @numba.njit
 def _read_table(row, keys, women):
-    return np.array([hemoglobin.look_up(row, *hemoglobin.locate(keys, woman)) for woman in women])
+    found = np.empty(len(women), row.dtype)
+    for at, woman in enumerate(women):
+        bits = leading_bits(keys.hemoglobin, woman, hemoglobin.PLACE_BITS)
+        found[at] = hemoglobin.look_up(row, *hemoglobin.place(bits, rank(keys.component, woman)))
+    return found
 
 
 @pytest.mark.parametrize(("mean", "sd"), [(118, 18), (95, 30), (140, 4)])
@@ -106,6 +110,39 @@ def test_our_exp_and_log_are_numpys():
     powers, numbers = generator.uniform(-600, 600, 2000), 10 ** generator.uniform(-9, 9, 2000)
     assert list(map(doubles.exp, powers)) == pytest.approx(np.exp(powers), rel=1e-15, abs=0)
     assert list(map(doubles.log, numbers)) == pytest.approx(np.log(numbers), rel=1e-15)
+
+
+@numba.njit
+def _rolled(key, blocks, women):
+    dice = blocks[0]
+    dice.count = count = len(women)
+    for at in range(count):
+        dice.position[at] = random.position(women[at])
+    ranks, fine, exact = np.empty(count, np.int32), np.empty(count, np.float32), np.empty(count)
+    random.roll(key, dice, random.RANK_BITS, ranks)
+    random.roll_fine(key, dice, fine)
+    random.roll_exact(key, dice, exact)
+    return ranks, fine, exact
+
+
+def test_a_block_of_dice_rolls_each_womans_own_stream():
+    key, women = stream_key("kenya", 3, 0, "death"), np.arange(201, dtype=np.uint64) ** 3
+    assert key_record(("sex", "death"), "kenya", 3, 0)["death"] == key
+    ranks, fine, exact = _rolled(key, np.zeros(1, random.DICE), women)
+    wanted = uniforms(key, women)
+    assert ranks.tolist() == np.floor(wanted * 2**random.RANK_BITS).tolist()
+    assert fine == pytest.approx(wanted, rel=2e-7)
+    assert exact == pytest.approx(wanted, abs=2.0**-52, rel=0)
+
+
+def test_a_rows_cells_do_not_depend_on_the_row_before():
+    means = np.array([110, 110, 110, 120.0])
+    edges = np.array([[70, 100, 130], [70, 100, 130], [70, 105, 130], [70, 105, 130.0]])
+    below, weights = integrals.cells(Ensemble(means, np.full(4, 15.0)), edges)
+    for at in range(4):
+        alone = integrals.cells(Ensemble(means[[at]], np.array([15.0])), edges[[at]])
+        assert (below[[at]] == alone[0]).all()
+        assert (weights[:, [at]] == alone[1]).all()
 
 
 @pytest.mark.parametrize(("mean", "sd"), [(115, 15), (170, 3), (45, 45)])

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import sweep
+from sweep.display import charts
 from tests.browser import browsing
 from tests.conftest import TINY, assert_same_results, cli, refused, write_table
 
@@ -147,3 +148,26 @@ def test_a_browser_finds_no_error_request_or_overflow(model):
         assert page.evaluate(
             "document.images.length > 5 && [...document.images].every(i => i.naturalWidth)"
         )
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda labels: charts.forest("Title", "deaths per year", labels, np.eye(3) * 123_456),
+        lambda labels: charts.curves(
+            "A title",
+            "USD",
+            "DALYs",
+            np.arange(3.0),
+            dict.fromkeys(labels, np.arange(3e3, step=1e3)),
+        ),
+    ],
+)
+def test_long_labels_stay_inside_a_plot(draw):
+    figure = draw(["a", "Balanced energy and protein for underweight women", "W" * 20])
+    figure.draw_without_rendering()
+    drawn, whole = figure.get_tightbbox(), figure.bbox_inches
+    assert (drawn.min >= whole.min).all()
+    assert (drawn.max <= whole.max).all()
+    for legend in figure.legends:
+        assert not legend.get_window_extent().overlaps(figure.axes[0].get_tightbbox())

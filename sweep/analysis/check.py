@@ -138,6 +138,7 @@ def remarks_pass() -> Pass[list[str]]:
 
 
 def _order(finding: Finding) -> tuple[int, int]:
+    """By the letter of its family of criteria, and then by its number."""
     return "KPNMOBDCWE".find(finding.id[0]), int("".join(filter(str.isdecimal, finding.id)) or 0)
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -89,9 +90,7 @@ def by_location(
     results: Results, measure: str | None, scenario: str | None, versus: str | None
 ) -> dict[str, Drivers]:
     """`drivers`, for each location."""
-    return {
-        each: drivers(results, each, measure, scenario, versus) for each in results.config.locations
-    }
+    return results.by_location(partial(drivers, measure=measure, scenario=scenario, versus=versus))
 
 
 def as_rows(found: dict[str, Drivers]) -> pd.DataFrame:

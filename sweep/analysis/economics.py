@@ -1,6 +1,7 @@
 """Cost-effectiveness. Ratios are of means over the draws."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,12 +27,7 @@ def economics(results: Results, settings: Settings) -> xr.Dataset:
     With children, `scenario` has each of `Results.options`.
     """
     locations = results.config.locations
-    parts = [of_location(results, each, ledger(results, each), settings) for each in locations]
-    if results.model.steps:
-        parts = [
-            each.merge(league.variables(results, location, settings), combine_attrs="override")
-            for location, each in zip(locations, parts, strict=True)
-        ]
+    parts = list(results.by_location(partial(_with_any_league, settings)).values())
     whole = xr.concat(parts, "location").assign_coords(location=label_array(locations))
     notes = [
         *cost_notes(results, settings),
@@ -39,6 +35,13 @@ def economics(results: Results, settings: Settings) -> xr.Dataset:
         *precision.warnings(results.config, {}),
     ]
     return whole.assign_attrs(notes="\n".join(notes))
+
+
+def _with_any_league(settings: Settings, results: Results, location: str) -> xr.Dataset:
+    found = of_location(results, location, ledger(results, location), settings)
+    if not results.model.steps:
+        return found
+    return found.merge(league.variables(results, location, settings), combine_attrs="override")
 
 
 def by_child_scenario(results: Results, found: xr.Dataset) -> xr.Dataset:

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -71,28 +73,33 @@ def precision(results: Results, noise_ratio: float = NOISE_RATIO) -> pd.DataFram
 
     The women needed bring the noise down to `noise_ratio` times the parameters' variance.
     """
-    config, model = results.config, results.model
+    config = results.config
     if not 0 < noise_ratio < math.inf:
         raise InputError(f"noise-ratio: {noise_ratio} will not do. Give a positive number.")
     if config.method == "sample" and len(config.seeds) < 2:
         raise InputError(
             "Noise is measured between seeds, and this run has one. Run it again with --seeds 10."
         )
+    found = results.by_location(partial(_rows_at, noise_ratio))
+    return pd.DataFrame([row for rows in found.values() for row in rows])
+
+
+def _rows_at(noise_ratio: float, results: Results, location: str) -> list[dict[str, Any]]:
+    config, model = results.config, results.model
     wanted = ("maternal_deaths", "ylls", "ylds", "dalys", *model.headlines)
     chosen = {name: model.measures[name] for name in wanted if name in model.measures}
     versus, rows = measures.comparator(results), []
-    for location in config.locations:
-        for name, quotient in measures.quotients(results, location, chosen).items():
-            quantities = {"total": quotient.by_seed()}
-            if versus is not None:
-                quantities["averted"] = measures.averted(results, quantities["total"], versus)
-            for quantity, by_seed in quantities.items():
-                for scenario, values in zip(config.scenarios, by_seed.swapaxes(0, 1), strict=True):
-                    if (quantity, scenario) != ("averted", versus):
-                        labels = {"location": location, "scenario": scenario, "measure": name}
-                        sizes = _sizes(values, config, noise_ratio)
-                        rows.append(labels | {"quantity": quantity} | sizes)
-    return pd.DataFrame(rows)
+    for name, quotient in measures.quotients(results, location, chosen).items():
+        quantities = {"total": quotient.by_seed()}
+        if versus is not None:
+            quantities["averted"] = measures.averted(results, quantities["total"], versus)
+        for quantity, by_seed in quantities.items():
+            for scenario, values in zip(config.scenarios, by_seed.swapaxes(0, 1), strict=True):
+                if (quantity, scenario) != ("averted", versus):
+                    labels = {"location": location, "scenario": scenario, "measure": name}
+                    sizes = _sizes(values, config, noise_ratio)
+                    rows.append(labels | {"quantity": quantity} | sizes)
+    return rows
 
 
 def _sizes(by_seed: Array, config: Config, noise_ratio: float) -> dict[str, float]:

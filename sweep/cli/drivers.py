@@ -24,9 +24,9 @@ def drivers(
     from sweep.display.drivers import drivers_text
     from sweep.display.summary import with_dataset, with_dataset_note
     from sweep.display.text import machine_text
-    from sweep.store.read import open_results
+    from sweep.workflow import opened
 
-    results = open_results(store)
+    results = opened(store)
     found = analysis.by_location(results, measure, scenario, versus)
     if format == options.Format.TABLE:
         print(

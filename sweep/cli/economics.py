@@ -44,7 +44,7 @@ def economics(
     from sweep.display.economics import economics_text
     from sweep.display.economics_rows import economics_rows
     from sweep.display.league import league_text
-    from sweep.display.many import MANY_LOCATIONS, ranking_text
+    from sweep.display.many import is_many, ranking_text
     from sweep.display.summary import with_dataset
     from sweep.display.text import machine_text
     from sweep.workflow import opened
@@ -66,7 +66,7 @@ def economics(
         return
     if (
         format == options.Format.TABLE
-        and len(results.config.locations) > MANY_LOCATIONS
+        and is_many(results)
         and budget is None
         and objective.lower() == "dalys"
     ):

@@ -19,9 +19,9 @@ def precision(
     from sweep.display.precision import precision_text
     from sweep.display.summary import with_dataset, with_dataset_note
     from sweep.display.text import machine_text
-    from sweep.store.read import open_results
+    from sweep.workflow import opened
 
-    results = open_results(store)
+    results = opened(store)
     rows = analyse(results, noise_ratio)
     readable = format == options.Format.TABLE
     print(

@@ -27,15 +27,14 @@ def summary(
 ) -> None:
     """Print national figures per year, with 95% intervals."""
     from sweep.analysis.summary import summarize
-    from sweep.display.many import MANY_LOCATIONS, ranking_text
+    from sweep.display.many import is_many, ranking_text
     from sweep.display.summary import summary_rows, summary_text, with_dataset
     from sweep.display.text import machine_text
     from sweep.workflow import opened
 
     results = opened(store, partial=partial)
     strata = [name.strip() for given in by or () for name in given.split(",")]
-    many = len(results.config.locations) > MANY_LOCATIONS
-    as_one = many and pool is None and format == options.Format.TABLE
+    as_one = is_many(results) and pool is None and format == options.Format.TABLE
     found = summarize(results, versus, strata, per, "all" if as_one else pool)
     if format == options.Format.TABLE:
         measures = list(map(str, found.totals.data_vars))

@@ -162,18 +162,15 @@ def _mix_text(results: Results, mix: xr.Dataset) -> str:
     covered = ", ".join(
         f"{k} {v:.1%}" for k, v in zip(_titles(results), mix["mix_coverage"].values, strict=True)
     )
-    averted = outcome(mix.attrs["objective"])
+    averted, versus = outcome(mix.attrs["objective"]), results.title(mix.attrs["versus"])
     rows = [
         ["  cost, USD", text.with_interval(*mix["mix_cost"].values)],
         ["  unspent, USD", text.compact(float(mix["unspent"]))],
-        [
-            f"  {averted}",
-            f"{text.with_interval(*mix['mix_averted'].values)} vs {mix.attrs['versus']}",
-        ],
+        [f"  {averted}", f"{text.with_interval(*mix['mix_averted'].values)} vs “{versus}”"],
     ]
     lines = [
         f"Best mix for USD {float(mix['budget']):,.0f}: "
-        + ", ".join(f"{v:.1%} {k}" for k, v in shares.items()),
+        + ", ".join(f"{v:.1%} “{results.title(k)}”" for k, v in shares.items()),
     ]
     for child, (share, definition) in as_scenarios(results, shares).items():
         part = f" for {share:.2%} of births, at {CHILD_SCENARIO} {child}"

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -136,21 +137,22 @@ def _purchase_text(results: Results, found: League, budget: float) -> str:
     return "\n".join([text.paragraphs([opening]), text.table(rows), text.paragraphs([closing])])
 
 
+def _row_at(settings: Settings, budget: float | None, results: Results, location: str) -> list[str]:
+    found, most = league(results, location, settings), threshold_of(results, location, settings)
+    count = len(found.steps) if np.isnan(most) else found.worth_buying(most)
+    package, amounts = (
+        (found.upto(count), found.amounts()[..., count])
+        if budget is None
+        else found.purchase(budget)
+    )
+    cost, _, deaths = amounts.mean(axis=-1)
+    first = results.title(found.steps[0]) if found.steps else "-"
+    return [title_of(location), first, str(len(package)), *map(text.compact, (cost, deaths))]
+
+
 def _many_text(results: Results, settings: Settings, budget: float | None) -> str:
     rows = [["", "first step", "steps", "extra USD", "deaths averted"]]
-    for location in results.config.locations:
-        found, most = league(results, location, settings), threshold_of(results, location, settings)
-        count = len(found.steps) if np.isnan(most) else found.worth_buying(most)
-        package, amounts = (
-            (found.upto(count), found.amounts()[..., count])
-            if budget is None
-            else found.purchase(budget)
-        )
-        cost, _, deaths = amounts.mean(axis=-1)
-        first = results.title(found.steps[0]) if found.steps else "-"
-        rows.append(
-            [title_of(location), first, str(len(package)), *map(text.compact, (cost, deaths))]
-        )
+    rows += results.by_location(partial(_row_at, settings, budget)).values()
     limit = "its threshold, if it has one," if budget is None else "the budget"
     caption = f"Each location's league table, as far as {limit} allows. Amounts are per year."
     return Section(caption, rows, ["--format csv has every step."]).as_text((2, 3, 4))

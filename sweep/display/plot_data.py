@@ -147,8 +147,8 @@ class Plotter:
 
     def _shown(self, status: Array) -> list[int]:
         """Every priced scenario; with children, the pairs that are worth buying."""
-        is_many = bool(self.results.model.child_scenarios)
-        wanted = status == decisions.EFFICIENT if is_many else status != economics.UNPRICED
+        has_children = bool(self.results.model.child_scenarios)
+        wanted = status == decisions.EFFICIENT if has_children else status != economics.UNPRICED
         return list(np.flatnonzero(wanted).tolist())
 
     @cached_property

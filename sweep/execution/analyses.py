@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sweep.config.schema import Config
-from sweep.execution.backends import in_order
+from sweep.execution.by_location import in_order
 from sweep.execution.tasks import Backend
 from sweep.store.layout import Store, require_same_store
 from sweep.store.read import select

@@ -1,9 +1,9 @@
 """Where tasks run. This machine's own need nothing of `distributed`, which is slow to import."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -12,13 +12,13 @@ from typing import Any
 from sweep.config.schema import Config
 from sweep.execution import forks
 from sweep.execution.tasks import Backend, Finished, Runnable
-from sweep.store.results import Receiver
 
 # Threads idle only while the last tasks of each graph end.
 _TASKS_PER_THREAD = 64
 # Each copy of the process takes a moment to start, and some 100 MB.
 _LOCATIONS_PER_COPY = 4
-_MOST_CLIENT_WORKERS, _DRAWS_WORTH_THREADS = 4, 300
+# A cluster's client may be on a login node, which others share.
+MOST_CLIENT_WORKERS = 4
 
 
 def worker_count(config: Config) -> int:
@@ -33,17 +33,16 @@ def is_on_threads(config: Config, client: Any | None) -> bool:
     return client is None and config.cluster.kind == "threads"
 
 
-def on_threads(config: Config) -> Backend:
+def on_threads(config: Config, most: int = sys.maxsize) -> Backend:
     """This back end has nothing to start or stop."""
-    return partial(_on_threads, worker_count(config))
+    return partial(_on_threads, min(worker_count(config), most))
 
 
 def copy_count(config: Config) -> int:
     """How many copies of this process should share its locations; 0 if none."""
     from dask.system import CPU_COUNT
 
-    # A cluster's client may be on a login node, which others share.
-    most = CPU_COUNT if config.cluster.kind == "threads" else _MOST_CLIENT_WORKERS
+    most = CPU_COUNT if config.cluster.kind == "threads" else MOST_CLIENT_WORKERS
     worth = len(config.locations) // _LOCATIONS_PER_COPY
     count = min(worker_count(config), int(CPU_COUNT), most, worth)
     return count if count > 1 and forks.is_allowed() else 0
@@ -65,44 +64,6 @@ def backend(config: Config, client: Any | None, out: Path | None) -> Iterator[Ba
 
     with cluster_backend(config.cluster, worker_count(config), client, out) as run:
         yield run
-
-
-@dataclass(frozen=True)
-class _AtLocation:
-    function: Callable[[str], Any]
-    location: str
-
-    def run(self) -> Any:
-        return self.function(self.location)
-
-
-def in_order(
-    run: Backend, function: Callable[[str], Any], locations: Sequence[str], receive: Receiver
-) -> None:
-    """A task for each location. No sum or message then depends on which worker was faster."""
-    waiting, early = list(reversed(locations)), {}
-
-    def finished(task: _AtLocation, result: Any) -> None:
-        early[task.location] = result
-        while waiting and waiting[-1] in early:
-            location = waiting.pop()
-            receive(location, early.pop(location))
-
-    run((_AtLocation(function, location) for location in locations), finished)
-
-
-def for_each_location(config: Config, function: Callable[[str], Any], receive: Receiver) -> None:
-    """The work that only this machine can do, since it has the user's files."""
-    from dask.system import CPU_COUNT
-
-    if copy_count(config):
-        in_order(on_this_machine(config), function, config.locations, receive)
-    elif len(config.draws) >= _DRAWS_WORTH_THREADS:
-        threads = min(worker_count(config), int(CPU_COUNT), _MOST_CLIENT_WORKERS)
-        in_order(partial(_on_threads, threads), function, config.locations, receive)
-    else:
-        for location in config.locations:
-            receive(location, function(location))
 
 
 def _boxed(task: Runnable) -> list[Any]:

@@ -12,7 +12,6 @@ import xarray as xr
 
 from sweep.config.schema import Config
 from sweep.errors import InputError
-from sweep.execution.backends import for_each_location
 from sweep.execution.blocks import (
     Box,
     Shape,
@@ -21,6 +20,7 @@ from sweep.execution.blocks import (
     part_shape,
     unfinished,
 )
+from sweep.execution.by_location import for_each_location
 from sweep.execution.changes import extended
 from sweep.execution.parameters import InputsLike, RunParameters, digest
 from sweep.execution.space import require_room_for_tallies

@@ -3,7 +3,7 @@
 import shutil
 from dataclasses import replace
 
-from sweep.execution.backends import for_each_location
+from sweep.execution.by_location import for_each_location
 from sweep.execution.plan import Plan
 from sweep.models.interface import values_of
 from sweep.store import births

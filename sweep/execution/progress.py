@@ -27,7 +27,8 @@ def _bar(total: int) -> Iterator[Callable[[int], None]]:
     def clear_line(record: logging.LogRecord) -> bool:
         if hasattr(record, "is_heartbeat"):  # the bar has a clock
             return False
-        sys.__stderr__ and sys.__stderr__.write("\r\x1b[2K")
+        if terminal := sys.__stderr__:  # Rich has put itself in place of `sys.stderr`
+            terminal.write("\r\x1b[2K")
         return True
 
     log.addFilter(clear_line)

@@ -14,11 +14,11 @@ from sweep.execution.analyses import on_backend
 from sweep.execution.backends import (
     backend,
     copy_count,
-    for_each_location,
     is_on_threads,
     on_this_machine,
     on_threads,
 )
+from sweep.execution.by_location import for_each_location
 from sweep.execution.describe import opening_line, require_room_for_births
 from sweep.execution.memory import run_in_memory
 from sweep.execution.parameters import InputsLike

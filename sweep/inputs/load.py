@@ -3,7 +3,7 @@
 import logging
 import math
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache, partial
 
@@ -14,7 +14,7 @@ from sweep.errors import InputError, listing
 from sweep.inputs import locations, names, provenance, refusals, sizes, usage, world
 from sweep.inputs.account import SAID, Account
 from sweep.inputs.dimensions import LABELS, label_array
-from sweep.inputs.entries import RESIDUAL_CATEGORY, Entry, cells_of
+from sweep.inputs.entries import RESIDUAL_CATEGORY, cells_of
 from sweep.inputs.ids import known_ids, likely_wanted
 from sweep.inputs.layers import layer
 from sweep.inputs.merge import (
@@ -33,6 +33,7 @@ from sweep.inputs.recipes.implied import implied_indicators
 from sweep.inputs.refusals import SURVEYED
 from sweep.inputs.request import Needs, Request
 from sweep.inputs.sampling import Array, given_draws, sample
+from sweep.inputs.set_figures import set_entries
 from sweep.inputs.sources import Source, built_in, open_source
 from sweep.interventions.care import SERVICES
 from sweep.interventions.children import CHILD_SERVICES
@@ -301,7 +302,7 @@ class Inputs:
         rows = (entry for topic in topics for entry in built_in(topic))
         ours = layer(e for e in rows if e.parameter in relevant and e.location in of_ihme)
         defaults = layer(built_in("un_defaults") if on_un else ())
-        users = [*(layer(each.offered) for each in reads), layer(_set_entries(self.request))]
+        users = [*(layer(each.offered) for each in reads), layer(set_entries(self.request))]
         return Stack(ours, defaults, users, needs, self._borrow_from or None), reads
 
     def _note_overridden(self, merged: MergedInputs) -> None:
@@ -339,34 +340,3 @@ def _built_in_values(wanted: tuple[str, ...], country: str, dataset: str) -> dic
     if locations.countries()[country] not in world.runnable(locations.ALL):
         return {}
     return Inputs(Request((country,), Needs((), wanted), dataset=dataset)).central_values(country)
-
-
-def _set_entries(request: Request) -> Iterator[Entry]:
-    """From the configuration's `parameters` and `indicators`."""
-    source = "set in the configuration"
-    for name, value in request.fixed.items():
-        entry = Entry(f"parameters.{name}", name, source, grade="assumed")
-        if isinstance(value, Mapping):
-            yield from (_labelled(entry, label)._replace(mean=v) for label, v in value.items())
-        elif name == "population":
-            raise entry.fault(
-                "cannot be shared among age groups. Give each its own, as {15_to_19: 120000, ...}, "
-                "or give the size as indicators.live_births"
-            )
-        else:
-            yield entry._replace(mean=value)
-    for name, figure in request.indicators.items():
-        mean, lower, upper = (figure.get(key, math.nan) for key in ("value", "lower", "upper"))
-        entry = Entry(f"indicators.{name}", name, source, grade="assumed", interval_grade="assumed")
-        yield entry._replace(mean=mean, lower=lower, upper=upper)
-
-
-def _labelled(entry: Entry, label: str) -> Entry:
-    dims = PARAMETERS[entry.parameter].dims
-    if "sex" in dims and (len(dims) == 1 or names.key(label) in LABELS["sex"]):
-        return entry._replace(sex=names.key(label))
-    if dims[-1:] not in (("age_group",), ("age",)):
-        return entry._replace(category=names.key(label))
-    if (ages := names.age_range(label)) is None:
-        raise entry.fault(f"has no age '{label}'. Write one like 15_to_19")
-    return entry._replace(ages=ages)

@@ -19,33 +19,11 @@ from sweep.inputs.world import runnable
 from sweep.models.interface import Array, Model
 from sweep.models.scenarios import BASELINE
 from sweep.store.births import complete_parts
+from sweep.store.held import Held
 from sweep.store.layout import Store, require_same_store
 from sweep.store.lazy import parameter_at
 
-_SLAB_BYTES, _HELD_BYTES = 19 * 2**20, 40 * 2**20
-
-
-class Held:
-    """Arrays that several analyses share, and so none may change."""
-
-    def __init__(self) -> None:
-        self._parameters: dict[tuple[str, str], Array | None] = {}
-        self._tallies: dict[tuple[str, str], Array] = {}
-        self._room = _HELD_BYTES
-
-    def parameter(
-        self, location: str, name: str, read: Callable[[str], Array | None]
-    ) -> Array | None:
-        """Read on first use."""
-        if (location, name) not in self._parameters:
-            self._parameters[location, name] = read(name)
-        return self._parameters[location, name]
-
-    def tally(self, location: str, name: str, size: int, read: Callable[[], Array]) -> Array | None:
-        """Likewise; None if there is no room for so many bytes."""
-        if (location, name) not in self._tallies and size <= self._room:
-            self._tallies[location, name], self._room = read(), self._room - size
-        return self._tallies.get((location, name))
+_SLAB_BYTES = 19 * 2**20
 
 
 @dataclass(frozen=True)
@@ -83,6 +61,14 @@ class Results:
             return
         for location in locations:
             receive(location, function(self, location))
+
+    def by_location(
+        self, function: "ByLocation", locations: Sequence[str] | None = None
+    ) -> dict[str, Any]:
+        """`for_each`, for results that are small enough to keep."""
+        found: dict[str, Any] = {}
+        self.for_each(function, found.__setitem__, locations)
+        return found
 
     @cached_property
     def model(self) -> Model[Any]:

@@ -183,42 +183,52 @@ def _review_words(
     return True
 
 
+def _are_ages(numbers: np.ndarray) -> bool:
+    return bool(numbers.size and ((numbers % 5 == 0) & (numbers >= 0) & (numbers <= 125)).all())
+
+
+def _is_counter_or_year(name: str, numbers: np.ndarray) -> bool:
+    are_years = numbers.size and ((numbers >= 1900) & (numbers <= 2100) & (numbers % 1 == 0)).all()
+    if are_years and re.search("year|date|time", name):
+        return True
+    return bool(_COUNTERS.fullmatch(name)) and not _are_ages(numbers)
+
+
+def _require_no_ages(table: Table, name: str, numbers: np.ndarray, absent: Sequence[str]) -> None:
+    """Refuse a column that seems to hold an end of the age group which the table lacks."""
+    ends = [each for each in ("age_start", "age_end") if each in absent]
+    if not ends or _NOTES.fullmatch(name):
+        return
+    by_name = re.search(r"(^|_)ages?($|_|from|to|min|max)", name)
+    if (by_name or _are_ages(numbers)) if len(ends) == 1 else (by_name and "age_group" in absent):
+        raise _refuse(table, name, "ages", f"Rename it '{' or '.join(ends)}'")
+
+
+def _side(numbers: np.ndarray, central: np.ndarray) -> str | None:
+    """Which end of an interval around `central` these could be."""
+    both = ~np.isnan(numbers - central)
+    gap = (numbers - central)[both]
+    if not gap.any() or (np.abs(gap) > 5 * np.abs(central[both])).any():
+        return None
+    return "lower" if gap.max() <= 0 else "upper" if gap.min() >= 0 else None
+
+
 def _review_numbers(
     table: Table, numeric: Mapping[str, np.ndarray | None], value: str | None, absent: Sequence[str]
 ) -> list[str]:
-    """Those that cannot be part of a figure: counters and years."""
+    """Refuse or name the unread columns of numbers. Returns the rest: counters and years."""
     central, quiet = _numbers(table, value) if value else None, []
     sides: dict[str, str] = {}
     for name, numbers in numeric.items():
         given = np.empty(0) if numbers is None else numbers[~np.isnan(numbers)]
-        is_ages = given.size and not (given % 5).any() and given.min() >= 0 and given.max() <= 125
-        ends = [each for each in ("age_start", "age_end") if each in absent]
-        lacks_ages = len(ends) == 1 or "age_group" in absent
-        if (
-            lacks_ages
-            and ends
-            and (
-                re.search(r"(^|_)ages?($|_|from|to|min|max)", name) or (is_ages and len(ends) == 1)
-            )
-            and not _NOTES.fullmatch(name)
-        ):
-            raise _refuse(table, name, "ages", f"Rename it '{' or '.join(ends)}'")
+        _require_no_ages(table, name, given, absent)
         _require_no_near_miss(table, name, [each for each in absent if each != "sex"])
-        if (
-            given.size
-            and ((given >= 1900) & (given <= 2100) & (given % 1 == 0)).all()
-            and re.search("year|date|time", name)
-        ) or (_COUNTERS.fullmatch(name) and not is_ages):
+        if _is_counter_or_year(name, given):
             quiet.append(name)
-        elif numbers is not None and central is not None and not _NOTES.fullmatch(name):
-            gap = (numbers - central)[~np.isnan(numbers - central)]
-            if (
-                gap.any()
-                and (np.abs(gap) <= 5 * np.abs(central[~np.isnan(numbers - central)])).all()
-            ):
-                sides |= (
-                    {"lower": name} if gap.max() <= 0 else {"upper": name} if gap.min() >= 0 else {}
-                )
+        elif numbers is None or central is None or _NOTES.fullmatch(name):
+            continue
+        elif side := _side(numbers, central):
+            sides[side] = name
     if len(sides) == 2 and set(sides) <= set(absent):
         upper = table.titles[sides["upper"]]
         raise _refuse(

@@ -12,9 +12,12 @@ from sweep.models.interface import (
     Array,
     Batch,
     Burden,
+    Criterion,
     Measure,
     Output,
     Remark,
+    Run,
+    Skipped,
     Tallies,
     Tally,
     Values,
@@ -40,8 +43,6 @@ from sweep.models.shared.supplement_scenarios import (
 
 if TYPE_CHECKING:
     import pyarrow as pa
-
-from sweep.models.interface import Criterion, Run, Skipped
 
 
 class Nutrition(SupplementModel[NutritionSwitches]):

@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from sweep.errors import InputError, listing
 from sweep.inputs.dimensions import AGE_GROUPS
 from sweep.inputs.request import Needs
-from sweep.models.interface import Array, Batch, Model, Remark, Tallies, Values
+from sweep.models.interface import (
+    Array,
+    Batch,
+    Criterion,
+    Model,
+    Remark,
+    Run,
+    Skipped,
+    Tallies,
+    Values,
+)
 from sweep.models.open_cohort import demography
 from sweep.models.open_cohort.demography import OpenCohortSwitches
 from sweep.models.open_cohort.outputs import COMPARABLES, HEADLINES, LABELS, MEASURES, OUTPUTS
@@ -21,8 +31,6 @@ from sweep.models.shared.supplement_scenarios import (
 
 if TYPE_CHECKING:
     import pyarrow as pa
-
-from sweep.models.interface import Criterion, Run, Skipped
 
 
 class OpenCohort(Model[OpenCohortSwitches]):
