@@ -5,11 +5,15 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from subprocess import PIPE
 from typing import NamedTuple
 
 import numpy as np
+import psutil
 
 DEFAULT_WOMEN = 160_000_000
+_LOOK_EVERY_S = 0.5
 # A child's peak memory starts at its parent's, so the parent is this small process.
 _LAUNCHER = """
 import os, subprocess, sys
@@ -26,6 +30,9 @@ class Cost(NamedTuple):
     cpu_s: float
     wall_s: float
     peak_mb: float
+    # Of the first process alone, as last seen.
+    client_cpu_s: float
+    client_mb: float
 
 
 def show(what: str, figure: str) -> None:
@@ -72,9 +79,27 @@ def _once(arguments: tuple[object, ...]) -> Cost:
     ]
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     start = time.perf_counter()
-    done = subprocess.run(words, capture_output=True, text=True, env=environment, check=False)
+    launcher = subprocess.Popen(words, stdout=PIPE, stderr=PIPE, text=True, env=environment)
+    together_mb = client_cpu_s = client_mb = 0.0
+    while launcher.returncode is None:
+        try:
+            out, err = launcher.communicate(timeout=_LOOK_EVERY_S)
+        except subprocess.TimeoutExpired:
+            with suppress(psutil.Error, IndexError):
+                client = psutil.Process(launcher.pid).children()[0]
+                client_cpu_s = sum(client.cpu_times()[:2])
+                client_mb = max(client_mb, client.memory_info().rss / 2**20)
+                together_mb = max(together_mb, _with_copies_mb(client))
     wall_s = time.perf_counter() - start
-    if done.returncode:
-        raise SystemExit(done.stderr)
-    cpu, peak = map(float, done.stdout.split())
-    return Cost(cpu, wall_s, peak / (2**20 if sys.platform == "darwin" else 2**10))
+    if launcher.returncode:
+        raise SystemExit(err)
+    cpu, peak = map(float, out.split())
+    peak_mb = max(together_mb, peak / (2**20 if sys.platform == "darwin" else 2**10))
+    return Cost(cpu, wall_s, peak_mb, client_cpu_s, client_mb)
+
+
+def _with_copies_mb(client: psutil.Process) -> float:
+    """Memory that they share counts once. Only Linux has copies."""
+    copies = client.children() if sys.platform == "linux" else []
+    held = (each.memory_full_info().pss for each in (client, *copies))
+    return float(sum(held)) / 2**20 if copies else 0.0

@@ -75,16 +75,17 @@ def _un_bulk_file(path: Path, places: int) -> int:
 
 def workers(folder: Path, smoke: bool) -> None:
     """`make bench ARGS=workers`: the world with 1,000 draws, from the inputs to the table."""
-    size = (
-        ["--location", "kenya", "--location", "peru", "--draws", 2] if smoke else ["--draws", 1000]
-    )
-    seconds = []
-    for count in (1, 2):
-        shutil.rmtree(folder / "s.zarr", ignore_errors=True)
-        cost = command("run", "world", *size, "--workers", count, "--out", folder / "s.zarr")
-        show(f"{count} worker(s)", f"{cost.wall_s:6.1f} s  {cost.peak_mb:.0f} MB")
-        seconds.append(cost.wall_s)
-    show("two against one", f"{seconds[0] / seconds[1]:6.2f} x")
+    where = ["--location", "kenya", "--location", "peru"] if smoke else ["world"]
+    few, many = (2, 3) if smoke else (100, 1000)
+    seconds = {}
+    for draws, count in ((few, 2), (many, 2), (many, 1)):
+        shutil.rmtree(store := folder / "s.zarr", ignore_errors=True)
+        cost = command("run", *where, "--draws", draws, "--workers", count, "--out", store)
+        client = f"; the client {cost.client_cpu_s:.1f} CPU-s, {cost.client_mb:.0f} MB"
+        figures = f"{cost.wall_s:6.1f} s  {cost.peak_mb:.0f} MB{client if count > 1 else ''}"
+        show(f"{draws:,} draws, {count} worker(s)", figures)
+        seconds[count] = cost.wall_s
+    show("two against one", f"{seconds[1] / seconds[2]:6.2f} x")
 
 
 def scale(folder: Path, smoke: bool) -> None:

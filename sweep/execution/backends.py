@@ -98,7 +98,10 @@ def _on_threads(threads: int, tasks: Iterable[Runnable], finished: Finished) -> 
 
 
 def _on_copies(count: int, tasks: Iterable[Runnable], finished: Finished) -> None:
-    calls = {partial(_boxed_in_copy, at): each for at, each in enumerate(tasks)}
+    first, *rest = tasks
+    # What this imports, compiles and caches, the copies then have.
+    finished(first, first.run())
+    calls = {partial(_boxed_in_copy, at): each for at, each in enumerate(rest)}
     with forks.copies(count, list(calls.values())) as pool:
         # One more waits, so that no copy is idle while its result is on the way.
         _compute(pool, count + 1, calls, finished)

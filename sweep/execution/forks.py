@@ -4,6 +4,7 @@ Work on many locations is mostly Python, which threads can only take turns at.
 """
 
 import ctypes
+import gc
 import os
 import signal
 import sys
@@ -40,6 +41,7 @@ def inherited(position: int) -> Any:
 def _serve(parent: int) -> None:
     """Ctrl-C is for the parent. If that is killed, no copy may go on writing, or hold its lock."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()  # or the collector would touch, and so copy, the memory that is shared
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     if os.getppid() != parent:
         os._exit(1)

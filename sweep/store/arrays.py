@@ -25,12 +25,12 @@ Index = tuple[int, ...]
 
 _FILL: dict[str, Any] = {"float64": np.nan, "int64": -1, "string": ""}
 _NUMPY = {"float64": "<f8", "int64": "<i8", "string": "O"}
-# The fastest both ways, for a tenth more room than Blosc's usual settings take.
-_BLOSC = {"cname": "lz4", "clevel": 1, "blocksize": 2**17}
-_CODEC = Blosc(**_BLOSC, shuffle=Blosc.SHUFFLE)
+# Scenarios repeat whole numbers, which a shuffle of their bytes would hide from the compressor.
+_BLOSC = {"cname": "lz4", "clevel": 5, "blocksize": 2**17}
+_CODEC = Blosc(**_BLOSC, shuffle=Blosc.NOSHUFFLE)
 _NUMBER_CODECS = [
     {"name": "bytes", "configuration": {"endian": "little"}},
-    {"name": "blosc", "configuration": _BLOSC | {"shuffle": "shuffle", "typesize": 8}},
+    {"name": "blosc", "configuration": _BLOSC | {"shuffle": "noshuffle", "typesize": 8}},
     {"name": "crc32c"},
 ]
 # That of any bytes with their own checksum after them.
