@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sweep.config.schema import Config
 from sweep.errors import InputError, counted
-from sweep.execution.backends import worker_count
+from sweep.execution.backends import copy_count, worker_count
 from sweep.execution.blocks import part_shape
 from sweep.execution.parameters import InputsLike
 from sweep.execution.plan import Plan, make_plan
@@ -18,8 +18,8 @@ from sweep.store.status import extent
 
 # The group's size is not known until it is computed.
 _SUMMARY_FILES = 100
-# What the client spends on storing inputs and on summaries.
-_SECONDS_PER_LOCATION, _SECONDS_PER_CELL = 0.2, 2e-5
+# Of one core, for drawing and storing inputs and for summaries.
+_SECONDS_PER_LOCATION, _SECONDS_PER_CELL = 0.04, 7e-5
 _LONG_S = 15
 
 
@@ -47,7 +47,7 @@ def _seconds(plan: Plan, asked: Config) -> float:
     slurm = asked.cluster.kind == "slurm"
     cores = asked.cluster.jobs * (asked.cluster.cores or 1) if slurm else worker_count(asked)
     per_location = _SECONDS_PER_LOCATION + _SECONDS_PER_CELL * plan.done[0].size
-    return work / cores + len(config.locations) * per_location
+    return work / cores + len(config.locations) * per_location / (copy_count(asked) or 1)
 
 
 def _duration(seconds: float) -> str:
@@ -60,7 +60,7 @@ def _duration(seconds: float) -> str:
 def _workers(config: Config) -> str:
     if (kind := config.cluster.kind) == "slurm":
         return f"up to {counted(config.cluster.jobs, 'Slurm job')}"
-    nouns = {"threads": "thread", "local": "local worker"}
+    nouns = {"threads": "core", "local": "local worker"}
     return counted(worker_count(config), nouns[kind]) if kind in nouns else kind
 
 

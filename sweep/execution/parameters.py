@@ -87,17 +87,18 @@ class RunParameters:
     config: Config
     store: Store | None
     _kept: dict[str, xr.Dataset] = field(default_factory=dict)
-    _room: int = _KEPT_BYTES
 
     def __call__(self, location: str) -> xr.Dataset:
         """One location's, for every draw."""
         return self._kept[location] if location in self._kept else self._gather(location)
 
+    def has_room(self, location: str, parameters: xr.Dataset) -> bool:
+        """The first few locations' are kept. The rest are drawn again."""
+        return (self.config.locations.index(location) + 1) * parameters.nbytes <= _KEPT_BYTES
+
     def keep(self, location: str, parameters: xr.Dataset) -> None:
-        """There is room for the first few. The rest are drawn again."""
-        self._room -= parameters.nbytes
-        if self._room >= 0:
-            self._kept[location] = parameters
+        """Until `forget`."""
+        self._kept[location] = parameters
 
     def forget(self) -> None:
         """Free those that were kept."""

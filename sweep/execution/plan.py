@@ -79,12 +79,15 @@ def review(model: Model[Any], parameters: RunParameters) -> Review:
     def look(location: str) -> tuple[xr.Dataset, str, list[Remark]]:
         dataset = parameters(location)
         remarks = model.review(location, values_of(dataset), config.scenarios)
-        return dataset, digest(dataset), remarks
+        # Of those that are not kept, only the labels need travel back.
+        shown = dataset if parameters.has_room(location, dataset) else dataset.isel(draw=slice(0))
+        return shown, digest(dataset), remarks
 
     def note(location: str, seen: tuple[xr.Dataset, str, list[Remark]]) -> None:
         dataset, found.digests[location], remarks = seen
         found.add(location, dataset)
-        parameters.keep(location, dataset)
+        if dataset.sizes["draw"]:
+            parameters.keep(location, dataset)
         from_user = set(dataset.attrs.get("from_user", ()))
         for text, concerns in remarks if location in parameters.asked.locations else ():
             if not concerns or from_user & set(concerns):

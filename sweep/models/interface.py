@@ -290,7 +290,7 @@ class Model(ABC, Generic[S]):
     deaths_in_words: ClassVar[str] = "maternal deaths"
     # Rough CPU-seconds on a laptop, so that a long run can say how long it will be.
     seconds_per_million_women: ClassVar[float] = 0.03
-    seconds_per_expected_draw: ClassVar[float] = 0.003
+    seconds_per_expected_draw: ClassVar[float] = 0.0004
     # The report's heading.
     subject: ClassVar[str] = "Pregnancy and women's health"
 

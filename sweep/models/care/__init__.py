@@ -79,8 +79,8 @@ class Care(Model[CareSwitches]):
     readings = supplements.READINGS
     readings_note = supplements.READINGS_NOTE
     deaths_in_words = "maternal deaths from four causes"
-    seconds_per_million_women = 0.2
-    seconds_per_expected_draw = 0.012
+    seconds_per_million_women = 0.25
+    seconds_per_expected_draw = 0.05
     noted = ("population", "care_readiness", _ALL_CAUSES, *_BY_CAUSE)
     caveats = (
         "Today's coverage of the treatments is mostly assumed. The effects of caesarean care, and "

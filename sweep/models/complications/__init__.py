@@ -73,7 +73,7 @@ class Complications(SupplementModel[ComplicationsSwitches]):
         "These causes are only a part of maternal deaths: early losses, hypertension and indirect "
         "causes are left out. Never add this burden to the nutrition model's.",
     )
-    seconds_per_expected_draw = 0.007
+    seconds_per_expected_draw = 0.002
     deaths_in_words = "maternal deaths from hemorrhage, obstructed labor or sepsis"
 
     def needs(self) -> Needs:

@@ -58,7 +58,7 @@ class OpenCohort(Model[OpenCohortSwitches]):
     headlines = HEADLINES
     comparables = COMPARABLES
     per = "woman_years"
-    seconds_per_million_women = 0.25
+    seconds_per_million_women = 0.14
     caveats = (
         "Rates stay constant over the years, but the population changes as women age, so yearly "
         "totals differ from today's. YLDs include anemia in women who are not pregnant; YLLs "
