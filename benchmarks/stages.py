@@ -1,6 +1,5 @@
 """Where a run's CPU time goes. Run in a fresh process: python -m benchmarks.stages MODEL SIZE."""
 
-import gc
 import json
 import os
 import sys
@@ -19,7 +18,7 @@ _COMMON = [
     ("Zarr", "sweep.store.arrays", "StoredArray.write"),
     ("Zarr", "sweep.execution.run", "prepare"),
     ("Zarr", "sweep.execution.run", "write_summary"),
-    ("summary", "sweep.analysis.summary", "together"),
+    ("summary", "sweep.workflow", "usual_summaries"),
     ("the two readings", "sweep.display.headline", "readings"),
 ]
 _STAGES = {
@@ -52,9 +51,9 @@ def _time(spent: Counter[str], stage: str, module: str, name: str) -> None:
 def main(model: str, cohort_size: str) -> None:
     """Print each stage's seconds as JSON."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(500_000)
-    from sweep.cli import invoke
+    from sweep.cli import invoke, memory
 
+    memory.tune()
     spent: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as folder:
         run = ["run", "--location", "ethiopia", "--model", model, "--workers", "1", "--overwrite"]

@@ -5,8 +5,6 @@ numerical libraries inside the function, so that `--help` is instant.
 """
 
 import atexit
-import ctypes
-import gc
 import io
 import logging
 import os
@@ -17,13 +15,10 @@ from importlib import import_module
 
 import typer
 
+from sweep.cli import memory
 from sweep.errors import InputError, RunError
 from sweep.execution import forks
 
-# Settings of the GNU C library's `malloc`, by its numbers for them. It would keep a heap for each
-# thread; and it would give each large array's pages back to the system, only to ask for them again.
-_ARENA_MAX, _MMAP_THRESHOLD, _TRIM_THRESHOLD = -8, -3, -1
-_MALLOC = {_ARENA_MAX: 1, _MMAP_THRESHOLD: 32 * 2**20, _TRIM_THRESHOLD: 128 * 2**20}
 COMMANDS = (
     "run",
     "summary",
@@ -81,15 +76,21 @@ def main() -> None:
     """The process's entry point."""
     # No matrix here is large, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # The libraries make a million objects as they load, and the collector would walk them again
-    # and again, and once more on leaving: a quarter of a small run.
-    gc.set_threshold(500_000)
-    atexit.register(gc.freeze)
-    with suppress(OSError, AttributeError, TypeError):
-        for setting in _MALLOC.items():
-            ctypes.CDLL(None).mallopt(*setting)
+    memory.tune()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that cannot show a name must not stop the table.
         sys.stdout.reconfigure(errors="backslashreplace")
     forks.allow()
-    sys.exit(invoke(sys.argv[1:]))
+    # First, so that it runs after every library's own last steps.
+    atexit.register(_leave_at_once, ended := list[int]())
+    ended.append(invoke(sys.argv[1:]))
+    sys.exit(ended[0])
+
+
+def _leave_at_once(ended: list[int]) -> None:
+    """Python would take every library apart first, for a tenth of a second."""
+    with suppress(OSError, AttributeError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        if ended:
+            os._exit(ended[0])

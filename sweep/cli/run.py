@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from sweep.cli import options
+from sweep.cli import memory, options
 from sweep.cli.heartbeat import heartbeat
 
 if TYPE_CHECKING:
@@ -98,8 +98,9 @@ def _print_findings(results: "Results", out: Path) -> None:
 def _write_pages(results: "Results") -> None:
     from sweep.display.explorer import can_explore, write_explorer
 
-    # The explorer first, so that the report's plots reuse the memory that it frees.
+    # The explorer first, so that its arrays are freed before the plotting library is loaded.
     explorer = write_explorer(results, with_report=True) if can_explore(results) else None
+    memory.give_back()
     from sweep.display.report import write_report
 
     print(f"Report: {write_report(results)}")

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from sweep.display.margins import Margins
+from sweep.display.margins import Panel
 from sweep.models.interface import Array
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness. Lines and markers
@@ -62,7 +62,7 @@ def _name(label: str) -> str:
 def _panel(
     title: str, x_label: str, y_label: str = "", height_in: float = 2.9
 ) -> tuple[Figure, Axes]:
-    figure = Figure((_WIDTH_IN, height_in), layout=Margins())
+    figure = Panel((_WIDTH_IN, height_in))
     figure.suptitle(textwrap.fill(title, 44), x=0.01, ha="left", fontsize=10, fontweight="bold")
     axes = figure.add_subplot()
     # There is no title to keep clear of the ticks.

@@ -47,6 +47,8 @@ def write_report(results: Results, out: Path | None = None) -> Path:
     detailed = (
         [] if is_many else [Plotter(results.only([each]).holding()) for each in config.locations]
     )
+    # First, since the checks need the most memory, and plots then hold tallies.
+    verified = [_verification(each.results) for each in detailed]
     summary = overview["summary"] if overview else detailed[0].summary
     meanings = [[results.title(k), v.in_words(), k] for k, v in config.scenarios.items()]
     has_choices = bool(results.model.interventions) or len(config.scenarios) > 1
@@ -63,7 +65,7 @@ def write_report(results: Results, out: Path | None = None) -> Path:
         overview=overview and overview | {"plots": list(map(_image, overview["plots"]))},
         together=_verified_in_part(results, overview["largest"]) if overview and is_many else None,
         is_priced=bool(results.model.interventions) and not results.model.steps,
-        locations=list(map(_location, detailed)),
+        locations=[_location(each) | found for each, found in zip(detailed, verified, strict=True)],
         command=findings.repeat_command(config),
         store=shlex.quote(results.path.name if results.path else "STORE"),
     )
@@ -172,7 +174,6 @@ def _location(plotter: Plotter) -> dict[str, Any]:
         "children": _children(plotter) if model.child_scenarios else None,
         "drivers": _drivers(plotter),
         "precision": _precision(plotter),
-        **_verification(results),
         "both_levels": _both_levels(results),
         "outside": check_display.outside_rows(outside) if len(outside) else None,
         "outside_key": check_display.OUTSIDE_KEY,

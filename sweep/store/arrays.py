@@ -28,6 +28,8 @@ _NUMPY = {"float64": "<f8", "int64": "<i8", "string": "O"}
 # Scenarios repeat whole numbers, which a shuffle of their bytes would hide from the compressor.
 _BLOSC = {"cname": "lz4", "clevel": 5, "blocksize": 2**17}
 _CODEC = Blosc(**_BLOSC, shuffle=Blosc.NOSHUFFLE)
+# Where its header gives the number of bytes within.
+_BLOSC_SIZE = slice(4, 8)
 _NUMBER_CODECS = [
     {"name": "bytes", "configuration": {"endian": "little"}},
     {"name": "blosc", "configuration": _BLOSC | {"shuffle": "noshuffle", "typesize": 8}},
@@ -131,7 +133,8 @@ class StoredArray:
         if self.dtype == "string":
             values = VLenUTF8().decode(body)
         else:
-            values = np.frombuffer(_CODEC.decode(body), _NUMPY[self.dtype])
+            values = np.empty(int.from_bytes(body[_BLOSC_SIZE], "little") // 8, _NUMPY[self.dtype])
+            _CODEC.decode(body, values)
         if values.size != prod(self.chunks):
             return None
         left = (

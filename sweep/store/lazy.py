@@ -69,7 +69,12 @@ class _ChunkReader(BackendArray):
         runs = map(_by_chunk, wanted, self.array.chunks)
         for parts in product(*runs):
             index, target, selectors = zip(*parts, strict=True)
-            values[target] = np.nan if index[0] in self.absent else self._part(index, selectors)
+            if index[0] in self.absent:
+                values[target] = np.nan
+            elif (part := self._part(index, selectors)).shape == values.shape == self.array.chunks:
+                values = part  # a whole chunk needs no copy
+            else:
+                values[target] = part
         require_same_store(self.root, self.store_id)
         return values.squeeze(
             tuple(at for at, part in enumerate(key) if isinstance(part, Integral))

@@ -23,7 +23,8 @@ from sweep.store.held import Held
 from sweep.store.layout import Store, require_same_store
 from sweep.store.lazy import parameter_at
 
-_SLAB_BYTES = 19 * 2**20
+# Tallies of one seed get less room, since their expectation beside them takes as much again.
+_SLAB_BYTES, _ONE_SEED_SLAB_BYTES = 38 * 2**20, 16 * 2**20
 
 
 @dataclass(frozen=True)
@@ -133,8 +134,7 @@ class Results:
     def _draws_at_once(self) -> int:
         variables = [each for each in self.tallies.variables.values() if each.ndim > 4]
         cohorts = len(self.config.locations) * len(self.config.draws)
-        # Their expectation may be worked out beside them, which for one seed takes as much again.
-        room = _SLAB_BYTES * (2 if len(self.config.seeds) > 1 else 1)
+        room = _SLAB_BYTES if len(self.config.seeds) > 1 else _ONE_SEED_SLAB_BYTES
         step = max(1, room * cohorts // max(1, sum(each.nbytes for each in variables)))
         # Whole chunks, so that none is read twice.
         chunk = max(each.encoding.get("preferred_chunks", {}).get("draw", 1) for each in variables)
