@@ -86,28 +86,20 @@ class RunParameters:
     asked: Config
     config: Config
     store: Store | None
-    _kept: dict[str, xr.Dataset] = field(default_factory=dict)
+    kept: dict[str, xr.Dataset] = field(default_factory=dict)
 
     def __call__(self, location: str) -> xr.Dataset:
         """One location's, for every draw."""
-        return self._kept[location] if location in self._kept else self._gather(location)
+        return self.kept[location] if location in self.kept else self._gather(location)
 
     def has_room(self, location: str, parameters: xr.Dataset) -> bool:
         """The first few locations' are kept. The rest are drawn again."""
         return (self.config.locations.index(location) + 1) * parameters.nbytes <= _KEPT_BYTES
 
-    def keep(self, location: str, parameters: xr.Dataset) -> None:
-        """Until `forget`."""
-        self._kept[location] = parameters
-
-    def forget(self) -> None:
-        """Free those that were kept."""
-        self._kept.clear()
-
     def as_written(self, store: Store, location: str) -> Values:
         """Once they are in this store, reading them is faster than drawing them again."""
-        if location in self._kept:
-            return values_of(self._kept.pop(location))
+        if location in self.kept:
+            return values_of(self.kept[location])
         stored, lost = stored_parameters(store, location)
         return values_of(self(location) if lost else stored)
 

@@ -87,7 +87,7 @@ def review(model: Model[Any], parameters: RunParameters) -> Review:
         dataset, found.digests[location], remarks = seen
         found.add(location, dataset)
         if dataset.sizes["draw"]:
-            parameters.keep(location, dataset)
+            parameters.kept[location] = dataset
         from_user = set(dataset.attrs.get("from_user", ()))
         for text, concerns in remarks if location in parameters.asked.locations else ():
             if not concerns or from_user & set(concerns):

@@ -85,9 +85,11 @@ def execute(
                 where = (
                     (remote, store) if remote else (on_this_machine(plan.parameters.config), None)
                 )
-                whole = on_backend(select(store, store.config, out), *where)
+                whole = replace(select(store, store.config, out), kept=plan.parameters.kept)
+                whole = on_backend(whole, *where)
                 if not store.group("summary"):
                     store = write_summary(store, summarize(whole))
+                plan.parameters.kept.clear()
             except BaseException:
                 # No worker may write once the store is unlocked.
                 cluster.close()
@@ -120,7 +122,6 @@ def _fill(plan: Plan, total: int, cluster: Backend | None) -> Store:
             else:
                 tasks = (task for each in config.locations for task in _tasks(plan, each))
                 (cluster or on_threads(config))(tasks, lambda task, result: advance(1))
-    plan.parameters.forget()
     # Planning looked at an old store's chunks, and NFS may still answer with what it saw then.
     if plan.old is not None and cluster:
         await_tallies(store)

@@ -169,7 +169,9 @@ class Inputs:
             if name in values and name in merged.wanted
         }
         dims = dict.fromkeys(dim for name in variables for dim in PARAMETERS[name].dims)
-        coords = _coordinates(tuple(dims), tuple(draws)).assign(location=np.array(location))
+        shared = _coordinates(tuple(dims), tuple(draws))
+        labels = {**shared.variables, "location": xr.Variable((), np.array(location))}
+        coords = xr.Coordinates(labels, dict(shared.xindexes))
         return xr.Dataset(variables, coords, {"from_user": from_user})
 
     def sample_all(self, draws: Sequence[int]) -> xr.Dataset:

@@ -1,6 +1,6 @@
 """A run's results as analysis sees them."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -45,6 +45,8 @@ class Results:
     spread: "Callable[[Results, ByLocation, Sequence[str], Receiver], None] | None" = None
     # Where `parameters` come from, if they have all of its draws.
     store: Store | None = field(default=None, repr=False)
+    # Some locations' `parameters`, which the run still has in memory.
+    kept: Mapping[str, xr.Dataset] = field(default_factory=dict, repr=False)
     # What has been read already, in the results of `holding`.
     held: Held | None = field(default=None, repr=False)
 
@@ -114,6 +116,8 @@ class Results:
         at = self.config.locations.index(location)
 
         def read(name: str) -> Array | None:
+            if location in self.kept and name in self.kept[location]:
+                return self.kept[location].variables[name].values
             values = parameter_at(self.store, location, name) if self.store else None
             if values is None:
                 values = self.parameters.variables[name][at].values
