@@ -39,6 +39,7 @@ KEN,Kenya,CME_MRM0,Neonatal mortality rate,_T,Total,_T,Total,2020,22,19,25
 KEN,Kenya,CME_MRM0,Neonatal mortality rate,F,Female,_T,Total,2021,18,16,20
 KEN,Kenya,CME_MRM0,Neonatal mortality rate,_T,Total,Q1,Lowest,2021,30,27,33
 """
+REVERSED = "\n".join(",".join(reversed(line.split(","))) for line in UNICEF.splitlines())
 VISIT = "Antenatal care 1+ visit - percentage of women (aged 15-49 years) attended at least once"
 
 
@@ -71,9 +72,9 @@ def saved(content):
         *((each, "anc1", 0.855, 0.81) for each in (WORLD_BANK, "zip", "workbook")),
         (WHO_PORTAL, "maternal_mortality_ratio", 300, 320),
         (WHO_API, "low_bmi", 0.09, 0.1),
-        (UNICEF, "neonatal_mortality_rate", 22, 23),
+        *((each, "neonatal_mortality_rate", 22, 23) for each in (UNICEF, REVERSED)),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_the_latest_figure_for_everybody_is_taken_and_its_year_said(content, name, latest, earlier):
     command = saved(content)

@@ -195,9 +195,12 @@ def describe(table: Table) -> str:
     )
 
 
-def _indicator(code: str, title: str) -> str | None:
-    titled = (name for name, each in SERIES.items() if re.fullmatch(each.title, names.key(title)))
-    return _BY_CODE.get(names.key(_code(code))) or next(titled, None)
+def _indicator(*cells: str) -> str | None:
+    """Its code and title, in either order: UNICEF's headings for them differ only in case."""
+    coded = (_BY_CODE.get(names.key(_code(cell))) for cell in cells)
+    titles = [names.key(cell) for cell in cells]
+    titled = (k for k, v in SERIES.items() for title in titles if re.fullmatch(v.title, title))
+    return next(filter(None, coded), None) or next(titled, None)
 
 
 def sift(table: Table, wanted: Wanted) -> Table:
