@@ -105,9 +105,12 @@ def read_curve(
 
 
 @formula
-def shift_hemoglobin(effects: Record, women: Record, shift: Scalar) -> None:
-    """Her level once a supplement has acted, and her relative risk of hemorrhage there."""
+def shift_hemoglobin(effects: Record, women: Record, shift: Scalar, for_all: Scalar) -> None:
+    """Her level once a supplement has acted, and her relative risk of hemorrhage there.
+
+    Unless it is `for_all`, a pregnancy that ends before supplements start has no shift.
+    """
     for i in range(women.count):
-        late = women.gestation_weeks[i] > float32(SUPPLEMENT_START_DAY / 7)
+        late = for_all | (women.gestation_weeks[i] > float32(SUPPLEMENT_START_DAY / 7))
         women.level[i] = women.hemoglobin[i] + (shift if late else float32(0))
     read_curve(effects.hemorrhage_curve, women.count, women.level, women.hemorrhage_rr)

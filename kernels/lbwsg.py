@@ -65,5 +65,6 @@ def birth_weight_g(births: Record, category: Scalar, u_weight: Scalar) -> Scalar
 def risk_cell(male: Scalar, weeks: Scalar, weight_g: Scalar) -> Scalar:
     """The baby's place in a flat table of risks by sex, week and weight."""
     week = min(max(weeks - float32(NEWBORN_FIRST_WEEK), float32(0)), float32(NEWBORN_WEEKS - 1))
-    weight = min(weight_g * float32(1 / NEWBORN_WEIGHT_G), float32(NEWBORN_WEIGHTS - 1))
+    weight = max(weight_g * float32(1 / NEWBORN_WEIGHT_G), float32(0))
+    weight = min(weight, float32(NEWBORN_WEIGHTS - 1))
     return uint32((male * NEWBORN_WEEKS + int32(week)) * NEWBORN_WEIGHTS + int32(weight))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from sweep.inputs.dimensions import LABELS
 from tests.reference.harness import kernel_by_woman, model_and_batch, reference
 
 SCENARIOS = {
@@ -40,9 +41,17 @@ CARE = {
     | {"neonatal_death_risk": 0.03, "mms_newborn_death_rr": {"female": 0.5, "male": 1.5}}
     | {f"{name}_coverage": 0.3 for name in ("azithromycin", "misoprostol", "probiotics")},
 }
+TINY_BABIES = dict.fromkeys(LABELS["lbwsg_category"], 0.0) | {"cat2": 0.2, "cat54": 0.8}
 CASES = {
     "care": CARE,
     "care-by-size": CARE | {"options": {"newborn_effect": "birth_size"}},
+    # Births before supplements start, and weights that are shifted off the table of risks.
+    "care-extremes": CARE
+    | {
+        "options": {"newborn_effect": "birth_size", "gestational_age_floor_weeks": 0},
+        "parameters": CARE["parameters"]
+        | {"lbwsg_exposure": TINY_BABIES, "iv_iron_birth_weight_shift": -990},
+    },
     "nutrition": {
         "scenarios": SCENARIOS,
         "parameters": DEADLY | {"mms_newborn_death_rr": {"female": 0.5, "male": 1.5}},
@@ -103,7 +112,9 @@ def test_kernel_agrees_woman_by_woman(case):
     tuned = kernel_by_woman(model, batch, women)
     assert borderline.mean() < 0.1
     for name, expected in plain.items():
-        assert expected.any() or case == "nutrition-steps", f"no woman reached {name}"
+        assert expected.any() or case in ("nutrition-steps", "care-extremes"), (
+            f"no woman reached {name}"
+        )
         np.testing.assert_allclose(
             tuned[name][:, ~borderline],
             expected[:, ~borderline],

@@ -87,6 +87,13 @@ def test_a_file_that_is_not_a_report_is_not_replaced(store):
     refused("report", store, "--out", "mine.html", naming="not one of our reports")
 
 
+def test_a_file_in_the_explorers_place_does_not_cost_the_report():
+    Path("s.explore.html").write_text("my own page")
+    refused("run", *TINY, "--report", "--out", "s.zarr", naming="not one of our reports")
+    assert Path("s.explore.html").read_text() == "my own page"
+    assert "draw-sweeper" in Path("s.html").read_text()
+
+
 def bar_lengths(figure):
     return np.array([[bar.get_width() for bar in part] for part in figure.axes[0].containers])
 

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
@@ -12,6 +13,7 @@ import xarray as xr
 from dask.system import CPU_COUNT
 
 import sweep
+from sweep.analysis.league import packages_of
 from sweep.analysis.passes import together
 from sweep.analysis.ranking import ranking_pass
 from sweep.analysis.summary import usual_pass
@@ -48,6 +50,48 @@ def test_analyses_made_together_are_those_made_apart():
     summaries, ranking = together(results, [usual_pass(results), ranking_pass(results)])
     xr.testing.assert_identical(summaries[0].totals, usual_pass(apart[0]).over(apart[0])[0].totals)
     assert ranking.rows.equals(ranking_pass(apart[1]).over(apart[1]).rows)
+
+
+# Another thread is inside a write to the standard error as each copy is made.
+WHILE_PRINTING = """
+import io, os, sys, threading, time
+from sweep.execution import forks
+
+class Slow(io.RawIOBase):
+    def writable(self):
+        return True
+
+    def write(self, data):
+        inside.set()
+        time.sleep(0.2)
+        return len(data)
+
+def fork(really=os.fork):
+    inside.clear()
+    threading.Thread(target=lambda: print("Still working", file=sys.stderr)).start()
+    inside.wait()
+    return really()
+
+inside, os.fork = threading.Event(), fork
+sys.stderr = io.TextIOWrapper(io.BufferedWriter(Slow()), line_buffering=True)
+with forks.copies(2, []) as pool:
+    print(pool.submit(abs, -7).result())
+"""
+
+
+@on_copies
+def test_a_copy_that_is_made_while_a_thread_prints_still_ends():
+    command = [sys.executable, "-c", WHILE_PRINTING]
+    assert subprocess.check_output(command, text=True, timeout=60) == "7\n"
+
+
+def test_threads_keep_their_own_locations_packages():
+    sweep.run(locations=COUNTRIES[:2], model="care", scenarios=["baseline"], draws=1, out="s.zarr")
+    results = open_results("s.zarr")
+    mine = packages_of(results, "kenya", {})
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(packages_of, results, "peru", {}).result() is not mine
+    assert packages_of(results, "kenya", {}) is mine
 
 
 def finished(*arguments):

@@ -105,8 +105,8 @@ def _shift_gestation(effects: Record, women: Record, supplement: int) -> None:
 @stage
 def _with_iron(band: Record, effects: Record, women: Record, iron: int) -> None:
     shift, after_aph = effects.hemoglobin_shift[iron], effects.shift_after_aph
-    shift_hemoglobin(effects, women, shift)
     aph_risk, full_term = band.risk[APH], women.full_term != 0
+    shift_hemoglobin(effects, women, shift, full_term)
     for i in range(women.count):
         fate, bleeds = women.fate[i], women.u_aph[i] < aph_risk * women.hemorrhage_rr[i]
         survives = not (bleeds & (fate & FATAL != 0))

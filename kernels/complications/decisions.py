@@ -44,7 +44,7 @@ def _draw_stillbirth(effects: Record, keys: Record, women: Record) -> None:
 @stage
 def _antepartum(band: Record, effects: Record, women: Record, arm: int) -> None:
     shift, after_aph = effects.hemoglobin_shift[arm], effects.shift_after_aph
-    shift_hemoglobin(effects, women, shift)
+    shift_hemoglobin(effects, women, shift, False)
     risk = band.risk[APH] if women.full_term or effects.aph_before_term else float32(0)
     for i in range(women.count):
         bleeds = women.u_aph[i] < risk * women.hemorrhage_rr[i]

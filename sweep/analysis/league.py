@@ -5,6 +5,7 @@ it. Each package is computed whole, by the expected method.
 """
 
 import math
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -83,13 +84,11 @@ class Packages:
 
 
 def packages_of(results: Results, location: str, switches: Mapping[str, Any]) -> Packages:
-    """Those of the latest location are kept, for its other tables and its report."""
-    if results.memo.get(Packages, ("",))[0] != location:
-        results.memo[Packages] = (location, {})
-    kept, key = (
-        results.memo[Packages][1],
-        repr(sorted({**results.config.options, **switches}.items())),
-    )
+    """Each thread keeps those of its latest location, for its other tables and its report."""
+    latest = results.memo.setdefault(Packages, threading.local())
+    if getattr(latest, "location", None) != location:
+        latest.location, latest.kept = location, {}
+    kept, key = latest.kept, repr(sorted({**results.config.options, **switches}.items()))
     if key not in kept:
         kept[key] = Packages(results, location, switches)
     found: Packages = kept[key]

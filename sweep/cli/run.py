@@ -8,6 +8,7 @@ from typer import Option
 
 from sweep.cli import memory, options
 from sweep.cli.heartbeat import heartbeat
+from sweep.errors import InputError
 
 if TYPE_CHECKING:
     from sweep.store.results import Results
@@ -96,13 +97,24 @@ def _print_findings(results: "Results", out: Path) -> None:
 
 
 def _write_pages(results: "Results") -> None:
+    from sweep.display import pages
     from sweep.display.explorer import can_explore, write_explorer
 
-    # The explorer first, so that its arrays are freed before the plotting library is loaded.
-    explorer = write_explorer(results, with_report=True) if can_explore(results) else None
+    # The explorer first, so that its arrays are freed before the plotting library is loaded. It
+    # links to the report, which therefore must have a place, and is written even if this fails.
+    pages.destination(results, None, pages.REPORT)
+    try:
+        explorer = write_explorer(results, with_report=True) if can_explore(results) else None
+    except InputError:
+        _write_report(results)
+        raise
+    _write_report(results)
+    if explorer:
+        print(f"Explore: {explorer}")
+
+
+def _write_report(results: "Results") -> None:
     memory.give_back()
     from sweep.display.report import write_report
 
     print(f"Report: {write_report(results)}")
-    if explorer:
-        print(f"Explore: {explorer}")

@@ -5,6 +5,7 @@ Work on many locations is mostly Python, which threads can only take turns at.
 
 import ctypes
 import gc
+import logging
 import os
 import signal
 import sys
@@ -19,6 +20,7 @@ from sweep.errors import RunError
 _PR_SET_PDEATHSIG = 1
 # A copy has these already, so they need not pickle.
 _inherited: list[Any] = []
+_old_streams: list[Any] = []
 _is_allowed = False
 
 
@@ -45,6 +47,21 @@ def _serve(parent: int) -> None:
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     if os.getppid() != parent:
         os._exit(1)
+    _reopen_output()
+
+
+def _reopen_output() -> None:
+    """A thread that was printing as the copy was made has left the old streams locked for ever."""
+    # They are kept, since a stream is flushed as it goes.
+    _old_streams.extend((sys.stdout, sys.stderr, sys.__stderr__))
+    sys.stdout, sys.stderr = (
+        open(number, "w", 1, errors="backslashreplace", closefd=False)  # noqa: SIM115
+        for number in (1, 2)
+    )
+    sys.__stderr__ = sys.stderr  # type: ignore[misc]
+    for handler in logging.getLogger("sweep").handlers:
+        if isinstance(handler, logging.StreamHandler):
+            handler.stream = sys.stderr
 
 
 @contextmanager
@@ -56,7 +73,7 @@ def copies(count: int, tasks: Sequence[Any]) -> Iterator[Executor]:
     _inherited[:] = tasks
     pool = ProcessPoolExecutor(count, get_context("fork"), _serve, (os.getpid(),))
     try:
-        # The first task makes them all. Our other threads only print, and no copy waits for one.
+        # The first task makes them all. Python warns of other threads, but ours only print.
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             pool.submit(int)
         yield pool

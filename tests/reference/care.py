@@ -344,7 +344,8 @@ class Care:
         )
         ferritin = screened & (dice.u("test") < low) & (dice.u("iv_iron") < lever["iv_iron"])
         infused = ferritin & (dice.u("ferritin") < p["low_ferritin_probability"][grade])
-        oral = untreated + dice.below(8, baby.weeks, WEEKS) * delta * ((takes > 0) - self.c)
+        acts = term | dice.below(8, baby.weeks, WEEKS)
+        oral = untreated + acts * delta * ((takes > 0) - self.c)
         level = np.where(infused, at_screening + p["iv_iron_hemoglobin_shift"], oral)
 
         shifted = self.shifted(baby.weeks, baby.grams, takes, infused * (1 + grade))
