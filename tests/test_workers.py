@@ -22,7 +22,7 @@ from sweep.execution.backends import on_threads
 from sweep.execution.by_location import in_order
 from sweep.store.read import open_results
 from tests.conftest import assert_same_results, cli, spawn
-from tests.stopping import as_in_a_terminal, assert_undisturbed, has_a_block, wait_for
+from tests.stopping import as_in_a_terminal, assert_undisturbed, wait_for
 
 COUNTRIES = "kenya peru india chad nepal ghana haiti yemen laos".split()
 MANY = [*(f"--location={each}" for each in COUNTRIES), "--method", "expected"]
@@ -137,7 +137,8 @@ def test_bad_input_that_a_copy_finds_is_one_message_and_no_store():
 def test_a_run_that_is_stopped_leaves_no_copy_and_resumes(stop, status, message):
     arguments = [*MANY, "--draws", 600, "--workers", 2]
     with spawn("run", *arguments, "--out", "s.zarr", preexec_fn=as_in_a_terminal) as run:
-        wait_for(has_a_block)
+        # The run does its first location itself.
+        wait_for(lambda: any(Path("s.zarr/deaths").glob("c.1.*")))
         copies = psutil.Process(run.pid).children()
         stop(run, copies)
         # The pipe closes only when every copy has gone.
