@@ -30,7 +30,8 @@ test: $(VENV)/installed-dev
 test-lowest: $(VENV)-lowest/installed
 	$(VENV)-lowest/bin/pytest -q -n auto --maxprocesses 4 $(ARGS)
 
-# Every country, the care kernel, killed runs, a browser and the manual's examples. Needs Chromium.
+# Every country, the care kernel, killed runs, old stores, a browser and the manual's examples.
+# Needs Chromium.
 test-slow: $(VENV)/installed-dev
 	$(BIN)/pytest -q -n 2 -m slow $(ARGS)
 

@@ -133,6 +133,7 @@ def test_n12_n13_n16_one_woman_joins_across_scenarios(large):
         assert abs(shift.mean()) < 4 * shift.sem()
 
 
+@pytest.mark.slow
 def test_check_reads_the_records_too():
     cli("run", *TINY, "--cohort-size", 20_000, "--births", "--out", "s.zarr")
     assert "N19 One record for each birth" in cli("check", "s.zarr").out

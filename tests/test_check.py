@@ -90,6 +90,7 @@ RUNS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RUNS)
 def test_a_correct_run_passes(name):
     verification = check(study(None, **SMALL | RUNS[name]).run(None))

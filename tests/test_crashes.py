@@ -89,6 +89,7 @@ def test_a_worker_killed_mid_block():
     assert_undisturbed(*LONG)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("writes", [3, 75, 120])
 def test_a_disk_that_fills_up(monkeypatch, writes):
     left, encode = iter(range(writes)), arrays.StoredArray.encode

@@ -32,6 +32,7 @@ def test_so_is_every_age_group(rows):
     assert groups.query("abs(z) > 4 or abs(z_difference) > 4").to_dict("records") == []
 
 
+@pytest.mark.slow
 def test_birth_records_match_ihmes_birth_measures():
     assert cli(*RUN, "--seeds", 5, "--births", "--out", "case.zarr").status == 0
     assert cli("export", "case.zarr", "--format", "vivarium", "--out", "tables").status == 0

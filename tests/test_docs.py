@@ -145,6 +145,7 @@ def results():
 PUBLIC = [getattr(module, name) for module in (sweep, sweep.plots) for name in module.__all__]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", list(filter(inspect.isfunction, PUBLIC)))
 def test_a_docstring_has_every_argument_and_an_example_that_runs(function, results):
     text = inspect.getdoc(function)

@@ -135,6 +135,7 @@ def test_costs_burdens_and_ratios_from_the_store_by_hand(store):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("budget", "saturation"), [(1e7, {}), (2.5e7, {"any": "anc1", "bep": 0.05})]
 )

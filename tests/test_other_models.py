@@ -18,6 +18,7 @@ def by_cause(**keys):
     return sweep.summarize(tallies, by="cause").sel(location="ethiopia", statistic="mean")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "within"), [({"method": "expected"}, 1e-3), ({"cohort_size": 3_000_000}, 0.08)]
 )

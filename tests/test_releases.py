@@ -96,6 +96,7 @@ def test_a_store_prints_what_it_did(command, release, name, monkeypatch):
             )
 
 
+@pytest.mark.slow
 @each_run
 def test_a_store_passes_its_checks_and_repeats(command, name):
     store = f"{name}.zarr"
@@ -105,6 +106,7 @@ def test_a_store_passes_its_checks_and_repeats(command, name):
     assert_holds("again.zarr", store)
 
 
+@pytest.mark.slow
 @each_run
 def test_the_command_that_made_a_store_extends_it(command, name):
     shutil.copytree(store := f"{name}.zarr", "released.zarr")

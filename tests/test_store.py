@@ -219,6 +219,7 @@ def test_a_second_run_on_one_store_is_turned_away():
     assert cli(*RUN).status == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", ["delete", "truncate", "flip"])
 @pytest.mark.parametrize(
     "chunk",

@@ -170,6 +170,7 @@ def test_a_name_that_looks_like_a_formula_stays_text():
         assert "'=1+1" in set(cli(command, "s.zarr", "--format", "csv").rows["scenario"])
 
 
+@pytest.mark.slow
 def test_netcdf_holds_the_whole_store():
     cli("run", *TINY, "--out", "s.zarr")
     assert cli("export", "s.zarr", "--format", "netcdf", "--out", "s.nc").status == 0
