@@ -38,8 +38,10 @@ def reach_pass(results: Results) -> Pass[Reach | None]:
     sums: list[Any] = [0.0, 0.0, 0.0]
 
     def add(location: str, amounts: tuple[Array, float, float] | None) -> None:
-        # A location without them leaves nothing, for good.
-        sums[:] = map(operator.add, sums, amounts or ())
+        if amounts is None:
+            sums.clear()  # one location without them leaves no total
+        elif sums:
+            sums[:] = map(operator.add, sums, amounts)
 
     def finish() -> Reach | None:
         if not sums:

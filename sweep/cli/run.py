@@ -117,4 +117,4 @@ def _write_report(results: "Results") -> None:
     memory.give_back()
     from sweep.display.report import write_report
 
-    print(f"Report: {write_report(results)}")
+    print(f"Report: {write_report(results)}", flush=True)

@@ -9,6 +9,7 @@ from sweep.execution.backends import MOST_CLIENT_WORKERS, copy_count, on_this_ma
 from sweep.execution.tasks import Backend
 from sweep.store.results import Receiver
 
+# With fewer, the work is mostly Python, and threads would only contend.
 _DRAWS_WORTH_THREADS = 300
 
 
