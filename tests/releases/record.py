@@ -16,6 +16,8 @@ from tests.releases.surface import surface
 
 _SAMPLED, _EXPECTED = "--draws 2 --seeds 2 --cohort-size 20000", "--draws 3 --method expected"
 _OWN = "--set 'scenarios={iv_iron: {low_bmi: {bep: 0.5, mms: baseline}}, spare: {}}'"
+_OWN_CARE = "--set 'scenarios.own.coverage={cpap: 0.8, facility: 0.7}'"
+_DISTRICTS = "--set based_on=kenya --inputs districts.csv"
 RUNS = {
     "nutrition": f"--location ethiopia {_SAMPLED}",
     "nutrition-expected": f"--location nigeria --location pakistan {_EXPECTED}",
@@ -27,6 +29,11 @@ RUNS = {
     "borrowed": "--location Kenya --inputs survey.csv --set borrow_from=ethiopia "
     f"{_OWN} {_SAMPLED}",
     "own-figures": f"--location 'Ivory Coast' --inputs country.csv {_EXPECTED}",
+    "care": f"--location kenya --model care {_EXPECTED}",
+    "care-sampled": f"--location ethiopia --model care --method sample {_SAMPLED} {_OWN_CARE}",
+    "children": f"--location kenya --children {_EXPECTED}",
+    "district": f'--location "Murang\'a" --location Ségou --location बांदा {_DISTRICTS} {_EXPECTED}',
+    "group": f"--location oceania {_EXPECTED}",
 }
 # Each is given a store, and prints CSV.
 READERS = {
@@ -41,6 +48,18 @@ READERS = {
 def _write_inputs():
     Path("survey.csv").write_text(
         "location,parameter,mean,lower,upper\nkenya,stillbirth_ratio,0.02,0.015,0.025\n"
+    )
+    Path("districts.csv").write_text(
+        "location,parameter,mean\n"
+        + "".join(
+            f"{name},live_births,{births}\n{name},neonatal_mortality_rate,{rate}\n"
+            for name, births, rate in (
+                ("Murang'a", 24e3, 18),
+                ("Ségou", 9e4, 31),
+                ("बांदा", 4e4, 26),
+            )
+        ),
+        "utf-8",
     )
     rows = cli("inputs", "--location", "nigeria", "--format", "csv").out.splitlines()
     # Without the figures that a country may lack.
