@@ -13,9 +13,9 @@ import pandas as pd
 import xarray as xr
 
 from sweep.analysis import drivers as driver_analysis
-from sweep.analysis import economics as economic_analysis
 from sweep.analysis import summary
-from sweep.analysis.settings import Settings
+from sweep.analysis.economics import dataset as economic_analysis
+from sweep.analysis.economics.settings import Settings
 from sweep.store.read import open_results, to_dataset
 from sweep.workflow import study
 

@@ -11,9 +11,9 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from sweep.analysis import drivers as _drivers
-from sweep.analysis.settings import Settings as _Settings
+from sweep.analysis.economics.settings import Settings as _Settings
 from sweep.api import ResultsLike
-from sweep.display.plot_data import Plotter as _Plotter
+from sweep.display.plots.plotter import Plotter as _Plotter
 from sweep.store.read import open_results as _open_results
 
 __all__ = [

@@ -7,10 +7,10 @@ import pandas as pd
 
 import sweep
 from sweep.analysis import measures
-from sweep.analysis.outside import outside_figures
-from sweep.analysis.readings import readings
-from sweep.display import text
-from sweep.display.evidence import readings_section, trials_section
+from sweep.analysis.economics.readings import readings
+from sweep.analysis.external_figures import outside_figures
+from sweep.display.tables.evidence import readings_section, trials_section
+from sweep.display.terminal import text
 from sweep.store.read import open_results
 from tests.conftest import ROOT
 from tests.reference_page import table

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 
+import sweep
 from sweep.interventions import INTERVENTIONS
 from tests.conftest import ROOT
 
@@ -92,6 +93,11 @@ def test_no_import_goes_in_a_circle():
     assert "sweep.api" in graphlib.TopologicalSorter(graph).static_order()
 
 
+def test_no_module_hides_a_public_function():
+    """Importing `sweep/economics/` would put that package in the place of `sweep.economics()`."""
+    assert {f"sweep.{name}" for name in sweep.__all__} & set(SOURCES) == {"sweep.plots"}
+
+
 def test_no_two_classes_share_a_name():
     classes = (node for tree in SOURCES.values() for node in tree.body)
     names = Counter(node.name for node in classes if isinstance(node, ast.ClassDef))
@@ -103,7 +109,8 @@ def test_only_declarations_and_models_name_a_product(folder):
     products = re.compile("|".join(rf"\b{each.name}\b" for each in INTERVENTIONS), re.IGNORECASE)
     naming = [
         line
-        for file in (ROOT / "sweep" / folder).glob("*.*")
+        for file in (ROOT / "sweep" / folder).rglob("*.*")
+        if file.suffix != ".pyc"
         for line in file.read_text("utf-8").splitlines()
         if products.search(line) and not line.startswith("_FIRST_INTERVENTIONS")
     ]

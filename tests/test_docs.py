@@ -13,7 +13,7 @@ import sweep
 from sweep.models import MODELS
 from tests import measured_pages, reference_page
 from tests.conftest import ROOT, cli, write_table
-from tests.test_readers import STARTS, saved
+from tests.inputs.test_readers import STARTS, saved
 
 PAGES = {
     page.name: page

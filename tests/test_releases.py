@@ -29,11 +29,17 @@ each_run = pytest.mark.parametrize(
 )
 # What gives a release's numbers where a later default does not. The changelog says the same.
 AS_RELEASED = {
-    **dict.fromkeys(
-        ("nutrition", "nutrition-expected", "nutrition-births", "borrowed", "own-figures"),
-        ("--set", "options.newborn_effect=birth_size"),
-    ),
-    "nutrition-ihme": ("--set", "options.age_distribution=uniform"),
+    **{
+        ("c9694d3", name): ("--set", "options.newborn_effect=birth_size")
+        for name in (
+            "nutrition",
+            "nutrition-expected",
+            "nutrition-births",
+            "borrowed",
+            "own-figures",
+        )
+    },
+    ("c9694d3", "nutrition-ihme"): ("--set", "options.age_distribution=uniform"),
 }
 
 
@@ -66,15 +72,17 @@ def test_nothing_public_has_gone_or_changed(release):
 
 
 @each_run
-def test_a_fresh_run_gives_the_releases_numbers(command, name):
-    succeeds(*command, *AS_RELEASED.get(name, ()), "--out", "fresh.zarr")
+def test_a_fresh_run_gives_the_releases_numbers(command, release, name):
+    succeeds(*command, *AS_RELEASED.get((release, name), ()), "--out", "fresh.zarr")
     assert_holds("fresh.zarr", f"{name}.zarr")
 
 
 @each_run
 def test_a_store_prints_what_it_did(command, release, name, monkeypatch):
-    # Corrected since: an early loss was charged a whole course.
-    monkeypatch.setattr(supplements, "COURSE_BEFORE_A_LOSS", 1.0)
+    is_first = release == "c9694d3"
+    if is_first:
+        # Corrected since: an early loss was charged a whole course.
+        monkeypatch.setattr(supplements, "COURSE_BEFORE_A_LOSS", 1.0)
     for reader, words in COMMANDS[release]["readers"].items():
         if (file := Path(f"{name}.{reader}.csv")).exists():
             old = pd.read_csv(file, engine="pyarrow")
@@ -82,13 +90,13 @@ def test_a_store_prints_what_it_did(command, release, name, monkeypatch):
             assert list(new)[: old.shape[1]] == list(old)
             if reader == "economics":
                 new = new[new["quantity"].isin(old["quantity"])].reset_index(drop=True)
-            if reader == "averted":
+            if is_first and reader == "averted":
                 # Corrected since: a group that was empty in some draw had counted as 0.
                 old, new = (
                     each[each["age_group"].between("15", "45")].reset_index(drop=True)
                     for each in (old, new)
                 )
-            if reader == "precision":
+            if is_first and reader == "precision":
                 # Corrected since: rounding had made some amounts that are 0 look uncertain.
                 old, new = (each[old["mean"].abs() > 1e-6] for each in (old, new))
             pd.testing.assert_frame_equal(
@@ -108,14 +116,14 @@ def test_a_store_passes_its_checks_and_repeats(command, name):
 
 @pytest.mark.slow
 @each_run
-def test_the_command_that_made_a_store_extends_it(command, name):
+def test_the_command_that_made_a_store_extends_it(command, release, name):
     shutil.copytree(store := f"{name}.zarr", "released.zarr")
     assert "already has everything" in succeeds(*command, "--out", store).err
     for draws in (4, 5):
         succeeds(*command, "--draws", draws, "--out", store)
     succeeds("status", store)
     assert_holds(store, "released.zarr")
-    succeeds(*command, *AS_RELEASED.get(name, ()), "--draws", 5, "--out", "fresh.zarr")
+    succeeds(*command, *AS_RELEASED.get((release, name), ()), "--draws", 5, "--out", "fresh.zarr")
     assert_holds("fresh.zarr", store)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 
 from sweep.analysis import tolerance
-from sweep.analysis.passes import Pass
+from sweep.analysis.map_reduce import Pass
 from sweep.models.interface import Amount, Array, Batch, Criterion, Run, Skipped
 from sweep.store.results import Results
 

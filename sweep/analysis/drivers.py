@@ -9,8 +9,8 @@ import pandas as pd
 from scipy.special import fdtrc
 
 from sweep.analysis import measures
+from sweep.inputs.assemble.provenance import attrs_at
 from sweep.inputs.parameters import PARAMETERS
-from sweep.inputs.provenance import attrs_at
 from sweep.models.interface import Array
 from sweep.store.results import Results
 

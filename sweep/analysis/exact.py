@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sweep.inputs.load import Inputs
-from sweep.inputs.places import IHME_COUNTRIES
+from sweep.inputs.places.place import IHME_COUNTRIES
 from sweep.inputs.request import Needs, Request
 from sweep.models.interface import Array, Batch, Tallies, Values, values_of
 from sweep.store.results import Results

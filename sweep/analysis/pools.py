@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from sweep.errors import InputError, suggestion
-from sweep.inputs.locations import ALL, GROUP_KINDS, UNCLASSIFIED
+from sweep.inputs.places.locations import ALL, GROUP_KINDS, UNCLASSIFIED
 from sweep.store.results import Results
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from sweep.analysis import measures
 from sweep.analysis.exact import exact_parts
-from sweep.analysis.passes import Pass
+from sweep.analysis.map_reduce import Pass
 from sweep.models.interface import Array
 from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results

@@ -10,13 +10,13 @@ import numpy as np
 import xarray as xr
 
 from sweep.analysis import measures, pools, precision
-from sweep.analysis.burden import CHILDREN
-from sweep.analysis.passes import Pass
+from sweep.analysis.economics.ledger import CHILDREN
+from sweep.analysis.map_reduce import Pass
 from sweep.errors import InputError, listing
-from sweep.inputs import world
+from sweep.inputs.assemble import world
 from sweep.inputs.dimensions import label_array
-from sweep.inputs.locations import ALL, HIGH_INCOME
-from sweep.inputs.notes import input_notes
+from sweep.inputs.explain.notes import input_notes
+from sweep.inputs.places.locations import ALL, HIGH_INCOME
 from sweep.models.interface import CHILD_SCENARIO, Array
 from sweep.store.results import ByLocation, Results
 

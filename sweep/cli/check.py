@@ -8,11 +8,11 @@ from sweep.cli import options
 def check(store: options.StorePath) -> None:
     """Test a run against its own inputs. Exit 0 only when every criterion holds."""
     from sweep.analysis.check import check as verify
-    from sweep.analysis.outside import outside_figures
-    from sweep.display import text
-    from sweep.display.check import check_text
-    from sweep.display.evidence import Section, trials_section
-    from sweep.inputs.notes import dataset_notes
+    from sweep.analysis.external_figures import outside_figures
+    from sweep.display.tables.check import check_text
+    from sweep.display.tables.evidence import Section, trials_section
+    from sweep.display.terminal import text
+    from sweep.inputs.explain.notes import dataset_notes
     from sweep.workflow import opened
 
     results = opened(store)

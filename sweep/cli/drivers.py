@@ -21,9 +21,9 @@ def drivers(
 ) -> None:
     """Rank the parameters by their share of the variance in an amount averted."""
     from sweep.analysis import drivers as analysis
-    from sweep.display.drivers import drivers_text
-    from sweep.display.summary import with_dataset, with_dataset_note
-    from sweep.display.text import machine_text
+    from sweep.display.tables.drivers import drivers_text
+    from sweep.display.tables.summary import with_dataset, with_dataset_note
+    from sweep.display.terminal.text import machine_text
     from sweep.workflow import opened
 
     results = opened(store)

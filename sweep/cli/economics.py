@@ -39,14 +39,14 @@ def economics(
     format: options.OutputFormat = options.Format.TABLE,
 ) -> None:
     """Compare the scenarios' costs and effects, and find the best mix for a budget."""
-    from sweep.analysis import economics as analysis
-    from sweep.analysis.settings import Settings
-    from sweep.display.economics import economics_text
-    from sweep.display.economics_rows import economics_rows
-    from sweep.display.league import league_text
-    from sweep.display.many import is_many, ranking_text
-    from sweep.display.summary import with_dataset
-    from sweep.display.text import machine_text
+    from sweep.analysis.economics import dataset as analysis
+    from sweep.analysis.economics.settings import Settings
+    from sweep.display.tables.economics import economics_text
+    from sweep.display.tables.economics_rows import economics_rows
+    from sweep.display.tables.league import league_text
+    from sweep.display.tables.multi_location import is_many, ranking_text
+    from sweep.display.tables.summary import with_dataset
+    from sweep.display.terminal.text import machine_text
     from sweep.workflow import opened
 
     settings = Settings(

@@ -27,11 +27,11 @@ def inputs(
     ] = None,
 ) -> None:
     """Show the figures that a run would use, with their sources."""
-    from sweep.display.inputs import account_text, inputs_text, write_template
-    from sweep.display.text import machine_text
-    from sweep.inputs.account import WARNED
-    from sweep.inputs.listing import figure_rows, template_rows
-    from sweep.inputs.notes import dataset_notes
+    from sweep.display.terminal.inputs import account_text, inputs_text, write_template
+    from sweep.display.terminal.text import machine_text
+    from sweep.inputs.explain.account import WARNED
+    from sweep.inputs.explain.listing import figure_rows, template_rows
+    from sweep.inputs.explain.notes import dataset_notes
     from sweep.workflow import study
 
     found = study(

@@ -11,6 +11,6 @@ def locations(
     ] = None,
 ) -> None:
     """List the countries and groups that can be run."""
-    from sweep.display.locations import locations_text
+    from sweep.display.terminal.locations import locations_text
 
     print(locations_text(word))

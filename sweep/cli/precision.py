@@ -16,9 +16,9 @@ def precision(
 ) -> None:
     """Set Monte Carlo error beside parameter uncertainty, and size the next run."""
     from sweep.analysis.precision import precision as analyse
-    from sweep.display.precision import precision_text
-    from sweep.display.summary import with_dataset, with_dataset_note
-    from sweep.display.text import machine_text
+    from sweep.display.tables.precision import precision_text
+    from sweep.display.tables.summary import with_dataset, with_dataset_note
+    from sweep.display.terminal.text import machine_text
     from sweep.workflow import opened
 
     results = opened(store)

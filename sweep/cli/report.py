@@ -9,7 +9,7 @@ def report(
     location: options.Locations = None,
 ) -> None:
     """Write one self-contained HTML report."""
-    from sweep.display.report import write_report
+    from sweep.display.html.report import write_report
     from sweep.workflow import opened
 
     results = opened(store)

@@ -61,7 +61,7 @@ def run(
     }
     with heartbeat():
         from sweep.config.resolve import default_store
-        from sweep.display.many import analyse_together
+        from sweep.display.tables.multi_location import analyse_together
         from sweep.execution.describe import describe_plan
         from sweep.workflow import study
 
@@ -80,8 +80,8 @@ def run(
 
 def _print_findings(results: "Results", out: Path) -> None:
     from sweep.analysis.summary import usual_summaries
-    from sweep.display.headline import headline_text
-    from sweep.display.many import analyse_together, is_many, ranking_text
+    from sweep.display.tables.multi_location import analyse_together, is_many, ranking_text
+    from sweep.display.terminal.headline import headline_text
 
     analyse_together(results)
     summaries, many = usual_summaries(results), is_many(results)
@@ -97,8 +97,8 @@ def _print_findings(results: "Results", out: Path) -> None:
 
 
 def _write_pages(results: "Results") -> None:
-    from sweep.display import pages
-    from sweep.display.explorer import can_explore, write_explorer
+    from sweep.display.html import pages
+    from sweep.display.html.explorer import can_explore, write_explorer
 
     # The explorer first, so that its arrays are freed before the plotting library is loaded. It
     # links to the report, which therefore must have a place, and is written even if this fails.
@@ -115,6 +115,6 @@ def _write_pages(results: "Results") -> None:
 
 def _write_report(results: "Results") -> None:
     memory.give_back()
-    from sweep.display.report import write_report
+    from sweep.display.html.report import write_report
 
     print(f"Report: {write_report(results)}", flush=True)

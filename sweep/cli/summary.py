@@ -27,9 +27,9 @@ def summary(
 ) -> None:
     """Print national figures per year, with 95% intervals."""
     from sweep.analysis.summary import summarize
-    from sweep.display.many import is_many, ranking_text
-    from sweep.display.summary import summary_rows, summary_text, with_dataset
-    from sweep.display.text import machine_text
+    from sweep.display.tables.multi_location import is_many, ranking_text
+    from sweep.display.tables.summary import summary_rows, summary_text, with_dataset
+    from sweep.display.terminal.text import machine_text
     from sweep.workflow import opened
 
     results = opened(store, partial=partial)

@@ -13,11 +13,11 @@ from sweep.config.messages import validated
 from sweep.config.schema import MAX_WOMEN, Config, Keys
 from sweep.config.yaml_file import parse_yaml, read_yaml
 from sweep.errors import InputError, suggestion
+from sweep.inputs.assemble.world import short_list, surveyed_group
 from sweep.inputs.indicators import INDICATORS, is_declared
-from sweep.inputs.names import key as plain_name
 from sweep.inputs.parameters import PARAMETERS
+from sweep.inputs.places.names import key as plain_name
 from sweep.inputs.request import InputFile, Request
-from sweep.inputs.world import short_list, surveyed_group
 from sweep.models import WITH_CHILDREN, model_class
 from sweep.models.interface import Model
 

@@ -7,13 +7,13 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError, events
 
 from sweep.errors import InputError
-from sweep.inputs import limits
+from sweep.inputs.files import limits
 
 
 def read_yaml(path: Path) -> Any:
     """A file's content, in any usual encoding."""
-    from sweep.inputs.files import read_bytes
-    from sweep.inputs.text import decode
+    from sweep.inputs.files.formats import read_bytes
+    from sweep.inputs.files.text import decode
 
     return parse_yaml(decode(read_bytes(path, limits.YAML_BYTES)), str(path))
 

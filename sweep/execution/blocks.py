@@ -9,8 +9,8 @@ import numpy as np
 
 from sweep.config.schema import Config
 from sweep.models.interface import Model
+from sweep.store.inventory import CellMask
 from sweep.store.layout import run_shape
-from sweep.store.survey import CellMask
 
 # Draws, scenarios and seeds: how many, or at which positions.
 Shape = tuple[int, int, int]

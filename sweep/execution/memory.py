@@ -15,8 +15,8 @@ from sweep.execution.plan import Review, review
 from sweep.execution.progress import progress
 from sweep.execution.space import require_memory
 from sweep.execution.tasks import Task, narrowed, release, whole_batch
+from sweep.inputs.assemble.provenance import merge_attrs
 from sweep.inputs.dimensions import label_array
-from sweep.inputs.provenance import merge_attrs
 from sweep.models.interface import Model, Tallies, values_of
 from sweep.store.layout import (
     RUN_KEYS,

@@ -24,11 +24,12 @@ from sweep.execution.by_location import for_each_location
 from sweep.execution.changes import extended
 from sweep.execution.parameters import InputsLike, RunParameters, digest
 from sweep.execution.space import require_room_for_tallies
-from sweep.inputs.provenance import merge_attrs
+from sweep.inputs.assemble.provenance import merge_attrs
 from sweep.models.interface import Model, Remark, values_of
 from sweep.store.arrays import StoredArray
 from sweep.store.births import births_folder, owner, survey_births
 from sweep.store.files import require_writable
+from sweep.store.inventory import CellMask, survey_tallies
 from sweep.store.layout import (
     LABELS_PER_CHUNK,
     RUN_KEYS,
@@ -40,7 +41,6 @@ from sweep.store.layout import (
     tally_attrs,
     tally_dims,
 )
-from sweep.store.survey import CellMask, survey_tallies
 
 log = logging.getLogger("sweep")
 _DRAWS_STEP = 100

@@ -8,9 +8,9 @@ from sweep.execution.plan import Plan
 from sweep.models.interface import values_of
 from sweep.store import births
 from sweep.store.files import discard, remove_partial_files, sibling
+from sweep.store.inventory import lost_summary
 from sweep.store.layout import Store, store_id
 from sweep.store.summary import without_summary
-from sweep.store.survey import lost_summary
 
 
 def prepare(plan: Plan) -> Store:

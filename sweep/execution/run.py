@@ -35,11 +35,11 @@ from sweep.execution.tasks import (
     whole_batch,
 )
 from sweep.store.files import explaining_write_errors, locked
+from sweep.store.inventory import await_tallies
 from sweep.store.layout import Store, run_labels
 from sweep.store.read import select
 from sweep.store.results import Results
 from sweep.store.summary import write_summary
-from sweep.store.survey import await_tallies
 
 log = logging.getLogger("sweep")
 _MANY_LOCATIONS = 20

@@ -15,8 +15,8 @@ from sweep.execution.blocks import boxes
 from sweep.models.interface import Batch, Model, Tallies, Values
 from sweep.store.arrays import Index, StoredArray
 from sweep.store.births import births_folder, write_part
+from sweep.store.inventory import computed
 from sweep.store.layout import require_same_store
-from sweep.store.survey import computed
 
 
 def whole_batch(config: Config, location: str, parameters: Values) -> Batch:

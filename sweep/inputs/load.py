@@ -11,13 +11,10 @@ import numpy as np
 import xarray as xr
 
 from sweep.errors import InputError, listing
-from sweep.inputs import locations, names, provenance, refusals, sizes, usage, world
-from sweep.inputs.account import SAID, Account
-from sweep.inputs.dimensions import LABELS, label_array
-from sweep.inputs.entries import RESIDUAL_CATEGORY, cells_of
-from sweep.inputs.ids import known_ids, likely_wanted
-from sweep.inputs.layers import layer
-from sweep.inputs.merge import (
+from sweep.inputs.assemble import provenance, world
+from sweep.inputs.assemble.entries import RESIDUAL_CATEGORY, cells_of
+from sweep.inputs.assemble.layers import layer
+from sweep.inputs.assemble.merge import (
     CONVERSIONS,
     CORRELATION,
     MergedInputs,
@@ -25,16 +22,21 @@ from sweep.inputs.merge import (
     central,
     require_no_gaps,
 )
-from sweep.inputs.notes import mixture
+from sweep.inputs.assemble.sampling import Array, given_draws, sample
+from sweep.inputs.assemble.set_figures import set_entries
+from sweep.inputs.assemble.sources import Source, built_in, open_source
+from sweep.inputs.dimensions import LABELS, label_array
+from sweep.inputs.explain import magnitudes, refusals, usage
+from sweep.inputs.explain.account import SAID, Account
+from sweep.inputs.explain.notes import mixture
+from sweep.inputs.explain.refusals import SURVEYED
 from sweep.inputs.parameters import PARAMETERS, care, children
-from sweep.inputs.places import IHME, IHME_COUNTRIES, OWN, UN, Place
+from sweep.inputs.places import locations, names
+from sweep.inputs.places.ids import known_ids, likely_wanted
+from sweep.inputs.places.place import IHME, IHME_COUNTRIES, OWN, UN, Place
 from sweep.inputs.recipes import RECIPES
 from sweep.inputs.recipes.implied import implied_indicators
-from sweep.inputs.refusals import SURVEYED
 from sweep.inputs.request import Needs, Request
-from sweep.inputs.sampling import Array, given_draws, sample
-from sweep.inputs.set_figures import set_entries
-from sweep.inputs.sources import Source, built_in, open_source
 from sweep.interventions.care import SERVICES
 from sweep.interventions.children import CHILD_SERVICES
 
@@ -142,7 +144,9 @@ class Inputs:
         for each in self.merged.values():
             self._note_overridden(each)
         built_in_values = cache(partial(_built_in_values, self.request.needs.names))
-        doubts = (e for each in self.merged.values() for e in sizes.doubts(each, built_in_values))
+        doubts = (
+            e for each in self.merged.values() for e in magnitudes.doubts(each, built_in_values)
+        )
         for doubt in dict.fromkeys(doubts):
             log.warning("%s", doubt)
         if warning := mixture(self.places.values()):

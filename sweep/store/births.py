@@ -13,8 +13,8 @@ import numpy as np
 from sweep.errors import RunError
 from sweep.models.interface import Batch
 from sweep.store.files import beside, replacing, write_durably
+from sweep.store.inventory import CellMask
 from sweep.store.layout import RERUN, RUN_KEYS, Store, run_labels, run_shape
-from sweep.store.survey import CellMask
 
 if TYPE_CHECKING:
     import pyarrow as pa

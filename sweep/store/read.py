@@ -9,7 +9,8 @@ import xarray as xr
 
 from sweep.config.schema import Config
 from sweep.errors import InputError, RunError, listing
-from sweep.inputs.provenance import merge_attrs
+from sweep.inputs.assemble.provenance import merge_attrs
+from sweep.store.inventory import CellMask, lost_inputs, lost_labels, lost_summary, survey_tallies
 from sweep.store.layout import (
     RERUN,
     RUN_KEYS,
@@ -23,7 +24,6 @@ from sweep.store.layout import (
 )
 from sweep.store.lazy import open_group
 from sweep.store.results import Results
-from sweep.store.survey import CellMask, lost_inputs, lost_labels, lost_summary, survey_tallies
 
 log = logging.getLogger("sweep")
 

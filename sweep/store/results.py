@@ -11,17 +11,17 @@ import xarray as xr
 
 from sweep.config.schema import Config
 from sweep.errors import InputError, suggestion
-from sweep.inputs.locations import country_named, gbd_locations, groups
-from sweep.inputs.names import key
-from sweep.inputs.places import Place
-from sweep.inputs.provenance import place_of
-from sweep.inputs.world import runnable
+from sweep.inputs.assemble.provenance import place_of
+from sweep.inputs.assemble.world import runnable
+from sweep.inputs.places.locations import country_named, gbd_locations, groups
+from sweep.inputs.places.names import key
+from sweep.inputs.places.place import Place
 from sweep.models.interface import Array, Model
 from sweep.models.scenarios import BASELINE
 from sweep.store.births import complete_parts
-from sweep.store.held import Held
 from sweep.store.layout import Store, require_same_store
 from sweep.store.lazy import parameter_at
+from sweep.store.read_cache import Held
 
 # Tallies of one seed get less room, since their expectation beside them takes as much again.
 _SLAB_BYTES, _ONE_SEED_SLAB_BYTES = 38 * 2**20, 16 * 2**20

@@ -8,9 +8,9 @@ import numpy as np
 from sweep.config.schema import Config
 from sweep.errors import counted, listing
 from sweep.store.births import survey_births
+from sweep.store.inventory import CellMask, lost_inputs, lost_labels, lost_summary, survey_tallies
 from sweep.store.layout import RERUN, RUN_KEYS, Store, run_shape
 from sweep.store.read import ranges
-from sweep.store.survey import CellMask, lost_inputs, lost_labels, lost_summary, survey_tallies
 
 _MOST_LOCATIONS = 10
 

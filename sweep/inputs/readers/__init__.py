@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
-from sweep.inputs.entries import Entry, Wanted
+from sweep.inputs.assemble.entries import Entry, Wanted
+from sweep.inputs.files.tables import Column, Table
 from sweep.inputs.readers import draws, gbd, own_table, publishers, wpp
-from sweep.inputs.tables import Column, Table
 
 
 class TableFormat(Protocol):

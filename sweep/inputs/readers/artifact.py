@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.errors import InputError, listing
-from sweep.inputs import names
+from sweep.inputs.assemble.entries import UNGRADED, Draws, Entry, Wanted, choose_year
 from sweep.inputs.dimensions import AGE_GROUPS, AGE_STARTS, LABELS, LBWSG_CATEGORIES
-from sweep.inputs.entries import UNGRADED, Draws, Entry, Wanted, choose_year
+from sweep.inputs.places import names
 from sweep.inputs.readers.draws import DRAW_COLUMN
 from sweep.inputs.readers.hdf import Artifact, Columns
 

@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.errors import InputError, listing, sentence
-from sweep.inputs import names, text, units
-from sweep.inputs.account import SAID, WARNED
-from sweep.inputs.entries import Entry, Wanted, choose_year
-from sweep.inputs.locations import country_named
-from sweep.inputs.names import GLOBAL, Ages
-from sweep.inputs.tables import Column, Table
+from sweep.inputs.assemble.entries import Entry, Wanted, choose_year
+from sweep.inputs.explain.account import SAID, WARNED
+from sweep.inputs.files import text, units
+from sweep.inputs.files.tables import Column, Table
+from sweep.inputs.places import names
+from sweep.inputs.places.locations import country_named
+from sweep.inputs.places.names import GLOBAL, Ages
 
 LOCATION = ("location_name", "location", "country")
 AGE = ("age_name", "age_group_name", "age_group", "age")

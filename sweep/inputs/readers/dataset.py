@@ -9,11 +9,12 @@ import numpy as np
 import xarray as xr
 
 from sweep.errors import InputError, listing, sentence
-from sweep.inputs import limits, names, units
-from sweep.inputs.account import SAID
-from sweep.inputs.entries import UNGRADED, Draws, Entry, Wanted, parameter_name
+from sweep.inputs.assemble.entries import UNGRADED, Draws, Entry, Wanted, parameter_name
+from sweep.inputs.assemble.provenance import attrs_at
+from sweep.inputs.explain.account import SAID
+from sweep.inputs.files import limits, units
 from sweep.inputs.indicators import declaration
-from sweep.inputs.provenance import attrs_at
+from sweep.inputs.places import names
 
 # Codecs that only move bytes. Others, such as pickle, could run code from the file.
 _CODECS = frozenset(

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.errors import InputError, listing
-from sweep.inputs import names
-from sweep.inputs.entries import UNGRADED, Draws, Entry, Wanted, parameter_name
+from sweep.inputs.assemble.entries import UNGRADED, Draws, Entry, Wanted, parameter_name
+from sweep.inputs.files.tables import Table
 from sweep.inputs.indicators import declaration, is_declared
+from sweep.inputs.places import names
 from sweep.inputs.readers import columns, headings
-from sweep.inputs.tables import Table
 
 DRAW_COLUMN = re.compile(r"draw_?(\d{1,18})")
 _DRAW, _VALUE = ("draw", "input_draw", "draw_id"), ("value", "val", "mean")

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from sweep.errors import InputError
-from sweep.inputs import names
-from sweep.inputs.account import WARNED
-from sweep.inputs.entries import Entry, Wanted
+from sweep.inputs.assemble.entries import Entry, Wanted
+from sweep.inputs.explain.account import WARNED
+from sweep.inputs.files.tables import Column, Table
+from sweep.inputs.places import names
 from sweep.inputs.readers import columns, headings
-from sweep.inputs.tables import Column, Table
 
 _MEASURES = {
     1: ("deaths",),

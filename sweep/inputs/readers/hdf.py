@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.errors import InputError
-from sweep.inputs import limits
+from sweep.inputs.files import limits
 
 Columns = dict[str, NDArray[Any]]
 

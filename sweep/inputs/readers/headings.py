@@ -8,13 +8,14 @@ from difflib import get_close_matches
 import numpy as np
 
 from sweep.errors import InputError, listing
-from sweep.inputs import names, text, units
-from sweep.inputs.account import QUIET, WARNED
+from sweep.inputs.assemble.entries import DISTRIBUTIONS, Wanted
 from sweep.inputs.dimensions import LABELS
-from sweep.inputs.entries import DISTRIBUTIONS, Wanted
-from sweep.inputs.locations import country_named
+from sweep.inputs.explain.account import QUIET, WARNED
+from sweep.inputs.files import text, units
+from sweep.inputs.files.tables import UNREADABLE, Table
+from sweep.inputs.places import names
+from sweep.inputs.places.locations import country_named
 from sweep.inputs.readers import columns
-from sweep.inputs.tables import UNREADABLE, Table
 
 _AROUND = r"(mean|value|estimate|ci|ui|95|ci95|bound|limit)"
 # By our heading: the others that can mean nothing else.

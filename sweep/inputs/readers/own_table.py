@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from sweep.errors import InputError, listing, suggestion
-from sweep.inputs import names
-from sweep.inputs.account import WARNED
-from sweep.inputs.entries import DISTRIBUTIONS, UNGRADED, Entry, Wanted, parameter_name
+from sweep.inputs.assemble.entries import DISTRIBUTIONS, UNGRADED, Entry, Wanted, parameter_name
+from sweep.inputs.explain.account import WARNED
+from sweep.inputs.files.tables import Column, Table
 from sweep.inputs.indicators import INDICATORS, declaration, is_declared
-from sweep.inputs.locations import country_named
-from sweep.inputs.names import GLOBAL, Ages
 from sweep.inputs.parameters import UNUSED
+from sweep.inputs.places import names
+from sweep.inputs.places.locations import country_named
+from sweep.inputs.places.names import GLOBAL, Ages
 from sweep.inputs.readers import columns, headings
-from sweep.inputs.tables import Column, Table
 
 COLUMNS = (
     *("location", "parameter", "sex", "age_start", "age_end", "category", "mean", "lower"),

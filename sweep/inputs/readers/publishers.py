@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sweep.errors import InputError, listing
-from sweep.inputs import names
-from sweep.inputs.account import SAID
-from sweep.inputs.entries import Entry, Wanted
+from sweep.inputs.assemble.entries import Entry, Wanted
+from sweep.inputs.explain.account import SAID
+from sweep.inputs.files.tables import Column, Table
 from sweep.inputs.indicators import INDICATORS
+from sweep.inputs.places import names
 from sweep.inputs.readers import columns, headings
-from sweep.inputs.tables import Column, Table
 
 
 class Series(NamedTuple):

@@ -12,12 +12,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from sweep.errors import InputError
-from sweep.inputs import names, world
-from sweep.inputs.entries import Entry, Wanted
-from sweep.inputs.locations import country_named
-from sweep.inputs.names import Ages
+from sweep.inputs.assemble import world
+from sweep.inputs.assemble.entries import Entry, Wanted
+from sweep.inputs.files.tables import Column, Table
+from sweep.inputs.places import names
+from sweep.inputs.places.locations import country_named
+from sweep.inputs.places.names import Ages
 from sweep.inputs.readers import columns, headings
-from sweep.inputs.tables import Column, Table
 
 _IN_WORKBOOK = r"region_subregion_country_or_area|major_area_region_country_or_area"
 SYNONYMS = {

@@ -15,9 +15,9 @@ from sweep.models.care.scenarios import CareScenario, levers_of
 from sweep.models.care.switches import CareSwitches
 from sweep.models.interface import Array, Values, in_parts
 from sweep.models.shared import cohort, complications, supplements
+from sweep.models.shared.cache import remembered
 from sweep.models.shared.complications import CauseRisks, ComplicationsSwitches
 from sweep.models.shared.quadrature import Quadrature
-from sweep.models.shared.remember import remembered
 
 # No mean at baseline depends on it, so both readings of it share a calibration.
 _NOT_AT_BASELINE = "mms_stillbirth_rr"

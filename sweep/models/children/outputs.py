@@ -12,7 +12,7 @@ from sweep.models.children.chain import ACCESS, MODERATE, NOT_WASTED, SEVERE
 from sweep.models.interface import CHILD_SCENARIO, Array, Measure, Output, Tallies, Values
 from sweep.models.scenarios import BASELINE, ChildScenario
 from sweep.models.shared import bmi, supplements
-from sweep.models.shared.remember import remembered
+from sweep.models.shared.cache import remembered
 from sweep.models.shared.supplement_scenarios import SupplementScenario
 
 PARAMETERS = (*children.PARAMETERS, *(e.parameter for each in CHILD_SERVICES for e in each.effects))

@@ -18,10 +18,10 @@ from kernels.random import rank_cut
 from sweep.inputs.dimensions import LABELS
 from sweep.models.interface import Array, Output, Remark, Values, in_parts
 from sweep.models.shared import caps, cohort, supplements
+from sweep.models.shared.cache import remembered
 from sweep.models.shared.cohort import CohortSwitches, ratio
 from sweep.models.shared.hemoglobin import Exposure
 from sweep.models.shared.quadrature import Quadrature
-from sweep.models.shared.remember import remembered
 from sweep.models.shared.supplements import SupplementSwitches
 
 CAUSES = ("antepartum_hemorrhage", "obstructed_labor", "postpartum_hemorrhage", "sepsis")

@@ -1,0 +1,82 @@
+"""The choices of an economic analysis."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from sweep.analysis.economics.ledger import CHILDREN, DELIVERY, UNSTUNTED, Ledger
+from sweep.errors import InputError, suggestion
+
+# In USD per unit averted.
+WILLINGNESS_TO_PAY = {
+    "dalys": (50, 200, 500, 2_000),
+    "deaths": (5_000, 20_000, 50_000, 200_000),
+    UNSTUNTED: (500, 2_000, 5_000, 20_000),
+}
+# Ratios are shown at each of these.
+DISCOUNT_RATES = (0.0, 0.03)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The choices of an analysis. None needs the sweep to be run again."""
+
+    objective: str = "dalys"
+    # Whose burden counts; by default, perspectives that add one kind of person at a time.
+    count: Sequence[str] = ()
+    unit_costs: Mapping[str, float] = field(default_factory=dict)
+    discount_rate: float = 0.0
+    willingness_to_pay: Sequence[float] = ()
+    budgets: Sequence[float] = ()
+    # The highest coverage of each product, or of `any`: a share, or `anc1`.
+    saturation: Mapping[str, float | str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        _require_among("objective", [self.objective], WILLINGNESS_TO_PAY)
+        share, dollars = "a share from 0 to 1, such as 0.03 for 3%", "0 or more USD"
+        for key, values, most, remedy in (
+            ("cost", self.unit_costs.values(), math.inf, dollars),
+            ("budget", self.budgets, math.inf, dollars),
+            ("willingness-to-pay", self.willingness_to_pay, math.inf, dollars),
+            ("discount-rate", [self.discount_rate], 0.99, share),
+            (
+                "saturation",
+                [v for v in self.saturation.values() if v != "anc1"],
+                1,
+                f"{share}, or anc1",
+            ),
+        ):
+            for value in values:
+                if isinstance(value, str) or not (0 <= value <= most and math.isfinite(value)):
+                    raise InputError(f"{key}: {value} will not do. Give {remedy}.")
+
+    @property
+    def shown_rates(self) -> list[float]:
+        """The chosen discount rate; and for DALYs, then the other usual ones."""
+        usual = DISCOUNT_RATES * (self.objective == "dalys")
+        return list(dict.fromkeys([self.discount_rate, *usual]))
+
+    def perspectives(self, book: Ledger) -> dict[str, list[str]]:
+        """By name, such as `mothers+stillbirths`. Refuses names that the model lacks."""
+        names = [each.name for each in book.interventions]
+        _require_among("count", self.count, book.deaths)
+        _require_among("cost", self.unit_costs, [*names, DELIVERY])
+        _require_among("saturation", self.saturation, [*names, "any"])
+        if self.objective == UNSTUNTED:
+            if CHILDREN not in book.deaths:
+                raise InputError(f"objective: {UNSTUNTED} needs a run with --children.")
+            if set(self.count) - {CHILDREN}:
+                raise InputError(f"count: {UNSTUNTED} counts children alone. Leave --count out.")
+            return {CHILDREN: [CHILDREN]}
+        held = [whose for whose in book.deaths if whose in (self.count or book.deaths)]
+        chosen = [held] if self.count else [held[: size + 1] for size in range(len(held))]
+        return {"+".join(people): people for people in chosen}
+
+    def everybody(self, book: Ledger) -> list[str]:
+        """The people of the widest perspective."""
+        return list(self.perspectives(book).values())[-1]
+
+
+def _require_among(key: str, given: Iterable[str], valid: Collection[str]) -> None:
+    for name in set(given) - set(valid):
+        raise InputError(f"{key}: this model has no '{name}'. {suggestion(name, valid)}")

@@ -1,0 +1,1 @@
+"""Each table that people read, built once as numbers, units and notes."""

@@ -1,0 +1,89 @@
+"""`sweep inputs` as a table to read."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from sweep.display.terminal import text
+from sweep.errors import InputError
+from sweep.inputs.explain.account import Account
+from sweep.inputs.explain.listing import headline_figures
+from sweep.inputs.explain.notes import dataset_notes
+from sweep.inputs.indicators import INDICATORS
+from sweep.inputs.load import Inputs
+from sweep.inputs.places.locations import title_of
+from sweep.inputs.places.names import GLOBAL
+
+
+def account_text(account: Account) -> str:
+    """What became of each row, column, sheet and unit of a file."""
+    return text.paragraphs([account.headline, *(f"  {line}" for _, line in account.lines())])
+
+
+def _headlines(inputs: Inputs, location: str) -> str:
+    rows = [["indicator", "value (95% interval)", "year", "grade"]]
+    figures = headline_figures(inputs, location)
+    for each in figures:
+        value = text.with_interval(
+            each.mean, *((each.lower, each.upper) if each.lower < each.upper else [each.mean] * 2)
+        )
+        grade = "stand-in" if each.is_stand_in else each.grade if each.source else "implied"
+        rows.append([each.parameter, value, str(each.year or "-"), grade])
+    key = [
+        f"  {e.parameter}: {INDICATORS[e.parameter].long_name}, {INDICATORS[e.parameter].units}"
+        + (f" ({e.source})" if e.source else "")
+        for e in figures
+    ]
+    title = f"{title_of(location)}: headline figures"
+    return "\n".join([title, text.table(rows), "", text.paragraphs(key)])
+
+
+def inputs_text(inputs: Inputs, rows: pd.DataFrame) -> str:
+    """The indicators. Then per parameter: its values, and each source with its grades."""
+    lines = [line for each in inputs.locations for line in ("", _headlines(inputs, each))]
+    how = (
+        "Change one with --set indicators.NAME=VALUE, or fill in the table that --template writes. "
+        "An implied figure follows from the parameters below. A stand-in is assumed, from like "
+        "countries."
+    )
+    lines += ["", text.paragraphs([*dataset_notes(list(inputs.places.values())), how])]
+    rows = rows[~rows["parameter"].isin(INDICATORS)]
+    for location in sorted(set(rows["location"]), key=lambda each: (each == GLOBAL, each)):
+        lines += ["", "Everywhere" if location == GLOBAL else f"{title_of(location)}: parameters"]
+        for name, group in rows[rows["location"] == location].groupby("parameter", sort=False):
+            described = [f"{name}: {_values(group)} {group['unit'].iloc[0]}"]
+            for source, some in group.groupby("source", sort=False):
+                grades = "/".join(dict.fromkeys(some["grade"]))
+                interval = "/".join(filter(None, dict.fromkeys(some["interval_grade"])))
+                interval = f"interval {interval}" if interval else "no interval"
+                part = f"{len(some)} of {len(group)} rows: " if len(some) < len(group) else ""
+                described.append(f"    {part}{source} ({grades}; {interval})")
+            lines.append(text.paragraphs(described))
+    return "\n".join([*lines[1:], "", "--format csv gives every row, to edit and give back."])
+
+
+def write_template(rows: pd.DataFrame, path: Path) -> str:
+    """Write a new file, since an old one may have been filled in; and say what to do with it."""
+    try:
+        with path.open("xb") as file:
+            if path.suffix.lower() == ".xlsx":
+                rows.map(text.as_text).to_excel(file, index=False, engine="openpyxl")
+            else:
+                # With the mark, Excel reads it as UTF-8.
+                file.write(f"{text.csv_text(rows)}\n".encode("utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Give another name.") from None
+    return text.paragraphs(
+        [
+            f"Wrote {len(rows):,} rows to {path}. Fill in `mean` where you have a figure, and "
+            f"`lower` and `upper` for a 95% interval, then run with --inputs {path}. Rows that you "
+            "leave blank are skipped. A place that is no country also needs --set based_on=COUNTRY."
+        ]
+    )
+
+
+def _values(group: pd.DataFrame) -> str:
+    mean, lower, upper = group[["mean", "lower", "upper"]].iloc[0]
+    if len(group[["mean", "lower", "upper"]].drop_duplicates()) > 1:
+        return f"from {text.rounded(group['mean'].min())} to {text.rounded(group['mean'].max())}"
+    return text.with_interval(mean, lower, upper) if lower < upper else f"{mean:,.6g}"

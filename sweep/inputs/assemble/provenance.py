@@ -1,0 +1,124 @@
+"""Where a parameter's values came from, as the attributes of its array."""
+
+import json
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from operator import attrgetter
+from typing import Any
+
+import xarray as xr
+
+from sweep.inputs.assemble.entries import UNGRADED, Entry
+from sweep.inputs.assemble.layers import all_cells
+from sweep.inputs.assemble.merge import CONVERSIONS, MergedInputs
+from sweep.inputs.parameters import PARAMETERS
+from sweep.inputs.places.locations import country_named
+from sweep.inputs.places.place import IHME, IHME_COUNTRIES, OWN, Place
+from sweep.inputs.recipes.recipe import Recipe
+from sweep.inputs.request import Request
+
+_BY_LOCATION = "by_location"
+# Every model has this parameter, so its attributes also say what holds for the whole location.
+_OF_THE_PLACE = "population"
+
+
+def entries_behind(merged: MergedInputs, name: str) -> list[Entry]:
+    """The figures and indicators that a parameter's values come from."""
+    made_from = CONVERSIONS[name][:2] if name in merged.converted else (name,)
+    entries = [entry for each in made_from for entry in merged.given[each].values()]
+    for recipe in (each for each in merged.derivation.recipes if name in each.gives):
+        given = merged.given.get(name, {}).values()
+        kept = [entry for entry in given if merged.is_kept_from(recipe, entry)]
+        if len(kept) < len(all_cells(name)):
+            entries = [*(entries if recipe.adjusts else kept), *_read_for(merged, recipe, name)]
+    return entries
+
+
+def _read_for(merged: MergedInputs, recipe: Recipe, name: str) -> list[Entry]:
+    """Its indicators, as what they make: derived, unless they are assumed or taken as they are."""
+    return [
+        each
+        if each.grade in ("assumed", UNGRADED) or each.parameter == name
+        else each._replace(grade="derived")
+        for each in merged.derivation.read_by(recipe)
+    ]
+
+
+def of_location(
+    merged: MergedInputs, request: Request
+) -> tuple[dict[str, dict[str, str]], list[str]]:
+    """Each parameter's attributes, and the parameters that the user's figures have a part in."""
+    behind = {name: entries_behind(merged, name) for name in (*merged.given, *merged.converted)}
+    attrs = {name: _attrs(merged, name, each, request) for name, each in behind.items()}
+    used = (entry for name in merged.wanted & merged.given.keys() for entry in behind[name])
+    attrs.get(_OF_THE_PLACE, {}).update(
+        stand_ins=_joined(each.parameter for each in used if each.is_stand_in),
+        dataset=merged.place.dataset,
+        based_on=merged.place.base if merged.place.is_district else "",
+    )
+    own = {name for name, each in behind.items() if not all(e.is_built_in for e in each)}
+    for recipe in merged.derivation.recipes:
+        own |= set(recipe.gives) if own & set(recipe.uses) - {"population"} else set()
+    return attrs, sorted(own)
+
+
+def _attrs(
+    merged: MergedInputs, name: str, entries: list[Entry], request: Request
+) -> dict[str, str]:
+    """Where cells differ, each value is listed."""
+    attrs = {"long_name": PARAMETERS[name].long_name, "units": PARAMETERS[name].units}
+    for note in ("source", "grade", "interval_grade", "borrowed_from"):
+        attrs[note] = _joined(map(attrgetter(note), entries))
+    if name in merged.converted:
+        attrs |= {"grade": "derived", "interval_grade": "derived"}
+    held = name in request.needs.central and all(each.draws is None for each in entries)
+    return attrs | ({"interval_grade": ""} if held or not request.uncertainty else {})
+
+
+def _joined(values: Iterable[str]) -> str:
+    return "; ".join(sorted(set(values) - {""}))
+
+
+def merge_attrs(by_location: Mapping[str, Mapping[str, str]]) -> dict[str, str]:
+    """Several locations'. Where they differ, `by_location` keeps each one's as JSON."""
+    notes = dict.fromkeys(note for attrs in by_location.values() for note in attrs)
+    merged = {
+        note: _joined(
+            part for attrs in by_location.values() for part in attrs.get(note, "").split("; ")
+        )
+        for note in notes
+    }
+    differing = {
+        location: {k: attrs.get(k, "") for k, value in merged.items() if attrs.get(k, "") != value}
+        for location, attrs in by_location.items()
+        if attrs != merged
+    }
+    return merged | ({_BY_LOCATION: json.dumps(differing)} if differing else {})
+
+
+_parsed = lru_cache(maxsize=256)(json.loads)
+
+
+def attrs_at(attrs: Mapping[Any, Any], location: str) -> dict[str, str]:
+    """One location's, from merged ones."""
+    try:
+        own = dict(_parsed(attrs.get(_BY_LOCATION, "{}")).get(location, {}))
+    except (ValueError, TypeError, AttributeError):
+        own = {}
+    return {
+        str(note): str(value) for note, value in {**attrs, **own}.items() if note != _BY_LOCATION
+    }
+
+
+def place_of(parameters: xr.Dataset, location: str) -> Place:
+    """As the run had it. A store that does not say is older than the dataset `un`."""
+    attrs = place_attrs(parameters, location)
+    dataset = attrs.get("dataset") or (IHME if location in IHME_COUNTRIES else OWN)
+    based_on = attrs.get("based_on")
+    return Place(location, dataset, country_named(based_on or location), bool(based_on))
+
+
+def place_attrs(parameters: xr.Dataset, location: str) -> dict[str, str]:
+    """What holds for a whole location; nothing, if the results have lost their inputs."""
+    held = parameters.variables.get(_OF_THE_PLACE)
+    return {} if held is None else attrs_at(held.attrs, location)

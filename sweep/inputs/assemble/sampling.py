@@ -1,0 +1,152 @@
+"""From figures to draws. A value depends only on the draw's label, the parameter and the place."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import betaincinv, expit, logit, ndtr, ndtri
+
+from kernels.streams import stream_key, uniforms
+from sweep.errors import InputError, listing
+from sweep.inputs.assemble.entries import Entry
+from sweep.inputs.assemble.layers import Cell, cell_name
+from sweep.inputs.assemble.merge import CONVERSIONS, CORRELATION, MergedInputs, central
+from sweep.inputs.dimensions import LABELS
+from sweep.inputs.indicators import INDICATORS
+from sweep.inputs.parameters import PARAMETERS, Parameter
+from sweep.inputs.places.names import GLOBAL
+
+Array = NDArray[np.float64]
+# The width of a 95% interval, in standard deviations.
+_WIDTH = 3.92
+# An indicator that users cannot set. Those that hold everywhere are ratios, given by their median.
+_HELPER = Parameter("", "", "", (0, np.inf))
+# These share a quantile; the labels of any other dimension are categories, which do not.
+_SHARED_DIMS = ("age_group", "age", "sex")
+
+
+def at_quantile(entry: Entry, declared: Parameter, quantile: Array) -> Array:
+    """The inverse of the entry's distribution function."""
+    mean, sd = entry.mean, (entry.upper - entry.lower) / _WIDTH
+    if entry.distribution == "lognormal":
+        log_sd = np.log(entry.upper / entry.lower) / _WIDTH
+        median = mean if declared.median else mean * np.exp(-(log_sd**2) / 2)
+        values = median * np.exp(log_sd * ndtri(quantile))
+    elif entry.distribution == "logitnormal":
+        spread = (logit(entry.upper) - logit(entry.lower)) / _WIDTH
+        values = expit(logit(mean) + spread * ndtri(quantile))
+    elif entry.distribution == "beta":
+        size = mean * (1 - mean) / sd**2 - 1
+        values = betaincinv(mean * size, (1 - mean) * size, quantile)
+    else:
+        least, most = ndtr((np.array(declared.valid) - mean) / sd)
+        values = mean + sd * ndtri(least + quantile * (most - least))
+    return np.asarray(np.clip(values, *declared.valid))
+
+
+def sample(
+    merged: MergedInputs, draws: Sequence[int], uncertainty: bool, held: Sequence[str]
+) -> dict[str, Array]:
+    """Each parameter by [draw, *dims]. Those in `held` are sampled only if given as draws."""
+    return _with_indicators(merged, draws, uncertainty, held)[0]
+
+
+def _with_indicators(
+    merged: MergedInputs, draws: Sequence[int], uncertainty: bool, held: Sequence[str]
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    labels = np.array(draws, dtype=np.int64)
+
+    def drawn(entry: Entry, declared: Parameter, quantile: Callable[[], Array]) -> Array | float:
+        if entry.draws is not None:
+            return given_draws(entry, labels) if uncertainty else central(entry)
+        if entry.distribution == "fixed" or not uncertainty or entry.parameter in held:
+            return entry.mean
+        return at_quantile(entry, declared, quantile())
+
+    values = {}
+    for name, figure in merged.given.items():
+        declared = PARAMETERS[name]
+        if not figure:
+            continue
+        values[name] = np.full((len(labels), *(len(LABELS[d]) for d in declared.dims)), np.nan)
+        by_cell = np.moveaxis(values[name], 0, -1)
+        quantiles = cache(partial(_quantiles, merged, name, labels))
+        for cell, entry in figure.items():
+            by_cell[cell] = drawn(entry, declared, partial(quantiles, _category(declared, cell)))
+    for name in merged.converted:
+        base, factor, power = CONVERSIONS[name]
+        values[name] = values[base] * values[factor][:, None] ** power
+    indicators = {}
+    for name, entry in merged.derivation.indicators.items():
+        declared = INDICATORS.get(name) or replace(_HELPER, median=entry.location == GLOBAL)
+        key = stream_key("indicator", declared.quantile or name, entry.location)
+        level = np.broadcast_to(drawn(entry, declared, partial(uniforms, key, labels)), len(labels))
+        indicators[name] = level if entry.by_age is None else level[:, None] * entry.by_age
+    at_centre = cache(partial(_with_indicators, merged, [0], False, ()))
+    _derive(merged, indicators, values, at_centre if uncertainty else lambda: (values, indicators))
+    return values, indicators
+
+
+def _derive(
+    merged: MergedInputs,
+    indicators: dict[str, Array],
+    values: dict[str, Array],
+    at_centre: Callable[[], Sequence[dict[str, Array]]],
+) -> None:
+    for recipe in merged.derivation.recipes:
+        middle = reversed(at_centre()) if recipe.reads_centre else ()
+        more = {f"central_{k}": v[:1] for each in middle for k, v in each.items()}
+        try:
+            made = recipe.make(indicators | more, values)
+        except InputError as error:
+            raise InputError(f"{merged.location}: {error}.") from None
+        for name in made.keys() & {*merged.given, *merged.converted}:
+            derived = np.clip(made[name], *PARAMETERS[name].valid)
+            for cell, entry in merged.given.get(name, {}).items():
+                if merged.is_kept_from(recipe, entry):
+                    np.moveaxis(derived, 0, -1)[cell] = np.moveaxis(values[name], 0, -1)[cell]
+            values[name] = derived
+
+
+def given_draws(entry: Entry, labels: NDArray[np.int64]) -> Array:
+    """The user's own draws of these labels. None is reused, and no blank is filled."""
+    assert entry.draws is not None
+    held, values = entry.draws.labels, entry.draws.values
+    if (lacking := labels[~np.isin(labels, held)]).size:
+        raise entry.fault(
+            f"has no draw {listing(lacking, most=5)}. It has {listing(held, most=5)}: choose among "
+            "those with --draws or --draw-ids"
+        )
+    positions = np.searchsorted(held, labels)
+    if (blank := positions[np.isnan(values[positions])]).size:
+        ages = f" at ages {entry.ages[0]:g}-{entry.ages[1] - 1:g}" if entry.ages else ""
+        raise entry.at_draw(blank[0]).fault(
+            f"is blank for {entry.location}{ages}, in draws {listing(held[blank], most=12)}. "
+            "Fill the blanks in, or leave those draws out with --draw-ids"
+        )
+    return np.asarray(values[positions])
+
+
+def _category(declared: Parameter, cell: Cell) -> Cell:
+    shared = declared.quantile or not declared.dims or declared.dims[-1] in _SHARED_DIMS
+    return () if shared else cell[-1:]
+
+
+def _quantiles(
+    figures: MergedInputs, name: str, labels: NDArray[np.int64], category: Cell
+) -> Array:
+    declared, figure = PARAMETERS[name], figures.given[name]
+    cells = [cell for cell in figure if _category(declared, cell) == category]
+    label = cell_name(name, cells[0]).split()[-1] if category else ""
+    # Districts share their country's draws. A quantile that parameters share is global, so that
+    # moving one of them does not part them.
+    places = (figure[cell].location for cell in cells if declared.quantile in (None, name))
+    place = next((each for each in places if each != GLOBAL), GLOBAL)
+    quantile = uniforms(stream_key("parameter", declared.quantile or name, label, place), labels)
+    if name == "hemoglobin_sd" and all(map(figures.given.get, (CORRELATION, "hemoglobin_mean"))):
+        correlation = central(figures.given[CORRELATION][()])
+        of_mean = ndtri(_quantiles(figures, "hemoglobin_mean", labels, ()))
+        quantile = ndtr(correlation * of_mean + np.sqrt(1 - correlation**2) * ndtri(quantile))
+    return quantile

@@ -1,0 +1,187 @@
+"""A file or dataset of figures, whatever its format."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from sweep.builtin import CONFIGS
+from sweep.inputs.assemble.entries import Entry, Wanted, checked
+from sweep.inputs.explain.account import QUIET, WARNED, Account
+from sweep.inputs.files import formats
+from sweep.inputs.files.grids import Reading, Sieve
+from sweep.inputs.files.tables import Table
+from sweep.inputs.indicators import is_declared
+from sweep.inputs.places import names
+from sweep.inputs.places.names import Ages
+from sweep.inputs.readers import (
+    BULK,
+    TableFormat,
+    columns,
+    dataset,
+    draws,
+    format_of,
+    gbd,
+    headings,
+    own_table,
+    publishers,
+    wpp,
+)
+from sweep.inputs.request import InputFile
+
+_SIFTED_BY = {
+    gbd: "location(_name|_id)?|country",
+    wpp: f"{wpp.SIFTED_BY}|iso3\\w*",
+    publishers: publishers.PLACE_COLUMNS,
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """Opened, but not yet searched for a run's figures."""
+
+    name: str
+    entries: Callable[[Wanted], list[Entry]]
+    # A sentence on what it holds.
+    describe: Callable[[], str]
+    # The locations that it names.
+    locations: Callable[[Wanted], list[str]]
+    # From `NAME=FILE`.
+    parameter: str | None = None
+    location_ids: Mapping[int, str] = field(default_factory=dict)
+    age_group_ids: Mapping[int, Ages] = field(default_factory=dict)
+    # What opening it set aside; None if it has figures, and not rows.
+    opened: Account | None = None
+    # Whether a person typed it, so that all of it may be meant for the run.
+    is_typed: bool = False
+    # Whether only some locations' rows were kept.
+    is_sifted: bool = False
+
+    def read(self, wanted: Wanted) -> tuple[list[Entry], Account]:
+        """Its figures for the wanted locations, and what became of the rest."""
+        account = deepcopy(self.opened) or Account(self.name, "figure")
+        found = self.entries(replace(wanted, parameter=self.parameter, account=account))
+        account.total += 0 if self.opened else len({each.place for each in found})
+        return found, account
+
+
+def open_source(given: InputFile | xr.Dataset, likely: Wanted) -> Source:
+    """Recognise the format by the content. Of a large file, keep the `likely` locations alone."""
+    if isinstance(given, xr.Dataset):
+        return _of_dataset("the dataset given as `inputs`", given)
+    path, kind = given.path, formats.kind_of(given.path)
+    if kind == "tables":
+        return _of_tables(path, given.parameter, likely)
+    if kind == "hdf5":
+        from sweep.inputs.readers import artifact
+
+        if artifact.is_artifact(path):
+            location = artifact.location(path)
+            return Source(
+                str(path),
+                partial(artifact.entries, path),
+                lambda: f"It is a Vivarium artifact for {location}.",
+                lambda _: [location],
+                given.parameter,
+            )
+    return _of_dataset(str(path), dataset.open_dataset(path, kind), given.parameter)
+
+
+@cache
+def built_in(topic: str) -> list[Entry]:
+    """The rows of one of the tables of parameters that ship with the package."""
+    reading = Reading(lambda header: "parameter" in header, lambda _: None, Account())
+    return [
+        checked(entry)._replace(is_built_in=True)
+        for table in formats.read_tables(CONFIGS / "inputs" / f"{topic}.csv", reading)
+        for entry in own_table.rows_of(table, Wanted(frozenset()))
+    ]
+
+
+def _of_dataset(name: str, values: xr.Dataset, parameter: str | None = None) -> Source:
+    return Source(
+        name,
+        partial(dataset.entries, name, values),
+        partial(dataset.describe, values),
+        lambda _: dataset.locations(values),
+        parameter,
+    )
+
+
+def _sieve(likely: Wanted, header: Sequence[str]) -> Sieve | None:
+    reader: Any = format_of(header)
+    if not likely.locations or reader not in _SIFTED_BY:
+        return None
+
+    def standard(table: Table) -> Table:
+        return headings.standard(table, reader.SYNONYMS)
+
+    return Sieve(
+        re.compile(_SIFTED_BY[reader]),
+        lambda table: reader.sift(standard(table), likely),
+        lambda table: wpp.other_variant(table) if reader is wpp else None,
+    )
+
+
+def _of_tables(path: Path, parameter: str | None, likely: Wanted) -> Source:
+    account = Account(str(path))
+    reading = Reading(lambda e: format_of(e) is not None, partial(_sieve, likely), account)
+    parts: list[tuple[TableFormat, Table]] = []
+    for table in formats.read_tables(path, reading):
+        reader = format_of(list(table.columns))
+        assert reader is not None
+        parts.append((reader, headings.standard(table, reader.SYNONYMS)))
+    is_bulk = all(reader in BULK for reader, _ in parts)
+    for place, cells in reading.leftovers.items():
+        if any(map(str.strip, cells)):
+            has_figures = not is_bulk and any(
+                re.fullmatch(r"-?[\d.]+(e.\d+)?%?", e.strip()) for e in cells
+            )
+            level = WARNED if has_figures or any(is_declared(e.strip()) for e in cells) else QUIET
+            account.note(
+                f"{place} is set aside: it has no header that we know, such as `parameter` and "
+                "`mean`",
+                level,
+            )
+
+    def entries(wanted: Wanted) -> list[Entry]:
+        return [
+            entry
+            for reader, table in parts
+            for entry in reader.entries(replace(table, account=wanted.account, seen=set()), wanted)
+        ]
+
+    def locations(wanted: Wanted) -> list[str]:
+        held = (
+            e
+            for reader, table in parts
+            for e in reader.locations(replace(table, account=Account()), wanted)
+        )
+        return [each for each in dict.fromkeys(held) if each != names.GLOBAL]
+
+    location_ids: dict[int, str] = {}
+    age_group_ids: dict[int, Ages] = {}
+    for reader, table in parts:
+        if reader in (gbd, draws, own_table):
+            location_ids |= dict(
+                columns.paired(table, ("location_id",), columns.LOCATION, names.key)
+            )
+            pairs = columns.paired(table, columns.AGE_ID, columns.AGE, names.age_range)
+            age_group_ids |= {number: ages for number, ages in pairs if ages}
+    return Source(
+        str(path),
+        entries,
+        lambda: parts[0][0].describe(parts[0][1]),
+        locations,
+        parameter,
+        location_ids,
+        age_group_ids,
+        account,
+        any(reader is own_table for reader, _ in parts),
+        reading.is_sifted,
+    )

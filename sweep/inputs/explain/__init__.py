@@ -1,0 +1,1 @@
+"""What users are told of their inputs: accounts, warnings, refusals and listings."""

@@ -1,0 +1,1 @@
+"""Bytes to tables of text: formats, encodings, numbers, units and size limits."""

@@ -1,0 +1,1 @@
+"""Countries, groups and users' own places, by their names and ids."""

@@ -1,0 +1,201 @@
+"""Both readings of the evidence, the cost of an early loss, today's reach, and the trials."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import sweep
+from sweep.analysis.economics.dominance import steps_from
+from sweep.analysis.economics.readings import readings
+from sweep.analysis.reach import within_reach
+from sweep.analysis.trials import trial_ratios
+from sweep.models.nutrition import Nutrition
+from sweep.models.shared import supplements
+from sweep.store.read import open_results
+from tests.conftest import TINY, cli, national
+
+expected = partial(sweep.run, locations="ethiopia", method="expected")
+central = partial(expected, draws=1, uncertainty=False)
+HOPEFUL = {"newborn_effect": "birth_size", "stillbirth_evidence": "ihme"}
+CAUTIOUS = {"newborn_effect": "trials", "stillbirth_evidence": "who"}
+EVERYBODY = ["mothers", "stillbirths", "newborns"]
+
+
+def newborn_risks(results):
+    return national(results, "newborn_deaths") / national(results, "live_births")
+
+
+def words(outcome):
+    assert outcome.status == 0, outcome
+    return " ".join(outcome.out.split())
+
+
+@pytest.mark.parametrize(
+    ("keys", "within"),
+    [({}, 1e-9), ({"method": "sample", "seeds": 10, "cohort_size": 2_000_000}, 0.003)],
+)
+def test_newborn_deaths_follow_the_trials(keys, within):
+    risk, today = newborn_risks(central(**keys)), 0.43853
+    assert risk["mms"] / risk["ifa"] == pytest.approx(0.99, abs=within)
+    assert risk["ifa"] / risk["zero_coverage"] == pytest.approx(0.91, abs=within)
+    assert risk["ifa"] / risk["baseline"] == pytest.approx(0.91 / (1 - 0.09 * today), abs=within)
+
+
+def test_bep_is_against_ifa_and_mms_may_differ_by_sex():
+    results = central(
+        scenarios={"ifa": None, "mms": None, "bep": {"everyone": {"bep": 1}}},
+        parameters={"mms_newborn_death_rr": {"female": 0.85, "male": 1.06}},
+    )
+    risk = newborn_risks(results)
+    assert risk["bep"] / risk["ifa"] == pytest.approx(0.68)
+    deaths = sweep.summarize(results, by="sex").newborn_deaths.sel(statistic="mean").squeeze()
+    births = national(results, "live_births")
+    ratio = deaths.sel(scenario="mms") / deaths.sel(scenario="ifa") * births["ifa"] / births["mms"]
+    np.testing.assert_allclose(ratio.sel(sex=["female", "male"]), [0.85, 1.06])
+
+
+@pytest.mark.parametrize(("own", "ratio"), [({}, 0.98), ({"mms_stillbirth_rr": 0.7}, 0.7)])
+def test_whos_stillbirths_unless_the_user_has_their_own(own, ratio):
+    still = national(central(options=CAUTIOUS, parameters=own), "stillbirths")
+    assert still["mms"] / still["ifa"] == pytest.approx(ratio)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("own", [{}, {"mms_stillbirth_rr": 0.7}])
+@pytest.mark.parametrize("made_with", [{}, HOPEFUL, CAUTIOUS])
+def test_each_reading_is_what_a_run_with_its_switches_gives(made_with, own):
+    keys = {"draws": 6, "parameters": own}
+    sampled = expected(**keys, options=made_with, method="sample", seeds=1, cohort_size=100)
+    found = readings(open_results(sampled), ["ethiopia"])
+    for name, switches in {"hopeful": HOPEFUL, "cautious": CAUTIOUS}.items():
+        run = expected(**keys, options=switches)
+        step = found.step(name, "baseline", "targeted_bep_mms")
+
+        def economics(run=run, **settings):
+            found = sweep.economics(run, count=EVERYBODY, **settings)
+            return found.sel(scenario="targeted_bep_mms").squeeze()
+
+        np.testing.assert_allclose(step.deaths_averted, economics(objective="deaths").averted)
+        for rate, ratio in zip((0, 0.03), step.usd_per_daly, strict=True):
+            at = economics(discount_rate=rate).sel(statistic="mean")
+            assert ratio == pytest.approx(float(at.extra_cost / at.averted))
+
+
+# An independent implementation's figures for MMS over IFA, with whole courses charged: deaths
+# averted (hopeful, cautious), and USD per DALY (hopeful, trials alone, cautious, then adding BEP).
+WORKED = {
+    "ethiopia": ((12_900, 1_900), (10, 21, 69, 42)),
+    "nigeria": ((47_700, 7_600), (5.1, 8.1, 32, 21)),
+    "pakistan": ((42_500, 7_100), (3.8, 5.9, 23, 15)),
+}
+
+
+@pytest.mark.parametrize("country", WORKED)
+def test_an_independent_implementation(country, monkeypatch):
+    """It had 300 draws. Our mean must lie within 3 of its standard errors, and its rounding."""
+    monkeypatch.setattr(supplements, "COURSE_BEFORE_A_LOSS", 1.0)
+    switches = {
+        "hopeful": HOPEFUL,
+        "trials": HOPEFUL | {"newborn_effect": "trials"},
+        "cautious": CAUTIOUS,
+    }
+    monkeypatch.setattr(Nutrition, "readings", switches)
+    results = open_results(expected(locations=country, draws=300))
+    found = readings(results, [country]).amounts
+    order = [results.position(k) for k in ("ifa", "mms", "targeted_bep_mms")]
+    (hopeful, cautious), (*prices, bep) = WORKED[country]
+    for name, deaths, usd in zip(found, (hopeful, None, cautious), prices, strict=True):
+        averted, cost, dalys = -np.diff(found[name][:3, :, order])[..., 0]
+        error = 3 * np.sqrt(2 / 300) * averted.std()
+        assert deaths is None or averted.mean() == pytest.approx(deaths, abs=error)
+        assert dalys.mean() == pytest.approx(
+            -cost.mean() / usd, abs=3 * np.sqrt(2 / 300) * dalys.std() + 0.05 * dalys.mean()
+        )
+    _, cost, dalys = -np.diff(found["cautious"][:3, :, order])[..., 1].mean(axis=1)
+    assert -cost / dalys == pytest.approx(bep, rel=0.2)
+
+
+@pytest.mark.parametrize("model", ["nutrition", "complications"])
+def test_an_early_loss_pays_for_the_days_after_her_eighth_week(model):
+    days = np.linspace(6 * 7, 24 * 7, 100_001)
+    part = np.maximum(0, days - 56).mean() / 180
+    results = central(model=model)
+    losses = (
+        national(results, "pregnancies")
+        - national(results, "live_births")
+        - national(results, "stillbirths")
+    )["mms"]
+    courses = national(results, "pregnancies")["mms"] - (1 - part) * losses
+    cost = sweep.economics(results).cost.sel(scenario="mms", statistic="mean")
+    assert cost.item() == pytest.approx(2.98 * courses, rel=1e-5)
+
+
+@pytest.mark.parametrize("attending", [0.78, 0.3])
+def test_todays_reach_is_what_a_run_at_that_coverage_gives(attending):
+    keys = {"draws": 3, "parameters": {"anc1_coverage": attending}}
+    found = within_reach(open_results(expected(**keys)), ["ethiopia"])
+    scenarios = {"baseline": None, "some": {"everyone": {"mms": attending}}}
+    run = sweep.summarize(expected(**keys, scenarios=scenarios), "baseline")
+    assert found.share == pytest.approx(attending)
+    for name, averted in found.averted["mms"].items():
+        np.testing.assert_allclose(averted, run[name].sel(scenario="some").squeeze(), rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("start", "steps"),
+    [(0, [(2, 2), (3, 10)]), (1, [(2, 1), (3, 10)]), (4, [(2, -2), (3, 10)]), (3, [])],
+)
+def test_advice_starts_from_where_one_is(start, steps):
+    costs, effects = np.array([[0, 6, 10, 30, 14.0], [0, 1, 5, 7, 3.0]])
+    assert steps_from(start, costs, effects) == steps
+
+
+def test_the_runs_own_ratios_stand_beside_the_trials():
+    found = trial_ratios(open_results(central(scenarios=["baseline"])), "ethiopia")
+    ours = {k: v[0] for k, v in found.set_index(["product", "outcome"])["ours"].items()}
+    assert ours["mms", "newborn_death"] == pytest.approx(0.99)
+    assert ours["ifa", "anemia"] == pytest.approx(0.63, abs=0.02)
+    assert ours["mms", "low_birth_weight"] == pytest.approx(0.92, abs=0.01)
+
+
+def test_every_output_tells_both_sides(store):
+    summary, check, economics = (words(cli(k, store)) for k in ("summary", "check", "economics"))
+    for text in (summary, economics):
+        assert all(k in text for k in ("cautious", "hopeful", "any good", "The advice"))
+    assert "If only the 78% of women" in words(cli("summary", store, "--versus", "baseline"))
+    assert all(k in check for k in ("too weak", "more hopeful"))
+    assert all(k in economics for k in ("From today, counting", "discounted at 0%", "at 3%"))
+
+
+@pytest.mark.parametrize(("country", "said"), [("norway", True), ("kenya", False)])
+def test_a_rich_country_is_told_that_the_trials_were_run_elsewhere(country, said):
+    outcome = cli("run", "--location", country, "--method", "expected", "--draws", 3)
+    assert ("poorer" in words(outcome)) == said
+
+
+def test_an_amount_that_is_nothing_is_exactly_0():
+    cli("run", *TINY[:4], "--method", "expected", "--out", "s.zarr")
+    rows = cli("summary", "s.zarr", "--versus", "ifa", "--format", "csv").rows
+    same = rows[(rows["measure"] == "maternal_deaths") & rows["scenario"].str.contains("mms|bep")]
+    assert len(same) == 3
+    assert (same[["mean", "lower", "upper"]] == 0).all(axis=None)
+    for command in (["summary", "--versus", "ifa"], ["economics"]):
+        assert "e-" not in words(cli(*command, "s.zarr")).replace("one-", "").replace("se-", "")
+
+
+def test_a_ratio_in_an_empty_group_is_blank_and_its_draws_stay_out():
+    cli("run", *TINY[:2], "--draws", 12, "--seeds", 1, "--cohort-size", 50, "--out", "few.zarr")
+    rows = cli("summary", "few.zarr", "--by", "age_group", "--format", "csv").rows
+    means = rows.query("measure == 'anemia_prevalence' and scenario == 'baseline'")
+    means = means.set_index("age_group")["mean"]
+    time = xr.open_zarr("few.zarr", chunks=None)["anemia_person_time"].sel(scenario="baseline")
+    time = time.sel(state="pregnant").sum(["location", "seed", "supplement"]).values
+    anemic, whole = time[..., 1:].sum(-1), time.sum(-1)
+    assert (whole == 0).all(axis=0).any()
+    assert ((whole == 0).any(axis=0) & (anemic > 0).any(axis=0)).any()
+    for at, mean in enumerate(means):
+        held = whole[:, at] > 0
+        wanted = (anemic[held, at] / whole[held, at]).mean() if held.any() else np.nan
+        assert mean == pytest.approx(wanted, nan_ok=True)

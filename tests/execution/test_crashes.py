@@ -1,0 +1,288 @@
+"""Whatever befalls a run, the same command ends in the store of an undisturbed one."""
+
+import errno
+import os
+import random
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+import xarray as xr
+from distributed import Client, LocalCluster
+
+import sweep
+from kernels import jit
+from sweep.inputs.assemble import sampling
+from sweep.store import arrays
+from tests.conftest import TINY, assert_same_results, cli, refused, spawn
+from tests.stopping import as_in_a_terminal, assert_undisturbed, has_a_block, wait_for
+
+SIZES = [
+    "--location",
+    "ethiopia",
+    "--seeds",
+    2,
+    "--cohort-size",
+    20_000,
+    "--scenario",
+    "baseline",
+    "--scenario",
+    "mms",
+]
+LONG = ["--location", "ethiopia", "--draws", 60, "--seeds", 4]
+
+
+def births(folder):
+    frame = pd.read_parquet(folder).astype({"scenario": str})
+    return frame.sort_values(["draw", "scenario", "seed", "maternal_id"], ignore_index=True)
+
+
+@pytest.mark.slow
+def test_kill_9_at_random_moments_of_creating_and_extending():
+    chance, killed = random.Random(5), 0
+    for draws in (14, 33):
+        arguments = [*SIZES, "--draws", draws, "--births"]
+        for longest_s in (0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9):
+            with spawn("run", *arguments, "--out", "s.zarr") as process:
+                # Nothing is written before this line.
+                next((line for line in process.stderr if line.startswith("Running")), None)
+                time.sleep(chance.uniform(0, longest_s))
+                process.kill()
+            assert process.returncode in (0, -signal.SIGKILL)
+            killed += process.returncode != 0
+        assert cli("run", *arguments, "--out", "s.zarr").status == 0
+    assert killed >= 8
+    assert_undisturbed(*arguments)
+    assert births("s.births").equals(births("calm.births"))
+    assert not list(Path().rglob("*.partial"))
+
+
+@pytest.mark.slow
+def test_two_runs_at_once():
+    runs = [spawn("run", *LONG, "--out", "s.zarr") for _ in range(2)]
+    for process in runs:
+        messages = process.communicate()[1]
+        assert process.returncode == 0 or "Another run is writing" in messages
+    assert_undisturbed(*LONG)
+
+
+@pytest.mark.slow
+def test_a_worker_killed_mid_block():
+    with spawn("run", *LONG, "--cluster", "local", "--workers", 2, "--out", "s.zarr") as process:
+        wait_for(has_a_block)
+        children = psutil.Process(process.pid).children(recursive=True)
+        listening = [
+            c.laddr.ip
+            for p in (psutil.Process(process.pid), *children)
+            for c in p.net_connections()
+            if c.status == "LISTEN"
+        ]
+        os.kill(max(children, key=lambda child: child.cpu_times().user).pid, signal.SIGKILL)
+        messages = process.communicate()[1]
+    assert process.returncode == 0, messages
+    assert "Traceback" not in messages
+    assert set(listening) == {"127.0.0.1"}
+    assert_undisturbed(*LONG)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("writes", [3, 75, 120])
+def test_a_disk_that_fills_up(monkeypatch, writes):
+    left, encode = iter(range(writes)), arrays.StoredArray.encode
+
+    def until_full(self, values):
+        if next(left, None) is None:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return encode(self, values)
+
+    arguments = [*SIZES, "--draws", 40]
+    with monkeypatch.context() as patch:
+        patch.setattr(arrays.StoredArray, "encode", until_full)
+        refused("run", *arguments, "--out", "s.zarr", naming="the disk is full", status=1)
+    assert cli("run", *arguments, "--out", "s.zarr").status == 0
+    assert_undisturbed(*arguments)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("cluster", ["threads", "local"])
+def test_a_write_that_the_system_cuts_short(cluster):
+    """A limit on file size stands for a quota: the operating system itself fails the write."""
+    import resource
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, 1_000_000))
+
+    arguments = [*SIZES, "--draws", 5, "--births"]
+    cli("run", *TINY, "--births")  # so that nothing is left to compile
+    with spawn(
+        "run", *arguments, "--cluster", cluster, "--out", "s.zarr", preexec_fn=limit
+    ) as process:
+        messages = process.communicate()[1]
+    assert process.returncode == 1
+    assert "a quota is reached" in messages
+    assert "Traceback" not in messages
+    assert cli("run", *arguments, "--out", "s.zarr").status == 0
+    assert_undisturbed(*arguments)
+    assert births("s.births").equals(births("calm.births"))
+
+
+def test_a_users_own_cluster_by_client_or_address():
+    keys = {"locations": "ethiopia", "draws": 12, "seeds": 2, "cohort_size": 500}
+    with LocalCluster(
+        n_workers=1,
+        processes=False,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+    ) as cluster:
+        with Client(cluster, set_as_default=False) as client:
+            assert_same_results(sweep.run(**keys), sweep.run(**keys, client=client))
+            assert client.status == "running"
+        assert (
+            cli("run", *TINY, "--cluster", cluster.scheduler_address, "--out", "s.zarr").status == 0
+        )
+    assert_undisturbed(*TINY)
+
+
+@pytest.mark.slow
+def test_many_processes_compile_at_once_with_no_cache_of_their_own(tmp_path):
+    """The usual places for a cache cannot be written, as with a read-only install and home."""
+    environment = os.environ | {
+        "XDG_CACHE_HOME": "/proc/none",
+        "NUMBA_CACHE_DIR": "/proc/none",
+        "TMPDIR": str(tmp_path),
+    }
+    runs = [
+        spawn("run", *TINY, "--out", f"{name}.zarr", env=environment, stderr=subprocess.DEVNULL)
+        for name in "abs"
+    ]
+    assert [process.wait() for process in runs] == [0, 0, 0]
+    assert list(tmp_path.glob("draw-sweeper-*/**/*.nbi"))
+    assert_undisturbed(*TINY)
+
+
+@pytest.mark.slow
+def test_ctrl_c_on_a_local_cluster_prints_no_traceback():
+    arguments = [*LONG, "--seeds", 40, "--cluster", "local", "--workers", 2, "--out", "s.zarr"]
+    with spawn("run", *arguments, preexec_fn=as_in_a_terminal) as process:
+        wait_for(has_a_block)
+        os.killpg(process.pid, signal.SIGINT)
+        messages = process.communicate()[1]
+    assert process.returncode == 130
+    assert "Traceback" not in messages
+
+
+def tiny_kernel(folder, monkeypatch):
+    monkeypatch.setattr(jit, "cache_folder", lambda: folder)
+
+    def double(x):
+        return 2 * x
+
+    return jit.kernel(double)
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize(
+    "damage",
+    [lambda b: b"", lambda b: b[: len(b) // 2], lambda b: b[:99] + bytes(len(b) - 99)],
+    ids=["empty", "cut", "zeroed"],
+)
+def test_a_damaged_compile_cache_is_mended(suffix, damage, tmp_path, monkeypatch):
+    tiny_kernel(tmp_path, monkeypatch)(1)
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(damage(file.read_bytes()))
+    for hits in (0, 1):
+        double = tiny_kernel(tmp_path, monkeypatch)
+        assert (double(21), sum(double.stats.cache_hits.values())) == (42, hits)
+
+
+def test_a_compile_cache_with_no_room_is_done_without(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    double = tiny_kernel(tmp_path, monkeypatch)
+    monkeypatch.setattr(os, "replace", full)
+    assert double(21) == 42
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_damage_inside_a_part_of_the_birth_records_is_found_and_mended():
+    arguments = ["run", *SIZES, "--draws", 1, "--births", "--out", "s.zarr"]
+    cli(*arguments)
+    sound, (part,) = births("s.births"), Path("s.births").glob("*.parquet")
+    with part.open("r+b") as file:
+        file.seek(part.stat().st_size // 2)
+        file.write(bytes(4096))
+    outcome = cli("status", "s.zarr")
+    assert (outcome.status, part.name in outcome.out) == (1, True)
+    refused("export", "s.zarr", "--format", "vivarium", "--out", "x", naming="damaged", status=1)
+    assert cli(*arguments).status == 0
+    assert births("s.births").equals(sound)
+
+
+def test_chunks_that_nfs_remembers_as_missing_are_looked_for_again(monkeypatch):
+    cli("run", *TINY, "--out", "s.zarr")
+    read, listdir, missing = Path.read_bytes, os.listdir, set()
+
+    def remembering(path):
+        if path in missing or not path.exists():
+            missing.add(path)
+            raise FileNotFoundError(path)
+        return read(path)
+
+    def listing(folder):
+        missing.difference_update([each for each in missing if each.parent == folder])
+        return listdir(folder)
+
+    monkeypatch.setattr(Path, "read_bytes", remembering)
+    monkeypatch.setattr(os, "listdir", listing)
+    next(Path("s.zarr/deaths").glob("c.*")).unlink()
+    assert cli("run", *TINY, "--out", "s.zarr").status == 0
+    monkeypatch.setattr(Path, "read_bytes", read)
+    assert_undisturbed(*TINY)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("left_by_a_killed_run", ["", "4242\nanother-host\n"])
+def test_a_file_system_without_locks_is_refused(left_by_a_killed_run, monkeypatch):
+    def absent(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    if left_by_a_killed_run:
+        Path(".s.zarr.sweep-lock").write_text(left_by_a_killed_run)
+    monkeypatch.setattr("fcntl.flock", absent)
+    refused("run", *TINY, "--out", "s.zarr", naming="has no locks")
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("keep_attributes", [False, True])
+def test_an_array_that_xarray_appends_is_left_alone(keep_attributes):
+    cli("run", *TINY, "--out", "s.zarr")
+    ds = xr.open_zarr("s.zarr", chunks=None)
+    mine = xr.Dataset(
+        {"national": ds["deaths"] * ds["weight"]}, attrs=ds.attrs if keep_attributes else {}
+    )
+    mine.to_zarr("s.zarr", mode="a")
+    assert cli("status", "s.zarr").status == 0
+    assert cli("run", *TINY, "--out", "s.zarr").status == 0
+    assert xr.open_zarr("s.zarr")["national"].equals(mine["national"])
+    assert cli("run", *TINY, "--draws", 3, "--out", "s.zarr").status == 0
+    assert_undisturbed(*TINY, "--draws", 3)
+
+
+@pytest.mark.parametrize(("error", "status"), [(7e-14, 0), (1e-4, 2)])
+def test_a_lost_input_is_drawn_again_if_only_rounding_differs(error, status, monkeypatch):
+    cli("run", *TINY, "--out", "s.zarr")
+    next(Path("s.zarr/parameters/baseline_ifa_coverage").glob("c.*")).unlink()
+    exact = sampling.betaincinv
+
+    def only_coverage(a, b, q):
+        return exact(a, b, q) * (1 + (error if 0.43 < a / (a + b) < 0.44 else 7e-14))
+
+    monkeypatch.setattr(sampling, "betaincinv", only_coverage)
+    assert cli("run", *TINY, "--out", "s.zarr").status == status
+    assert cli("status", "s.zarr").status == status // 2
