@@ -14,8 +14,6 @@ from sweep.config.schema import MAX_WOMEN, Config, Keys
 from sweep.config.yaml_file import parse_yaml, read_yaml
 from sweep.errors import InputError, suggestion
 from sweep.inputs.assemble.world import short_list, surveyed_group
-from sweep.inputs.indicators import INDICATORS, is_declared
-from sweep.inputs.parameters import PARAMETERS
 from sweep.inputs.places.names import key as plain_name
 from sweep.inputs.request import InputFile, Request
 from sweep.models import WITH_CHILDREN, model_class
@@ -81,7 +79,10 @@ def resolve(
         "interventions": tuple(each.name for each in offered.interventions),
         "kept": earlier.kept if earlier else (),
     }
-    return Config.model_construct(**{**dict(keys), **complete})
+    config = Config.model_construct(**{**dict(keys), **complete})
+    if unknown := config.unknown_figure():
+        raise InputError(origin(unknown[0]) + unknown[1])
+    return config
 
 
 def _child_services(kind: type[Model[Any]]) -> list[str]:
@@ -124,10 +125,16 @@ def require_possible(config: Config) -> None:
 
 def input_request(config: Config, datasets: Sequence[Any] = ()) -> Request:
     """What the configuration asks of the inputs. Datasets win over files."""
+    needs, files = config.build_model().needs(), list(map(_input_file, config.inputs))
+    try:
+        for name in filter(None, (each.parameter for each in files)):
+            needs.catalogue.known(name)
+    except ValueError as error:
+        raise InputError(f"inputs: {error}") from None
     return Request(
         config.locations,
-        config.build_model().needs(),
-        (*map(_input_file, config.inputs), *datasets),
+        needs,
+        (*files, *datasets),
         config.parameters,
         config.uncertainty,
         config.year,
@@ -179,9 +186,6 @@ def _input_file(given: str, folder: Path = Path()) -> InputFile:
     match = re.fullmatch(r"(\w+)=(.+)", given)
     if match is None or (folder / given).exists():
         return InputFile(folder / Path(given).expanduser())
-    if not is_declared(match[1]):
-        remedy = suggestion(match[1], [*PARAMETERS, *INDICATORS])
-        raise InputError(f"inputs: unknown parameter '{match[1]}'. {remedy}")
     return InputFile(folder / Path(match[2]).expanduser(), match[1])
 
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from contextlib import suppress
+from itertools import permutations
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -14,14 +15,12 @@ from pydantic import (
     Field,
     PlainValidator,
     SerializeAsAny,
-    ValidationInfo,
     field_validator,
 )
 
 from sweep.config.cluster import Cluster
 from sweep.errors import listing, suggestion
 from sweep.inputs.indicators import INDICATORS
-from sweep.inputs.parameters import PARAMETERS
 from sweep.models import MODELS, model_class
 from sweep.models.interface import Model
 from sweep.models.scenarios import Scenario
@@ -169,17 +168,6 @@ class Keys(BaseModel):
             raise ValueError(f"unknown model '{name}'. {suggestion(name, MODELS)}")
         return name
 
-    @field_validator("parameters", "indicators")
-    @classmethod
-    def _known_figures(cls, given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
-        declared = {"parameters": PARAMETERS, "indicators": INDICATORS}
-        known = declared.pop(key := str(info.field_name))
-        ((other_key, others),) = declared.items()
-        for name in (each for each in given if each not in known):
-            remedy = f"Write {other_key}.{name}" if name in others else suggestion(name, known)
-            raise ValueError(f"unknown {key[:-1]} '{name}'. {remedy}")
-        return given
-
 
 class Config(Keys):
     """A complete configuration, as `sweep.config.resolve` or a store gives it."""
@@ -193,6 +181,19 @@ class Config(Keys):
         """The model with this configuration's switches."""
         model = model_class(self.model, self.children)
         return model(model.switches(**self.options), self.interventions)
+
+    def unknown_figure(self) -> tuple[str, str] | None:
+        """The dotted key and a message, if `parameters` or `indicators` has an unknown name."""
+        if not self.parameters and self.indicators.keys() <= INDICATORS.keys():
+            return None
+        parameters = self.build_model().needs().catalogue.parameters
+        declared = {"indicators": INDICATORS, "parameters": parameters}
+        for key, other in permutations(declared):
+            for name in (each for each in getattr(self, key) if each not in declared[key]):
+                is_other = name in declared[other]
+                remedy = f"Write {other}.{name}." if is_other else suggestion(name, declared[key])
+                return f"{key}.{name}", f"{key}: unknown {key[:-1]} '{name}'. {remedy}"
+        return None
 
     def setting(self, dotted_key: str) -> Any:
         """The value of a key such as `options.ageing`."""

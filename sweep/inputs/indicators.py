@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from sweep.inputs.parameters import PARAMETERS, VARIANTS, Parameter, kinds
+from sweep.inputs.parameters import Parameter, kinds
 
 _share = partial(kinds.share, hint="Give a share, such as 0.38 for 38%")
 _anemia = partial(_share, valid=(0.01, 0.95), distribution="logitnormal")
@@ -77,13 +77,3 @@ INDICATORS = {
         (0, 1e4),
     ),
 }
-
-
-def is_declared(name: str) -> bool:
-    """Whether a row may have this name."""
-    return name in PARAMETERS or name in VARIANTS or name in INDICATORS
-
-
-def declaration(name: str) -> Parameter:
-    """That of a parameter, a variant of one, or an indicator."""
-    return PARAMETERS.get(VARIANTS.get(name, name)) or INDICATORS[name]

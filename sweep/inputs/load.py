@@ -12,7 +12,7 @@ import xarray as xr
 
 from sweep.errors import InputError, listing
 from sweep.inputs.assemble import provenance, world
-from sweep.inputs.assemble.entries import RESIDUAL_CATEGORY, cells_of
+from sweep.inputs.assemble.entries import RESIDUAL_CATEGORY, cells_of, checked
 from sweep.inputs.assemble.layers import layer
 from sweep.inputs.assemble.merge import (
     CONVERSIONS,
@@ -25,12 +25,12 @@ from sweep.inputs.assemble.merge import (
 from sweep.inputs.assemble.sampling import Array, given_draws, sample
 from sweep.inputs.assemble.set_figures import set_entries
 from sweep.inputs.assemble.sources import Source, built_in, open_source
-from sweep.inputs.dimensions import LABELS, label_array
+from sweep.inputs.dimensions import label_array
 from sweep.inputs.explain import magnitudes, refusals, usage
 from sweep.inputs.explain.account import SAID, Account
 from sweep.inputs.explain.notes import mixture
 from sweep.inputs.explain.refusals import SURVEYED
-from sweep.inputs.parameters import PARAMETERS, care, children
+from sweep.inputs.parameters import care, children
 from sweep.inputs.places import locations, names
 from sweep.inputs.places.ids import known_ids, likely_wanted
 from sweep.inputs.places.place import IHME, IHME_COUNTRIES, OWN, UN, Place
@@ -58,7 +58,7 @@ class Inputs:
     """The figures behind a run. Files are opened once; draws are made a location at a time."""
 
     def __init__(self, request: Request) -> None:
-        self.request = request
+        self.request, self.catalogue = request, request.needs.catalogue
         self._open(request.locations)
         self._borrow_from = request.borrow_from and self._label(request.borrow_from)
         self._based_on = refusals.base_country(
@@ -92,9 +92,9 @@ class Inputs:
         used |= set(self.request.needs.variants.values())
         standing = stack.standing(self.places.values())
         for read in reads:
-            usage.set_aside_unused(read, used, standing)
+            usage.set_aside_unused(read, used, standing, self.catalogue)
             if not any(
-                e.parameter in used and cells_of(e)
+                e.parameter in used and cells_of(e, self.catalogue)
                 for e in read.offered
                 if e.category != RESIDUAL_CATEGORY
             ):
@@ -143,7 +143,7 @@ class Inputs:
         require_no_gaps(list(self.merged.values()))
         for each in self.merged.values():
             self._note_overridden(each)
-        built_in_values = cache(partial(_built_in_values, self.request.needs.names))
+        built_in_values = cache(partial(_built_in_values, self.request.needs))
         doubts = (
             e for each in self.merged.values() for e in magnitudes.doubts(each, built_in_values)
         )
@@ -169,11 +169,13 @@ class Inputs:
         attrs, from_user = provenance.of_location(merged, request)
         variables = {
             name: xr.Variable(("draw", *each.dims), values[name], attrs[name], fastpath=True)
-            for name, each in PARAMETERS.items()
+            for name, each in self.catalogue.parameters.items()
             if name in values and name in merged.wanted
         }
-        dims = dict.fromkeys(dim for name in variables for dim in PARAMETERS[name].dims)
-        shared = _coordinates(tuple(dims), tuple(draws))
+        dims = dict.fromkeys(dim for name in variables for dim in self.catalogue[name].dims)
+        shared = _coordinates(
+            *((e, self.catalogue.labels[e]) for e in dims), ("draw", tuple(draws))
+        )
         labels = {**shared.variables, "location": xr.Variable((), np.array(location))}
         coords = xr.Coordinates(labels, dict(shared.xindexes))
         return xr.Dataset(variables, coords, {"from_user": from_user})
@@ -182,7 +184,7 @@ class Inputs:
         """Every location's. An optional parameter is NaN where it is absent."""
         parts = {location: self.sample(location, draws) for location in self.locations}
         whole = xr.Dataset(coords={"location": label_array(self.locations)})
-        for name in PARAMETERS:
+        for name in self.catalogue.parameters:
             if present := {k: part[name] for k, part in parts.items() if name in part}:
                 model = next(iter(present.values())).drop_vars("location")
                 blank = np.full(model.shape, np.nan)
@@ -306,10 +308,16 @@ class Inputs:
             *(k for k, v in _OPTIONAL_TOPICS.items() if v.intersection(needs.names)),
         ]
         rows = (entry for topic in topics for entry in built_in(topic))
-        ours = layer(e for e in rows if e.parameter in relevant and e.location in of_ihme)
-        defaults = layer(built_in("un_defaults") if on_un else ())
-        users = [*(layer(each.offered) for each in reads), layer(set_entries(self.request))]
-        return Stack(ours, defaults, users, needs, self._borrow_from or None), reads
+        lay = partial(layer, catalogue=self.catalogue)
+        ours = lay(e for e in rows if e.parameter in relevant and e.location in of_ihme)
+        of_model = {
+            place.label: lay(checked(each, self.catalogue) for each in needs.figures(place))
+            for place in places
+            if needs.figures
+        }
+        defaults = lay(built_in("un_defaults") if on_un else ())
+        users = [*(lay(each.offered) for each in reads), lay(set_entries(self.request))]
+        return Stack(ours, of_model, defaults, users, needs, self._borrow_from or None), reads
 
     def _note_overridden(self, merged: MergedInputs) -> None:
         """An indicator does nothing where the user also gives what follows from it."""
@@ -329,20 +337,21 @@ class Inputs:
     def _nothing_from(self, read: usage.Read) -> str:
         nothing = f"{read.source.name} gives this run nothing"
         why = "".join(f"\n  {line}" for _, line in read.account.lines())
-        if held := listing(sorted({each.parameter for each in read.offered if cells_of(each)})):
+        offered = {each.parameter for each in read.offered if cells_of(each, self.catalogue)}
+        if held := listing(sorted(offered)):
             return f"{nothing}: it holds {held}, which the run does not read. Leave it out.{why}"
         return f"{nothing} for {listing(self.locations)}. {read.source.describe()}{why}"
 
 
 @lru_cache(maxsize=4)
-def _coordinates(dims: tuple[str, ...], draws: tuple[int, ...]) -> xr.Coordinates:
+def _coordinates(*labels: tuple[str, tuple[str, ...] | tuple[int, ...]]) -> xr.Coordinates:
     """Indexes are slow to build, and every location has the same."""
-    labels = {dim: LABELS[dim] for dim in dims} | {"draw": draws}
-    return xr.Coordinates({dim: label_array(each) for dim, each in labels.items()})
+    return xr.Coordinates({dim: label_array(each) for dim, each in labels})
 
 
-def _built_in_values(wanted: tuple[str, ...], country: str, dataset: str) -> dict[str, Array]:
-    """None of a territory, which lacks essential indicators."""
+def _built_in_values(needs: Needs, country: str, dataset: str) -> dict[str, Array]:
+    """A country's central values; none for a territory, which lacks essential indicators."""
     if locations.countries()[country] not in world.runnable(locations.ALL):
         return {}
-    return Inputs(Request((country,), Needs((), wanted), dataset=dataset)).central_values(country)
+    optional = Needs((), needs.names, catalogue=needs.catalogue, figures=needs.figures)
+    return Inputs(Request((country,), optional, dataset=dataset)).central_values(country)

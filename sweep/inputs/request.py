@@ -1,9 +1,13 @@
 """What a run asks of the inputs: which parameters, and from where."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from sweep.inputs.assemble.entries import Entry
+from sweep.inputs.catalogue import BUILT_IN, Catalogue
+from sweep.inputs.places.place import Place
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -22,6 +26,9 @@ class Needs:
     central: tuple[str, ...] = ()
     # Built-in rows to use in place of a parameter's usual built-in rows.
     variants: Mapping[str, str] = field(default_factory=dict)
+    catalogue: Catalogue = BUILT_IN
+    # The model's own figures for a place. They win over the built-in tables, and lose to users'.
+    figures: Callable[[Place], Iterable[Entry]] | None = None
 
     @property
     def names(self) -> tuple[str, ...]:

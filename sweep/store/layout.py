@@ -114,7 +114,10 @@ def _completed(attrs: Mapping[str, Any]) -> Config:
     declared = {each.name for each in kind.declared_interventions}
     if declared and not declared >= set(complete["interventions"]):
         raise ValueError("it has an intervention of a later release")
-    return Config(**stored | complete)
+    config = Config(**stored | complete)
+    if config.unknown_figure():
+        raise ValueError("it has a parameter of a later release")
+    return config
 
 
 def _read_root(path: Path) -> dict[str, Any]:

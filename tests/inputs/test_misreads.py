@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 import sweep
 from sweep.config.resolve import input_request, resolve
+from sweep.inputs.catalogue import BUILT_IN
 from sweep.inputs.explain.account import SAID
 from sweep.inputs.files import grids, limits, units
 from sweep.inputs.indicators import INDICATORS
@@ -112,7 +113,7 @@ def workbook(*sheets, merge=None, formats=()):
     ],
 )
 def test_a_unit_with_one_meaning_is_converted(name, unit, times):
-    assert units.factor(unit, name) == pytest.approx(times)
+    assert units.factor(unit, name, BUILT_IN) == pytest.approx(times)
 
 
 @pytest.mark.parametrize(
@@ -144,7 +145,7 @@ def test_any_other_unit_is_refused_by_name(name, unit):
 
 def test_every_declared_unit_is_understood_in_capitals():
     for name, each in (PARAMETERS | INDICATORS).items():
-        assert units.factor(f"{each.units.upper()} ", name) == 1
+        assert units.factor(f"{each.units.upper()} ", name, BUILT_IN) == 1
 
 
 @pytest.mark.parametrize(

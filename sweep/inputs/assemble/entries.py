@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import product
 from statistics import NormalDist
 from typing import NamedTuple
@@ -11,17 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.errors import InputError, listing, sentence, suggestion
+from sweep.inputs.catalogue import Catalogue, Cell
 from sweep.inputs.dimensions import AGE_STARTS, LABELS
 from sweep.inputs.explain.account import Account
-from sweep.inputs.indicators import INDICATORS, declaration, is_declared
-from sweep.inputs.parameters import PARAMETERS
+from sweep.inputs.parameters import Parameter
 from sweep.inputs.places.names import GLOBAL, Ages, key, whole_number
 
 UNGRADED = "ungraded"
 DISTRIBUTIONS = ("fixed", "normal", "truncnormal", "lognormal", "beta", "logitnormal")
 # GBD's category for births of implausible size, which the models discard.
 RESIDUAL_CATEGORY = "cat125"
-_GBD_BMI_ANEMIA = {f"cat{number}": name for number, name in enumerate(LABELS["bmi_anemia"], 1)}
+_GBD_BMI_ANEMIA = {f"cat{at}": str(name) for at, name in enumerate(LABELS["bmi_anemia"], 1)}
 
 
 class Draws(NamedTuple):
@@ -64,6 +65,8 @@ class Entry(NamedTuple):
     by_age: NDArray[np.float64] | None = None
     # How many of its file's rows it is made of.
     rows: int = 1
+    # Pairs of a dimension and the `key` of its label, where `category` alone would not do.
+    labels: tuple[tuple[str, str], ...] = ()
 
     def scaled(self, factor: float) -> "Entry":
         """The entry in another unit."""
@@ -96,6 +99,7 @@ class Wanted:
     """What a reader should take from a file."""
 
     locations: frozenset[str]
+    catalogue: Catalogue
     # From `NAME=FILE`.
     parameter: str | None = None
     year: int | None = None
@@ -118,17 +122,6 @@ class Wanted:
         return name
 
 
-def parameter_name(name: str) -> str:
-    """Raises ValueError, with the nearest name, unless it is a parameter."""
-    if not name:
-        raise ValueError("it is blank. Name the parameter, or delete the row")
-    if not is_declared(name):
-        raise ValueError(
-            f"unknown parameter '{name}'. {suggestion(name, [*PARAMETERS, *INDICATORS])}"
-        )
-    return name
-
-
 def choose_year(name: str, years: Iterable[int], wanted: int | None) -> int | None:
     """The year to read of a figure that is held for these. Its only year serves for any."""
     held = sorted(set(years))
@@ -143,36 +136,62 @@ def choose_year(name: str, years: Iterable[int], wanted: int | None) -> int | No
     return wanted
 
 
-def cells_of(entry: Entry) -> list[tuple[int, ...]]:
+def cells_of(entry: Entry, catalogue: Catalogue) -> list[Cell]:
     """The positions, along the parameter's dimensions, that an entry fills."""
-    dims = declaration(entry.parameter).dims
-    if entry.category and not set(dims) - {"age_group", "age", "sex"}:
-        raise entry.fault(f"has no categories. Leave '{entry.category}' out")
+    dims = catalogue[entry.parameter].dims
     if entry.ages and not {"age_group", "age"} & set(dims) and not _spans_all(entry.ages):
         raise entry.fault("is the same at every age. Leave the ages blank")
-    return list(product(*(_positions(entry, dim) for dim in dims)))
+    labels = _category_labels(entry, catalogue) if entry.category or entry.labels else {}
+    if entry.sex not in (None, "both"):
+        labels["sex"] = entry.sex
+    return list(product(*(_positions(entry, e, labels.get(e), catalogue.labels[e]) for e in dims)))
 
 
 def _spans_all(ages: Ages) -> bool:
     return ages[0] <= 15 and ages[1] >= 50
 
 
-def _positions(entry: Entry, dim: str) -> Iterable[int]:
-    labels: list[object] = list(LABELS[dim])
+def _category_labels(entry: Entry, catalogue: Catalogue) -> dict[str, str]:
+    """The entry's labels by dimension. `category` is for one that has no label yet."""
+    dims, labels = catalogue.category_dims(entry.parameter), dict(entry.labels)
+    for dim in (each for each in labels if each not in dims):
+        raise entry.fault(f"is not by {dim}. Leave '{labels[dim]}' out")
+    if not (category := entry.category) or category in labels.values():
+        return labels
+    if not (free := [dim for dim in dims if dim not in labels]):
+        raise entry.fault(f"has no {'more ' if dims else ''}categories. Leave '{category}' out")
+    if len(free) > 1:
+        free = [dim for dim in free if category in _by_key(catalogue.labels[dim])]
+    if len(free) != 1:
+        raise entry.fault(
+            f"is by {listing(dims)}, and '{category}' is not a label of just one of them. Give a "
+            "table with a column for each"
+        )
+    return labels | {free[0]: category}
+
+
+@lru_cache(maxsize=256)
+def _by_key(labels: tuple[str, ...] | tuple[int, ...]) -> dict[str, int]:
+    return {key(str(label)): position for position, label in enumerate(labels)}
+
+
+def _positions(
+    entry: Entry, dim: str, label: str | None, labels: tuple[str, ...] | tuple[int, ...]
+) -> Iterable[int]:
     if dim == "age_group":
         return _age_groups(entry)
-    if dim == "age":
-        if entry.ages is None:
-            return range(len(labels))
-        return [labels.index(entry.ages[0])] if entry.ages[0] in labels else []
-    label = entry.sex if dim == "sex" else entry.category
-    if label is None or (dim, label) == ("sex", "both"):
+    if dim == "age" and entry.ages:
+        return [at for at, age in enumerate(labels) if age == entry.ages[0]]
+    if label is None:
         return range(len(labels))
     name = _GBD_BMI_ANEMIA.get(label, label) if dim == "bmi_anemia" else label
-    if name not in labels:
-        remedy = suggestion(label, map(str, labels))
-        raise entry.fault(f"has no category '{label}'. {remedy}")
-    return [labels.index(name)]
+    if (position := _by_key(labels).get(name)) is not None:
+        return [position]
+    # A model may have narrowed the dimension.
+    if entry.is_built_in:
+        return []
+    what = dim if dim in dict(entry.labels) else "category"
+    raise entry.fault(f"has no {what} '{label}'. {suggestion(label, map(str, labels))}")
 
 
 def _age_groups(entry: Entry) -> list[int]:
@@ -189,15 +208,16 @@ def _age_groups(entry: Entry) -> list[int]:
     return groups
 
 
-def checked(entry: Entry) -> Entry:
+def checked(entry: Entry, catalogue: Catalogue) -> Entry:
     """The entry with its distribution settled. Refuses values that cannot be."""
+    declared = catalogue[entry.parameter]
     if entry.draws is not None:
-        least, most = declaration(entry.parameter).valid
+        least, most = declared.valid
         values = entry.draws.values
         for position in np.flatnonzero((values < least) | (values > most)).tolist():
-            _require_valid(entry.at_draw(position), values[position])
+            _require_valid(entry.at_draw(position), values[position], declared)
         return entry
-    _require_valid(entry, entry.mean)
+    _require_valid(entry, entry.mean, declared)
     if math.isnan(entry.lower) != math.isnan(entry.upper):
         raise entry.fault("has only one end of its interval. Give `lower` and `upper`, or neither")
     if math.isnan(entry.lower) and entry.distribution not in ("", "fixed"):
@@ -213,11 +233,10 @@ def checked(entry: Entry) -> Entry:
         )
     if entry.distribution == "fixed":
         raise entry.fault("is fixed but has an interval. Blank the interval or the distribution")
-    return entry._replace(distribution=_distribution(entry))
+    return entry._replace(distribution=_distribution(entry, declared))
 
 
-def _require_valid(entry: Entry, value: float) -> None:
-    declared = declaration(entry.parameter)
+def _require_valid(entry: Entry, value: float, declared: Parameter) -> None:
     least, most = declared.valid
     if not least <= value <= most:
         hint = declared.hint if value > 0 and declared.hint else "Correct it"
@@ -226,17 +245,17 @@ def _require_valid(entry: Entry, value: float) -> None:
         )
 
 
-def _distribution(entry: Entry) -> str:
-    least, most = declaration(entry.parameter).valid
+def _distribution(entry: Entry, declared: Parameter) -> str:
+    least, most = declared.valid
     if entry.upper - entry.lower > 2 * (most - least):
-        _require_valid(entry, entry.upper if entry.upper > most else entry.lower)
+        _require_valid(entry, entry.upper if entry.upper > most else entry.lower, declared)
     variance = ((entry.upper - entry.lower) / 3.92) ** 2
     possible = {
         "lognormal": entry.lower > 0,
         "logitnormal": entry.lower > 0 and entry.upper < 1,
         "beta": variance < entry.mean * (1 - entry.mean),
     }
-    name = entry.distribution or declaration(entry.parameter).distribution
+    name = entry.distribution or declared.distribution
     if possible.get(name, True):
         return name
     if entry.distribution:

@@ -3,37 +3,23 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
 from sweep.errors import InputError
 from sweep.inputs.assemble.entries import RESIDUAL_CATEGORY, Entry, cells_of
+from sweep.inputs.catalogue import Catalogue, Cell
 from sweep.inputs.dimensions import LABELS
-from sweep.inputs.indicators import declaration
 
-Cell = tuple[int, ...]
 # Each cell's entry, for one parameter.
 CellEntries = dict[Cell, Entry]
 # By location and parameter.
 Layer = dict[tuple[str, str], CellEntries]
 
 
-@cache
-def all_cells(name: str) -> list[Cell]:
-    """Every cell of a parameter, in the order of its array."""
-    return list(np.ndindex(*(len(LABELS[dim]) for dim in declaration(name).dims)))
-
-
-def cell_name(name: str, cell: Cell) -> str:
-    """`female cat2`, or `15_to_19`."""
-    dims = declaration(name).dims
-    return " ".join(str(LABELS[dim][at]) for dim, at in zip(dims, cell, strict=True))
-
-
-def layer(entries: Iterable[Entry]) -> Layer:
-    """Refuses two entries that give one cell different values."""
+def layer(entries: Iterable[Entry], catalogue: Catalogue) -> Layer:
+    """The entries, laid out. Refuses two that give one cell different values."""
     grouped = defaultdict(list)
     for entry in entries:
         grouped[entry.location, entry.parameter].append(entry)
@@ -42,9 +28,9 @@ def layer(entries: Iterable[Entry]) -> Layer:
         prepare = {"lbwsg_exposure": _without_residual, "reference_life_expectancy": _at_whole_ages}
         figure: CellEntries = {}
         for entry in prepare.get(name, list)(group):
-            for cell in cells_of(entry):
+            for cell in cells_of(entry, catalogue):
                 if not _same(first := figure.setdefault(cell, entry), entry):
-                    what = f"{name} {cell_name(name, cell)}".strip()
+                    what = f"{name} {catalogue.cell_name(name, cell)}".strip()
                     raise InputError(
                         f"{first.place} and {entry.place} give different values for {what} in "
                         f"{location}. Keep one, or tell them apart by their location, its id, or "

@@ -10,9 +10,9 @@ import numpy as np
 from sweep.errors import InputError, listing
 from sweep.inputs.assemble.derivation import Derivation, derivation
 from sweep.inputs.assemble.entries import Entry, checked
-from sweep.inputs.assemble.layers import CellEntries, Layer, all_cells, cell_name
+from sweep.inputs.assemble.layers import CellEntries, Layer
+from sweep.inputs.catalogue import Catalogue
 from sweep.inputs.indicators import INDICATORS
-from sweep.inputs.parameters import PARAMETERS
 from sweep.inputs.places.names import GLOBAL
 from sweep.inputs.places.place import OWN, UN, Place
 from sweep.inputs.recipes.recipe import Recipe
@@ -39,6 +39,7 @@ class MergedInputs:
     derivation: Derivation
     # What the run gets. `given` may also have parameters that only the recipes use.
     wanted: set[str]
+    catalogue: Catalogue
     given: dict[str, CellEntries] = field(default_factory=dict)
     # Parameters that CONVERSIONS makes from given ones.
     converted: list[str] = field(default_factory=list)
@@ -64,6 +65,8 @@ class Stack:
     """Later layers win, cell by cell. Within a layer, a location's rows win over global ones."""
 
     built_in: Layer
+    # The model's own figures, by the place's label.
+    of_model: Mapping[str, Layer]
     # What the dataset `un` takes as the same in every country.
     un_defaults: Layer
     # Each file's, and last the configuration's `parameters` and `indicators`.
@@ -73,10 +76,12 @@ class Stack:
 
     def merged(self, place: Place) -> MergedInputs:
         """All that a run needs of a location, or the gaps."""
+        catalogue = self.needs.catalogue
         users = {name: cells for name in INDICATORS if (cells := _users(self.users, place, name))}
-        derived = derivation(place, self.needs.names, {k: checked(v[()]) for k, v in users.items()})
+        indicators = {name: checked(cells[()], catalogue) for name, cells in users.items()}
+        derived = derivation(place, self.needs.names, indicators)
         wanted = [*self.needs.names, CORRELATION]
-        found = MergedInputs(place, derived, set(wanted))
+        found = MergedInputs(place, derived, set(wanted), catalogue)
         for name in dict.fromkeys([*wanted, *derived.uses]):
             figure = self._own(place, name)
             if derived.supplies(name):
@@ -89,7 +94,7 @@ class Stack:
                 found.wanted |= {base, factor}
                 continue
             figure = self._borrowed(place.label, name) | figure
-            gaps = [cell for cell in all_cells(name) if cell not in figure]
+            gaps = [cell for cell in catalogue.cells(name) if cell not in figure]
             if not gaps:
                 found.given[name] = figure
             elif figure or name in self.needs.required or name in derived.uses:
@@ -111,9 +116,9 @@ class Stack:
         """Say where a user's file leaves some age groups to the built-in one."""
         for name, figure in merged.given.items():
             theirs = _users(self.users, merged.place, name)
-            if PARAMETERS[name].dims != ("age_group",) or not theirs:
+            if merged.catalogue[name].dims != ("age_group",) or not theirs:
                 continue
-            others = (cell for cell in all_cells(name) if cell not in theirs)
+            others = (cell for cell in merged.catalogue.cells(name) if cell not in theirs)
             kept = list(others)
             if kept and _users(self.users[:-1], merged.place, name):
                 is_lent = any(figure[cell].borrowed_from for cell in kept if cell in figure)
@@ -122,7 +127,7 @@ class Stack:
                     next(iter(theirs.values())).place,
                     name,
                     "borrowed" if is_lent else "built-in",
-                    listing(cell_name(name, cell) for cell in kept),
+                    listing(merged.catalogue.cell_name(name, cell) for cell in kept),
                 )
 
     def _own(self, place: Place, name: str) -> CellEntries:
@@ -131,11 +136,13 @@ class Stack:
             built_in = _stacked([self.built_in, self.un_defaults], GLOBAL, variant)
         else:
             built_in = _stacked([self.built_in], place.base, variant)
+        if own := self.of_model.get(place.label):
+            built_in |= _stacked([own], place.base, variant)
         return built_in | _users(self.users, place, variant) | _users(self.users, place, name)
 
     def _convertible(self, place: Place, name: str) -> bool:
         base = CONVERSIONS.get(name, ("",))[0]
-        return bool(base) and len(self._own(place, base)) == len(all_cells(base))
+        return bool(base) and len(self._own(place, base)) == len(self.needs.catalogue.cells(base))
 
     def _borrowed(self, location: str, name: str) -> CellEntries:
         if self.borrow_from in (None, location):
@@ -204,7 +211,9 @@ def _checked(figures: MergedInputs) -> MergedInputs:
         if population or "population" not in figures.gaps:
             figure = _as_rates(figure, population)
         figures.given[name] = {
-            cell: entry if entry.is_count or entry.is_built_in else checked(entry)
+            cell: entry
+            if entry.is_count or entry.is_built_in
+            else checked(entry, figures.catalogue)
             for cell, entry in sorted(figure.items(), key=lambda item: item[0])
         }
     if exposure := figures.given.get("lbwsg_exposure"):
@@ -243,8 +252,9 @@ def require_no_gaps(by_location: Sequence[MergedInputs]) -> None:
     for figures in lacking[:5]:
         lines.append(f"{figures.location} lacks these figures:")
         for name, cells in figures.gaps.items():
-            some = len(cells) < len(all_cells(name))
-            which = f" at {listing(cell_name(name, cell) for cell in cells)}" if some else ""
+            labels = (figures.catalogue.cell_name(name, cell) for cell in cells)
+            is_whole = cells == figures.catalogue.cells(name)
+            which = "" if is_whole else f" at {listing(labels)}"
             lines.append(f"  {name}{which}")
     if len(lacking) > 5:
         lines.append(f"So do {listing(figures.location for figures in lacking[5:])}.")

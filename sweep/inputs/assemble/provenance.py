@@ -9,9 +9,7 @@ from typing import Any
 import xarray as xr
 
 from sweep.inputs.assemble.entries import UNGRADED, Entry
-from sweep.inputs.assemble.layers import all_cells
 from sweep.inputs.assemble.merge import CONVERSIONS, MergedInputs
-from sweep.inputs.parameters import PARAMETERS
 from sweep.inputs.places.locations import country_named
 from sweep.inputs.places.place import IHME, IHME_COUNTRIES, OWN, Place
 from sweep.inputs.recipes.recipe import Recipe
@@ -29,7 +27,7 @@ def entries_behind(merged: MergedInputs, name: str) -> list[Entry]:
     for recipe in (each for each in merged.derivation.recipes if name in each.gives):
         given = merged.given.get(name, {}).values()
         kept = [entry for entry in given if merged.is_kept_from(recipe, entry)]
-        if len(kept) < len(all_cells(name)):
+        if len(kept) < len(merged.catalogue.cells(name)):
             entries = [*(entries if recipe.adjusts else kept), *_read_for(merged, recipe, name)]
     return entries
 
@@ -66,7 +64,7 @@ def _attrs(
     merged: MergedInputs, name: str, entries: list[Entry], request: Request
 ) -> dict[str, str]:
     """Where cells differ, each value is listed."""
-    attrs = {"long_name": PARAMETERS[name].long_name, "units": PARAMETERS[name].units}
+    attrs = {"long_name": merged.catalogue[name].long_name, "units": merged.catalogue[name].units}
     for note in ("source", "grade", "interval_grade", "borrowed_from"):
         attrs[note] = _joined(map(attrgetter(note), entries))
     if name in merged.converted:

@@ -11,11 +11,10 @@ from scipy.special import betaincinv, expit, logit, ndtr, ndtri
 from kernels.streams import stream_key, uniforms
 from sweep.errors import InputError, listing
 from sweep.inputs.assemble.entries import Entry
-from sweep.inputs.assemble.layers import Cell, cell_name
 from sweep.inputs.assemble.merge import CONVERSIONS, CORRELATION, MergedInputs, central
-from sweep.inputs.dimensions import LABELS
+from sweep.inputs.catalogue import DEMOGRAPHIC_DIMS
 from sweep.inputs.indicators import INDICATORS
-from sweep.inputs.parameters import PARAMETERS, Parameter
+from sweep.inputs.parameters import Parameter
 from sweep.inputs.places.names import GLOBAL
 
 Array = NDArray[np.float64]
@@ -23,8 +22,6 @@ Array = NDArray[np.float64]
 _WIDTH = 3.92
 # An indicator that users cannot set. Those that hold everywhere are ratios, given by their median.
 _HELPER = Parameter("", "", "", (0, np.inf))
-# These share a quantile; the labels of any other dimension are categories, which do not.
-_SHARED_DIMS = ("age_group", "age", "sex")
 
 
 def at_quantile(entry: Entry, declared: Parameter, quantile: Array) -> Array:
@@ -67,14 +64,16 @@ def _with_indicators(
 
     values = {}
     for name, figure in merged.given.items():
-        declared = PARAMETERS[name]
+        declared = merged.catalogue[name]
         if not figure:
             continue
-        values[name] = np.full((len(labels), *(len(LABELS[d]) for d in declared.dims)), np.nan)
+        values[name] = np.full((len(labels), *merged.catalogue.shape(name)), np.nan)
         by_cell = np.moveaxis(values[name], 0, -1)
         quantiles = cache(partial(_quantiles, merged, name, labels))
+        axes = _independent_axes(declared)
         for cell, entry in figure.items():
-            by_cell[cell] = drawn(entry, declared, partial(quantiles, _category(declared, cell)))
+            category = tuple((axis, cell[axis]) for axis in axes)
+            by_cell[cell] = drawn(entry, declared, partial(quantiles, category))
     for name in merged.converted:
         base, factor, power = CONVERSIONS[name]
         values[name] = values[base] * values[factor][:, None] ** power
@@ -103,7 +102,7 @@ def _derive(
         except InputError as error:
             raise InputError(f"{merged.location}: {error}.") from None
         for name in made.keys() & {*merged.given, *merged.converted}:
-            derived = np.clip(made[name], *PARAMETERS[name].valid)
+            derived = np.clip(made[name], *merged.catalogue[name].valid)
             for cell, entry in merged.given.get(name, {}).items():
                 if merged.is_kept_from(recipe, entry):
                     np.moveaxis(derived, 0, -1)[cell] = np.moveaxis(values[name], 0, -1)[cell]
@@ -129,17 +128,19 @@ def given_draws(entry: Entry, labels: NDArray[np.int64]) -> Array:
     return np.asarray(values[positions])
 
 
-def _category(declared: Parameter, cell: Cell) -> Cell:
-    shared = declared.quantile or not declared.dims or declared.dims[-1] in _SHARED_DIMS
-    return () if shared else cell[-1:]
+def _independent_axes(declared: Parameter) -> list[int]:
+    """The axes along which each label has a quantile of its own."""
+    shared = (*DEMOGRAPHIC_DIMS, *declared.same_quantile_along)
+    return [at for at, dim in enumerate(declared.dims) if not (declared.quantile or dim in shared)]
 
 
 def _quantiles(
-    figures: MergedInputs, name: str, labels: NDArray[np.int64], category: Cell
+    figures: MergedInputs, name: str, labels: NDArray[np.int64], category: Sequence[tuple[int, int]]
 ) -> Array:
-    declared, figure = PARAMETERS[name], figures.given[name]
-    cells = [cell for cell in figure if _category(declared, cell) == category]
-    label = cell_name(name, cells[0]).split()[-1] if category else ""
+    """Each draw's quantile, for the cells that have this position along each of these axes."""
+    declared, figure = figures.catalogue[name], figures.given[name]
+    cells = (cell for cell in figure if all(cell[axis] == at for axis, at in category))
+    label = " ".join(str(figures.catalogue.labels[declared.dims[k]][at]) for k, at in category)
     # Districts share their country's draws. A quantile that parameters share is global, so that
     # moving one of them does not part them.
     places = (figure[cell].location for cell in cells if declared.quantile in (None, name))

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 from sweep.inputs.assemble.entries import Entry
-from sweep.inputs.dimensions import LABELS
-from sweep.inputs.parameters import PARAMETERS
+from sweep.inputs.catalogue import Catalogue
 from sweep.inputs.places import names
 from sweep.inputs.request import Request
 
@@ -16,7 +15,8 @@ def set_entries(request: Request) -> Iterator[Entry]:
     for name, value in request.fixed.items():
         entry = Entry(f"parameters.{name}", name, source, grade="assumed")
         if isinstance(value, Mapping):
-            yield from (_labelled(entry, label)._replace(mean=v) for label, v in value.items())
+            for label, mean in value.items():
+                yield _labelled(entry, label, request.needs.catalogue)._replace(mean=mean)
         elif name == "population":
             raise entry.fault(
                 "cannot be shared among age groups. Give each its own, as {15_to_19: 120000, ...}, "
@@ -30,9 +30,9 @@ def set_entries(request: Request) -> Iterator[Entry]:
         yield entry._replace(mean=mean, lower=lower, upper=upper)
 
 
-def _labelled(entry: Entry, label: str) -> Entry:
-    dims = PARAMETERS[entry.parameter].dims
-    if "sex" in dims and (len(dims) == 1 or names.key(label) in LABELS["sex"]):
+def _labelled(entry: Entry, label: str, catalogue: Catalogue) -> Entry:
+    dims = catalogue[entry.parameter].dims
+    if "sex" in dims and (len(dims) == 1 or names.key(label) in catalogue.labels["sex"]):
         return entry._replace(sex=names.key(label))
     if dims[-1:] not in (("age_group",), ("age",)):
         return entry._replace(category=names.key(label))

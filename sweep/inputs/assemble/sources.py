@@ -12,11 +12,11 @@ import xarray as xr
 
 from sweep.builtin import CONFIGS
 from sweep.inputs.assemble.entries import Entry, Wanted, checked
+from sweep.inputs.catalogue import BUILT_IN
 from sweep.inputs.explain.account import QUIET, WARNED, Account
 from sweep.inputs.files import formats
 from sweep.inputs.files.grids import Reading, Sieve
 from sweep.inputs.files.tables import Table
-from sweep.inputs.indicators import is_declared
 from sweep.inputs.places import names
 from sweep.inputs.places.names import Ages
 from sweep.inputs.readers import (
@@ -97,9 +97,9 @@ def built_in(topic: str) -> list[Entry]:
     """The rows of one of the tables of parameters that ship with the package."""
     reading = Reading(lambda header: "parameter" in header, lambda _: None, Account())
     return [
-        checked(entry)._replace(is_built_in=True)
+        checked(entry, BUILT_IN)._replace(is_built_in=True)
         for table in formats.read_tables(CONFIGS / "inputs" / f"{topic}.csv", reading)
-        for entry in own_table.rows_of(table, Wanted(frozenset()))
+        for entry in own_table.rows_of(table, Wanted(frozenset(), BUILT_IN))
     ]
 
 
@@ -142,7 +142,8 @@ def _of_tables(path: Path, parameter: str | None, likely: Wanted) -> Source:
             has_figures = not is_bulk and any(
                 re.fullmatch(r"-?[\d.]+(e.\d+)?%?", e.strip()) for e in cells
             )
-            level = WARNED if has_figures or any(is_declared(e.strip()) for e in cells) else QUIET
+            has_names = any(likely.catalogue.declares(each.strip()) for each in cells)
+            level = WARNED if has_figures or has_names else QUIET
             account.note(
                 f"{place} is set aside: it has no header that we know, such as `parameter` and "
                 "`mean`",

@@ -10,8 +10,7 @@ import numpy as np
 
 from sweep.builtin import CONFIGS
 from sweep.inputs.assemble.entries import Entry, checked
-from sweep.inputs.indicators import INDICATORS
-from sweep.inputs.parameters import PARAMETERS
+from sweep.inputs.catalogue import BUILT_IN
 from sweep.inputs.places.locations import Country, countries, groups, members
 
 # A neighbour's figure would make these say nothing of the place, so they have no stand-in.
@@ -123,7 +122,7 @@ def iron_from_antenatal_care(anc1: Entry) -> Entry:
     share = float(anc1.mean if anc1.draws is None else np.nanmean(anc1.draws.values))
     figure = {"mean": 0.91 * share, "lower": 0.43 * share, "upper": min(1.0, 1.10 * share)}
     iron = Entry(anc1.place, "iron_any", anc1.source, anc1.location, is_built_in=True)
-    return checked(_assumed(iron._replace(**figure)))  # type: ignore[arg-type]
+    return checked(_assumed(iron._replace(**figure)), BUILT_IN)  # type: ignore[arg-type]
 
 
 def _assumed(entry: Entry) -> Entry:
@@ -147,10 +146,8 @@ def indicator(name: str, country: Country | None) -> Entry | None:
         entry = entry._replace(
             lower=median / factor, upper=median * factor, interval_grade="assumed"
         )
-    if name in INDICATORS:
-        return checked(entry)
-    if name in PARAMETERS and entry.by_age is None:
-        return checked(entry)
+    if BUILT_IN.declares(name) and entry.by_age is None:
+        return checked(entry, BUILT_IN)
     uncertain = entry.lower < entry.upper
     return entry._replace(
         distribution="lognormal" if uncertain else "fixed",

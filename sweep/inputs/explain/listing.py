@@ -12,15 +12,14 @@ import pandas as pd
 from sweep.errors import counted, listing
 from sweep.inputs.assemble.derivation import derivation
 from sweep.inputs.assemble.entries import Draws, Entry, checked
-from sweep.inputs.assemble.layers import Cell, all_cells
 from sweep.inputs.assemble.merge import MergedInputs, central
 from sweep.inputs.assemble.provenance import of_location
 from sweep.inputs.assemble.sampling import given_draws, sample
 from sweep.inputs.assemble.world import ESSENTIAL
-from sweep.inputs.dimensions import AGE_STARTS, LABELS
-from sweep.inputs.indicators import INDICATORS, declaration
+from sweep.inputs.catalogue import Catalogue, Cell
+from sweep.inputs.dimensions import AGE_STARTS
+from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.load import Inputs
-from sweep.inputs.parameters import PARAMETERS
 from sweep.inputs.places.names import GLOBAL
 from sweep.inputs.places.place import IHME, UN
 from sweep.inputs.readers.own_table import COLUMNS, TEMPLATE_COLUMNS
@@ -33,7 +32,7 @@ _DRAWS = 400
 
 def figure_rows(inputs: Inputs, draws: Sequence[int]) -> pd.DataFrame:
     """Every figure that the run would use, indicators first. Draws are summarised."""
-    rows, said = {}, False
+    rows, said, catalogue = {}, False, inputs.catalogue
     for location, merged in inputs.merged.items():
         for name, cell, entry in _figures(inputs, merged):
             held = not inputs.request.uncertainty or name in inputs.request.needs.central
@@ -45,12 +44,13 @@ def figure_rows(inputs: Inputs, draws: Sequence[int]) -> pd.DataFrame:
                         entry.place,
                         listing(sorted(lacking), most=4),
                     )
-                entry = _summarised(entry, draws)
+                entry = _summarised(entry, draws, catalogue)
             elif held:
-                entry = checked(entry._replace(lower=np.nan, upper=np.nan, distribution=""))
+                entry = entry._replace(lower=np.nan, upper=np.nan, distribution="")
+                entry = checked(entry, catalogue)
             entry = entry if entry.location == GLOBAL else entry._replace(location=location)
-            rows[entry.location, name, cell] = _row(name, cell, entry)
-    return pd.DataFrame(rows.values(), columns=list(COLUMNS))
+            rows[entry.location, name, cell] = _row(name, cell, entry, catalogue)
+    return _frame(list(rows.values()), COLUMNS)
 
 
 def _figures(inputs: Inputs, merged: MergedInputs) -> Iterator[tuple[str, Cell, Entry]]:
@@ -62,11 +62,13 @@ def _figures(inputs: Inputs, merged: MergedInputs) -> Iterator[tuple[str, Cell, 
             yield name, (), given[name]._replace(location=location)
     middle, spread = (inputs.central_values(location), _spread(merged)) if recipes else ({}, {})
     described = of_location(merged, inputs.request)[0] if recipes else {}
-    for name in (e for e in PARAMETERS if e in merged.given and e in merged.wanted):
+    for name in (
+        e for e in merged.catalogue.parameters if e in merged.given and e in merged.wanted
+    ):
         making = [each for each in recipes if name in each.gives]
         attrs = described[name] if making else {}
         ends = np.quantile(spread[name], (0.025, 0.975), axis=0) if making else ()
-        for cell in all_cells(name):
+        for cell in merged.catalogue.cells(name):
             entry = merged.given[name].get(cell)
             if entry is None or not all(merged.is_kept_from(each, entry) for each in making):
                 mean = float(middle[name][0][cell])
@@ -76,7 +78,7 @@ def _figures(inputs: Inputs, merged: MergedInputs) -> Iterator[tuple[str, Cell, 
                 entry = entry._replace(interval_grade=attrs["interval_grade"])
                 if not math.isclose(lower, upper, rel_tol=1e-9):
                     entry = entry._replace(lower=min(lower, mean), upper=max(upper, mean))
-                entry = checked(entry)
+                entry = checked(entry, merged.catalogue)
             yield name, cell, entry
 
 
@@ -101,7 +103,7 @@ def headline_figures(inputs: Inputs, location: str) -> list[Entry]:
     )
     found = {k: Entry("", k, "", mean=float(v[0])) for k, v in implied.items()}
     for name, entry in merged.derivation.indicators.items():
-        found[name] = entry if entry.draws is None else _summarised(entry, ())
+        found[name] = entry if entry.draws is None else _summarised(entry, (), inputs.catalogue)
     return [found[name] for name in INDICATORS if name in found]
 
 
@@ -122,14 +124,16 @@ def template_rows(inputs: Inputs) -> pd.DataFrame:
         read = derivation(merged.place, inputs.request.needs.names, every).indicators
         by_parameters = inputs.request.sources or inputs.dataset == IHME
         cells: list[tuple[str, Cell]] = [(name, ()) for name in INDICATORS if name in read]
-        cells += [(k, cell) for k in PARAMETERS for cell in merged.gaps.get(k, ()) if by_parameters]
+        if by_parameters:
+            cells += [(k, e) for k in inputs.catalogue.parameters for e in merged.gaps.get(k, ())]
         for name, cell in cells:
-            declared, shown = declaration(name), float(f"{now.get(name, math.nan):.4g}")
+            declared, shown = inputs.catalogue[name], float(f"{now.get(name, math.nan):.4g}")
             notes = dict(
                 zip(TEMPLATE_COLUMNS, (shown, declared.long_name, declared.where), strict=True)
             )
-            rows.append(_row(name, cell, Entry("", name, "", location, grade="")) | notes)
-    frame = pd.DataFrame(rows, columns=[*COLUMNS, *TEMPLATE_COLUMNS])
+            blank = Entry("", name, "", location, grade="")
+            rows.append(_row(name, cell, blank, inputs.catalogue) | notes)
+    frame = _frame(rows, [*COLUMNS, *TEMPLATE_COLUMNS])
     unused = [
         name
         for name in ("sex", "age_start", "age_end", "category")
@@ -138,7 +142,7 @@ def template_rows(inputs: Inputs) -> pd.DataFrame:
     return frame.drop(columns=[*unused, "distribution", "interval_grade"])
 
 
-def _summarised(entry: Entry, draws: Sequence[int]) -> Entry:
+def _summarised(entry: Entry, draws: Sequence[int], catalogue: Catalogue) -> Entry:
     assert entry.draws is not None
     labels = np.intersect1d(entry.draws.labels, draws)
     labels = labels if labels.size else entry.draws.labels
@@ -147,18 +151,25 @@ def _summarised(entry: Entry, draws: Sequence[int]) -> Entry:
     lower, upper = np.quantile(values, (0.025, 0.975)).tolist()
     source = f"{entry.source} ({counted(len(labels), 'draw')})"
     bounds = {"mean": mean, "lower": min(lower, mean), "upper": max(upper, mean)}
-    return checked(entry._replace(draws=None, source=source, **bounds))
+    return checked(entry._replace(draws=None, source=source, **bounds), catalogue)
 
 
-def _row(name: str, cell: Cell, entry: Entry) -> dict[str, Any]:
+def _frame(rows: list[dict[str, Any]], columns: Sequence[str]) -> pd.DataFrame:
+    """The rows under these columns, and then one for each dimension that they name."""
+    blank = dict.fromkeys([*columns, *(name for row in rows for name in row)], "")
+    return pd.DataFrame([blank | row for row in rows], columns=list(blank))
+
+
+def _row(name: str, cell: Cell, entry: Entry, catalogue: Catalogue) -> dict[str, Any]:
     row: dict[str, Any] = dict.fromkeys(COLUMNS, "") | {"age_start": None, "age_end": None}
-    for dim, at in zip(declaration(name).dims, cell, strict=True):
+    for dim, at in zip(catalogue[name].dims, cell, strict=True):
         if dim == "age_group":
             row |= {"sex": "female", "age_start": AGE_STARTS[at], "age_end": AGE_STARTS[at] + 5}
         elif dim == "age":
             row |= {"age_start": at, "age_end": at + 1}
         else:
-            row["sex" if dim == "sex" else "category"] = LABELS[dim][at]
+            is_only = catalogue.category_dims(name) == [dim]
+            row["category" if is_only else dim] = str(catalogue.labels[dim][at])
     lender = f"borrowed from {entry.borrowed_from}: " if entry.borrowed_from else ""
     return row | {
         "location": entry.location,
@@ -167,7 +178,7 @@ def _row(name: str, cell: Cell, entry: Entry) -> dict[str, Any]:
         "lower": entry.lower,
         "upper": entry.upper,
         "distribution": entry.distribution,
-        "unit": declaration(name).units,
+        "unit": catalogue[name].units,
         "grade": entry.grade,
         "interval_grade": entry.interval_grade,
         "source": lender + entry.source,

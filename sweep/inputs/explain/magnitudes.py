@@ -11,7 +11,7 @@ from sweep.inputs.assemble.entries import Entry
 from sweep.inputs.assemble.layers import CellEntries
 from sweep.inputs.assemble.merge import MergedInputs, central
 from sweep.inputs.assemble.sampling import Array
-from sweep.inputs.indicators import INDICATORS, declaration
+from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.places.locations import Country
 from sweep.inputs.places.place import IHME, IHME_COUNTRIES, UN
 from sweep.inputs.recipes.implied import implied_indicators
@@ -25,8 +25,7 @@ _ALLOWED = {"count": (2.5, 3.0), "rate": (5.0, 5.0), "cost": (10.0, 10.0), "shar
 _ONE_CELL = 8
 
 
-def _kind(name: str) -> str | None:
-    units = declaration(name).units
+def _kind(name: str, units: str) -> str | None:
     if units in ("ratio", "correlation") or name in ("lbwsg_exposure", "maternal_disorders_paf"):
         return None
     if name in _COUNTS:
@@ -40,8 +39,8 @@ def _kind(name: str) -> str | None:
     )
 
 
-def _likely_cause(name: str, times: float) -> str:
-    units, size = declaration(name).units, max(times, 1 / times)
+def _likely_cause(name: str, units: str, times: float) -> str:
+    size = max(times, 1 / times)
     if "USD" in units:
         return "It may be in another currency, or for another quantity"
     if size > 300:
@@ -104,12 +103,15 @@ def doubts(merged: MergedInputs, built_in: BuiltIn) -> Iterator[str]:
     }
     for name, figure in figures.items():
         for cell, entry in figure.items():
-            if not (entry.is_built_in or entry.borrowed_from or entry.is_count) and _kind(name):
+            if not (entry.is_built_in or entry.borrowed_from or entry.is_count):
                 own[name][cell] = entry
     for name, figure in own.items():
+        declared = merged.catalogue[name]
+        if not (kind := _kind(name, declared.units)):
+            continue
         # A figure that is the same everywhere can be checked anywhere.
-        country = place.country or (None if declaration(name).where else world.runnable("all")[0])
-        most, least = _ALLOWED[str(_kind(name))]
+        country = place.country or (None if declared.where else world.runnable("all")[0])
+        most, least = _ALLOWED[kind]
         allowed = (most, math.inf if place.is_district and name in _COUNTS else least)
         found = [
             _times(figure, each, allowed)
@@ -124,5 +126,5 @@ def doubts(merged: MergedInputs, built_in: BuiltIn) -> Iterator[str]:
             whose = f"{country.label}'s" if place.country else "the"
             yield (
                 f"{entry.place}: {name} is {size} than {whose} built-in figure. "
-                f"{_likely_cause(name, times)}. Its unit is {declaration(name).units}."
+                f"{_likely_cause(name, declared.units, times)}. Its unit is {declared.units}."
             )

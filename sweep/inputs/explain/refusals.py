@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable
 
 from sweep.errors import InputError, listing
 from sweep.inputs.assemble import world
-from sweep.inputs.assemble.layers import all_cells
 from sweep.inputs.assemble.merge import MergedInputs
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.places import locations
@@ -65,7 +64,7 @@ def require_described(merged: MergedInputs, in_files: Collection[str], dataset: 
     def is_given(name: str) -> bool:
         cells = merged.given.get(name, {}).values()
         own = sum(not e.is_built_in and e.location in (GLOBAL, place.label) for e in cells)
-        return own == len(all_cells(name))
+        return own == len(merged.catalogue.cells(name))
 
     if place.is_district and "live_births" not in indicators and not is_given("population"):
         raise InputError(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from sweep.errors import listing
 from sweep.inputs.assemble.entries import RESIDUAL_CATEGORY, Entry, cells_of
 from sweep.inputs.assemble.sources import Source
+from sweep.inputs.catalogue import Catalogue
 from sweep.inputs.explain.account import QUIET, WARNED, Account
 from sweep.inputs.places.names import GLOBAL
 from sweep.inputs.places.place import Place
@@ -24,7 +25,9 @@ class Read(NamedTuple):
         return [each for each in self.entries if self.source.parameter in (None, each.parameter)]
 
 
-def set_aside_unused(read: Read, names: Collection[str], standing: Collection[str]) -> None:
+def set_aside_unused(
+    read: Read, names: Collection[str], standing: Collection[str], catalogue: Catalogue
+) -> None:
     """`names` are what the run reads, and `standing` the rows that nothing replaced."""
     source, level = read.source, WARNED if read.source.is_typed else QUIET
     used = {e.place for e in read.offered if e.parameter in names and e.place in standing}
@@ -38,7 +41,7 @@ def set_aside_unused(read: Read, names: Collection[str], standing: Collection[st
             why = "this run does not read the parameter", level
         elif entry.category == RESIDUAL_CATEGORY:
             why = "GBD's residual category is shared among the others", QUIET
-        elif not cells_of(entry):
+        elif not cells_of(entry, catalogue):
             why = "for ages that no model has", QUIET
         else:
             why = "another row, file or setting gives the same figure", QUIET

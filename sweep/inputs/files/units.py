@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from sweep.inputs.indicators import declaration
+from sweep.inputs.catalogue import Catalogue
 
 _PEOPLE = r"(pregnant )?wom[ae]n|females?|mothers?|persons?|people|population"
 # What is measured: its kind, and its size within the kind.
@@ -101,7 +101,7 @@ def is_unit(text: str) -> bool:
     return any(map(str.isalpha, _tidy(text))) and _parsed(text) is not None
 
 
-def _factor(given: _Unit, ours: _Unit, name: str) -> float | None:
+def _factor(given: _Unit, ours: _Unit, name: str, valid: tuple[float, float]) -> float | None:
     per, is_bare = given.per, given.per is None and given.size == 1
     if is_bare and given.kind == "unstated":
         return 1.0
@@ -113,7 +113,7 @@ def _factor(given: _Unit, ours: _Unit, name: str) -> float | None:
         return given.size / ours.size if fits and (given.kind == ours.kind or implied) else None
     if given.kind in ("mass", "time", "money"):
         return None
-    if ours.kind == "plain" and declaration(name).valid != (0, 1):
+    if ours.kind == "plain" and valid != (0, 1):
         return 1.0 if is_bare and given.kind == "plain" else None
     if ours.kind in ("share", "plain") and ours.per is None:
         is_rate = per in ({"woman-year"}, {"year"}, {"volume"})
@@ -130,14 +130,13 @@ def _factor(given: _Unit, ours: _Unit, name: str) -> float | None:
     return given.size / ours.size if not per or per & wanted else None
 
 
-def factor(unit: str, name: str) -> float:
+def factor(unit: str, name: str, catalogue: Catalogue) -> float:
     """What turns this unit into the parameter's own. Raises ValueError if nothing does."""
-    ours = declaration(name).units
+    ours, valid = catalogue[name].units, catalogue[name].valid
     if unit.strip() in ("", "-", ours):
         return 1.0
     given, declared = _parsed(unit), _parsed(ours)
-    assert declared is not None, ours
-    if given is None or (found := _factor(given, declared, name)) is None:
+    if not (given and declared) or (found := _factor(given, declared, name, valid)) is None:
         raise ValueError(
             f"is given in '{unit[:60]}', which we cannot turn into its unit, {ours}. Convert it, "
             "and write that unit"
@@ -145,6 +144,6 @@ def factor(unit: str, name: str) -> float:
     return 1.0 if math.isclose(found, 1) else float(f"{found:.12g}")
 
 
-def conversion(place: str, name: str, unit: str, times: float) -> str:
-    """The sentence that says so."""
-    return f"{place}: {name} in '{unit}' is multiplied by {times:g}, for {declaration(name).units}"
+def conversion(place: str, name: str, unit: str, times: float, ours: str) -> str:
+    """The sentence that tells of a conversion to the unit `ours`."""
+    return f"{place}: {name} in '{unit}' is multiplied by {times:g}, for {ours}"

@@ -23,6 +23,8 @@ class Parameter:
     quantile: str | None = None
     # The usual cause of a value outside `valid`.
     hint: str = ""
+    # Dimensions of categories whose labels share one quantile, as ages and sexes always do.
+    same_quantile_along: tuple[str, ...] = ()
 
 
 share = partial(

@@ -26,7 +26,8 @@ def known_ids(request: Request, sources: Sequence[Source] = ()) -> Wanted:
             raise InputError(f"age_group_ids.{number}: write an age group like 15-19.")
         age_group_ids[number] = ages
     given = {number: names.key(name) for number, name in request.location_ids.items()}
-    return Wanted(frozenset(), None, request.year, learnt | ours | given, age_group_ids)
+    location_ids, catalogue = learnt | ours | given, request.needs.catalogue
+    return Wanted(frozenset(), catalogue, None, request.year, location_ids, age_group_ids)
 
 
 def likely_wanted(request: Request, given: Sequence[str]) -> Wanted:

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from difflib import get_close_matches
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from sweep.errors import InputError, listing, sentence
 from sweep.inputs.assemble.entries import Entry, Wanted, choose_year
+from sweep.inputs.catalogue import Catalogue
 from sweep.inputs.explain.account import SAID, WARNED
 from sweep.inputs.files import text, units
 from sweep.inputs.files.tables import Column, Table
@@ -137,8 +139,35 @@ def in_year(
     return table.keep(keep, f"for other years than {wanted.year}")
 
 
+def dimension_columns(table: Table, parameters: Iterable[str], catalogue: Catalogue) -> list[str]:
+    """The columns named after a dimension of these parameters. `place` is a location's heading."""
+    dims = {dim for name in set(parameters) for dim in catalogue.category_dims(name)} - {"place"}
+    return [each for each in table.columns if each in dims]
+
+
+def dimension_labels(
+    table: Table, parameters: Collection[str], catalogue: Catalogue
+) -> list[tuple[tuple[str, str], ...]]:
+    """Each row's `Entry.labels`, from those columns. `year` only dates a figure not by year."""
+
+    def label(dim: str, cell: str) -> str:
+        is_number = cell and isinstance(catalogue.labels[dim][0], int)
+        return str(names.whole_number(cell)) if is_number else names.key(cell)
+
+    dims = dimension_columns(table, parameters, catalogue)
+    cells = {dim: table.read(dim, partial(label, dim)) for dim in dims}
+    return [
+        tuple(
+            (dim, each[row])
+            for dim, each in cells.items()
+            if each[row] and (dim != "year" or dim in catalogue[name].dims)
+        )
+        for row, name in enumerate(parameters)
+    ]
+
+
 def years(table: Table) -> list[Collection[int]]:
-    """For `in_year`."""
+    """Each row's year, if it has one, as `in_year` takes them."""
     return list(
         table.read(table.find(*YEAR), lambda cell: (names.whole_number(cell),) if cell else ())
     )
@@ -206,23 +235,27 @@ def in_age_groups(
     )
 
 
-def unit_factor(table: Table, row: int, name: str, unit: str) -> float:
+def unit_factor(table: Table, row: int, name: str, unit: str, catalogue: Catalogue) -> float:
     """Refuses, by its row, a unit that cannot be converted."""
     try:
-        return units.factor(unit, name)
+        return units.factor(unit, name, catalogue)
     except ValueError as error:
         raise InputError(sentence(f"{table.place(row)}: {name} {error}")) from None
 
 
 def in_our_units(
-    table: Table, value_columns: Sequence[str], parameters: Iterable[str], stated: Iterable[str]
+    table: Table,
+    value_columns: Sequence[str],
+    parameters: Iterable[str],
+    stated: Iterable[str],
+    catalogue: Catalogue,
 ) -> NDArray[np.float64]:
     """[row, column], from each row's stated unit. A cell may end in its own: % or ‰."""
     values = table.numbers(*value_columns, signs=True)
     signs = [table.read(each, text.sign) for each in value_columns]
     for row, (name, unit, *marks) in enumerate(zip(parameters, stated, *signs, strict=True)):
         for mark in dict.fromkeys(["", *marks]):
-            if (times := unit_factor(table, row, name, mark or unit)) == 1:
+            if (times := unit_factor(table, row, name, mark or unit, catalogue)) == 1:
                 continue
             if (cells := (np.array(marks) == mark) & ~np.isnan(values[row])).any():
                 # Dividing keeps 60% exactly 0.6.
@@ -231,7 +264,9 @@ def in_our_units(
                     if times > 1
                     else values[row, cells] / float(f"{1 / times:.12g}")
                 )
-                table.account.note(units.conversion(table.name, name, mark or unit, times), SAID)
+                ours = catalogue[name].units
+                said = units.conversion(table.name, name, mark or unit, times, ours)
+                table.account.note(said, SAID)
     return values
 
 

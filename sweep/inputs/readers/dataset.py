@@ -9,11 +9,11 @@ import numpy as np
 import xarray as xr
 
 from sweep.errors import InputError, listing, sentence
-from sweep.inputs.assemble.entries import UNGRADED, Draws, Entry, Wanted, parameter_name
+from sweep.inputs.assemble.entries import UNGRADED, Draws, Entry, Wanted
 from sweep.inputs.assemble.provenance import attrs_at
+from sweep.inputs.catalogue import DEMOGRAPHIC_DIMS, Catalogue
 from sweep.inputs.explain.account import SAID
 from sweep.inputs.files import limits, units
-from sweep.inputs.indicators import declaration
 from sweep.inputs.places import names
 
 # Codecs that only move bytes. Others, such as pickle, could run code from the file.
@@ -78,11 +78,12 @@ def describe(dataset: xr.Dataset) -> str:
 
 def entries(title: str, dataset: xr.Dataset, wanted: Wanted) -> list[Entry]:
     """Values may have been edited since they were loaded, so no grade carries over."""
+    dims_of = {name: _dims(title, name, wanted.catalogue) for name in dataset.data_vars}
     # Selecting one label leaves a coordinate that still says what the values are for.
     for dim in ("location", "draw", "age_group"):
         if dim in dataset.coords and dim not in dataset.dims:
-            by_age = [k for k in dataset.data_vars if dim != "age_group" or dim in _dims(title, k)]
-            dataset = dataset.drop_vars(dim).assign(dataset[by_age].expand_dims(dim))
+            along = [k for k, v in dims_of.items() if dim in ("location", "draw", *v)]
+            dataset = dataset.drop_vars(dim).assign(dataset[along].expand_dims(dim))
     held = list(map(wanted.label, locations(dataset)))
     if others := [each for each in held if each not in wanted.locations]:
         wanted.account.note(
@@ -90,7 +91,7 @@ def entries(title: str, dataset: xr.Dataset, wanted: Wanted) -> list[Entry]:
         )
     found = []
     for name, array in dataset.data_vars.items():
-        dims = _dims(title, name)
+        dims = dims_of[name]
         _require_form(f"{title}, variable {name}", array, dims)
         array = _in_our_units(title, array, wanted)
         if "location" not in array.dims:
@@ -105,12 +106,13 @@ def entries(title: str, dataset: xr.Dataset, wanted: Wanted) -> list[Entry]:
 def _in_our_units(title: str, array: xr.DataArray, wanted: Wanted) -> xr.DataArray:
     name, unit = str(array.name), str(array.attrs.get("units", ""))
     try:
-        times = units.factor(unit, name)
+        times = units.factor(unit, name, wanted.catalogue)
     except ValueError as error:
         raise InputError(sentence(f"{title}, variable {name}, {error}")) from None
     if times == 1:
         return array
-    wanted.account.note(units.conversion(title, name, unit, times), SAID)
+    ours = wanted.catalogue[name].units
+    wanted.account.note(units.conversion(title, name, unit, times, ours), SAID)
     return array.copy(data=array.values * times)
 
 
@@ -118,9 +120,9 @@ def _word(label: Any) -> str:
     return label.decode() if isinstance(label, bytes) else str(label)
 
 
-def _dims(title: str, name: object) -> tuple[str, ...]:
+def _dims(title: str, name: object, catalogue: Catalogue) -> tuple[str, ...]:
     try:
-        return declaration(parameter_name(str(name))).dims
+        return catalogue[catalogue.known(str(name))].dims
     except ValueError as error:
         raise InputError(sentence(f"{title}: {error}")) from None
 
@@ -158,9 +160,11 @@ def _cells(title: str, array: xr.DataArray, location: str, dims: tuple[str, ...]
                 raise entry.fault("has an age label that we cannot read. Write it like 15_to_19")
             entry = entry._replace(ages=ages)
         sex = cell.pop("sex", None)
-        entry = entry._replace(
-            sex=sex and names.key(sex), category=next(map(names.key, cell.values()), None)
-        )
+        entry = entry._replace(sex=sex and names.key(sex))
+        if len(set(dims) - set(DEMOGRAPHIC_DIMS)) > 1:
+            entry = entry._replace(labels=tuple((k, names.key(v)) for k, v in cell.items()))
+        else:
+            entry = entry._replace(category=next(map(names.key, cell.values()), None))
         if draws is None:
             found.append(entry._replace(mean=float(values[index])))
         else:

@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.errors import InputError, listing
-from sweep.inputs.assemble.entries import UNGRADED, Draws, Entry, Wanted, parameter_name
+from sweep.inputs.assemble.entries import UNGRADED, Draws, Entry, Wanted
 from sweep.inputs.files.tables import Table
-from sweep.inputs.indicators import declaration, is_declared
 from sweep.inputs.places import names
 from sweep.inputs.readers import columns, headings
 
@@ -52,7 +51,7 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
             f"{table.name} has a row for each draw, but no column `value`. Give that name to the "
             f"column of values: it has {listing(table.titles.values())}."
         )
-    named = any(is_declared(names.key(each)) for each in table.distinct("parameter"))
+    named = any(wanted.catalogue.declares(names.key(each)) for each in table.distinct("parameter"))
     if not named and wanted.parameter is None:
         raise InputError(
             f"{table.name} does not say which parameter it holds. Name it: --inputs "
@@ -65,7 +64,7 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
         if rate in (metrics := table.read(column, names.key)):
             table = table.keep(metrics == rate, "another metric than the rate", by=column)
     parameters = (
-        table.read("parameter", lambda cell: parameter_name(names.key(cell)))
+        table.read("parameter", lambda cell: wanted.catalogue.known(names.key(cell)))
         if named
         else np.full(len(table), wanted.parameter, object)
     )
@@ -84,7 +83,7 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
 
 
 def _entries(table: Table, wanted: Wanted, name: str, category: str | None) -> list[Entry]:
-    dims = declaration(name).dims
+    dims = wanted.catalogue[name].dims
     if sex := table.find(*columns.SEX):
         sexes: set[Any] = {"female", None} if "age_group" in dims else {"female", "both", None}
         held = table.read(sex, names.sex)
@@ -97,47 +96,52 @@ def _entries(table: Table, wanted: Wanted, name: str, category: str | None) -> l
         ages = columns.gbd_ages(table, wanted)
         table = columns.in_age_groups(table, ages, names.FIVE_YEAR_GROUPS, labelled)
     figures = ((each, name) for each in locations(table, wanted))
-    table = columns.in_year(table, wanted, figures, columns.years(table))
+    if not ("year" in dims and table.find("year")):
+        table = columns.in_year(table, wanted, figures, columns.years(table))
     spans = list(columns.gbd_ages(table, wanted)) if labelled else columns.age_bounds(table)
     cells = zip(
         locations(table, wanted),
         spans if by_age else [None] * len(table),
         table.read(sex, names.sex),
         table.read(category, lambda cell: names.key(cell) or None),
+        columns.dimension_labels(table, [name] * len(table), wanted.catalogue),
         strict=True,
     )
-    blank = Entry("", name, table.name, interval_grade=UNGRADED)
-    return [
-        blank._replace(
-            place=place, location=at, ages=ages, sex=sex, category=label, draws=draws, rows=rows
-        )
-        for place, (at, ages, sex, label), draws, rows in (_wide if _is_wide(table) else _long)(
-            table, name, list(cells)
-        )
-    ]
+    read, found = _wide if _is_wide(table) else _long, []
+    for place, (*cell, labels), draws, rows in read(table, name, list(cells), wanted):
+        entry = Entry(place, name, table.name, *cell)
+        found.append(entry._replace(draws=draws, interval_grade=UNGRADED, rows=rows, labels=labels))
+    return found
 
 
-def _values(table: Table, name: str, value_columns: Sequence[str]) -> NDArray[np.float64]:
-    return columns.in_our_units(table, value_columns, [name] * len(table), table.read("unit"))
+def _values(
+    table: Table, name: str, value_columns: Sequence[str], wanted: Wanted
+) -> NDArray[np.float64]:
+    parameters, stated = [name] * len(table), table.read("unit")
+    return columns.in_our_units(table, value_columns, parameters, stated, wanted.catalogue)
 
 
-def _wide(table: Table, name: str, cells: list[Any]) -> list[tuple[str, Any, Draws, int]]:
+def _wide(
+    table: Table, name: str, cells: list[Any], wanted: Wanted
+) -> list[tuple[str, Any, Draws, int]]:
     found = sorted((int(m[1]), m[0]) for m in map(DRAW_COLUMN.fullmatch, table.columns) if m)
     labels = np.array([label for label, _ in found])
     if len(set(labels)) < len(labels):
         raise InputError(f"{table.name} has two columns for one draw. Keep one.")
-    values = _values(table, name, [column for _, column in found])
+    values = _values(table, name, [column for _, column in found], wanted)
     return [
         (table.place(row), cell, Draws(labels, values[row]), 1) for row, cell in enumerate(cells)
     ]
 
 
-def _long(table: Table, name: str, cells: list[Any]) -> list[tuple[str, Any, Draws, int]]:
+def _long(
+    table: Table, name: str, cells: list[Any], wanted: Wanted
+) -> list[tuple[str, Any, Draws, int]]:
     def label(cell: str) -> int:
         return names.whole_number(re.sub(r"(?i)^draw[_ ]?", "", cell))
 
     labels = table.read(table.find(*_DRAW), label).astype(np.int64)
-    values = _values(table, name, [str(table.find(*_VALUE))])[:, 0]
+    values = _values(table, name, [str(table.find(*_VALUE))], wanted)[:, 0]
     rows_by_cell = defaultdict(list)
     for row, cell in enumerate(cells):
         rows_by_cell[cell].append(row)

@@ -9,7 +9,7 @@ import numpy as np
 
 from sweep.errors import InputError, listing
 from sweep.inputs.assemble.entries import DISTRIBUTIONS, Wanted
-from sweep.inputs.dimensions import LABELS
+from sweep.inputs.catalogue import DEMOGRAPHIC_DIMS
 from sweep.inputs.explain.account import QUIET, WARNED
 from sweep.inputs.files import text, units
 from sweep.inputs.files.tables import UNREADABLE, Table
@@ -53,9 +53,6 @@ _UNIT_WORDS = re.compile(
     r"\bper\b|%|‰|\bm?(g|mol) ?/ ?d?l\b|thousand|million|\b(oz|lbs?|eur|birr)\b", re.IGNORECASE
 )
 _RANGE = re.compile(r"[(\[]?\s*-?[\d.,]+%?\s*(-|–|to|;|, )\s*-?[\d.,]+%?\s*[)\]]?|(±|\+/?-).*\d.*")
-_CATEGORIES = {
-    each for k, v in LABELS.items() if k not in ("age", "age_group", "sex") for each in v
-}
 _SAMPLE_ROWS = 2000
 
 
@@ -87,12 +84,13 @@ def _is_sex(cell: str) -> bool:
 
 def _role(column: str, cells: Sequence[str], wanted: Wanted) -> str | None:
     """What a column of words seems to hold."""
-    keys = list(map(names.key, cells))
+    keys, labels = list(map(names.key, cells)), wanted.catalogue.labels
+    categories = {each for k, v in labels.items() if k not in DEMOGRAPHIC_DIMS for each in v}
     tests: dict[str, Iterable[object]] = {
         "location": (country_named(e) or wanted.label(e) in wanted.locations for e in cells),
         "age_group": (not e.isdecimal() and names.age_range(e) and "." not in e for e in cells),
         "sex": map(_is_sex, cells),
-        "category": (each in _CATEGORIES for each in keys),
+        "category": (each in categories for each in keys),
         "distribution": (each in DISTRIBUTIONS for each in keys),
         "unit": (len(e) < 45 and (units.is_unit(e) or _UNIT_WORDS.search(e)) for e in cells),
     }

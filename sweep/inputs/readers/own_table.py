@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from sweep.errors import InputError, listing, suggestion
-from sweep.inputs.assemble.entries import DISTRIBUTIONS, UNGRADED, Entry, Wanted, parameter_name
+from sweep.inputs.assemble.entries import DISTRIBUTIONS, UNGRADED, Entry, Wanted
+from sweep.inputs.catalogue import Catalogue
 from sweep.inputs.explain.account import WARNED
 from sweep.inputs.files.tables import Column, Table
-from sweep.inputs.indicators import INDICATORS, declaration, is_declared
+from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.parameters import UNUSED
 from sweep.inputs.places import names
 from sweep.inputs.places.locations import country_named
@@ -78,10 +79,12 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
         ["location_id"],
     )
     table.seen.update([] if table.find("age_start", "age_end") else [str(table.find(*columns.AGE))])
+    declared = filter(wanted.catalogue.declares, map(names.key, table.distinct("parameter")))
+    table.seen.update(columns.dimension_columns(table, declared, wanted.catalogue))
     headings.review(
         table, wanted, "|".join(TEMPLATE_COLUMNS), "mean", (*COLUMNS, "age_group", "year")
     )
-    _review_title(whole)
+    _review_title(whole, wanted.catalogue)
     _review_locations(table, wanted)
     table = columns.at_locations(
         table, wanted, locations(table, wanted), _location_column(table), typed=True
@@ -100,18 +103,19 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
     return rows_of(_in_year(_of_women(table, wanted), wanted), wanted)
 
 
-def _parameters(table: Table) -> Column:
-    return table.read("parameter", lambda cell: parameter_name(names.key(cell)))
+def _parameters(table: Table, wanted: Wanted) -> Column:
+    return table.read("parameter", lambda cell: wanted.catalogue.known(names.key(cell)))
 
 
 def _figures(table: Table, wanted: Wanted) -> list[tuple[str, str]]:
-    return list(zip(locations(table, wanted), _parameters(table), strict=True))
+    return list(zip(locations(table, wanted), _parameters(table, wanted), strict=True))
 
 
-def _review_title(table: Table) -> None:
+def _review_title(table: Table, catalogue: Catalogue) -> None:
     for line in table.above:
         cells = re.split(r"[,;\t| ]", line)
-        if any(map(is_declared, cells)) or re.search(r"%|‰|per 10|thousands|g/dl", line.lower()):
+        has_name = any(map(catalogue.declares, cells))
+        if has_name or re.search(r"%|‰|per 10|thousands|g/dl", line.lower()):
             table.account.note(
                 f"{table.name}: '{line[:60]}' stands above the header, and is not read. Give a "
                 "figure below the header, and a unit in the column `unit`",
@@ -131,10 +135,9 @@ def _review_locations(table: Table, wanted: Wanted) -> None:
             )
     # As when a name is typed once for the rows beneath it.
     follows = np.maximum.accumulate(held != GLOBAL) & (held == GLOBAL) & (table.read(column) == "")
-    local = table.read(
-        "parameter", lambda e: is_declared(k := names.key(e)) and bool(declaration(k).where)
-    )
-    if len(doubtful := table.part(follows & local.astype(bool) & (table.read("mean") != ""))):
+    catalogue, keys = wanted.catalogue, table.read("parameter", names.key)
+    local = np.array([catalogue.declares(k) and bool(catalogue[k].where) for k in keys], bool)
+    if len(doubtful := table.part(follows & local & (table.read("mean") != ""))):
         more = f" and {len(doubtful) - 1:,} more" if len(doubtful) > 1 else ""
         table.account.note(
             f"{doubtful.place(0)}{more}: the location is blank, so the figure is used for every "
@@ -146,7 +149,7 @@ def _review_locations(table: Table, wanted: Wanted) -> None:
 def _of_women(table: Table, wanted: Wanted) -> Table:
     """Without men's rows. Only a parameter that is by sex has a use for boys'."""
     figures, sexes = _figures(table, wanted), table.read("sex", names.sex)
-    by_sex = np.array(["sex" in declaration(name).dims for _, name in figures], bool)
+    by_sex = np.array(["sex" in wanted.catalogue[name].dims for _, name in figures], bool)
     for row in np.flatnonzero(sexes == "female").tolist():
         if figures[row][1] in _OF_BABIES:
             table.account.note(
@@ -167,18 +170,23 @@ def _in_year(table: Table, wanted: Wanted) -> Table:
         labels = _ages(rows), rows.read("sex", names.sex), rows.read("category", names.key)
         return list(zip(_figures(rows, wanted), *labels, strict=True))
 
-    kept = columns.in_year(table, wanted, _figures(table, wanted), columns.years(table))
+    figures, by_year = _figures(table, wanted), table.find("year")
+    years = [
+        () if by_year in wanted.catalogue[name].dims else each
+        for (_, name), each in zip(figures, columns.years(table), strict=True)
+    ]
+    kept = columns.in_year(table, wanted, figures, years)
     held = set(cells(kept))
     if len(lost := table.part([each not in held for each in cells(table)])):
         table.account.note(
-            f"{lost.place(0)}: {listing(dict.fromkeys(_parameters(lost)))} has ages or categories "
-            f"in other years that it lacks in {wanted.year}. Those rows are not used",
+            f"{lost.place(0)}: {listing(dict.fromkeys(_parameters(lost, wanted)))} has ages or "
+            f"categories in other years that it lacks in {wanted.year}. Those rows are not used",
             WARNED,
         )
     return kept
 
 
-def _units(table: Table) -> list[str]:
+def _units(table: Table, wanted: Wanted) -> list[str]:
     """Each row's: from its own column, its parameter's name, or the heading of `mean`."""
     title = table.titles["mean"]
     in_heading = re.sub(rf"(?i)^({_VALUE.replace('_', '[ _]')})(?![a-z])", "", title).strip(
@@ -187,10 +195,11 @@ def _units(table: Table) -> list[str]:
     in_name = table.read("parameter", lambda cell: "".join(re.findall("[%‰]", cell)))
     found = []
     for row, (name, *stated) in enumerate(
-        zip(_parameters(table), table.read("unit"), in_name, strict=True)
+        zip(_parameters(table, wanted), table.read("unit"), in_name, strict=True)
     ):
         given = [each for each in (*stated, in_heading) if each]
-        if len(given) > 1 and len({columns.unit_factor(table, row, name, e) for e in given}) > 1:
+        factors = (columns.unit_factor(table, row, name, e, wanted.catalogue) for e in given)
+        if len(given) > 1 and len(set(factors)) > 1:
             raise InputError(
                 f"{table.place(row)}: {name} is given both in {' and in '.join(given)}. Keep one."
             )
@@ -200,14 +209,17 @@ def _units(table: Table) -> list[str]:
 
 def rows_of(table: Table, wanted: Wanted) -> list[Entry]:
     """An entry for each row."""
-    parameters = _parameters(table)
+    parameters = _parameters(table, wanted)
     rows = zip(
         parameters,
         locations(table, wanted),
         _ages(table),
         table.read("sex", names.sex),
         table.read("category", names.key),
-        columns.in_our_units(table, ("mean", "lower", "upper"), parameters, _units(table)).tolist(),
+        columns.in_our_units(
+            table, ("mean", "lower", "upper"), parameters, _units(table, wanted), wanted.catalogue
+        ).tolist(),
+        columns.dimension_labels(table, parameters, wanted.catalogue),
         table.read("distribution", _distribution),
         table.read("grade", names.key),
         table.read("interval_grade", names.key),
@@ -215,7 +227,7 @@ def rows_of(table: Table, wanted: Wanted) -> list[Entry]:
         strict=True,
     )
     found = []
-    for position, (name, location, ages, sex, category, figure, *notes) in enumerate(rows):
+    for position, (name, location, ages, sex, category, figure, labels, *notes) in enumerate(rows):
         distribution, grade, interval_grade, source = notes
         mean, lower, upper = figure
         borrowed = BORROWED.fullmatch(source)
@@ -234,8 +246,9 @@ def rows_of(table: Table, wanted: Wanted) -> list[Entry]:
             grade=grade or UNGRADED,
             interval_grade=interval_grade or UNGRADED,
             borrowed_from=borrowed[1] if borrowed else "",
+            labels=labels,
         )
-        if sex == "both" and "age_group" in declaration(name).dims:
+        if sex == "both" and "age_group" in wanted.catalogue[name].dims:
             raise entry.fault("is given for both sexes. Give the figure for women")
         found.append(entry)
     return found

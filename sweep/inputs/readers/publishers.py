@@ -10,6 +10,7 @@ import numpy as np
 
 from sweep.errors import InputError, listing
 from sweep.inputs.assemble.entries import Entry, Wanted
+from sweep.inputs.catalogue import BUILT_IN
 from sweep.inputs.explain.account import SAID
 from sweep.inputs.files.tables import Column, Table
 from sweep.inputs.indicators import INDICATORS
@@ -265,7 +266,7 @@ def _observations(table: Table, name: str, wanted: Wanted) -> list[tuple[int, En
         table.find(*_UNIT), lambda cell: cell.rpartition(": ")[2] or SERIES[name].unit
     )
     value_columns = list(across) or [str(table.find(*each)) for each in (_VALUE, _LOWER, _UPPER)]
-    values = columns.in_our_units(table, value_columns, [name] * len(table), stated)
+    values = columns.in_our_units(table, value_columns, [name] * len(table), stated, BUILT_IN)
     multiplier = table.find("unit_multiplier", "unit_multiplier_unit_multiplier")
     rows = (values * table.read(multiplier, _multiplier).astype(float)[:, None]).tolist()
     if across:
