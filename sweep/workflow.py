@@ -1,7 +1,7 @@
 """What the command line and the Python API both do: configuration, inputs, run."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,6 +16,7 @@ from sweep.errors import InputError
 from sweep.execution.analyses import on_backend
 from sweep.execution.backends import on_this_machine
 from sweep.execution.run import execute
+from sweep.inputs.assemble.provenance import stored_names
 from sweep.inputs.load import Inputs
 from sweep.store.layout import Store, run_labels, store_id
 from sweep.store.read import open_results
@@ -30,17 +31,18 @@ class Study:
 
     config: Config
     inputs: Inputs
-    # The same command, as it applies to a store with this configuration.
-    _beside: Callable[[Config], "Study"]
+    # The same command, as it applies to a store with this configuration and these places.
+    _beside: Callable[[Config, Mapping[str, str]], "Study"]
 
     def continuing(self, out: Path | None, overwrite: bool) -> "Study":
-        """The study, with what a store from an earlier release keeps of its own."""
+        """The study, with the settings and the places' keys that its store keeps."""
         if out is None or overwrite or not store_id(out := out.expanduser()):
             return self
-        earlier = Store.open(out).config
-        if not earlier.kept and earlier.interventions == self.config.interventions:
+        store = Store.open(out)
+        earlier, names = store.config, stored_names(store.provenance)
+        if not (earlier.kept or names) and earlier.interventions == self.config.interventions:
             return self
-        found = self._beside(earlier)
+        found = self._beside(earlier, names)
         for key in found.config.kept:
             if (kept := found.config.setting(key)) != (usual := self.config.setting(key)):
                 log.warning(
@@ -110,16 +112,16 @@ def study(given: Given, settings: Sequence[str] = (), /, **keys: Any) -> Study:
     if isinstance(given, str | Path) and (Path(given) / "zarr.json").is_file():
         given = _run_of(Path(given))
 
-    def beside(earlier: Config | None) -> Study:
+    def beside(earlier: Config | None, names: Mapping[str, str]) -> Study:
         config = resolve(given, settings, earlier, inputs=files, **keys)
-        inputs = Inputs(input_request(config, datasets))
+        inputs = Inputs(replace(input_request(config, datasets), stored_names=names))
         return Study(
             config.model_copy(update={"locations": inputs.locations, "dataset": inputs.dataset}),
             inputs,
             beside,
         )
 
-    return beside(None)
+    return beside(None, {})
 
 
 def _run_of(store: Path) -> dict[str, Any]:

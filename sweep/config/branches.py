@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from sweep.config.messages import shown
 from sweep.errors import InputError, listing
 
 _LABELS = {
@@ -43,6 +44,13 @@ def _scenarios(branch: Any, name: str) -> list[Any]:
         case {"intervention": {"scenario": given, **beside}, **more} if not (beside or more):
             return given if isinstance(given, list) else [given]
     raise InputError(
-        f"{name}: we read only intervention.scenario from a branch, not {str(branch)[:80]}. "
+        f"{name}: we read only intervention.scenario from a branch, not {listing(_keys(branch))}. "
         "Remove the rest, and give it with --set."
     )
+
+
+def _keys(given: Any, under: str = "") -> list[str]:
+    """A branch's other dotted keys."""
+    if not isinstance(given, dict) or not given or under.count(".") > 3:
+        return [] if under == ".intervention.scenario" else [under[1:] or shown(given)]
+    return [key for name, value in given.items() for key in _keys(value, f"{under}.{name}")]

@@ -1,6 +1,6 @@
 """Pydantic's findings as one message that names the key and the remedy."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -8,6 +8,22 @@ from pydantic import BaseModel, ValidationError
 from sweep.errors import InputError, sentence, suggestion
 
 M = TypeVar("M", bound=BaseModel)
+# In place of Pydantic's, which name Python's types.
+_REMEDIES = {
+    **dict.fromkeys(("model_type", "dict_type"), "Give `key: value` pairs"),
+    **dict.fromkeys(("tuple_type", "list_type"), "Give one value, or a list such as [a, b]"),
+    **dict.fromkeys(("bool_type", "bool_parsing"), "Write true or false"),
+    "string_type": "Give one piece of text, in quotes",
+}
+
+
+def shown(value: object) -> str:
+    """A user's value as a message names it: in YAML's terms, and never a whole list."""
+    if isinstance(value, Mapping | list | tuple):
+        return "a set of `key: value` pairs" if isinstance(value, Mapping) else "a list"
+    if value is None or isinstance(value, bool):
+        return "a blank" if value is None else str(value).lower()
+    return repr(value[:60]) if isinstance(value, str) else str(value)[:60]
 
 
 def validated(
@@ -16,7 +32,7 @@ def validated(
     origin: Callable[[str], str],
     under: tuple[str, ...] = (),
 ) -> M:
-    """`origin` gives the prefix for a dotted key: its file's name, if it came from one."""
+    """The values as this model. `origin` gives a dotted key's prefix: its file's name, if any."""
     try:
         return model.model_validate(values)
     except ValidationError as errors:
@@ -27,16 +43,20 @@ def validated(
         problem = f"unknown key '{key}'. {suggestion(path[-1], _keys(model, path[:-1]))}"
     elif error["type"] == "value_error":
         problem = f"{key}: {error['ctx']['error']}"
-    elif error["type"] in ("model_type", "dict_type"):
-        problem = f"{key}: {repr(error['input'])[:60]} will not do. Give `key: value` pairs"
+    elif error["type"] == "too_long":
+        count, most = (error["ctx"][each] for each in ("actual_length", "max_length"))
+        problem = f"{key}: there are {count:,}, and the limit is {most:,}. Give fewer in one run"
+    elif error["type"] == "missing":
+        problem = f"{key} is missing. Give it"
     else:
         remedy = error["msg"].replace("Input should be", "Make it").partition(", unable")[0]
-        problem = f"{key}: {repr(error['input'])[:60]} will not do. {remedy}"
+        remedy = _REMEDIES.get(error["type"], remedy)
+        problem = f"{key}: {shown(error['input'])} will not do. {remedy}"
     raise InputError(sentence(origin(key) + problem))
 
 
 def _as_written(path: list[str], given: Any) -> Iterator[str]:
-    """A scenario's `everyone` is validated as each BMI stratum."""
+    """The path as the user wrote it: a scenario's `everyone` is validated as each BMI stratum."""
     for part in path:
         keys = given if isinstance(given, dict) else {}
         written = "everyone" if part not in keys and "everyone" in keys else part

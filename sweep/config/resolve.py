@@ -15,6 +15,7 @@ from sweep.config.yaml_file import parse_yaml, read_yaml
 from sweep.errors import InputError, suggestion
 from sweep.inputs.assemble.world import short_list, surveyed_group
 from sweep.inputs.places.names import key as plain_name
+from sweep.inputs.places.names import old_key
 from sweep.inputs.request import InputFile, Request
 from sweep.models import WITH_CHILDREN, model_class
 from sweep.models.interface import Model
@@ -148,13 +149,22 @@ def input_request(config: Config, datasets: Sequence[Any] = ()) -> Request:
 
 
 def default_store(config: Config, given: Given) -> Path:
-    """`results/<locations>[-<model>][-<config>].zarr`."""
-    places = "-".join(short_list(config.locations))
-    if config.children and (group := surveyed_group(config.locations)):
+    """`results/<locations>[-<model>][-<config>].zarr`; or the store that has their old keys."""
+    path = _store_of(config.locations, config, given)
+    old = _store_of(list(map(old_key, config.locations)), config, given)
+    # A newer store there is of another place, whose key this one's old key happens to be.
+    root = old / "zarr.json"
+    is_old = old != path and root.is_file() and b"place_name" not in root.read_bytes()
+    return old if is_old and not path.exists() else path
+
+
+def _store_of(labels: Sequence[str], config: Config, given: Given) -> Path:
+    places = "-".join(short_list(labels))
+    if config.children and (group := surveyed_group(labels)):
         places = f"{group}-children"
     if len(places.encode()) > 100:
-        digest = hashlib.sha256(" ".join(sorted(config.locations)).encode()).hexdigest()[:8]
-        places = f"{len(config.locations)}-locations-{digest}"
+        digest = hashlib.sha256(" ".join(sorted(labels)).encode()).hexdigest()[:8]
+        places = f"{len(labels)}-locations-{digest}"
     stem = Path(given).stem if isinstance(given, str | Path) else ""
     name = stem if re.fullmatch(r"\w[\w.-]{0,60}", stem) else plain_name(stem)[:30]
     parts = [each for each in (config.model, name) if each not in ("", "nutrition", "default")]

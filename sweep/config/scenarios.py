@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-from sweep.config.messages import validated
+from sweep.config.messages import shown, validated
 from sweep.errors import InputError, listing, suggestion
 from sweep.models.interface import Model
 from sweep.models.scenarios import Scenario
@@ -15,7 +15,9 @@ def by_name(given: Any, where: str = "") -> dict[Any, Any]:
     if isinstance(given, dict):
         return given
     if not isinstance(given, str | list | tuple):
-        raise InputError(f"{where}scenarios: {given!r} will not do. Give names or definitions.")
+        raise InputError(
+            f"{where}scenarios: {shown(given)} will not do. Give names or definitions."
+        )
     names = [given] if isinstance(given, str) else list(map(str, given))
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(
@@ -30,13 +32,13 @@ def defined(
     chosen: Any | None,
     origin: Callable[[str], str],
 ) -> dict[str, Scenario]:
-    """Those that are `chosen` by name, or else all. A user's own wins over a built-in one."""
+    """The scenarios `chosen` by name, or else all. A user's own wins over a built-in one."""
     found, own = {}, [name for name, each in given.items() if each is not None]
     for name in given if chosen is None else by_name(chosen):
         where = f"{origin(f'scenarios.{name}')}scenarios"
         if not isinstance(name, str) or not name.strip() or not name.isprintable():
             raise InputError(
-                f"{where}: {name!r} cannot name a scenario. Use printable text, in quotes."
+                f"{where}: {shown(name)} cannot name a scenario. Use printable text, in quotes."
             )
         if name in own:
             found[name] = validated(model.scenario_type, given[name], origin, ("scenarios", name))

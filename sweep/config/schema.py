@@ -19,6 +19,7 @@ from pydantic import (
 )
 
 from sweep.config.cluster import Cluster
+from sweep.config.messages import shown
 from sweep.errors import listing, suggestion
 from sweep.inputs.indicators import INDICATORS
 from sweep.models import MODELS, model_class
@@ -40,7 +41,7 @@ def _whole(value: object) -> int:
         return int(value)
     if hasattr(value, "__index__") and not isinstance(value, bool):
         return int(value.__index__())
-    raise ValueError(f"{value!r} is not a whole number. Write one in plain digits")
+    raise ValueError(f"{shown(value)} is not a whole number. Write one in plain digits")
 
 
 def _labels(given: Any) -> tuple[int, ...]:
@@ -72,7 +73,7 @@ def _number(given: Any) -> float:
     with suppress(TypeError, ValueError, OverflowError):
         if not isinstance(given, bool) and math.isfinite(number := float(given)):
             return number
-    raise ValueError(f"{given!r} is not a number. Give one, such as 5 or 0.25")
+    raise ValueError(f"{shown(given)} is not a number. Give one, such as 5 or 0.25")
 
 
 def _fixed_value(given: Any) -> float | dict[str, float]:

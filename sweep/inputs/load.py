@@ -3,7 +3,7 @@
 import logging
 import math
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache, partial
 
@@ -28,10 +28,11 @@ from sweep.inputs.assemble.sources import Source, built_in, open_source
 from sweep.inputs.dimensions import label_array
 from sweep.inputs.explain import magnitudes, refusals, usage
 from sweep.inputs.explain.account import SAID, Account
+from sweep.inputs.explain.alike import once_each
 from sweep.inputs.explain.notes import mixture
 from sweep.inputs.explain.refusals import SURVEYED
 from sweep.inputs.parameters import care, children
-from sweep.inputs.places import locations, names
+from sweep.inputs.places import locations, names, own_names
 from sweep.inputs.places.ids import known_ids, likely_wanted
 from sweep.inputs.places.place import IHME, IHME_COUNTRIES, OWN, UN, Place
 from sweep.inputs.recipes import RECIPES
@@ -66,6 +67,8 @@ class Inputs:
         )
         # As the user wrote them, with groups by their own name.
         self.named = list(map(self._label, request.locations)) or self._implied_locations()
+        typed = zip(self.named, request.locations, strict=False)
+        self._names = own_names.typed_names(typed, request.stored_names)
         alone = self._described_alone(self.named)
         has_group = any(each in locations.groups() for each in set(self.named) - alone)
         self.dataset = UN if has_group and request.dataset == "auto" else request.dataset
@@ -81,7 +84,7 @@ class Inputs:
 
     @cached_property
     def _read(self) -> tuple[dict[str, MergedInputs], list[Account]]:
-        """Refuses a file that gives the run nothing."""
+        """Figures by location, and each file's account. Refuses a file that gives nothing."""
         stack, reads = self._stack(self.places.values())
         found = {label: stack.merged(place) for label, place in self.places.items()}
         used = {
@@ -109,13 +112,12 @@ class Inputs:
         for name, variant in self.request.needs.variants.items():
             if any(stack.has(place, name) for place in self.places.values()):
                 log.warning("Your own %s wins over the built-in %s.", name, variant)
-        for each in found.values():
-            stack.note_partial_files(each)
+        _warn(found.values(), stack.partial_files)
         return found, [each.account for each in reads]
 
     @property
     def merged(self) -> dict[str, MergedInputs]:
-        """By location, perhaps with gaps."""
+        """Each location's figures, perhaps with gaps."""
         return self._read[0]
 
     @property
@@ -141,16 +143,11 @@ class Inputs:
         for each in self.merged.values():
             refusals.require_described(each, in_files, self.dataset)
         require_no_gaps(list(self.merged.values()))
-        for each in self.merged.values():
-            self._note_overridden(each)
+        _warn(self.merged.values(), self._overridden)
         built_in_values = cache(partial(_built_in_values, self.request.needs))
-        doubts = (
-            e for each in self.merged.values() for e in magnitudes.doubts(each, built_in_values)
-        )
-        for doubt in dict.fromkeys(doubts):
-            log.warning("%s", doubt)
+        _warn(self.merged.values(), partial(magnitudes.doubts, built_in=built_in_values))
         if warning := mixture(self.places.values()):
-            log.warning("%s", warning)
+            log.warning("%s To compare or add them, run with --set dataset=un.", warning)
 
     def central_values(self, location: str) -> dict[str, Array]:
         """One draw at the central values, with the parameters that only recipes use."""
@@ -181,7 +178,7 @@ class Inputs:
         return xr.Dataset(variables, coords, {"from_user": from_user})
 
     def sample_all(self, draws: Sequence[int]) -> xr.Dataset:
-        """Every location's. An optional parameter is NaN where it is absent."""
+        """Every location's parameters. An optional parameter is NaN where it is absent."""
         parts = {location: self.sample(location, draws) for location in self.locations}
         whole = xr.Dataset(coords={"location": label_array(self.locations)})
         for name in self.catalogue.parameters:
@@ -195,7 +192,7 @@ class Inputs:
         return whole
 
     def _of_another(self, location: str) -> MergedInputs:
-        """A store may hold locations that this run does not name."""
+        """The figures of a location that the store holds, and this run does not name."""
         with _REOPENING:
             if any(each.is_sifted for each in self._sources):
                 self._open([*self.named, location])
@@ -203,14 +200,14 @@ class Inputs:
             return self._stack([place])[0].merged(place._replace(label=location))
 
     def _label(self, given: str) -> str:
-        name = names.key(given)
+        name = names.stored_key(given, self.request.stored_names)
         if name.isdecimal() and len(name) < 20:
             if int(name) not in self._wanted.location_ids:
                 raise InputError(
                     f"unknown location id {given}. `sweep locations` lists the countries' GBD "
                     f"ids; name another with --set location_ids.{name}=NAME."
                 )
-            return self._wanted.location_ids[int(name)]
+            return self._wanted.label(name)
         if name in ("", names.GLOBAL) or len(name) > 100:
             raise InputError(f"'{given[:100]}' cannot name a location. Give a country's name.")
         alike = [k for k, v in self._wanted.location_ids.items() if v == f"{name}_{k}"]
@@ -222,7 +219,7 @@ class Inputs:
         return name
 
     def _described_alone(self, labels: Sequence[str]) -> set[str]:
-        """Those that the user's own and borrowed figures leave no gap in, under this spelling.
+        """The labels in which the user's own and borrowed figures leave no gap.
 
         They take nothing of a country's built-in figures, and keep their label.
         """
@@ -252,10 +249,18 @@ class Inputs:
         held = [each.label for each in named]
         if repeated := {each for each in held if held.count(each) > 1}:
             raise InputError(f"locations: {listing(sorted(repeated))} is repeated. List it once.")
-        return dict(zip(held, named, strict=True)) | from_groups
+        return {each.label: self._with_name(each) for each in named} | from_groups
+
+    def _with_name(self, place: Place) -> Place:
+        """The place, named as it was typed, or else as a file writes it."""
+        if place.label in locations.countries() and not place.is_district:
+            return place
+        files = (own_names.written_names(e, self._wanted, place.label) for e in self._sources)
+        written = (name for each in files for name in each if name != place.label)
+        return place._replace(name=self._names.get(place.label) or next(written, place.title))
 
     def _members(self, group: str) -> list[Place]:
-        """Without those that lack a survey which the run needs."""
+        """A group's places, without those that lack a survey which the run needs."""
         places = list(map(self._place, world.runnable(group)))
         if SURVEYED not in self.request.needs.required:
             return places
@@ -300,7 +305,11 @@ class Inputs:
         relevant = {*needs.names, *needs.variants.values(), CORRELATION}
         relevant |= {name for each in RECIPES for name in each.uses}
         relevant |= {each for name in relevant for each in CONVERSIONS.get(name, ())[:2]}
-        reads = [usage.Read(source, *source.read(wanted)) for source in self._sources]
+        own = {e: self._names.get(e, "") for e in sorted(labels) if not locations.country_named(e)}
+        reads = [
+            usage.Read(source, *source.read(wanted, own_names.namesakes(source, wanted, own)))
+            for source in self._sources
+        ]
         on_un = {each.base for each in places if each.dataset == UN}
         of_ihme = (wanted.locations - on_un) | {names.GLOBAL}
         topics = [
@@ -319,8 +328,8 @@ class Inputs:
         users = [*(lay(each.offered) for each in reads), lay(set_entries(self.request))]
         return Stack(ours, of_model, defaults, users, needs, self._borrow_from or None), reads
 
-    def _note_overridden(self, merged: MergedInputs) -> None:
-        """An indicator does nothing where the user also gives what follows from it."""
+    def _overridden(self, merged: MergedInputs) -> Iterator[str]:
+        """A warning for each indicator that does nothing, since what follows from it is given."""
         users = [each for each in merged.derivation.indicators.values() if not each.is_built_in]
         implied = implied_indicators(self.central_values(merged.location)) if users else {}
         for entry in (each for each in users if each.parameter in implied):
@@ -328,10 +337,10 @@ class Inputs:
             if entry.parameter != "ifa_total" and not math.isclose(
                 reached, central(entry), rel_tol=0.02
             ):
-                log.warning(
-                    "%s: %s is %g, but parameters that are given directly win, and make it %.4g "
-                    "in %s. Leave out one or the other.",
-                    *(entry.place, entry.parameter, central(entry), reached, merged.location),
+                yield (
+                    f"{entry.place}: {entry.parameter} is {central(entry):g}, but parameters that "
+                    f"are given directly win, and make it {reached:.4g} in {merged.place.title}. "
+                    "Leave out one or the other."
                 )
 
     def _nothing_from(self, read: usage.Read) -> str:
@@ -340,7 +349,13 @@ class Inputs:
         offered = {each.parameter for each in read.offered if cells_of(each, self.catalogue)}
         if held := listing(sorted(offered)):
             return f"{nothing}: it holds {held}, which the run does not read. Leave it out.{why}"
-        return f"{nothing} for {listing(self.locations)}. {read.source.describe()}{why}"
+        places = listing(each.title for each in self.places.values())
+        return f"{nothing} for {places}. {read.source.describe()}{why}"
+
+
+def _warn(merged: Iterable[MergedInputs], find: Callable[[MergedInputs], Iterable[str]]) -> None:
+    for warning in once_each((each.place, text) for each in merged for text in find(each)):
+        log.warning("%s", warning)
 
 
 @lru_cache(maxsize=4)

@@ -63,3 +63,5 @@ class Request:
     indicators: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     location_ids: Mapping[int, str] = field(default_factory=dict)
     age_group_ids: Mapping[int, str] = field(default_factory=dict)
+    # Of the store that the run adds to: each `Place.name` by label, for places that are no country.
+    stored_names: Mapping[str, str] = field(default_factory=dict)

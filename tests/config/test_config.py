@@ -142,6 +142,9 @@ def test_a_vivarium_branches_file():
         ("--set parameters.ifa_hb_shift=3", "Did you mean"),
         ("--set parameters.asfr=.nan", "not a number"),
         ("--set draws", "KEY=VALUE"),
+        ("--set cohort_size=[1,2]", "cohort_size: a list is not a whole number"),
+        ("--set locations.a=1", "locations: a set of `key: value` pairs will not do. Give one"),
+        ("--set births=maybe", "births: 'maybe' will not do. Write true or false"),
         ("--seed-ids 4,4", "4 is repeated"),
         ("--seed-ids=-1", "negative"),
         ("--draws 0", "1 or more"),
@@ -194,3 +197,11 @@ BOMB = "a: &a [1, 1, 1, 1, 1, 1, 1, 1, 1]\n" + "".join(
 def test_a_bad_file_is_named(text, naming):
     refused("run", config_file(text), "--location", "ethiopia", naming=["study/plan.yaml", naming])
     assert not Path("executed").exists()
+
+
+def test_too_many_scenarios_meet_a_plain_limit():
+    with pytest.raises(ValueError) as error:
+        resolve({"scenarios": {f"s{number}": {} for number in range(201)}})
+    assert str(error.value) == (
+        "scenarios: there are 201, and the limit is 200. Give fewer in one run."
+    )

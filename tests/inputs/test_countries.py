@@ -222,7 +222,8 @@ def test_a_stand_in_is_the_median_of_like_countries_and_is_named():
     )
     printed = cli("run", "--location", "norway", *TINY[2:], "--report").out
     for text in (printed, Path("results/norway.html").read_text("utf-8")):
-        assert "like countries is assumed: anc1, iron_any" in " ".join(text.split())
+        said = "is assumed: pregnancies with an antenatal visit; pregnancies with any iron"
+        assert said in " ".join(text.split())
 
 
 def test_a_place_that_lacks_too_much_runs_once_it_is_given():
@@ -251,13 +252,13 @@ def test_the_dataset_is_ihmes_where_it_exists_unless_a_group_or_the_user_says_ot
     ihme, un = (baseline("nigeria", dataset=each).iloc[0] for each in ("auto", "un"))
     assert un.iloc[:2].prod() / ihme.iloc[:2].prod() == pytest.approx(3.1, abs=0.2)
     run = ["run", *TINY[2:], "--method", "expected", "--overwrite", "--out", "s.zarr", "--location"]
-    assert "mix the datasets" in cli(*run, "kenya", "--location", "nigeria").err
+    assert "mix IHME's and the UN's" in cli(*run, "kenya", "--location", "nigeria").err
     rows = cli("summary", "s.zarr", "--format", "csv").rows.groupby("location").first()
     assert rows[["dataset", "dataset_year"]].to_numpy().tolist() == [["un", 2023], ["ihme", 2021]]
     assert "mix" not in cli(*run, "australia_and_new_zealand", "--location", "nigeria").err
     assert set(cli("summary", "s.zarr", "--format", "csv").rows["dataset"]) == {"un"}
     for command in ("summary", "check", "economics", "precision", "drivers"):
-        assert "Dataset: un, for 2023" in cli(command, "s.zarr").out
+        assert "Data of 2023: the UN" in cli(command, "s.zarr").out
     refused(*run, "kenya", "--set", "dataset=ihme", naming="dataset=un")
 
 
@@ -265,7 +266,7 @@ def test_the_dataset_is_ihmes_where_it_exists_unless_a_group_or_the_user_says_ot
 def test_the_three_countries_reports_show_both_levels(store):
     cli("report", store, "--out", "r.html")
     page = Path("r.html").read_text("utf-8")
-    assert "Dataset: ihme, for 2021" in page
+    assert "Data of 2021: IHME" in page
     assert "live births)</td><td>218</td><td>195</td>" in page
 
 
@@ -393,7 +394,7 @@ def test_a_district_never_takes_its_countrys_size_and_says_whose_rates_it_has():
     )
     refused(*run, "--inputs", table, naming="indicators.live_births")
     printed = cli(*run, "--set", "indicators.live_births=40000", "--out", "a.zarr").out
-    assert "kenya's rates are used for turkana" in printed
+    assert "Kenya's rates are used for Turkana" in printed
     assert cli("run", "a.zarr", "--out", "b.zarr").status == 0
     assert_same_results("a.zarr", "b.zarr")
     assert "based_on" in cli(*run[:-2], "--set", "borrow_from=ethiopia").err

@@ -217,9 +217,7 @@ def test_what_is_borrowed_is_said_everywhere():
         cli("economics", "results/kenya.zarr").out,
     ]
     for text in [*outputs, Path("results/kenya.html").read_text("utf-8")]:
-        assert "borrowed from ethiopia, wholly or in part: population, asfr, abortion_" in " ".join(
-            text.split()
-        )
+        assert "borrowed from Ethiopia, wholly or in part: women" in " ".join(text.split())
     Path("back.csv").write_text(cli("inputs", *settings, "--format", "csv").out)
     assert central("kenya", inputs="back.csv").asfr.attrs["borrowed_from"] == "ethiopia"
 

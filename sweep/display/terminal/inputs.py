@@ -11,7 +11,6 @@ from sweep.inputs.explain.listing import headline_figures
 from sweep.inputs.explain.notes import dataset_notes
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.load import Inputs
-from sweep.inputs.places.locations import title_of
 from sweep.inputs.places.names import GLOBAL
 
 
@@ -34,7 +33,7 @@ def _headlines(inputs: Inputs, location: str) -> str:
         + (f" ({e.source})" if e.source else "")
         for e in figures
     ]
-    title = f"{title_of(location)}: headline figures"
+    title = f"{inputs.places[location].title}: headline figures"
     return "\n".join([title, text.table(rows), "", text.paragraphs(key)])
 
 
@@ -49,7 +48,8 @@ def inputs_text(inputs: Inputs, rows: pd.DataFrame) -> str:
     lines += ["", text.paragraphs([*dataset_notes(list(inputs.places.values())), how])]
     rows = rows[~rows["parameter"].isin(INDICATORS)]
     for location in sorted(set(rows["location"]), key=lambda each: (each == GLOBAL, each)):
-        lines += ["", "Everywhere" if location == GLOBAL else f"{title_of(location)}: parameters"]
+        place = inputs.places.get(location)
+        lines += ["", f"{place.title}: parameters" if place else "Everywhere"]
         for name, group in rows[rows["location"] == location].groupby("parameter", sort=False):
             described = [f"{name}: {_values(group)} {group['unit'].iloc[0]}"]
             for source, some in group.groupby("source", sort=False):

@@ -16,7 +16,7 @@ from sweep.inputs.catalogue import Catalogue, Cell
 from sweep.inputs.dimensions import AGE_STARTS, LABELS
 from sweep.inputs.explain.account import Account
 from sweep.inputs.parameters import Parameter
-from sweep.inputs.places.names import GLOBAL, Ages, key, whole_number
+from sweep.inputs.places.names import GLOBAL, Ages, key, stored_key, whole_number
 
 UNGRADED = "ungraded"
 DISTRIBUTIONS = ("fixed", "normal", "truncnormal", "lognormal", "beta", "logitnormal")
@@ -107,16 +107,22 @@ class Wanted:
     age_group_ids: Mapping[int, Ages] = field(default_factory=dict)
     # The labels of the wanted countries, by each of their other names.
     spellings: Mapping[str, str] = field(default_factory=dict)
+    # As in `Request`.
+    stored_names: Mapping[str, str] = field(default_factory=dict)
+    # A file's names that have the key of a wanted place, but are another's.
+    namesakes: frozenset[str] = frozenset()
     # Where the reader says what it set aside or changed.
     account: Account = field(default_factory=Account)
 
     def label(self, cell: str) -> str:
         """The location that a file's name or id stands for. An unknown id stays a number."""
+        if cell in self.namesakes:
+            return f"{key(cell)} ({cell})"
         try:
             number = whole_number(cell)
-            name = self.location_ids.get(number, str(number))
+            name = stored_key(self.location_ids.get(number, str(number)), self.stored_names)
         except ValueError:
-            name = key(cell) or GLOBAL
+            name = stored_key(cell, self.stored_names) or GLOBAL
         if name not in self.locations:
             name = self.spellings.get(name) or self.spellings.get(name.removeprefix("the_"), name)
         return name

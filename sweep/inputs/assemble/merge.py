@@ -1,8 +1,7 @@
 """One location's figures: the layers stacked, the gaps named, and every value checked."""
 
-import logging
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,7 +17,6 @@ from sweep.inputs.places.place import OWN, UN, Place
 from sweep.inputs.recipes.recipe import Recipe
 from sweep.inputs.request import Needs
 
-log = logging.getLogger("sweep")
 CORRELATION = "hemoglobin_mean_sd_correlation"
 # Either of a pair gives the other: name = base · factor ** power.
 CONVERSIONS = {
@@ -112,22 +110,19 @@ class Stack:
         figures = (_users(self.users, each, name) for each in (*places, *lender) for name in names)
         return {entry.place for figure in figures for entry in figure.values()}
 
-    def note_partial_files(self, merged: MergedInputs) -> None:
-        """Say where a user's file leaves some age groups to the built-in one."""
+    def partial_files(self, merged: MergedInputs) -> Iterator[str]:
+        """A warning for each figure of which a user's file gives only some age groups."""
         for name, figure in merged.given.items():
             theirs = _users(self.users, merged.place, name)
             if merged.catalogue[name].dims != ("age_group",) or not theirs:
                 continue
-            others = (cell for cell in merged.catalogue.cells(name) if cell not in theirs)
-            kept = list(others)
+            kept = [cell for cell in merged.catalogue.cells(name) if cell not in theirs]
             if kept and _users(self.users[:-1], merged.place, name):
                 is_lent = any(figure[cell].borrowed_from for cell in kept if cell in figure)
-                log.warning(
-                    "%s: %s is given for some ages only. The %s figure stands at %s.",
-                    next(iter(theirs.values())).place,
-                    name,
-                    "borrowed" if is_lent else "built-in",
-                    listing(merged.catalogue.cell_name(name, cell) for cell in kept),
+                yield (
+                    f"{next(iter(theirs.values())).place}: {name} is given for some ages only. "
+                    f"The {'borrowed' if is_lent else 'built-in'} figure stands at "
+                    f"{listing(merged.catalogue.cell_name(name, cell) for cell in kept)}."
                 )
 
     def _own(self, place: Place, name: str) -> CellEntries:
@@ -250,14 +245,14 @@ def require_no_gaps(by_location: Sequence[MergedInputs]) -> None:
         return
     lines = []
     for figures in lacking[:5]:
-        lines.append(f"{figures.location} lacks these figures:")
+        lines.append(f"{figures.place.title} lacks these figures:")
         for name, cells in figures.gaps.items():
             labels = (figures.catalogue.cell_name(name, cell) for cell in cells)
             is_whole = cells == figures.catalogue.cells(name)
             which = "" if is_whole else f" at {listing(labels)}"
             lines.append(f"  {name}{which}")
     if len(lacking) > 5:
-        lines.append(f"So do {listing(figures.location for figures in lacking[5:])}.")
+        lines.append(f"So do {listing(figures.place.title for figures in lacking[5:])}.")
     raise InputError(
         "\n".join(lines) + "\nGive them with --inputs; `sweep inputs --location "
         f"{lacking[0].location} --template FILE` writes a table to fill in. Or take them from a "

@@ -53,6 +53,7 @@ def of_location(
         stand_ins=_joined(each.parameter for each in used if each.is_stand_in),
         dataset=merged.place.dataset,
         based_on=merged.place.base if merged.place.is_district else "",
+        place_name=merged.place.name,
     )
     own = {name for name, each in behind.items() if not all(e.is_built_in for e in each)}
     for recipe in merged.derivation.recipes:
@@ -109,11 +110,18 @@ def attrs_at(attrs: Mapping[Any, Any], location: str) -> dict[str, str]:
 
 
 def place_of(parameters: xr.Dataset, location: str) -> Place:
-    """As the run had it. A store that does not say is older than the dataset `un`."""
+    """The place as the run had it. A store that does not say is older than the dataset `un`."""
     attrs = place_attrs(parameters, location)
     dataset = attrs.get("dataset") or (IHME if location in IHME_COUNTRIES else OWN)
     based_on = attrs.get("based_on")
-    return Place(location, dataset, country_named(based_on or location), bool(based_on))
+    country, name = country_named(based_on or location), attrs.get("place_name", "")
+    return Place(location, dataset, country, bool(based_on), name)
+
+
+def stored_names(provenance: Mapping[str, Mapping[str, Mapping[str, str]]]) -> dict[str, str]:
+    """`Request.stored_names`, from a store's attributes by parameter and location."""
+    places = provenance.get(_OF_THE_PLACE, {}).items()
+    return {label: e.get("place_name", "") for label, e in places if not country_named(label)}
 
 
 def place_attrs(parameters: xr.Dataset, location: str) -> dict[str, str]:

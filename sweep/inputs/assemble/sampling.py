@@ -100,7 +100,7 @@ def _derive(
         try:
             made = recipe.make(indicators | more, values)
         except InputError as error:
-            raise InputError(f"{merged.location}: {error}.") from None
+            raise InputError(f"{merged.place.title}: {error}.") from None
         for name in made.keys() & {*merged.given, *merged.converted}:
             derived = np.clip(made[name], *merged.catalogue[name].valid)
             for cell, entry in merged.given.get(name, {}).items():

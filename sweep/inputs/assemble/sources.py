@@ -61,10 +61,19 @@ class Source:
     is_typed: bool = False
     # Whether only some locations' rows were kept.
     is_sifted: bool = False
+    # Its locations, as it writes them.
+    place_names: Sequence[str] = ()
 
-    def read(self, wanted: Wanted) -> tuple[list[Entry], Account]:
+    def read(self, wanted: Wanted, namesakes: Mapping[str, str]) -> tuple[list[Entry], Account]:
         """Its figures for the wanted locations, and what became of the rest."""
         account = deepcopy(self.opened) or Account(self.name, "figure")
+        for theirs, ours in namesakes.items():
+            account.note(
+                f"{self.name}: its figures for {theirs} are not used for {ours}. If they are meant "
+                "for it, write the name alike",
+                WARNED,
+            )
+        wanted = replace(wanted, namesakes=frozenset(namesakes))
         found = self.entries(replace(wanted, parameter=self.parameter, account=account))
         account.total += 0 if self.opened else len({each.place for each in found})
         return found, account
@@ -108,8 +117,9 @@ def _of_dataset(name: str, values: xr.Dataset, parameter: str | None = None) -> 
         name,
         partial(dataset.entries, name, values),
         partial(dataset.describe, values),
-        lambda _: dataset.locations(values),
+        lambda wanted: list(map(wanted.label, dataset.locations(values))),
         parameter,
+        place_names=dataset.locations(values),
     )
 
 
@@ -185,4 +195,5 @@ def _of_tables(path: Path, parameter: str | None, likely: Wanted) -> Source:
         account,
         any(reader is own_table for reader, _ in parts),
         reading.is_sifted,
+        [e for _, table in parts for e in table.distinct(table.find(*columns.LOCATION))],
     )

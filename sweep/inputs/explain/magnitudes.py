@@ -123,7 +123,7 @@ def doubts(merged: MergedInputs, built_in: BuiltIn) -> Iterator[str]:
                 f"{float(f'{max(times, 1 / times):.2g}'):,g} times "
                 f"{'larger' if times > 1 else 'smaller'}"
             )
-            whose = f"{country.label}'s" if place.country else "the"
+            whose = f"{country.name}'s" if place.country else "the"
             yield (
                 f"{entry.place}: {name} is {size} than {whose} built-in figure. "
                 f"{_likely_cause(name, declared.units, times)}. Its unit is {declared.units}."

@@ -1,8 +1,9 @@
-"""What a reader must be told of the inputs, wherever results are shown."""
+"""What a planner must be told of the inputs, in plain words, wherever results are shown."""
 
 import csv
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
 import xarray as xr
@@ -10,39 +11,53 @@ import xarray as xr
 from sweep.builtin import CONFIGS
 from sweep.errors import listing
 from sweep.inputs.assemble.provenance import attrs_at, place_attrs, place_of
+from sweep.inputs.catalogue import BUILT_IN
+from sweep.inputs.places.locations import title_of
 from sweep.inputs.places.place import DATASETS, IHME, UN, Place
+
+# Built-in figures that only recipes read have no declaration to give their title.
+_TITLES = {
+    "_cases$": "cases of pregnancy complications",
+    "_ylds$": "years lived with disability",
+    "^maternal_death_share": "causes of maternal deaths",
+    "^neonatal_death_share": "causes of newborn deaths",
+}
 
 
 def input_notes(parameters: xr.Dataset, locations: Sequence[str]) -> list[str]:
-    """The dataset and its year, and each figure that is not the location's own."""
+    """The `dataset_line`, and then the `figure_notes`."""
     if not parameters.data_vars:
         return []
     places = [place_of(parameters, each) for each in locations]
-    return [
-        *dataset_notes(places),
-        *filter(None, [mixture(places)]),
-        *_stand_in_notes(parameters, locations),
-        *_fallback_notes(parameters),
-        *borrowed_notes(parameters, locations),
-    ]
+    return [dataset_line(places), *figure_notes(parameters, places)]
+
+
+def dataset_line(places: Sequence[Place]) -> str:
+    """Whose estimates the run rests on, and of which year."""
+    by_dataset = defaultdict(list)
+    for each in places:
+        by_dataset[each.dataset].append(each.title)
+    sentences = []
+    for name, titles in by_dataset.items():
+        where = f" for {listing(titles, most=4)}" if len(by_dataset) > 1 else ""
+        year, meaning = DATASETS.get(name, (None, "your own or borrowed figures"))
+        sentences.append(f"Data{f' of {year}' if year else ''}{where}: {meaning}.")
+    return " ".join(sentences)
 
 
 def dataset_notes(places: Sequence[Place]) -> list[str]:
-    """A sentence for each dataset, and for each country that districts are based on."""
-    by_dataset, districts = defaultdict(list), defaultdict[str, list[str]](list)
-    for each in places:
-        by_dataset[each.dataset].append(each.label)
-        districts[each.base] += [each.label] * each.is_district
-    notes = []
-    for name, labels in by_dataset.items():
-        where = f" of {listing(labels, most=4)}" if len(by_dataset) > 1 else ""
-        year, meaning = DATASETS.get(name, (None, ""))
-        what = f"{name}, for {year}: {meaning}" if year else "your own or borrowed figures"
-        notes.append(f"Dataset{where}: {what}.")
-    return notes + [
-        f"Where there is no local figure, {base}'s rates are used for {listing(labels)}."
-        for base, labels in districts.items()
-        if labels
+    """The `dataset_line`, and a sentence for each country that districts are based on."""
+    return [dataset_line(places), *_district_notes(places)]
+
+
+def figure_notes(parameters: xr.Dataset, places: Sequence[Place]) -> list[str]:
+    """Sentences on the figures that are not a place's own, the weightiest first."""
+    return [
+        *filter(None, [mixture(places)]),
+        *_district_notes(places),
+        *_borrowed_notes(parameters, places),
+        *_stand_in_notes(parameters, places),
+        *_fallback_notes(parameters),
     ]
 
 
@@ -51,54 +66,71 @@ def mixture(places: Iterable[Place]) -> str | None:
     if not {UN, IHME} <= {each.dataset for each in places}:
         return None
     return (
-        "These locations mix the datasets ihme and un, which differ by up to three times in "
-        "maternal deaths; and only un has a cost of delivery. To compare or add them, run with "
-        "--set dataset=un."
+        "These places mix IHME's and the UN's estimates, which differ by up to three times in "
+        "maternal deaths; and only those on the UN's have a cost of delivery."
     )
 
 
-def _stand_in_notes(parameters: xr.Dataset, locations: Sequence[str]) -> list[str]:
-    lacking = defaultdict(list)
-    for location in locations:
-        for name in filter(
-            None, place_attrs(parameters, location).get("stand_ins", "").split("; ")
-        ):
-            lacking[name].append(location)
-    parts = [
-        name if len(locations) == 1 else f"{name} ({listing(places, most=2)})"
-        for name, places in sorted(lacking.items(), key=lambda item: -len(item[1]))
-    ]
-    start = "These have no published figure, so a stand-in from like countries is assumed"
-    return [f"{start}: {', '.join(parts)}."] if parts else []
+def _district_notes(places: Sequence[Place]) -> Iterator[str]:
+    for base in dict.fromkeys(each.base for each in places if each.is_district):
+        titles = listing((e.title for e in places if e.is_district and e.base == base), most=4)
+        yield f"Where there is no local figure, {title_of(base)}'s rates are used for {titles}."
 
 
-def _fallback_notes(parameters: xr.Dataset) -> list[str]:
-    found = []
-    sources = {k: parameters.variables[k].attrs["source"].split("; ") for k in parameters.data_vars}
+def _mid_sentence(title: str) -> str:
+    """A title with a small first letter, unless it starts with an abbreviation."""
+    return title if title[1:2].isupper() else title[:1].lower() + title[1:]
+
+
+def _figure_title(name: str) -> str:
+    if BUILT_IN.declares(name):
+        return _mid_sentence(BUILT_IN[name].long_name)
+    return next((v for k, v in _TITLES.items() if re.search(k, name)), name.replace("_", " "))
+
+
+def _figures(titles: Iterable[str], most: int = 4) -> str:
+    """A list of titles, which may have commas of their own."""
+    found = list(dict.fromkeys(map(_mid_sentence, titles)))
+    rest = [f"and {len(found) - most:,} more"] if len(found) > most else []
+    return "; ".join([*found[:most], *rest])
+
+
+def _stand_in_notes(parameters: xr.Dataset, places: Sequence[Place]) -> Iterator[str]:
+    lacking = defaultdict[str, dict[str, None]](dict)
+    for place in places:
+        names = place_attrs(parameters, place.label).get("stand_ins", "").split("; ")
+        for name in filter(None, names):
+            lacking[_figure_title(name)][place.title] = None
+    if parts := [
+        title if len(places) == 1 else f"{title} ({listing(where, most=2)})"
+        for title, where in sorted(lacking.items(), key=lambda item: -len(item[1]))
+    ]:
+        start = "These have no published figure, so one from similar countries is assumed"
+        yield f"{start}: {_figures(parts, most=8)}."
+
+
+def _fallback_notes(parameters: xr.Dataset) -> Iterator[str]:
+    described = [parameters.variables[name].attrs for name in parameters.data_vars]
     for source, row in _source_notes().items():
-        names = [k for k, v in sources.items() if source in v]
-        found += (
-            [f"{row['fallback']}: {listing(names, most=6)}."] if row["fallback"] and names else []
+        titles = [each["long_name"] for each in described if source in each["source"].split("; ")]
+        if row["fallback"] and titles:
+            yield f"{row['fallback']}: {_figures(titles)}."
+
+
+def _borrowed_notes(parameters: xr.Dataset, places: Sequence[Place]) -> Iterator[str]:
+    """A sentence for each location that others took figures from."""
+    borrowed = [e.attrs for e in parameters.data_vars.values() if e.attrs.get("borrowed_from")]
+    lent = defaultdict(list)
+    for place in places if borrowed else ():
+        for attrs in borrowed:
+            if lender := attrs_at(attrs, place.label)["borrowed_from"]:
+                lent[lender].append((place.title, attrs["long_name"]))
+    for lender, pairs in lent.items():
+        borrowers, titles = zip(*pairs, strict=True)
+        yield (
+            f"For {listing(dict.fromkeys(borrowers), most=4)}, these figures are borrowed from "
+            f"{title_of(lender)}, wholly or in part: {_figures(titles, most=8)}."
         )
-    return found
-
-
-def borrowed_notes(parameters: xr.Dataset, locations: Iterable[str]) -> list[str]:
-    """A sentence for each set of figures that some locations took from another."""
-    borrowers: dict[tuple[str, tuple[str, ...]], list[str]] = {}
-    borrowed = {k: v.attrs for k, v in parameters.data_vars.items() if v.attrs.get("borrowed_from")}
-    for location in locations if borrowed else ():
-        lenders = {
-            str(k): attrs_at(attrs, location)["borrowed_from"] for k, attrs in borrowed.items()
-        }
-        for lender in sorted(set(lenders.values()) - {""}):
-            names = tuple(name for name, each in lenders.items() if each == lender)
-            borrowers.setdefault((lender, names), []).append(location)
-    return [
-        f"For {listing(places)}, these figures are borrowed from {lender}, wholly or in part: "
-        f"{', '.join(names)}."
-        for (lender, names), places in borrowers.items()
-    ]
 
 
 @cache
@@ -114,5 +146,5 @@ def cautions(parameters: xr.Dataset, names: Iterable[str]) -> list[str]:
 
 
 def source_titles(sources: str) -> list[str]:
-    """Those of a parameter's `source`, in words where we have them."""
+    """The titles of the sources in a parameter's `source`; their keys, where they have none."""
     return [_source_notes().get(each, {}).get("title") or each for each in sources.split("; ")]

@@ -20,7 +20,7 @@ SURVEYED = "wasting_prevalence"
 
 def no_survey(places: Collection[Place]) -> str:
     """Why children cannot be followed there."""
-    names = listing((each.label for each in places), most=len(places))
+    names = listing((each.title for each in places), most=len(places))
     return (
         f"{names} {'has' if len(places) == 1 else 'have'} no survey of wasting, which --children "
         "needs. Give your own as the indicators wasting and stunting, with --set or in a table."
@@ -68,8 +68,9 @@ def require_described(merged: MergedInputs, in_files: Collection[str], dataset: 
 
     if place.is_district and "live_births" not in indicators and not is_given("population"):
         raise InputError(
-            f"{place.label} is based on {place.base}, and needs a size of its own. Add --set "
-            "indicators.live_births=NUMBER, a row of that name in a table, or its population."
+            f"{place.title} is based on {locations.title_of(place.base)}, and needs a size of its "
+            "own. Add --set indicators.live_births=NUMBER, a row of that name in a table, or its "
+            "population."
         )
     if place.dataset == UN and SURVEYED in merged.gaps:
         raise InputError(no_survey([place]))

@@ -53,7 +53,7 @@ def note_places_left_out(reads: Sequence[Read], places: Collection[Place]) -> No
     for read in reads:
         names = {each.parameter for each in read.offered}
         served = {e.location for other in reads for e in other.offered if e.parameter in names}
-        left_out = [e.label for e in places if served.isdisjoint({e.label, e.base, GLOBAL})]
+        left_out = [e.title for e in places if served.isdisjoint({e.label, e.base, GLOBAL})]
         if names and left_out:
             read.account.note(
                 f"{read.source.name} has nothing for {listing(left_out, most=4)}", WARNED

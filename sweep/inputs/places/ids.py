@@ -27,7 +27,8 @@ def known_ids(request: Request, sources: Sequence[Source] = ()) -> Wanted:
         age_group_ids[number] = ages
     given = {number: names.key(name) for number, name in request.location_ids.items()}
     location_ids, catalogue = learnt | ours | given, request.needs.catalogue
-    return Wanted(frozenset(), catalogue, None, request.year, location_ids, age_group_ids)
+    known = Wanted(frozenset(), catalogue, None, request.year, location_ids, age_group_ids)
+    return replace(known, stored_names=request.stored_names)
 
 
 def likely_wanted(request: Request, given: Sequence[str]) -> Wanted:

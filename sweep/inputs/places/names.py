@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Mapping
 from functools import lru_cache
 
 from sweep.inputs.dimensions import AGE_STARTS
@@ -33,12 +34,60 @@ _SEXES = {
 }
 
 
+# From Latin to Arabic, writers often leave accents out. In later scripts, marks are letters.
+_LAST_ACCENTED = "\u06ff"
+_JOINERS = "\u200c\u200d"
+# Unicode splits the Thai and Lao vowel AM, and does not join it again.
+_AM = {"\u0e4d\u0e32": "\u0e33", "\u0ecd\u0eb2": "\u0eb3"}
+
+
+def _folded(text: str, keep_accents: bool) -> str:
+    kept, base = [], " "
+    for each in unicodedata.normalize("NFKD", text.casefold()):
+        is_spelling = base > _LAST_ACCENTED
+        if unicodedata.category(each).startswith("M") and (is_spelling or keep_accents):
+            kept.append(each)
+        elif not (unicodedata.combining(each) or (is_spelling and each in _JOINERS)):
+            kept.append(base := each if each.isalnum() else " ")
+    name = "_".join("".join(kept).split())
+    if not name.replace("_", "").isalnum():
+        name = unicodedata.normalize("NFC", name)
+        for parts, vowel in _AM.items():
+            name = name.replace(parts, vowel)
+    return name
+
+
 @lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """`Côte d'Ivoire` as `cote_d_ivoire`: what is compared, stored and safe in a file's name."""
+    return _folded(text, keep_accents=False)
+
+
+def spelling(text: str) -> str:
+    """The `key` with its accents, which tells `Tân An` from `Tân Ân`."""
+    return _folded(text, keep_accents=True)
+
+
+def may_be_one(first: str, second: str) -> bool:
+    """Whether two names of one key are spelt alike, or one is written without accents."""
+    spellings = {spelling(first), spelling(second)}
+    return len(spellings) == 1 or key(first) in spellings
+
+
+def old_key(text: str) -> str:
+    """The key in stores that do not hold their places' names. It lost the marks of any script."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     plain = "".join(each for each in letters if not unicodedata.combining(each))
     return re.sub(r"[\W_]+", "_", plain).strip("_")
+
+
+def stored_key(text: str, stored: Mapping[str, str]) -> str:
+    """The key under which a store has, or would have, this place.
+
+    `stored` has its places' names by key; a name is blank if the store is too old to hold it.
+    """
+    name = key(text)
+    return old if stored and name not in stored and stored.get(old := old_key(text)) == "" else name
 
 
 def whole_number(text: str) -> int:

@@ -2,14 +2,17 @@
 
 from typing import NamedTuple
 
-from sweep.inputs.places.locations import Country
+from sweep.inputs.places.locations import Country, title_of
 
 UN, IHME, OWN = "un", "ihme", "own"
 IHME_COUNTRIES = ("ethiopia", "nigeria", "pakistan")
 # By dataset: the year that it describes, and what it is.
 DATASETS = {
-    UN: (2023, "the UN agencies' estimates, with causes and age patterns from GBD"),
-    IHME: (2021, "IHME's estimates, mostly from the Global Burden of Disease study (GBD)"),
+    UN: (
+        2023,
+        "the UN agencies' estimates, with causes and ages from the Global Burden of Disease study",
+    ),
+    IHME: (2021, "IHME's estimates, mostly from the Global Burden of Disease study"),
 }
 
 
@@ -22,6 +25,13 @@ class Place(NamedTuple):
     # The country that it is, or that it is `based_on`.
     country: Country | None = None
     is_district: bool = False
+    # As the user wrote it. Blank for a country, and in a store that is too old to hold it.
+    name: str = ""
+
+    @property
+    def title(self) -> str:
+        """What to call it in a sentence or a table."""
+        return self.name or title_of(self.label)
 
     @property
     def base(self) -> str:

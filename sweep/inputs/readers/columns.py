@@ -73,7 +73,7 @@ def within(cells: Column, labels: Collection[object]) -> Column:
 
 def _may_mean(label: str, wanted: Wanted, held: Collection[str]) -> str | None:
     """The run's location of which this is a misspelling, or a longer name."""
-    if country_named(label) or re.search(r"\d", label):
+    if country_named(label) or re.search(r"[\d(]", label):
         return None
     spelt = {each: each for each in wanted.locations} | dict(wanted.spellings)
     spelt = {name: each for name, each in spelt.items() if len(name) > 3}

@@ -10,7 +10,7 @@ import xarray as xr
 
 from sweep.errors import InputError, listing, sentence
 from sweep.inputs.assemble.entries import UNGRADED, Draws, Entry, Wanted
-from sweep.inputs.assemble.provenance import attrs_at
+from sweep.inputs.assemble.provenance import attrs_at, place_of
 from sweep.inputs.catalogue import DEMOGRAPHIC_DIMS, Catalogue
 from sweep.inputs.explain.account import SAID
 from sweep.inputs.files import limits, units
@@ -66,9 +66,12 @@ def _require_plain_codecs(path: Path) -> None:
 
 
 def locations(dataset: xr.Dataset) -> list[str]:
-    """Those that it names."""
+    """Its locations, by the names that a run stored with them, or else as it writes them."""
     labels = np.atleast_1d(dataset["location"].values) if "location" in dataset.coords else ()
-    return [names.key(_word(label)) for label in labels]
+    stored = {each: place_of(dataset, each).name for each in map(_word, labels)}
+    return [
+        stored[each] if names.key(stored[each]) == each else each for each in map(_word, labels)
+    ]
 
 
 def describe(dataset: xr.Dataset) -> str:

@@ -30,7 +30,7 @@ SYNONYMS = {
     "mean": rf"({_VALUE})(_(in|per|percent|g|kg|usd|thousands?)(_\w+)?)?",
 }
 # How a source says that its figure is another location's. It survives a trip through a file.
-BORROWED = re.compile(r"borrowed from (\w+): (.*)", re.DOTALL)
+BORROWED = re.compile(r"borrowed from ([^\s:]+): (.*)", re.DOTALL)
 # A row for one sex would here be taken for all babies.
 _OF_BABIES = (
     "stillbirth_ratio",
