@@ -100,7 +100,7 @@ def opened(store: Path, partial: bool = False) -> Results:
 
 
 def study(given: Given, settings: Sequence[str] = (), /, **keys: Any) -> Study:
-    """`inputs` may end with a dataset, whose draws are then the default."""
+    """A configuration's study. `inputs` may end with a dataset, whose draws are the default."""
     sources = keys.pop("inputs", None)
     sources = sources if isinstance(sources, list | tuple) else [] if sources is None else [sources]
     datasets = [each for each in sources if isinstance(each, xr.Dataset)]

@@ -44,7 +44,7 @@ def validated(
     elif error["type"] == "value_error":
         problem = f"{key}: {error['ctx']['error']}"
     elif error["type"] == "too_long":
-        count, most = (error["ctx"][each] for each in ("actual_length", "max_length"))
+        count, most = len(error["input"]), error["ctx"]["max_length"]
         problem = f"{key}: there are {count:,}, and the limit is {most:,}. Give fewer in one run"
     elif error["type"] == "missing":
         problem = f"{key} is missing. Give it"

@@ -31,8 +31,9 @@ def built_in_names() -> list[str]:
 def resolve(
     given: Given, settings: Sequence[str] = (), earlier: Config | None = None, /, **flags: Any
 ) -> Config:
-    """A flag of None is not set. `inputs` add to the file's, and `scenarios` choose among its.
+    """The complete configuration. A flag of None is not set.
 
+    The flag `inputs` adds to the file's, and `scenarios` chooses among the file's.
     `earlier` is the configuration of the store that the run adds to.
     """
     name, base = _read(given)
@@ -97,7 +98,7 @@ def _scenarios(
     replaced: bool,
     origin: Callable[[str], str],
 ) -> dict[Any, Any]:
-    """Scenarios that are set by key join the file's, or the model's own."""
+    """Scenarios by name. Those that are set by key join the file's, or the model's own."""
     usual = scenarios.by_name(base.get("scenarios", model.default_scenarios()), origin("scenarios"))
     more = later.get("scenarios", {})
     return (

@@ -19,7 +19,7 @@ def read_yaml(path: Path) -> Any:
 
 
 def parse_yaml(text: str, name: str) -> Any:
-    """`name` is for messages."""
+    """The value that a YAML text holds. `name` is what messages call the text."""
     # Word processors and web pages put these in place of spaces.
     text = text.replace("\u00a0", " ")
     try:

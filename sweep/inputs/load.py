@@ -153,9 +153,9 @@ class Inputs:
         """One draw at the central values, with the parameters that only recipes use."""
         return sample(self.merged[location], [0], False, ())
 
-    def sample(self, location: str, draws: Sequence[int]) -> xr.Dataset:
-        """One location's parameters, which is then a scalar coordinate."""
-        merged = self.merged.get(location) or self._of_another(location)
+    def sample(self, location: str, draws: Sequence[int], dataset: str = "") -> xr.Dataset:
+        """One location's parameters. `dataset` is that of a stored location that is not named."""
+        merged = self.merged.get(location) or self._of_another(location, dataset)
         require_no_gaps([merged])
         request = self.request
         for entry in (e for each in merged.given.values() for e in each.values() if e.draws):
@@ -191,12 +191,13 @@ class Inputs:
                 whole[name] = (("location", *model.dims), values, attrs)
         return whole
 
-    def _of_another(self, location: str) -> MergedInputs:
+    def _of_another(self, location: str, dataset: str) -> MergedInputs:
         """The figures of a location that the store holds, and this run does not name."""
         with _REOPENING:
             if any(each.is_sifted for each in self._sources):
                 self._open([*self.named, location])
             (place,) = self._places([location], self._described_alone([location])).values()
+            place = place._replace(dataset=dataset or place.dataset)
             return self._stack([place])[0].merged(place._replace(label=location))
 
     def _label(self, given: str) -> str:
@@ -360,7 +361,7 @@ def _warn(merged: Iterable[MergedInputs], find: Callable[[MergedInputs], Iterabl
 
 @lru_cache(maxsize=4)
 def _coordinates(*labels: tuple[str, tuple[str, ...] | tuple[int, ...]]) -> xr.Coordinates:
-    """Indexes are slow to build, and every location has the same."""
+    """Coordinates, cached: indexes are slow to build, and every location has the same."""
     return xr.Coordinates({dim: label_array(each) for dim, each in labels})
 
 

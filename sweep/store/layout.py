@@ -14,6 +14,7 @@ import numpy as np
 from sweep.builtin import VERSION
 from sweep.config.schema import Config
 from sweep.errors import InputError, RunError
+from sweep.inputs.terms import terms_attrs
 from sweep.models import model_class
 from sweep.models.interface import Output
 from sweep.store.arrays import StoredArray, data_type, is_ours
@@ -101,7 +102,7 @@ def config_of(attrs: Mapping[str, Any], source: object) -> Config:
 
 
 def _completed(attrs: Mapping[str, Any]) -> Config:
-    """Stored scenarios are trusted, whatever their names. Newer settings reproduce the store."""
+    """A store's configuration, in which newer settings have the values that reproduce it."""
     stored = json.loads(attrs["config"])
     kind = model_class(stored["model"], stored.get("children", False))
     newer = [name for name in kind.switches.model_fields if name not in stored["options"]]
@@ -174,7 +175,7 @@ def coordinate(key: str, labels: Labels) -> StoredArray:
 
 
 def _packed(provenance: Provenance) -> str:
-    """Locations that share a parameter's attributes are listed together."""
+    """The provenance as JSON, listing together the locations that share attributes."""
     packed = {}
     for name, by_location in provenance.items():
         shared: dict[tuple[tuple[str, str], ...], list[str]] = {}
@@ -271,6 +272,8 @@ class Store:
     def attrs(self) -> dict[str, Any]:
         """The root's attributes."""
         own = {"store_id": self.id, "strata": json.dumps(self.strata)}
+        described = (attrs for each in self.provenance.values() for attrs in each.values())
+        own |= terms_attrs(described)
         return root_attrs(self.config, self.revision, self.package_version) | own
 
     def metadata(self) -> dict[str, dict[str, Any]]:

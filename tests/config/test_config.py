@@ -200,7 +200,7 @@ def test_a_bad_file_is_named(text, naming):
 
 
 def test_too_many_scenarios_meet_a_plain_limit():
-    with pytest.raises(ValueError) as error:
+    with pytest.raises(ValueError, match="limit") as error:
         resolve({"scenarios": {f"s{number}": {} for number in range(201)}})
     assert str(error.value) == (
         "scenarios: there are 201, and the limit is 200. Give fewer in one run."

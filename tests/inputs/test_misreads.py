@@ -318,7 +318,7 @@ def test_the_other_datasets_figures_are_of_a_likely_size(ours, theirs, caplog):
 def test_an_id_beats_a_name_in_any_language():
     p, said = read(f"{GBD}1,179,Éthiopie,2,9,366,3,2021,21.5", ["ethiopia", "nigeria"])
     assert p[DEATHS][2] == pytest.approx(0.000215)
-    assert "WARNING: f.csv has nothing for nigeria" in said
+    assert "WARNING: f.csv has nothing for Nigeria" in said
 
 
 def test_two_places_of_one_name_stay_apart():

@@ -290,7 +290,7 @@ def test_gbd_files_that_are_of_no_use_say_why():
         "nigeria",
         "--inputs",
         write_table("gbd.csv", gbd()),
-        naming=["nothing for nigeria", "Kenya, Global"],
+        naming=["nothing for Nigeria", "Kenya, Global"],
     )
 
 

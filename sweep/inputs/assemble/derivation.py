@@ -38,16 +38,15 @@ class Derivation(NamedTuple):
         return any(name in each.gives and not each.adjusts for each in self.recipes)
 
     def read_by(self, recipe: Recipe) -> list[Entry]:
-        """Its indicators."""
+        """The indicators that a recipe reads, and an entry for its rule if it has one."""
         names = dict.fromkeys((*recipe.of, *recipe.helpers))
         rule = Entry("", "", recipe.rule, grade="assumed", is_built_in=True)
-        return [self.indicators[k] for k in names if k in self.indicators] + [rule] * bool(
-            recipe.rule
-        )
+        found = [self.indicators[name] for name in names if name in self.indicators]
+        return [*found, rule] if recipe.rule else found
 
 
 def derivation(place: Place, wanted: Collection[str], users: Mapping[str, Entry]) -> Derivation:
-    """`users` are the indicators that the user has set for the place."""
+    """The recipes that give a place what is wanted. `users` are the user's indicators for it."""
     at_hand, triggered, made = dict(users), [], set[str]()
     for each in RECIPES:
         if place.dataset == UN or (each.on_any_dataset and place.country):

@@ -75,7 +75,7 @@ class Entry(NamedTuple):
         return self._replace(mean=mean, lower=lower, upper=upper, draws=draws)
 
     def widened(self, level_percent: int) -> "Entry":
-        """With a 95% interval, from one of this level. It is widened on the log scale."""
+        """The entry with its interval of this level widened to 95%, on the log scale."""
         if not (self.lower > 0 and self.mean > 0) or level_percent == 95:
             return self
         power = NormalDist().inv_cdf(0.975) / NormalDist().inv_cdf(0.5 + level_percent / 200)

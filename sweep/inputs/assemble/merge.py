@@ -217,7 +217,7 @@ def _checked(figures: MergedInputs) -> MergedInputs:
 
 
 def _require_no_blanks(figures: MergedInputs) -> None:
-    """Name them all at once, as in a template that is half filled in."""
+    """Refuse blank values, naming all at once, as in a template that is half filled in."""
     entries = (entry for figure in figures.given.values() for entry in figure.values())
     blanks = {e.place: e for e in entries if e.draws is None and math.isnan(e.mean)}
     if blanks:
@@ -239,7 +239,7 @@ def _require_whole(exposure: CellEntries) -> None:
 
 
 def require_no_gaps(by_location: Sequence[MergedInputs]) -> None:
-    """Name all that is missing at once."""
+    """Refuse locations that lack figures, naming all that is missing at once."""
     lacking = [figures for figures in by_location if figures.gaps]
     if not lacking:
         return

@@ -33,7 +33,7 @@ def entries_behind(merged: MergedInputs, name: str) -> list[Entry]:
 
 
 def _read_for(merged: MergedInputs, recipe: Recipe, name: str) -> list[Entry]:
-    """Its indicators, as what they make: derived, unless they are assumed or taken as they are."""
+    """A recipe's indicators, graded `derived` unless they are assumed or taken as they are."""
     return [
         each
         if each.grade in ("assumed", UNGRADED) or each.parameter == name
@@ -64,7 +64,7 @@ def of_location(
 def _attrs(
     merged: MergedInputs, name: str, entries: list[Entry], request: Request
 ) -> dict[str, str]:
-    """Where cells differ, each value is listed."""
+    """A parameter's attributes. Where its cells differ, each value is listed."""
     attrs = {"long_name": merged.catalogue[name].long_name, "units": merged.catalogue[name].units}
     for note in ("source", "grade", "interval_grade", "borrowed_from"):
         attrs[note] = _joined(map(attrgetter(note), entries))
@@ -79,7 +79,7 @@ def _joined(values: Iterable[str]) -> str:
 
 
 def merge_attrs(by_location: Mapping[str, Mapping[str, str]]) -> dict[str, str]:
-    """Several locations'. Where they differ, `by_location` keeps each one's as JSON."""
+    """Several locations' attributes as one set. `by_location` keeps their differences as JSON."""
     notes = dict.fromkeys(note for attrs in by_location.values() for note in attrs)
     merged = {
         note: _joined(
@@ -99,7 +99,7 @@ _parsed = lru_cache(maxsize=256)(json.loads)
 
 
 def attrs_at(attrs: Mapping[Any, Any], location: str) -> dict[str, str]:
-    """One location's, from merged ones."""
+    """One location's attributes, from those that `merge_attrs` made."""
     try:
         own = dict(_parsed(attrs.get(_BY_LOCATION, "{}")).get(location, {}))
     except (ValueError, TypeError, AttributeError):

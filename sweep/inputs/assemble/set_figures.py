@@ -10,7 +10,7 @@ from sweep.inputs.request import Request
 
 
 def set_entries(request: Request) -> Iterator[Entry]:
-    """From the configuration's `parameters` and `indicators`."""
+    """The entries of the configuration's `parameters` and `indicators`."""
     source = "set in the configuration"
     for name, value in request.fixed.items():
         entry = Entry(f"parameters.{name}", name, source, grade="assumed")

@@ -43,7 +43,7 @@ _SIFTED_BY = {
 
 @dataclass(frozen=True)
 class Source:
-    """Opened, but not yet searched for a run's figures."""
+    """A file or dataset that is open, but not yet searched for a run's figures."""
 
     name: str
     entries: Callable[[Wanted], list[Entry]]

@@ -56,7 +56,7 @@ _ASSUMED_FACTORS = {
 
 @cache
 def _rows() -> dict[str, dict[str, list[str]]]:
-    """By indicator, then by the three-letter code or the region's label."""
+    """The table's rows by indicator, then by the three-letter code or the region's label."""
     found: dict[str, dict[str, list[str]]] = defaultdict(dict)
     with (CONFIGS / "inputs" / "indicators.csv").open(encoding="utf-8", newline="") as file:
         for place, name, *rest in csv.reader(file):
@@ -118,7 +118,7 @@ def _stand_in(name: str, country: Country | None) -> Entry:
 
 
 def iron_from_antenatal_care(anc1: Entry) -> Entry:
-    """Where surveys have both, the share who take iron is 0.91 of `anc1`, from 0.43 to 1.10."""
+    """A stand-in for `iron_any`: where surveys have both, it is 0.91 (0.43 to 1.10) of `anc1`."""
     share = float(anc1.mean if anc1.draws is None else np.nanmean(anc1.draws.values))
     figure = {"mean": 0.91 * share, "lower": 0.43 * share, "upper": min(1.0, 1.10 * share)}
     iron = Entry(anc1.place, "iron_any", anc1.source, anc1.location, is_built_in=True)

@@ -34,7 +34,7 @@ class Account:
     def set_aside(
         self, count: int, place: str, reason: str, level: int = QUIET, labels: Iterable[str] = ()
     ) -> None:
-        """`place` is the first of the rows, and `labels` are their cells that show the reason."""
+        """Record unused rows. `place` is the first, and `labels` are cells that show why."""
         aside = self._aside.setdefault(reason, _Aside(level, place))
         aside.count += count
         aside.labels |= dict.fromkeys(each[:50] for each in labels if each)
@@ -59,7 +59,7 @@ class Account:
         yield from ((level, text) for text, level in self._notes.items() if level >= least)
 
     def tell(self, least: int) -> None:
-        """What a run says of the file."""
+        """Log what became of the file, from this level upwards."""
         if self._aside and least <= SAID:
             log.info("%s. `sweep inputs` says why the rest are not.", self.headline)
         for level, text in self.lines(least):

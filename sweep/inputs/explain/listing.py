@@ -54,7 +54,7 @@ def figure_rows(inputs: Inputs, draws: Sequence[int]) -> pd.DataFrame:
 
 
 def _figures(inputs: Inputs, merged: MergedInputs) -> Iterator[tuple[str, Cell, Entry]]:
-    """A derived one has its central value, and the interval of some draws."""
+    """Each figure with its parameter and cell. A derived one has the interval of some draws."""
     location, recipes = merged.location, merged.derivation.recipes
     if merged.place.dataset == UN:
         given = merged.derivation.indicators

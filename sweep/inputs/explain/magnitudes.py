@@ -85,7 +85,7 @@ def _times(
 
 
 def _usual(name: str, country: Country, built_in: BuiltIn) -> Iterator[Array]:
-    """On each dataset that has it: they differ by up to ten times."""
+    """The built-in figure on each dataset that has it: they differ by up to ten times."""
     if name in INDICATORS and (entry := world.indicator(name, country)):
         yield np.array(entry.mean)
         return

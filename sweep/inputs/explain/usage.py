@@ -21,14 +21,14 @@ class Read(NamedTuple):
 
     @property
     def offered(self) -> list[Entry]:
-        """`NAME=FILE` takes one parameter."""
+        """The entries that the run may use: with `NAME=FILE`, those of one parameter."""
         return [each for each in self.entries if self.source.parameter in (None, each.parameter)]
 
 
 def set_aside_unused(
     read: Read, names: Collection[str], standing: Collection[str], catalogue: Catalogue
 ) -> None:
-    """`names` are what the run reads, and `standing` the rows that nothing replaced."""
+    """Account for unused rows. The run reads `names`, and nothing replaced the rows `standing`."""
     source, level = read.source, WARNED if read.source.is_typed else QUIET
     used = {e.place for e in read.offered if e.parameter in names and e.place in standing}
     for entry in read.offered:
@@ -49,7 +49,7 @@ def set_aside_unused(
 
 
 def note_places_left_out(reads: Sequence[Read], places: Collection[Place]) -> None:
-    """Unless another file gives the place some of the same figures."""
+    """Warn of each place that a file lacks, unless another gives it some of the same figures."""
     for read in reads:
         names = {each.parameter for each in read.offered}
         served = {e.location for other in reads for e in other.offered if e.parameter in names}

@@ -60,7 +60,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 class _Unpacking(gzip.GzipFile):
-    """It stops once it has given far more than any table of its size could hold."""
+    """A stream that stops once it has unpacked far more than a table of its size could hold."""
 
     def __init__(self, file: IO[bytes], path: Path) -> None:
         super().__init__(fileobj=file)

@@ -42,7 +42,7 @@ class Sieve(NamedTuple):
 
 @dataclass
 class Reading:
-    """One file's. Headers are as `key` spells them."""
+    """How one file is being read. Headers are as `key` spells them."""
 
     is_header: Callable[[Sequence[str]], bool]
     sieve_for: Callable[[Sequence[str]], Sieve | None]
@@ -72,7 +72,7 @@ class _Block(NamedTuple):
 
 
 def from_text(name: str, stream: IO[bytes], reading: Reading) -> list[Table]:
-    """Comma, semicolon, tab or bar separated; none if no row near the top is a header."""
+    """Tables split at commas, semicolons, tabs or bars; none if no header is near the top."""
     pieces = _decoded(stream)
     start = next(pieces, "").lstrip("\ufeff")
     top = start[: 2**20].split("\n")[:_MOST_TITLE_ROWS]
@@ -107,7 +107,7 @@ def from_rows(name: str, rows: Iterable[Sequence[str]], reading: Reading) -> lis
 
 
 def _with_years_above(row: Sequence[str], above: Sequence[str]) -> list[str]:
-    """UNICEF's header has two rows: the years stand above its blank cells."""
+    """The header with its blank cells filled from the row above, where UNICEF puts the years."""
     return [
         upper if not cell and re.fullmatch(r"\d{4}", upper) else cell
         for cell, upper in zip_longest(row, above, fillvalue="")
@@ -189,7 +189,7 @@ def _split(
 
 
 def _keys(name: str, header: Sequence[str]) -> list[str]:
-    """Of the columns up to the last that has a name."""
+    """The keys of the columns, up to the last that has a name."""
     keys = [key(cell) for cell in header]
     if "obs_value" in keys:
         # SDMX follows a column of codes, `SEX`, with one of their labels, `Sex`.
@@ -251,7 +251,7 @@ def _tables(
 
 
 def _filled(table: Table, beyond: Column) -> Table:
-    """Without empty rows, or the header, which files that were joined end to end repeat."""
+    """The table without empty rows or repeats of the header, as in files joined end to end."""
     for position in np.flatnonzero((beyond != "").any(axis=1)).tolist():
         if "".join(beyond[position]).strip():
             raise InputError(

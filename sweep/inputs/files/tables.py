@@ -46,7 +46,7 @@ class Table:
         return next((name for name in names if name in self.columns), None)
 
     def renamed(self, names: Mapping[str, str]) -> Self:
-        """With other keys for some columns."""
+        """The table with other keys for some columns."""
         columns = {names.get(name, name): each for name, each in self.columns.items()}
         titles = {names.get(name, name): each for name, each in self.titles.items()}
         return replace(self, columns=columns, titles=titles)
@@ -80,7 +80,7 @@ class Table:
         return [each for each in pd.unique(self.read(column)) if each]
 
     def numbers(self, *columns: str, signs: bool = False) -> NDArray[np.float64]:
-        """[row, column], with NaN for a blank. Together they decide the decimal mark.
+        """Numbers by [row, column], with NaN for a blank. The columns share a decimal mark.
 
         With `signs`, a number may end in % or ‰, which the caller must apply.
         """

@@ -26,7 +26,7 @@ _NUMBER = {
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """Byte by byte, so that one stray byte does not garble a UTF-8 file's other accents."""
+    """Decode only the bytes at fault, so that a stray one garbles no other accent."""
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
@@ -35,7 +35,7 @@ codecs.register_error("windows-1252", _as_windows_1252)
 
 
 def decoder(start: bytes) -> codecs.IncrementalDecoder:
-    """By the byte-order mark; else UTF-16 or UTF-8 if it looks so, or the Western code page."""
+    """A decoder by the byte-order mark; else UTF-16 or UTF-8 if it looks so, or Windows-1252."""
     encoding = next((name for mark, name in _MARKS if start.startswith(mark)), None)
     if encoding is None and 4 * start[:400].count(0) > len(start[:400]):
         encoding = "utf-16-le" if start[1:400:2].count(0) > start[:400:2].count(0) else "utf-16-be"
@@ -54,7 +54,7 @@ def sign(text: str) -> str:
 
 
 def unsigned(text: str) -> str:
-    """Without its `sign`."""
+    """The cell without its `sign`."""
     return text.strip()[:-1] if sign(text) else text
 
 
@@ -69,7 +69,7 @@ def decimal_mark(text: str) -> str | None:
 
 
 def number(text: str, mark: str | None) -> float:
-    """NaN for a blank. `mark` is the file's decimal mark, if that is known."""
+    """A cell's number, or NaN for a blank. `mark` is the file's decimal mark, if that is known."""
     if (digits := _tidy(text)) in _BLANKS:
         return math.nan
     if mark is None and (match := _AMBIGUOUS.fullmatch(digits)):

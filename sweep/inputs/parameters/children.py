@@ -9,7 +9,7 @@ _per_gram = partial(Parameter, where="", units="proportion per g", valid=(0, 0.0
 
 
 def _together(**declared: partial[Parameter]) -> dict[str, Parameter]:
-    """Each one's categories share a quantile."""
+    """The parameters, each with one quantile for all of its categories."""
     return {name: each(quantile=name) for name, each in declared.items()}
 
 

@@ -12,7 +12,7 @@ from sweep.inputs.request import Request
 
 
 def known_ids(request: Request, sources: Sequence[Source] = ()) -> Wanted:
-    """With no location wanted yet. A place that shares its name has its id in its label."""
+    """The ids' meanings, with no location wanted yet. Places of one name get their ids as well."""
     ours, age_group_ids = locations.gbd_locations(), dict(names.GBD_AGE_GROUPS)
     learnt = {k: v for source in sources for k, v in source.location_ids.items() if k not in ours}
     counts = Counter(learnt.values())

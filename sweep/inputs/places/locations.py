@@ -43,7 +43,7 @@ GROUP_KINDS = (ALL, "region", "income")
 
 @cache
 def countries() -> dict[str, Country]:
-    """By label, in alphabetical order."""
+    """Every country and territory by label, in alphabetical order."""
     lines = (CONFIGS / "inputs" / "countries.csv").read_text("utf-8").splitlines()
     found = (
         Country(
@@ -66,7 +66,7 @@ def _by_spelling() -> dict[str, Country]:
 
 
 def country_named(name: str) -> Country | None:
-    """From any of its names, or its three-letter code."""
+    """The country that has this name or three-letter code, if any has."""
     return _by_spelling().get(key(name).removeprefix("the_")) or _by_spelling().get(key(name))
 
 
@@ -83,7 +83,7 @@ def groups() -> dict[str, str]:
 
 
 def members(group: str) -> list[Country]:
-    """Its countries and territories."""
+    """A group's countries and territories."""
     return [e for e in countries().values() if group in map(e.group, GROUP_KINDS)]
 
 

@@ -22,7 +22,7 @@ class TableFormat(Protocol):
         """The figures for the wanted locations. All else goes in the account."""
 
     def locations(self, table: Table, wanted: Wanted) -> Column:
-        """Each row's."""
+        """Each row's location."""
 
     def describe(self, table: Table) -> str:
         """What the table holds, and what we would take from one of its kind."""

@@ -67,7 +67,7 @@ def _opened(path: Path) -> Iterator[Artifact]:
 
 
 def is_artifact(path: Path) -> bool:
-    """NetCDF is HDF5 too."""
+    """Whether an HDF5 file is a Vivarium artifact, and not NetCDF."""
     with _opened(path) as artifact:
         return "metadata.keyspace" in artifact or "population.structure" in artifact
 
@@ -196,7 +196,7 @@ class _Reader:
         return {name: values[table["year_start"] == year] for name, values in table.items()}
 
     def _values(self, key: str, table: Columns) -> Array:
-        """[row, draw]. A draw that the table lacks is blank."""
+        """A table's values by [row, draw]. A draw that the table lacks is blank."""
         if not (columns := self._draw_columns(table)):
             return np.asarray(table["value"], float)[:, None]
         blank = np.full(len(table["index"]), np.nan)

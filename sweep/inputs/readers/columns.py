@@ -148,7 +148,7 @@ def dimension_columns(table: Table, parameters: Iterable[str], catalogue: Catalo
 def dimension_labels(
     table: Table, parameters: Collection[str], catalogue: Catalogue
 ) -> list[tuple[tuple[str, str], ...]]:
-    """Each row's `Entry.labels`, from those columns. `year` only dates a figure not by year."""
+    """Each row's `Entry.labels`, from such columns. To other figures, `year` is only a date."""
 
     def label(dim: str, cell: str) -> str:
         is_number = cell and isinstance(catalogue.labels[dim][0], int)
@@ -189,7 +189,7 @@ def note_lost(
 
 
 def age_bounds(table: Table) -> list[Ages | None]:
-    """From `age_start` and the exclusive `age_end`. A blank end is open."""
+    """Each row's ages, from `age_start` and the exclusive `age_end`. A blank end is open."""
     return [
         None
         if math.isnan(start) and math.isnan(end)
@@ -236,7 +236,7 @@ def in_age_groups(
 
 
 def unit_factor(table: Table, row: int, name: str, unit: str, catalogue: Catalogue) -> float:
-    """Refuses, by its row, a unit that cannot be converted."""
+    """The factor to the parameter's own unit. Refuses, by its row, a unit that has none."""
     try:
         return units.factor(unit, name, catalogue)
     except ValueError as error:
@@ -250,7 +250,7 @@ def in_our_units(
     stated: Iterable[str],
     catalogue: Catalogue,
 ) -> NDArray[np.float64]:
-    """[row, column], from each row's stated unit. A cell may end in its own: % or ‰."""
+    """Values by [row, column], converted from each row's unit, or a cell's own % or ‰."""
     values = table.numbers(*value_columns, signs=True)
     signs = [table.read(each, text.sign) for each in value_columns]
     for row, (name, unit, *marks) in enumerate(zip(parameters, stated, *signs, strict=True)):

@@ -80,7 +80,7 @@ def describe(dataset: xr.Dataset) -> str:
 
 
 def entries(title: str, dataset: xr.Dataset, wanted: Wanted) -> list[Entry]:
-    """Values may have been edited since they were loaded, so no grade carries over."""
+    """The wanted locations' figures, ungraded: they may have been edited since they were loaded."""
     dims_of = {name: _dims(title, name, wanted.catalogue) for name in dataset.data_vars}
     # Selecting one label leaves a coordinate that still says what the values are for.
     for dim in ("location", "draw", "age_group"):

@@ -202,7 +202,7 @@ def _parameters(table: Table) -> list[str | None]:
 
 
 def _ids(table: Table, facet: str, known: Mapping[int, tuple[str, ...]]) -> Column:
-    """Ids come first: they are the same in every language of the tool."""
+    """Each row's id for a facet. An id wins over a name: it is the same in every language."""
     ids = {each: number for number, given in known.items() for each in (*given, str(number))}
     column = table.find(f"{facet}_id", f"{facet}_name", facet)
     return table.read(

@@ -57,7 +57,7 @@ _SAMPLE_ROWS = 2000
 
 
 def standard(table: Table, synonyms: Mapping[str, str]) -> Table:
-    """With our heading for each column whose own means the same, unless another has its role."""
+    """The table with our heading in place of each synonym, unless another column has its role."""
     renaming = {}
     for ours, others in synonyms.items():
         found = [name for name in table.columns if re.fullmatch(others, name)]

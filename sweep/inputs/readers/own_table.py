@@ -59,7 +59,7 @@ def _location_column(table: Table) -> str | None:
 
 
 def locations(table: Table, wanted: Wanted) -> Column:
-    """A name wins over an id, which in a table of the user's may be the UN's and not GBD's."""
+    """Each row's location. A name wins over an id, which may be the UN's and not GBD's."""
     named = table.read(_location_column(table), wanted.label)
     return np.where(
         table.read(_location_column(table)) == "", table.read("location_id", wanted.label), named
@@ -147,7 +147,7 @@ def _review_locations(table: Table, wanted: Wanted) -> None:
 
 
 def _of_women(table: Table, wanted: Wanted) -> Table:
-    """Without men's rows. Only a parameter that is by sex has a use for boys'."""
+    """The table without rows for males, except those of parameters that are by sex."""
     figures, sexes = _figures(table, wanted), table.read("sex", names.sex)
     by_sex = np.array(["sex" in wanted.catalogue[name].dims for _, name in figures], bool)
     for row in np.flatnonzero(sexes == "female").tolist():
@@ -187,7 +187,7 @@ def _in_year(table: Table, wanted: Wanted) -> Table:
 
 
 def _units(table: Table, wanted: Wanted) -> list[str]:
-    """Each row's: from its own column, its parameter's name, or the heading of `mean`."""
+    """Each row's unit: from its own column, its parameter's name, or the heading of `mean`."""
     title = table.titles["mean"]
     in_heading = re.sub(rf"(?i)^({_VALUE.replace('_', '[ _]')})(?![a-z])", "", title).strip(
         " _,([])"

@@ -174,12 +174,12 @@ def recognises(header: Sequence[str]) -> bool:
 
 
 def _code(cell: str) -> str:
-    """UNICEF may write `KEN: Kenya`."""
+    """The code in a cell, where UNICEF may write `KEN: Kenya`."""
     return re.sub(r"^([A-Z0-9_]+): .*", r"\1", cell)
 
 
 def locations(table: Table, wanted: Wanted) -> Column:
-    """By code or by name. A region's numeric code is no GBD id."""
+    """Each row's location, by code or by name. A region's numeric code is no GBD id."""
     return table.read(
         table.find(*_PLACE),
         lambda cell: wanted.label(_code(cell)) if any(map(str.isalpha, cell)) else "",
@@ -197,7 +197,7 @@ def describe(table: Table) -> str:
 
 
 def _indicator(*cells: str) -> str | None:
-    """Its code and title, in either order: UNICEF's headings for them differ only in case."""
+    """Our indicator for a series' code and title, which UNICEF's files give in either order."""
     coded = (_BY_CODE.get(names.key(_code(cell))) for cell in cells)
     titles = [names.key(cell) for cell in cells]
     titled = (k for k, v in SERIES.items() for title in titles if re.fullmatch(v.title, title))
@@ -243,7 +243,7 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
 
 
 def _whole_population(table: Table, name: str) -> Table:
-    """Without the rows of one sex, wealth, age or other group."""
+    """The table without the rows of one sex, wealth, age or other group."""
     for column in filter(_BREAKDOWN.fullmatch, table.columns):
         labels = table.read(column, names.key)
         women = [name in _OF_WOMEN and bool(_FEMALE.fullmatch(each)) for each in labels]
@@ -260,7 +260,7 @@ def _multiplier(cell: str) -> int:
 
 
 def _observations(table: Table, name: str, wanted: Wanted) -> list[tuple[int, Entry]]:
-    """One for each row and year that has a figure, with its row."""
+    """An entry for each row and year that has a figure, with its row."""
     places, across = locations(table, wanted), _year_columns(list(table.columns))
     stated = table.read(
         table.find(*_UNIT), lambda cell: cell.rpartition(": ")[2] or SERIES[name].unit
@@ -296,7 +296,7 @@ def _last_year(cell: str) -> int:
 
 
 def _latest(table: Table, name: str, wanted: Wanted) -> list[Entry]:
-    """Each location's. Several, if one year has several: the layer refuses those that differ."""
+    """Each location's entries of its latest year. The layer refuses any that disagree."""
     by_location, kept = defaultdict(list), dict[int, Entry]()
     for row, entry in _observations(table, name, wanted):
         by_location[entry.location].append((entry.year or 0, row, entry))

@@ -84,7 +84,7 @@ def _central_rows(table: Table, wanted: Wanted) -> Table:
 
 
 def sift(table: Table, wanted: Wanted) -> Table:
-    """Of a large file, which is sure to hold several years."""
+    """The rows worth keeping of a large file, which is sure to hold several years."""
     table = _central_rows(table, wanted)
     years = table.read(table.find(*_TIME), _years)
     keep = [wanted.year is None or not each or wanted.year in each for each in years]
@@ -131,7 +131,7 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
 
 
 def _workbook_kind(table: Table) -> tuple[str, float] | None:
-    """Only the title says what a workbook holds."""
+    """What a workbook holds, which only its title says."""
     title = names.key(" ".join(table.above))
     if "percent" in title:
         raise InputError(f"{table.name} holds percentages. Download the numbers, or the rates.")
@@ -156,7 +156,7 @@ def _years(cell: str) -> range:
 
 
 def _ages(table: Table) -> Column:
-    """From the label; or from its start and span, where a spreadsheet has spoilt that."""
+    """Each row's ages: from its label, or its start and span if a spreadsheet has spoilt that."""
     ages = columns.named_ages(table, table.find(*_AGE))
     for row, (start, span) in enumerate(table.numbers("agegrpstart", "agegrpspan").tolist()):
         if ages[row] is None and span > 0 and start >= 0:
@@ -165,7 +165,7 @@ def _ages(table: Table) -> Column:
 
 
 def _read(table: Table, given: dict[str, tuple[str, float]], wanted: Wanted) -> list[Entry]:
-    """`given` has the parameter and the unit of each column of values."""
+    """The table's entries. `given` has the parameter and the unit of each column of values."""
     what = " and ".join(dict.fromkeys(name for name, _ in given.values()))
     figures = ((each, what) for each in locations(table, wanted))
     table = every_age = columns.in_year(
@@ -210,7 +210,7 @@ def _in_five_year_groups(entries: list[Entry]) -> list[Entry]:
 
 
 def _require_thousands(table: Table, found: list[Entry], wanted: Wanted) -> None:
-    """Other files have the same header: the UN's percentages, and copies that count one by one."""
+    """Refuse the files that share this header: percentages, and counts not in thousands."""
     places = locations(table, wanted)
     for location in set(places):
         women = [e for e in found if (e.location, e.parameter) == (location, "population")]

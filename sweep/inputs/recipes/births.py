@@ -62,12 +62,12 @@ def _shares(exposure: Array) -> Array:
 
 
 def _pooled(p: Drawn, exposure: Array) -> Array:
-    """[draw, ..., category], over both sexes."""
+    """The mean over both sexes, [draw, ..., category]."""
     return total(_sexes(p)[..., None] * _shares(exposure), axis=1)
 
 
 def _below(bands: Array, cut: Array) -> Array:
-    """[..., band]: the share of each that lies below a cut."""
+    """The share of each band that lies below a cut, [..., band]."""
     return np.asarray(np.clip((cut[..., None] - bands[:, 0]) / (bands[:, 1] - bands[:, 0]), 0, 1))
 
 
@@ -83,13 +83,13 @@ def _ifa_weeks(by_week: Array, coverage: Array, ratio: Array) -> Array:
 
 
 def _preterm_chances(coverage: Array, ifa_weeks: Array) -> Array:
-    """[draw, category], over the women with and without IFA."""
+    """The chance of preterm birth, over women with and without IFA, [draw, category]."""
     without, given = (_below(_WEEKS, PRETERM_WEEKS - (x - coverage) * ifa_weeks) for x in (0, 1))
     return np.asarray((without + coverage[:, None] * (given - without))[:, _WEEK_BAND])
 
 
 def _chances(p: Drawn) -> Array:
-    """[draw, (preterm, low weight), category], at baseline.
+    """The chances of being born small at baseline, [draw, (preterm, low weight), category].
 
     A model's shifts have a mean of 0 there, but they widen the distribution. A shift that the
     model lacks is not in `p`.
@@ -109,7 +109,7 @@ def _chances(p: Drawn) -> Array:
 
 
 def small_births(p: Drawn) -> Array:
-    """[draw, (preterm, low weight)]: their shares of births at baseline."""
+    """The shares of births that are small at baseline, [draw, (preterm, low weight)]."""
     chances = _chances(p)
     return total(chances * _pooled(p, p["lbwsg_exposure"])[:, None])
 

@@ -33,7 +33,7 @@ bed_price = as_published("inpatient_day_cost", "inpatient_day_cost")
     reads_centre=True,
 )
 def readiness(i: Drawn, p: Drawn) -> Drawn:
-    """0 from 20 newborn deaths per 1,000 upwards, and 1 from 5 downwards."""
+    """Readiness of care: 0 at 20 or more newborn deaths per 1,000, and 1 at 5 or fewer."""
     ready = np.clip((20 - neonatal_mortality_rate(centre(i))) / 15, 0, 1)
     return {"care_readiness": ready + 0 * p["male_birth_share"]}
 
@@ -54,7 +54,7 @@ def four_visits_without_a_survey(i: Drawn, p: Drawn) -> Drawn:
     "", "caesarean_rate", uses="caesarean_need facility_delivery_share cemonc_share", rule=_RULES
 )
 def caesareans_without_a_survey(i: Drawn, p: Drawn) -> Drawn:
-    """Hospitals meet the need of those who reach them."""
+    """The caesarean rate if hospitals meet the need of those who reach them."""
     in_hospital = p["facility_delivery_share"] * p["cemonc_share"]
     return {"caesarean_rate": p["caesarean_need"] * in_hospital}
 

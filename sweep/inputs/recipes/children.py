@@ -15,7 +15,7 @@ severity = as_published("severe_wasting_share", "severe_wasting_share")
 
 
 def _hazards(p: Drawn) -> Array:
-    """[draw, (to day 28, to the first birthday, to the fifth)]: summed from birth."""
+    """Cumulative hazards of death, [draw, (to day 28, to the first birthday, to the fifth)]."""
     risks = np.column_stack([neonatal_mortality_rate(p) / 1000, p["child_death_risk"]])
     return np.asarray(-np.log1p(-risks).cumsum(axis=-1))
 

@@ -31,7 +31,7 @@ def total_fertility_rate(p: Drawn) -> Array:
 
 @recipe("total_fertility_rate", _OF_PREGNANCIES, uses="asfr", adjusts=True)
 def fertility_level(i: Drawn, p: Drawn) -> Drawn:
-    """Every risk per pregnancy stays as it was."""
+    """Fertility scaled to the indicator. Every risk per pregnancy stays as it was."""
     factor = (i["total_fertility_rate"] / total_fertility_rate(p))[:, None]
     return {name: factor * p[name] for name in _OF_PREGNANCIES.split() if name in p}
 

@@ -37,7 +37,7 @@ _FORMULAS: dict[str, Callable[[Drawn], Array]] = {
 
 
 def implied_indicators(p: Drawn) -> dict[str, Array]:
-    """Those whose parameters are all there."""
+    """The indicators that follow from these parameters, each by draw."""
     found = {}
     for name, formula in _FORMULAS.items():
         with suppress(KeyError), np.errstate(divide="ignore", invalid="ignore"):

@@ -71,7 +71,7 @@ def disorders(i: Drawn, p: Drawn) -> Drawn:
 
 @recipe("relative_maternal_mortality_ratio", "maternal_disorders_mortality", uses="asfr")
 def deaths_by_age(i: Drawn, p: Drawn) -> Drawn:
-    """Only the region's pattern, as for a ratio of 100. `mortality_level` then sets the level."""
+    """Maternal mortality by the region's age pattern, at a ratio of 100 until it is scaled."""
     pattern = i["relative_maternal_mortality_ratio"]
     return {"maternal_disorders_mortality": p["asfr"] * pattern * 100 / 1e5}
 
@@ -88,7 +88,7 @@ def maternal_mortality_ratio(p: Drawn) -> Array:
     adjusts=True,
 )
 def mortality_level(i: Drawn, p: Drawn) -> Drawn:
-    """Every cause and age keeps its share of the deaths."""
+    """Maternal mortality scaled to the indicator. Every cause and age keeps its share."""
     now = maternal_mortality_ratio(p)
     factor = (i["maternal_mortality_ratio"] / np.where(now > 0, now, np.inf))[:, None]
     names = ["maternal_disorders_mortality", *_MORTALITIES.split()]

@@ -80,7 +80,7 @@ def underweight(i: Drawn, p: Drawn) -> Drawn:
 
 
 def mothers(p: Drawn) -> Array:
-    """[draw, bmi_anemia]: their shares of births."""
+    """Shares of births by the mother's BMI and anemia, [draw, bmi_anemia]."""
     anemic = _below(p, constants.BMI_ANEMIA_THRESHOLD)
     both, low_only = anemic * p[_LOW_BMI[0]], (1 - anemic) * p[_LOW_BMI[1]]
     return over_births(p, np.stack([both, anemic - both, low_only, 1 - anemic - low_only], -1))

@@ -46,7 +46,7 @@ def recipe(
     rule: str = "",
     reads_centre: bool = False,
 ) -> Callable[[Callable[[Drawn, Drawn], Drawn]], Recipe]:
-    """Declare one. Names are separated by spaces."""
+    """A decorator that makes a recipe of a function. Names are separated by spaces."""
     of_, gives_, follows_, helpers_, uses_ = (
         tuple(e.split()) for e in (of, gives, follows, helpers, uses)
     )
@@ -56,7 +56,7 @@ def recipe(
 
 
 def as_published(indicator: str, parameter: str) -> Recipe:
-    """For an indicator that is the parameter."""
+    """A recipe that takes an indicator as the parameter, unchanged."""
     return recipe(indicator, parameter)(lambda i, p: {parameter: i[indicator]})
 
 
@@ -72,7 +72,7 @@ def total(amounts: Array, axis: int = -1) -> Array:
 
 
 def live_births(p: Drawn) -> Array:
-    """[draw], per year."""
+    """Live births per year, by draw."""
     return total(p["population"] * p["asfr"])
 
 
