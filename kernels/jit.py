@@ -10,16 +10,17 @@ import os
 import pickle
 import stat
 import tempfile
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import llvmlite.binding as llvm
 import numba
 import numpy as np
-from numba.core import caching
 from numpy.typing import NDArray
 
 # A NumPy record, read by field name in compiled code. Arrays that are fields of one record
@@ -31,26 +32,43 @@ Scalar = Any
 
 CACHE_LINE_BYTES = 64
 _SETTINGS: Any = numba.config
-# Kernels allocate nothing, so they need no reference counting (`_nrt`).
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+log = logging.getLogger("sweep")
+
+
+def _internal(name: str) -> Any:
+    """An object of `numba.core`, none of which is public; None if this release lacks it."""
+    try:
+        return resolve_name(f"numba.core.{name}")
+    except (ImportError, AttributeError):
+        return None
+
+
+def _compile(function: Callable[..., Any], *, from_python: bool = True, **options: Any) -> Any:
+    # These only save time. Kernels allocate nothing, so they need no reference counting (`_nrt`).
+    private = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": not from_python}
+    options |= {k: v for k, v in private.items() if _internal(f"cpu:CPUTargetOptions.{k}")}
+    return numba.njit(function, error_model="numpy", **options)
 
 
 def formula(function: Callable[..., Any]) -> Any:
     """Compile a small function into the loops that call it."""
-    return numba.njit(function, forceinline=True, **_OPTIONS)
+    return _compile(function, forceinline=True)
 
 
 def stage(function: Callable[..., Any]) -> Any:
     """Compile a step of a kernel. Python must not call it: an entry for that is slow to compile."""
-    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
-    return numba.njit(function, **options)
+    return _compile(function, from_python=False)
 
 
-class _CheckedFiles(caching.IndexDataCacheFile):
-    """Numba would load damaged machine code, and run it."""
+_FILES: Any = _internal("caching:IndexDataCacheFile") or object
+_CACHE: Any = _internal("caching:FunctionCache") or object
+
+
+class _CheckedFiles(_FILES):
+    """Cache files with a checksum. Numba would load damaged machine code, and run it."""
 
     def _dump(self, content: Any) -> bytes:
-        pickled: bytes = super()._dump(content)  # type: ignore[no-untyped-call]
+        pickled: bytes = super()._dump(content)
         # Unpickling stops at the pickle's end.
         return pickled + hashlib.blake2b(pickled, digest_size=16).digest()
 
@@ -63,44 +81,72 @@ class _CheckedFiles(caching.IndexDataCacheFile):
 
 @cache
 def _say_compiling() -> None:
-    logging.getLogger("sweep").info("Compiling the simulation, once. Later runs start at once.")
+    log.info("Compiling the simulation, once. Later runs start at once.")
 
 
-class _ForgivingCache(caching.FunctionCache):
-    """A damaged entry is compiled again, and one that cannot be saved is not."""
+@cache
+def _warn_uncached() -> None:
+    log.warning(
+        "Numba %s has changed its cache, so every run compiles the simulation anew. Results are "
+        "the same. To start faster, upgrade draw-sweeper or install an earlier Numba.",
+        numba.__version__,
+    )
+
+
+class _ForgivingCache(_CACHE):
+    """A damaged entry is compiled again, and one that cannot be saved is done without."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)  # type: ignore[no-untyped-call]
+        super().__init__(function)
+        _require(_CACHE, "load_overload", "_load_overload", "save_overload", "flush", "disable")
+        _require(_FILES, "_dump", "_load_data")
+        _require(self._cache_file, "_cache_path")
         self._cache_file.__class__ = _CheckedFiles
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            # Numba's own would first load its whole compiler, of which cached code needs nothing.
-            compiled = self._load_overload(sig, target_context)  # type: ignore[no-untyped-call]
-        except Exception:
-            compiled = None
-            with suppress(OSError):
-                self.flush()  # type: ignore[no-untyped-call]
-        if compiled is None:
-            _say_compiling()
-        return compiled
+        # A second try, with the cache emptied, can fail only if Numba has changed.
+        for _ in range(2):
+            try:
+                # Numba's own would first load its whole compiler, which cached code does not need.
+                if (compiled := self._load_overload(sig, target_context)) is None:
+                    _say_compiling()
+                return compiled
+            except Exception:
+                try:
+                    self.flush()
+                except OSError:
+                    return None
+        self.disable()
+        return _warn_uncached()
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
+        try:
+            with suppress(OSError):
+                super().save_overload(sig, data)
+        except Exception:
+            _warn_uncached()
+
+
+def _require(subject: Any, *names: str) -> None:
+    """Raise AttributeError unless it has each. An override of a renamed method is never called."""
+    for name in names:
+        getattr(subject, name)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile an entry point, which releases the GIL and is cached on disk."""
-    compiled = numba.njit(function, nogil=True, **_OPTIONS)
+    compiled = _compile(function, nogil=True)
     if (folder := cache_folder()) is None:
         return compiled
     # Numba picks a function's cache folder when its cache is made.
     others = _SETTINGS.CACHE_DIR
     _SETTINGS.CACHE_DIR = str(folder)
     try:
+        _require(compiled, "_cache")
         with suppress(OSError, RuntimeError):
-            compiled._cache = _ForgivingCache(function)  # type: ignore[attr-defined]
+            compiled._cache = _ForgivingCache(function)
+    except Exception:
+        _warn_uncached()
     finally:
         _SETTINGS.CACHE_DIR = others
     return compiled
@@ -133,7 +179,9 @@ def cache_folder() -> Path | None:
         folder = root / f"kernels-{digest.hexdigest()}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            # Not `tempfile`, which on Windows retries a refusal almost for ever.
+            (trial := folder / uuid.uuid4().hex).touch(exist_ok=False)
+            trial.unlink()
         except OSError:
             continue
         return folder

@@ -65,7 +65,7 @@ def test_each_target_vectorizes_and_agrees_with_one_shared_cache():
     for compiling in (True, False):
         for target, (settings, vector, foreign) in TARGETS.items():
             environment = os.environ | settings | {"NUMBA_CACHE_DIR": str(Path("cache").resolve())}
-            command = [sys.executable, "-c", "from tests.test_processors import probe; probe()"]
+            command = [sys.executable, "-c", f"from {__name__} import probe; probe()"]
             digest, assembly = json.loads(
                 subprocess.check_output(command, env=environment, cwd=ROOT)
             )

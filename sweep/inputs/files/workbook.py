@@ -10,7 +10,7 @@ from typing import IO, Any
 from openpyxl import load_workbook
 from openpyxl.utils import get_column_letter, range_boundaries
 
-from sweep.errors import InputError
+from sweep.errors import InputError, RunError
 from sweep.inputs.explain.account import WARNED
 from sweep.inputs.files import grids, limits
 from sweep.inputs.files.tables import UNREADABLE, Table
@@ -27,7 +27,7 @@ _SCAN_BYTES, _OVERLAP_BYTES = 4 * 2**20, 20_000
 def sheets(
     name: str, archive: zipfile.ZipFile, file: IO[bytes], reading: grids.Reading
 ) -> list[Table]:
-    """The tables of those that have a header that we know."""
+    """The tables in the workbook's sheets that have a header that we know."""
     # Only the sheets are streamed.
     held = (e.file_size for e in archive.infolist() if not e.filename.startswith("xl/worksheets/"))
     limits.require(sum(held), limits.BYTES, name, "bytes once unpacked")
@@ -40,6 +40,11 @@ def sheets(
             every = load_workbook(file, read_only=True, data_only=True).worksheets
             for sheet in every:
                 place = name if len(every) == 1 else f"{name}, sheet {sheet.title}"
+                if not hasattr(sheet, "_get_source"):
+                    raise RunError(
+                        f"{name}: this release of openpyxl hides merged cells from us. Save the "
+                        "sheet as CSV, upgrade draw-sweeper, or install openpyxl 3.1."
+                    )
                 tables = grids.from_rows(place, _rows(sheet, is_stale), reading)
                 if tables and sheet.sheet_state != "visible":
                     reading.account.note(
@@ -54,7 +59,7 @@ def sheets(
 
 
 def _scan(sheet: Any, is_stale: bool) -> tuple[set[str], set[str]]:
-    """Its merged ranges, and the formulas that have no value."""
+    """A sheet's merged ranges, and its cells whose formulas have no value."""
     merged, unknown, tail = set[str](), set[str](), b""
     with sheet._get_source() as source:
         while data := source.read(_SCAN_BYTES):
@@ -106,4 +111,5 @@ def _text(cell: Any) -> str:
     is_percent = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
     shown = float(f"{100 * value:.15g}") if is_percent else float(value)
     # With an exponent, 1.234 cannot be taken for a thousand and more.
-    return (str(int(shown)) if shown.is_integer() else f"{shown:.17e}") + "%" * is_percent
+    number = str(int(shown)) if shown.is_integer() else f"{shown:.17e}"
+    return f"{number}%" if is_percent else number
