@@ -4,13 +4,13 @@ Each command is the function of that name in the module of that name. Those modu
 numerical libraries inside the function, so that `--help` is instant.
 """
 
-import atexit
+import gc
 import io
 import logging
 import os
+import re
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib import import_module
 
 import typer
@@ -66,6 +66,12 @@ def invoke(arguments: Sequence[str]) -> int:
     except (InputError, RunError, OSError, MemoryError) as error:
         print(f"Error: {str(error) or 'out of memory. Use fewer --workers.'}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    except Exception as error:
+        # Python's words and Arrow's, for a thread that a library was refused.
+        if not re.search("can't start new thread|Failed to launch worker thread", str(error)):
+            raise
+        print("Error: the system allows too few threads. Raise `ulimit -u`.", file=sys.stderr)
+        return 1
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
@@ -76,21 +82,17 @@ def main() -> None:
     """The process's entry point."""
     # No matrix here is large, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Arrow's allocator would start a thread, and complain if it could not.
+    os.environ.setdefault("JE_ARROW_MALLOC_CONF", "background_thread:false")
     memory.tune()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A terminal that cannot show a name must not stop the table.
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows would write a redirected table in a code page that lacks most scripts. A
+            # terminal that cannot show a name must not stop the table.
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     forks.allow()
-    # First, so that it runs after every library's own last steps.
-    atexit.register(_leave_at_once, ended := list[int]())
-    ended.append(invoke(sys.argv[1:]))
-    sys.exit(ended[0])
-
-
-def _leave_at_once(ended: list[int]) -> None:
-    """Python would take every library apart first, for a tenth of a second."""
-    with suppress(OSError, AttributeError):
-        sys.stdout.flush()
-        sys.stderr.flush()
-        if ended:
-            os._exit(ended[0])
+    status = invoke(sys.argv[1:])
+    # Or Python would walk every library's objects as it exits, for a tenth of a second.
+    gc.freeze()
+    sys.exit(status)

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 log = logging.getLogger("sweep")
 _QUIET_S, _FOR_S = 4.0, 120.0
@@ -12,7 +12,7 @@ _QUIET_S, _FOR_S = 4.0, 120.0
 
 @contextmanager
 def heartbeat() -> Iterator[None]:
-    """Say so whenever nothing else has been said for a few seconds."""
+    """Log "Still working" whenever nothing else has been said for a few seconds."""
     start = last = time.monotonic()
     ended = threading.Event()
 
@@ -28,10 +28,12 @@ def heartbeat() -> Iterator[None]:
 
     log.addFilter(heard)
     thread = threading.Thread(target=beat, daemon=True)
-    thread.start()
+    with suppress(RuntimeError):  # the system allows no more threads
+        thread.start()
     try:
         yield
     finally:
         ended.set()
-        thread.join()
+        if thread.ident:
+            thread.join()
         log.removeFilter(heard)

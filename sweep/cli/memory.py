@@ -11,7 +11,7 @@ _MALLOC = {_ARENA_MAX: 1, _MMAP_THRESHOLD: 32 * 2**20, _TRIM_THRESHOLD: 128 * 2*
 
 
 def tune() -> None:
-    """Before any library is loaded."""
+    """Set up the garbage collector and `malloc`. Call it before any library is loaded."""
     # The libraries make a million objects as they load, and the collector would walk them again
     # and again: a quarter of a small run.
     gc.set_threshold(500_000)

@@ -1,31 +1,33 @@
 """Where tasks run. This machine's own need nothing of `distributed`, which is slow to import."""
 
-import sys
-from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
-from functools import partial
+import logging
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from sweep.config.schema import Config
 from sweep.execution import forks
+from sweep.execution.machine import cores
 from sweep.execution.tasks import Backend, Finished, Runnable
+from sweep.store.threads import thread_pool, warn_of_limit
 
 # Threads idle only while the last tasks of each graph end.
 _TASKS_PER_THREAD = 64
-# Each copy of the process takes a moment to start, and some 100 MB.
-_LOCATIONS_PER_COPY = 4
+# Each forked worker takes a moment to start, and some 100 MB.
+_LOCATIONS_PER_FORK = 4
 # A cluster's client may be on a login node, which others share.
 MOST_CLIENT_WORKERS = 4
+# Given a call's position and its result.
+_Report = Callable[[int, Any], None]
 
 
 def worker_count(config: Config) -> int:
-    """As asked, or the cores that this process may use."""
-    from dask.system import CPU_COUNT
-
-    return config.workers or int(CPU_COUNT)
+    """The number asked for, or of the cores that this process may use."""
+    return config.workers or cores()
 
 
 def is_on_threads(config: Config, client: Any | None) -> bool:
@@ -33,75 +35,97 @@ def is_on_threads(config: Config, client: Any | None) -> bool:
     return client is None and config.cluster.kind == "threads"
 
 
-def on_threads(config: Config, most: int = sys.maxsize) -> Backend:
-    """This back end has nothing to start or stop."""
-    return partial(_on_threads, min(worker_count(config), most))
+def on_threads(count: int) -> Backend:
+    """A back end of this many threads, with nothing to start or stop."""
+    return partial(_on_threads, count)
 
 
-def copy_count(config: Config) -> int:
-    """How many copies of this process should share its locations; 0 if none."""
-    from dask.system import CPU_COUNT
-
-    most = CPU_COUNT if config.cluster.kind == "threads" else MOST_CLIENT_WORKERS
-    worth = len(config.locations) // _LOCATIONS_PER_COPY
-    count = min(worker_count(config), int(CPU_COUNT), most, worth)
+def fork_count(config: Config) -> int:
+    """How many forked workers should share the run's locations; 0 if none."""
+    most = cores() if config.cluster.kind == "threads" else min(cores(), MOST_CLIENT_WORKERS)
+    count = min(worker_count(config), most, len(config.locations) // _LOCATIONS_PER_FORK)
     return count if count > 1 and forks.is_allowed() else 0
 
 
 def on_this_machine(config: Config) -> Backend:
-    """For tasks of one location each."""
-    count = copy_count(config)
-    return partial(_on_copies, count) if count else on_threads(config)
+    """The back end for tasks of one location each."""
+    count = fork_count(config)
+    return partial(_on_forks, count) if count else on_threads(worker_count(config))
 
 
 @contextmanager
 def backend(config: Config, client: Any | None, out: Path | None) -> Iterator[Backend]:
     """Start the back end, and stop what was started."""
     if is_on_threads(config, client):
-        yield on_threads(config)
+        yield on_threads(worker_count(config))
         return
     from sweep.execution.clusters import cluster_backend
 
+    # A cluster's threads hold locks, which a forked worker would find locked for ever.
+    forks.allow(False)
     with cluster_backend(config.cluster, worker_count(config), client, out) as run:
         yield run
 
 
-def _boxed(task: Runnable) -> list[Any]:
-    """Dask keeps results until its graph ends, so each is in a box that can be emptied."""
-    return [task.run()]
-
-
-def _boxed_in_copy(position: int) -> list[Any]:
-    return _boxed(forks.inherited(position))
-
-
-def _compute(
-    pool: Executor, at_once: int, calls: Mapping[Any, Runnable], finished: Finished
-) -> None:
-    """`calls` has the function that runs each task, in the order in which to start them."""
+def _through_dask(pool: Executor, at_once: int, calls: forks.Calls, report: _Report) -> None:
+    """Make the calls, starting them in their order."""
     from dask.local import get_async
 
-    def report(key: str, result: Any, *_: Any) -> None:
-        finished(calls[graph[key][0]], result.pop())
+    def boxed(position: int) -> list[Any]:
+        """Dask keeps results until its graph ends, so each is in a box that can be emptied."""
+        return [position, calls[position]()]
+
+    def unbox(key: str, box: list[Any], *_: Any) -> None:
+        report(box[0], box.pop())
 
     # Of independent tasks, Dask starts with the last key.
-    graph = {f"task-{len(calls) - at:09d}": (call,) for at, call in enumerate(calls)}
-    get_async(pool.submit, at_once, graph, list(graph), callbacks=[(*[None] * 3, report, None)])
+    graph = {f"task-{len(calls) - at:09d}": (partial(boxed, at),) for at in range(len(calls))}
+    get_async(pool.submit, at_once, graph, list(graph), callbacks=[(*[None] * 3, unbox, None)])
 
 
-def _on_threads(threads: int, tasks: Iterable[Runnable], finished: Finished) -> None:
+def _without_dask(pool: Executor, at_once: int, calls: forks.Calls, report: _Report) -> None:
+    for position, result in enumerate(pool.map(lambda call: call(), calls)):
+        report(position, result)
+
+
+@cache
+def _scheduler() -> Callable[[Executor, int, forks.Calls, _Report], None]:
+    """Dask's local scheduler, if a trial shows that its undocumented entry point still works."""
+    reported: dict[int, Any] = {}
+    with suppress(Exception), thread_pool(1) as pool:
+        _through_dask(pool, 1, [str], reported.__setitem__)
+    if reported == {0: ""}:
+        return _through_dask
+    logging.getLogger("sweep").warning(
+        "This release of Dask has changed its local scheduler, so tasks run without it. Results "
+        "are the same."
+    )
+    return _without_dask
+
+
+def _run_all(
+    pool: Executor, at_once: int, tasks: Sequence[Runnable], calls: forks.Calls, finished: Finished
+) -> None:
+    _scheduler()(pool, at_once, calls, lambda position, result: finished(tasks[position], result))
+
+
+def _on_threads(count: int, tasks: Iterable[Runnable], finished: Finished) -> None:
     queue = iter(tasks)
     # Leaving the pool waits for running tasks: none may write once the store is unlocked.
-    with ThreadPoolExecutor(threads) as pool:
-        while window := list(islice(queue, threads * _TASKS_PER_THREAD)):
-            _compute(pool, threads, {partial(_boxed, each): each for each in window}, finished)
+    with thread_pool(count) as pool:
+        while window := list(islice(queue, count * _TASKS_PER_THREAD)):
+            _run_all(pool, count, window, [each.run for each in window], finished)
 
 
-def _on_copies(count: int, tasks: Iterable[Runnable], finished: Finished) -> None:
+def _on_forks(count: int, tasks: Iterable[Runnable], finished: Finished) -> None:
     first, *rest = tasks
-    # What this imports, compiles and caches, the copies then have.
-    finished(first, first.run())
-    calls = {partial(_boxed_in_copy, at): each for at, each in enumerate(rest)}
-    with forks.copies(count, list(calls.values())) as pool:
-        # One more waits, so that no copy is idle while its result is on the way.
-        _compute(pool, count + 1, calls, finished)
+    # What this imports, compiles and caches, the workers then have.
+    _on_threads(1, [first], finished)
+    with forks.forked(count, [each.run for each in rest]) as calls:
+        if calls is None:
+            warn_of_limit()
+            _on_threads(1, rest, finished)
+            return
+        # A thread waits on each worker. One more task is ready, so that no worker waits for Dask.
+        with thread_pool(count) as pool:
+            _run_all(pool, count + 1, rest, calls, finished)

@@ -5,7 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from sweep.config.schema import Config
-from sweep.execution.backends import MOST_CLIENT_WORKERS, copy_count, on_this_machine, on_threads
+from sweep.execution.backends import (
+    MOST_CLIENT_WORKERS,
+    fork_count,
+    on_this_machine,
+    on_threads,
+    worker_count,
+)
+from sweep.execution.machine import cores
 from sweep.execution.tasks import Backend
 from sweep.store.results import Receiver
 
@@ -38,14 +45,8 @@ def in_order(
 
 
 def for_each_location(config: Config, function: Callable[[str], Any], receive: Receiver) -> None:
-    """The work that only this machine can do, since it has the user's files."""
-    from dask.system import CPU_COUNT
-
-    if copy_count(config):
-        in_order(on_this_machine(config), function, config.locations, receive)
-    elif len(config.draws) >= _DRAWS_WORTH_THREADS:
-        threads = on_threads(config, min(int(CPU_COUNT), MOST_CLIENT_WORKERS))
-        in_order(threads, function, config.locations, receive)
-    else:
-        for location in config.locations:
-            receive(location, function(location))
+    """Call the function for each location, on this machine, which alone has the user's files."""
+    is_large = len(config.draws) >= _DRAWS_WORTH_THREADS
+    threads = min(worker_count(config), cores(), MOST_CLIENT_WORKERS) if is_large else 1
+    run = on_this_machine(config) if fork_count(config) else on_threads(threads)
+    in_order(run, function, config.locations, receive)

@@ -1,6 +1,8 @@
 """Run tasks on a `distributed` cluster: local processes, Slurm jobs, or the user's own."""
 
 import logging
+import math
+import os
 import signal
 import threading
 import time
@@ -13,6 +15,7 @@ from multiprocessing import resource_tracker
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
+from unittest.mock import patch
 
 import dask
 from distributed import Client, Future, KilledWorker, LocalCluster
@@ -20,10 +23,13 @@ from distributed import Client, Future, KilledWorker, LocalCluster
 from sweep.config.cluster import PRIVATE_PAGES, Cluster
 from sweep.errors import InputError, RunError
 from sweep.execution.tasks import Backend, Finished, Runnable, Watch
+from sweep.store.threads import started_pool
 
 log = logging.getLogger("sweep")
 # How long nothing may finish before the workers are looked at.
 _QUIET_S = 10.0
+# How long a local cluster may take to replace its last worker.
+_RESTART_S = 180.0
 _SETTINGS = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -43,9 +49,15 @@ def cluster_backend(
     """Start the cluster unless it is the user's, and stop what was started."""
     with ExitStack() as stack:
         watch: Watch | None = None
+        patience_s = _RESTART_S if client is None and cluster.kind == "local" else math.inf
         if client is None:
+            _require_allowance(cluster, workers)
             stack.enter_context(_exiting_on_signals())
             stack.enter_context(dask.config.set(_SETTINGS))
+            # It would log a traceback for a lost scheduler, which we report in a sentence.
+            stack.enter_context(
+                patch.object(logging.getLogger("distributed.client"), "disabled", True)
+            )
             target: Any = cluster.kind
             if cluster.kind == "slurm":
                 from sweep.execution.slurm import slurm_cluster
@@ -55,7 +67,21 @@ def cluster_backend(
                 with _deaf_to_ctrl_c():
                     target = stack.enter_context(_local_cluster(workers))
             client = stack.enter_context(_connect(target))
-        yield partial(_run, client, watch or _waiting_for_workers(client))
+        yield partial(_run, client, watch or _waiting_for_workers(client, patience_s))
+
+
+def _require_allowance(cluster: Cluster, workers: int) -> None:
+    """Dask may hang when it is refused a thread or a file, so find that out before it starts."""
+    local = workers if cluster.kind == "local" else 0
+    jobs = cluster.jobs if cluster.kind == "slurm" else 0
+    # What Dask was seen to use, and a third more.
+    threads, files = 12 + 11 * local, 32 + 15 * local + 3 * jobs
+    remedy = "Raise it, give fewer --workers, or leave out --cluster."
+    if hasattr(os, "sysconf") and 0 < os.sysconf("SC_OPEN_MAX") < files:
+        raise RunError(f"This cluster needs {files} open files, over `ulimit -n`. {remedy}")
+    if not (trial := started_pool(threads)):
+        raise RunError(f"This cluster needs {threads} threads, over `ulimit -u`. {remedy}")
+    trial.shutdown()
 
 
 @contextmanager
@@ -123,16 +149,24 @@ def _exiting_on_signals() -> Iterator[None]:
             signal.signal(number, signal.SIG_DFL)
 
 
-def _waiting_for_workers(client: Client) -> Watch:
-    said, done, since = set[str](), -1, -_QUIET_S
+def _waiting_for_workers(client: Client, patience_s: float) -> Watch:
+    """A watch that says why nothing finishes, and gives up after so long with no worker."""
+    said, done, since, last_seen = set[str](), -1, -_QUIET_S, time.monotonic()
 
     def watch(finished: int) -> None:
-        nonlocal done, since
+        nonlocal done, since, last_seen
         if finished > max(done, 0):
-            done, since = finished, time.monotonic()
+            done, since = finished, (last_seen := time.monotonic())
         if time.monotonic() - since < _QUIET_S:
             return
         since, workers = time.monotonic(), client.scheduler_info()["workers"].values()
+        if workers:
+            last_seen = since
+        elif since - last_seen > patience_s:
+            raise RunError(
+                "The local cluster's workers died, and no others would start. Finished blocks are "
+                "kept: run the same command without --cluster."
+            )
         if not workers and "none" not in said:
             log.info("Waiting for workers: the cluster has none yet.")
             said.add("none")
@@ -152,9 +186,11 @@ def _run(client: Client, watch: Watch, tasks: Iterable[Runnable], finished: Fini
     done = 0
     try:
         while True:
-            room = 4 * sum(client.nthreads().values()) + 4 - len(flying)
+            with _explaining_failure():
+                room = 4 * sum(client.nthreads().values()) + 4 - len(flying)
             for number, task in islice(queue, max(0, room)):
-                future = client.submit(_outcome, _Opaque(task), key=f"{prefix}-{number}")
+                with _explaining_failure():
+                    future = client.submit(_outcome, _Opaque(task), key=f"{prefix}-{number}")
                 flying[future] = task
                 future.add_done_callback(ended.put)
             if not flying:
@@ -167,7 +203,8 @@ def _run(client: Client, watch: Watch, tasks: Iterable[Runnable], finished: Fini
                     future.release()
                     done += 1
                     future = ended.get_nowait()
-            watch(done)
+            with _explaining_failure():
+                watch(done)
     finally:
         with suppress(Exception):
             client.cancel(list(flying))
@@ -188,21 +225,31 @@ def _outcome(wrapped: _Opaque) -> Any:
         return error
 
 
-def _result(future: Future) -> Any:
+@contextmanager
+def _explaining_failure() -> Iterator[None]:
+    """Around a call to the scheduler, which may have gone."""
     try:
-        result = future.result()
+        yield
+    except RunError:
+        raise
     except KilledWorker:
         raise RunError(
             "Workers died again and again on one block, most likely for lack of memory. Finished "
             "blocks are kept: give them more, and run the same command."
         ) from None
     except Exception as error:
-        if future.status == "error" and not isinstance(error, ImportError):
-            raise
         raise RunError(
             f"The cluster failed ({type(error).__name__}: {str(error)[:200]}). Finished blocks are "
             "kept. Check that it is up, with draw-sweeper installed, and run the same command."
         ) from error
-    if isinstance(result, Exception):
+
+
+def _result(future: Future) -> Any:
+    with _explaining_failure():
+        # A task's own exception is raised as it is, unless it is the cluster's fault.
+        error = future.exception() if future.status == "error" else None
+        is_own = error is not None and not isinstance(error, KilledWorker | ImportError)
+        result = error if is_own else future.result()
+    if isinstance(result, BaseException):
         raise result
     return result

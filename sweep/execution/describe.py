@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sweep.config.schema import Config
 from sweep.errors import InputError, counted
-from sweep.execution.backends import copy_count, worker_count
+from sweep.execution.backends import fork_count, worker_count
 from sweep.execution.blocks import part_shape
 from sweep.execution.parameters import InputsLike
 from sweep.execution.plan import Plan, make_plan
@@ -47,7 +47,7 @@ def _seconds(plan: Plan, asked: Config) -> float:
     slurm = asked.cluster.kind == "slurm"
     cores = asked.cluster.jobs * (asked.cluster.cores or 1) if slurm else worker_count(asked)
     per_location = _SECONDS_PER_LOCATION + _SECONDS_PER_CELL * plan.done[0].size
-    return work / cores + len(config.locations) * per_location / (copy_count(asked) or 1)
+    return work / cores + len(config.locations) * per_location / (fork_count(asked) or 1)
 
 
 def _duration(seconds: float) -> str:

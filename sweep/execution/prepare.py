@@ -7,7 +7,7 @@ from sweep.execution.by_location import for_each_location
 from sweep.execution.plan import Plan
 from sweep.models.interface import values_of
 from sweep.store import births
-from sweep.store.files import discard, remove_partial_files, sibling
+from sweep.store.files import discard, move, remove_partial_files, sibling
 from sweep.store.inventory import lost_summary
 from sweep.store.layout import Store, store_id
 from sweep.store.summary import without_summary
@@ -51,7 +51,7 @@ def _create(plan: Plan) -> None:
             discard(folder)
         if store_id(path):
             discard(path)
-        staging.rename(path)
+        move(staging, path)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
 

@@ -18,17 +18,19 @@ def progress(total: int) -> AbstractContextManager[Callable[[int], None]]:
 @contextmanager
 def _bar(total: int) -> Iterator[Callable[[int], None]]:
     from rich.console import Console
+    from rich.control import Control, ControlType
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
     columns = BarColumn(), MofNCompleteColumn(), "blocks in", TimeElapsedColumn()
     bar = Progress(*columns, console=Console(stderr=True), refresh_per_second=4)
     task = bar.add_task("", total=total)
+    # The bar's own console would draw the bar again at once.
+    terminal = Console(file=sys.stderr)
 
     def clear_line(record: logging.LogRecord) -> bool:
         if hasattr(record, "is_heartbeat"):  # the bar has a clock
             return False
-        if terminal := sys.__stderr__:  # Rich has put itself in place of `sys.stderr`
-            terminal.write("\r\x1b[2K")
+        terminal.control(Control(ControlType.CARRIAGE_RETURN, (ControlType.ERASE_IN_LINE, 2)))
         return True
 
     log.addFilter(clear_line)

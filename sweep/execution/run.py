@@ -13,10 +13,11 @@ from sweep.config.schema import Config
 from sweep.execution.analyses import on_backend
 from sweep.execution.backends import (
     backend,
-    copy_count,
+    fork_count,
     is_on_threads,
     on_this_machine,
     on_threads,
+    worker_count,
 )
 from sweep.execution.by_location import for_each_location
 from sweep.execution.describe import opening_line, require_room_for_births
@@ -117,11 +118,12 @@ def _fill(plan: Plan, total: int, cluster: Backend | None) -> Store:
     if total:
         with progress(total) as advance:
             # A kernel that samples leaves other threads free; the expected method does not.
-            if not cluster and config.method == "expected" and copy_count(config):
+            if not cluster and config.method == "expected" and fork_count(config):
                 for_each_location(config, whole, lambda location, tasks: advance(tasks))
             else:
                 tasks = (task for each in config.locations for task in _tasks(plan, each))
-                (cluster or on_threads(config))(tasks, lambda task, result: advance(1))
+                run = cluster or on_threads(worker_count(config))
+                run(tasks, lambda task, result: advance(1))
     # Planning looked at an old store's chunks, and NFS may still answer with what it saw then.
     if plan.old is not None and cluster:
         await_tallies(store)

@@ -76,7 +76,7 @@ def _site(key: str) -> Any:
 
 
 def walltime_s(walltime: str) -> int:
-    """Slurm reads M, M:S, H:M:S, D-H, D-H:M and D-H:M:S."""
+    """The seconds of a walltime, which Slurm reads as M, M:S, H:M:S, D-H, D-H:M or D-H:M:S."""
     days, _, rest = walltime.rpartition("-")
     parts = [int(part) for part in rest.split(":")]
     units = (3600, 60, 1) if days or len(parts) == 3 else (60, 1)
@@ -84,10 +84,10 @@ def walltime_s(walltime: str) -> int:
 
 
 def log_folder(out: Path | None) -> Path:
-    """The site's, or one beside the store."""
+    """The folder of the jobs' logs: the site's, or one beside the store."""
     beside = Path("sweep.logs") if out is None else out.with_suffix(".logs")
     folder = Path(_site("log-directory") or beside).expanduser().resolve()
-    if re.search(r'["\\\x00-\x1f]', str(folder)):
+    if re.search(r'["\\\x00-\x1f]', folder.as_posix()):
         raise InputError(f"Slurm cannot write logs to {str(folder)!r}. Give a plainer --out.")
     return folder
 
@@ -102,7 +102,7 @@ def _job_options(cluster: Cluster, logs: Path) -> dict[str, Any]:
         margin_s = min(walltime_s(walltime) // 6, 120)
         arguments += ["--lifetime", f"{walltime_s(walltime) - 2 * margin_s}s"]
         arguments += ["--lifetime-stagger", f"{margin_s // 2}s"]
-    output = str(logs).replace("%", "%%")
+    output = logs.as_posix().replace("%", "%%")
     return {
         "job_name": "draw-sweeper" if _site("name") == "dask-worker" else None,
         "cores": cores,
@@ -136,7 +136,7 @@ def _job_options(cluster: Cluster, logs: Path) -> dict[str, Any]:
 
 
 def job_script(cluster: Cluster, out: Path) -> str:
-    """As it would be submitted, but for the scheduler's address and the keys' files."""
+    """The script that would be submitted, with placeholders for the scheduler and the keys."""
     options = _job_options(cluster, log_folder(out))
     if cluster.tls:
         for name in ("ca-file", "key", "cert"):
@@ -169,6 +169,11 @@ def slurm_cluster(cluster: Cluster, out: Path | None) -> Iterator[tuple[SLURMClu
         raise RunError(
             f"Slurm's {listing(lacking)} cannot be found. Run this on a login node, or use "
             "--cluster local."
+        )
+    if not hasattr(SLURMJob, "_job_id_from_submit_output"):
+        raise RunError(
+            "This release of dask-jobqueue reads sbatch's answer in a new way, so the wrong job "
+            "might be cancelled. Upgrade draw-sweeper, or install dask-jobqueue 0.9."
         )
     logs, scheduler_options = log_folder(out), _scheduler_options(cluster)
     logs.mkdir(mode=0o700, parents=True, exist_ok=True)

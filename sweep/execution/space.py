@@ -9,6 +9,7 @@ from typing import Any
 
 from sweep.config.schema import Config
 from sweep.errors import InputError
+from sweep.execution.machine import free_memory_bytes
 from sweep.execution.tasks import narrowed
 from sweep.models.interface import Batch, Model
 from sweep.store.births import write_records
@@ -21,7 +22,7 @@ _TRIAL_WOMEN = 20_000
 
 
 def in_units(size: float) -> str:
-    """`1.2 GB`."""
+    """A number of bytes in words, such as `1.2 GB`."""
     for unit in ("bytes", "kB", "MB", "GB", "TB"):
         if size < 999.5 or unit == "TB":
             break
@@ -55,9 +56,7 @@ def require_room_for_tallies(
 
 def require_memory(config: Config, model: Model[Any]) -> None:
     """Refuse to keep in memory what cannot fit there."""
-    from psutil import virtual_memory
-
-    size, free = prod(run_shape(config)) * model.bytes_per_cell(), virtual_memory().available
+    size, free = prod(run_shape(config)) * model.bytes_per_cell(), free_memory_bytes()
     if size > free:
         raise InputError(
             f"The results come to {in_units(size)}, and {in_units(free)} of memory is free. "
@@ -66,7 +65,7 @@ def require_memory(config: Config, model: Model[Any]) -> None:
 
 
 def birth_bytes_per_cell(model: Model[Any], batch: Batch) -> float:
-    """Measured on a small trial cohort, since births per woman depend on the model and inputs."""
+    """The bytes of one cell's birth records, from a small trial: they depend on the inputs."""
     women = min(batch.cohort_size, _TRIAL_WOMEN)
     seeds = batch.seeds[: _TRIAL_WOMEN // women]
     trial = replace(narrowed(batch, [slice(1)] * 3), cohort_size=women, seeds=seeds)

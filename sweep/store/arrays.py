@@ -16,7 +16,7 @@ from typing import Any, Self
 
 import google_crc32c
 import numpy as np
-from numcodecs import Blosc, VLenUTF8
+from numcodecs import Blosc, VLenUTF8, blosc
 from numpy.typing import NDArray
 
 from sweep.store.files import contents, replacing
@@ -28,14 +28,16 @@ _NUMPY = {"float64": "<f8", "int64": "<i8", "string": "O"}
 # Scenarios repeat whole numbers, which a shuffle of their bytes would hide from the compressor.
 _BLOSC = {"cname": "lz4", "clevel": 5, "blocksize": 2**17}
 _CODEC = Blosc(**_BLOSC, shuffle=Blosc.NOSHUFFLE)
-# Where its header gives the number of bytes within.
+# As the zarr library does. Blosc's own threads gain nothing here, and hang if one is refused.
+blosc.use_threads = False
+# Where a Blosc header gives the number of bytes within.
 _BLOSC_SIZE = slice(4, 8)
 _NUMBER_CODECS = [
     {"name": "bytes", "configuration": {"endian": "little"}},
     {"name": "blosc", "configuration": _BLOSC | {"shuffle": "noshuffle", "typesize": 8}},
     {"name": "crc32c"},
 ]
-# That of any bytes with their own checksum after them.
+# The CRC-32C of any bytes that end with their own CRC-32C.
 _CHECKSUM_OF_SOUND_CHUNK = 0x48674BC7
 _STRING_CODECS = [{"name": "vlen-utf8", "configuration": {}}, {"name": "crc32c"}]
 
@@ -120,7 +122,7 @@ class StoredArray:
         return Path(self._name(root, index))
 
     def _name(self, root: Path, index: Index) -> str:
-        """As text, since a `Path` takes longer to make than a small chunk does to read."""
+        """A chunk's file as text, since a `Path` takes longer to make than a chunk to read."""
         padded = (*index, *[0] * (len(self.shape) - len(index)))
         return f"{root}/{self.key}/c.{'.'.join(map(str, padded))}".removesuffix(".")
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial, reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from sweep.errors import RunError
 from sweep.models.interface import Batch
-from sweep.store.files import beside, replacing, write_durably
+from sweep.store.files import EXHAUSTED, beside, replacing, write_durably
 from sweep.store.inventory import CellMask
 from sweep.store.layout import RERUN, RUN_KEYS, Store, run_labels, run_shape
 
@@ -27,7 +28,7 @@ _ROWS_PER_GROUP = 250_000
 
 
 def births_folder(store_path: Path) -> Path:
-    """`eth.births` for `eth.zarr`."""
+    """The folder of a store's records: `eth.births` for `eth.zarr`."""
     return beside(store_path, ".births")
 
 
@@ -124,11 +125,16 @@ def write_part(folder: Path, store_id: str, batch: Batch, records: BirthTables) 
             raise RunError(f"{folder} has been overwritten by another run.")
 
 
-def _cells_if_sound(part: Path) -> Any:
-    """A sound footer says nothing of the pages, whose checksums are read only on request."""
+def open_part(part: Path) -> Any:
+    """A part, which checks the pages that it reads. Arrow may hang if it is refused a thread."""
     import pyarrow.parquet as pq
 
-    with pq.ParquetFile(part, page_checksum_verification=True) as file:
+    return pq.ParquetFile(part, page_checksum_verification=True, pre_buffer=False)
+
+
+def _cells_if_sound(part: Path) -> Any:
+    """The labels of a part's cells. Every page is read, since only that tests its checksum."""
+    with open_part(part) as file:
         rows = sum(
             len(file.read_row_group(at, use_threads=False)) for at in range(file.num_row_groups)
         )
@@ -149,9 +155,9 @@ def survey_births(store: Store) -> tuple[CellMask, list[Path]]:
         try:
             labels = _cells_if_sound(part)
             cells = np.ix_(*([positions[key][each] for each in labels[key]] for key in RUN_KEYS))
-        except PermissionError:
-            raise
-        except (OSError, ValueError, KeyError, TypeError):
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            if isinstance(error, PermissionError) or getattr(error, "errno", 0) in EXHAUSTED:
+                raise
             bad.append(part)
             continue
         if done[cells].any():
@@ -168,3 +174,29 @@ def complete_parts(store_path: Path) -> list[Path]:
     if damaged or not done.all():
         raise RunError(f"The birth records of {store_path} are unfinished or damaged. {RERUN}.")
     return sorted(births_folder(store.path).glob("part-*.parquet"))
+
+
+def records_reader(store_path: Path) -> Callable[..., Iterator[pa.RecordBatch]]:
+    """A function of the wanted labels by run key, and of columns, that streams those records."""
+    import pyarrow.parquet as pq
+
+    footers = ((part, pq.read_metadata(part).metadata) for part in complete_parts(store_path))
+    return partial(_records, {part: json.loads(footer[_CELLS]) for part, footer in footers})
+
+
+def _records(
+    cells: Mapping[Path, Any], wanted: Mapping[str, Sequence[Any]], columns: list[str]
+) -> Iterator[pa.RecordBatch]:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    for part, held in cells.items():
+        if any(set(held[key]).isdisjoint(labels) for key, labels in wanted.items()):
+            continue
+        with open_part(part) as file:
+            for at in range(file.num_row_groups):
+                keys = file.read_row_group(at, list(wanted), use_threads=False)
+                rows = reduce(pc.and_, (pc.is_in(keys[k], pa.array(v)) for k, v in wanted.items()))
+                if pc.any(rows).as_py():
+                    table = file.read_row_group(at, columns, use_threads=False)
+                    yield from table.filter(rows).to_batches()

@@ -15,8 +15,8 @@ import pyarrow.parquet as pq
 
 from sweep.errors import InputError
 from sweep.inputs.dimensions import LABELS
-from sweep.store.births import complete_parts
-from sweep.store.files import explaining_write_errors, require_writable, sibling
+from sweep.store.births import complete_parts, open_part
+from sweep.store.files import explaining_write_errors, move, require_writable, sibling
 from sweep.store.layout import Store
 from sweep.store.read import to_dataset
 from sweep.store.results import Results
@@ -46,7 +46,7 @@ def export(results: Results, format: str, out: Path) -> None:
         out.parent.mkdir(parents=True, exist_ok=True)
         try:
             (_netcdf if format == "netcdf" else _vivarium)(results, staging)
-            staging.replace(out)
+            move(staging, out)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
             staging.unlink(missing_ok=True)
@@ -112,7 +112,9 @@ def _births(results: Results, folders: dict[str, Path]) -> None:
     for part in complete_parts(results.path):
         with ExitStack() as stack:
             writer = None
-            for batch in pq.ParquetFile(part, page_checksum_verification=True).iter_batches(2**18):
+            for batch in stack.enter_context(open_part(part)).iter_batches(
+                2**18, use_threads=False
+            ):
                 table = _as_ihme(batch)
                 if writer is None:
                     (folder := folders[batch["location"][0].as_py()] / "births").mkdir(

@@ -3,7 +3,7 @@
 import errno
 import os
 import shutil
-import tempfile
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,15 +12,53 @@ from typing import BinaryIO
 
 from sweep.errors import InputError, RunError
 
+# The system has run out of something, which is no fault of the file or folder at hand.
+EXHAUSTED = (errno.ENOSPC, errno.EDQUOT, errno.EMFILE, errno.ENFILE)
+# Some six seconds in all.
+_PAUSES_S = [0.025 * 2**each for each in range(8)]
+
+
+def _rename(source: str | Path, target: str | Path) -> None:
+    """Windows refuses while a reader or a virus scanner has either open, so try for a while."""
+    for pause_s in _PAUSES_S:
+        with suppress(PermissionError):
+            return os.replace(source, target)
+        time.sleep(pause_s)
+    return os.replace(source, target)
+
+
+def move(source: Path, target: Path) -> None:
+    """Rename a file or folder. `target` may be an empty folder, which Windows will not replace."""
+    if target.is_dir():
+        remove_partial_files(target)
+        target.rmdir()
+    _rename(source, target)
+
+
+def _partial_name(folder: str | Path) -> str:
+    return os.path.join(folder, f".{uuid.uuid4().hex}.partial")
+
+
+@contextmanager
+def _trial_file(folder: Path) -> Iterator[BinaryIO]:
+    """A new file, removed afterwards. On Windows, `tempfile` retries a refusal almost for ever."""
+    name = _partial_name(folder)
+    try:
+        with open(name, "xb") as file:
+            yield file
+    finally:
+        with suppress(OSError):
+            os.unlink(name)
+
 
 @contextmanager
 def replacing(file: str | Path) -> Iterator[BinaryIO]:
     """A hidden file to write, which takes the place of `file` if all goes well."""
-    partial = os.path.join(os.path.dirname(file), f".{uuid.uuid4().hex}.partial")
+    partial = _partial_name(os.path.dirname(file))
     try:
         with open(partial, "wb") as opened:
             yield opened
-        os.replace(partial, file)
+        _rename(partial, file)
     except BaseException:
         with suppress(OSError):
             os.unlink(partial)
@@ -36,7 +74,7 @@ def write_durably(path: Path, data: bytes) -> None:
 
 
 def contents(file: str | Path) -> bytes:
-    """Nothing, if there is no such file."""
+    """A file's bytes; none if there is no such file."""
     try:
         with open(file, "rb", buffering=0) as opened:
             return opened.read()
@@ -57,7 +95,7 @@ def remove_partial_files(folder: Path) -> None:
 
 
 def beside(store_path: Path, suffix: str) -> Path:
-    """`eth.html` for `eth.zarr`."""
+    """The path of a file that goes with a store, such as `eth.html` for `eth.zarr`."""
     return store_path.with_name(store_path.name.removesuffix(".zarr") + suffix)
 
 
@@ -71,7 +109,7 @@ def discard(folder: Path) -> None:
     old = sibling(folder, "old")
     shutil.rmtree(old, ignore_errors=True)
     if folder.exists():
-        folder.rename(old)
+        _rename(folder, old)
         shutil.rmtree(old, ignore_errors=True)
 
 
@@ -81,14 +119,15 @@ def nearest_existing(path: Path) -> Path:
 
 
 def require_writable(path: Path) -> None:
-    """Refuse a place where no store can be made, without touching it."""
+    """Refuse a place where no store can be made, and leave nothing there."""
     for folder in {nearest_existing(path), nearest_existing(path.parent)}:
         if not folder.is_dir():
             raise InputError(f"Cannot write {path}: {folder} is not a folder. Give another --out.")
         try:
-            tempfile.TemporaryFile(dir=folder).close()
+            with _trial_file(folder):
+                pass
         except OSError as error:
-            if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            if error.errno in EXHAUSTED:
                 raise
             raise InputError(
                 f"Cannot write {path}: {folder} takes no new files. Give another --out."
@@ -97,7 +136,7 @@ def require_writable(path: Path) -> None:
 
 def _require_locks(path: Path) -> None:
     """Without flock, filelock turns to a marker file, which would outlive a killed run."""
-    with suppress(ImportError), tempfile.TemporaryFile(dir=path.parent) as probe:
+    with suppress(ImportError), _trial_file(path.parent) as probe:
         import fcntl
 
         try:
@@ -123,7 +162,7 @@ def locked(path: Path) -> Iterator[None]:
             f"Another run is writing {path}. Wait for it to end, or give another --out."
         ) from None
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        if error.errno in EXHAUSTED:
             raise
         raise InputError(f"Cannot write {path}: {error.strerror}. Give another --out.") from None
     try:
@@ -141,6 +180,8 @@ def explaining_write_errors(path: Path, resumable: bool = True) -> Iterator[None
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             cause = f"the disk is full or a quota is reached ({os.strerror(error.errno)})"
             remedy = "Free some space"
+        elif error.errno == errno.EMFILE:
+            cause, remedy = "too many files are open", "Raise `ulimit -n` or give fewer --workers"
         else:
             cause, remedy = str(error), "Put that right"
         kept, again = (

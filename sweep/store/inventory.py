@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ from sweep.errors import RunError
 from sweep.store.arrays import Index, StoredArray
 from sweep.store.files import look_again
 from sweep.store.layout import RERUN, Store, coordinate, run_shape
+from sweep.store.threads import thread_pool
 
 # By [location, draw, scenario, seed], or a part of that.
 CellMask = NDArray[np.bool_]
@@ -45,7 +45,7 @@ def survey_tallies(store: Store) -> tuple[CellMask, list[Path]]:
     """The cells that are done, and the chunks lost from blocks that were begun."""
     done = np.ones(run_shape(store.config), dtype=bool)
     lost: list[Path] = []
-    with ThreadPoolExecutor(_READERS) as pool:
+    with thread_pool(_READERS) as pool:
         for location in range(len(done)):
             for files in pool.map(
                 lambda index: _survey_block(store.path, store.outputs, index[:4], done),

@@ -23,7 +23,7 @@ Selector = slice | NDArray[np.intp]
 
 
 def _positions(size: int, part: Any) -> range | NDArray[np.intp]:
-    """A range where that will do, since it costs far less than an array."""
+    """The positions that an index selects: a range if possible, which costs far less."""
     if isinstance(part, np.ndarray):
         return np.arange(size).take(part)
     found = range(size)[part]
@@ -97,14 +97,14 @@ class _ChunkReader(BackendArray):
 
 
 def parameter_at(store: Store, location: str, name: str) -> NDArray[np.float64] | None:
-    """Every draw, far faster than through a dataset. None if it is absent or lost."""
+    """A parameter's draws, read far faster than through a dataset. None if absent or lost."""
     row = store.config.locations.index(location)
     values = store.arrays[f"parameters/{name}"].load(store.path, row)
     return values if location in store.provenance[name] else None
 
 
 def open_group(store: Store, group: str) -> xr.Dataset:
-    """The root, "", or `parameters`."""
+    """The dataset of a group: `parameters`, or "" for the root."""
     variables = {}
     for array in store.group(group):
         present = store.provenance[array.name] if group else store.config.locations

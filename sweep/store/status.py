@@ -16,7 +16,7 @@ _MOST_LOCATIONS = 10
 
 
 def extent(config: Config) -> str:
-    """`1 location x 100 draws x 6 scenarios x 10 seeds x 160,000 women`."""
+    """A run's size: `1 location x 100 draws x 6 scenarios x 10 seeds x 160,000 women`."""
     sizes = [counted(*each) for each in zip(run_shape(config), RUN_KEYS, strict=True)]
     if config.method == "expected":
         return " x ".join(sizes[:3]) + ", as expected values"
@@ -24,7 +24,7 @@ def extent(config: Config) -> str:
 
 
 def _lost_metadata(store: Store) -> list[Path]:
-    """Copies of the root's metadata that cannot be read. Only other programs need them."""
+    """The `zarr.json` files that cannot be read. Only other programs need those below the root."""
     lost = []
     for key in store.metadata():
         try:

@@ -5,7 +5,6 @@ import os
 import random
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import pandas as pd
@@ -15,11 +14,18 @@ import xarray as xr
 from distributed import Client, LocalCluster
 
 import sweep
-from kernels import jit
 from sweep.inputs.assemble import sampling
 from sweep.store import arrays
 from tests.conftest import TINY, assert_same_results, cli, refused, spawn
-from tests.stopping import as_in_a_terminal, assert_undisturbed, has_a_block, wait_for
+from tests.stopping import (
+    as_in_a_terminal,
+    assert_undisturbed,
+    ending,
+    held_run,
+    held_workers,
+    wait_for,
+    with_startup_code,
+)
 
 SIZES = [
     "--location",
@@ -34,6 +40,19 @@ SIZES = [
     "mms",
 ]
 LONG = ["--location", "ethiopia", "--draws", 60, "--seeds", 4]
+LOCAL = ["--cluster", "local", "--workers", 2, "--out", "s.zarr"]
+# The process kills itself just before its nth change to the files of a run.
+KILLING = """
+import itertools, os, sys
+
+def hook(event, arguments, changes=itertools.count(1)):
+    writes = event == "open" and arguments[2] & os.O_CREAT
+    if (writes or event in ("os.rename", "os.remove")) and str(arguments[0]).startswith({here!r}):
+        if next(changes) == {nth}:
+            os.kill(os.getpid(), 9)
+
+sys.addaudithook(hook)
+"""
 
 
 def births(folder):
@@ -44,16 +63,15 @@ def births(folder):
 @pytest.mark.slow
 def test_kill_9_at_random_moments_of_creating_and_extending():
     chance, killed = random.Random(5), 0
-    for draws in (14, 33):
+    # A new store takes some 300 changes to files. Each run goes on from where the last stopped.
+    for draws, stages in {14: (10, 100, 200, 300, 330), 33: (300, 300, 100, 30, 10, 10)}.items():
         arguments = [*SIZES, "--draws", draws, "--births"]
-        for longest_s in (0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9):
-            with spawn("run", *arguments, "--out", "s.zarr") as process:
-                # Nothing is written before this line.
-                next((line for line in process.stderr if line.startswith("Running")), None)
-                time.sleep(chance.uniform(0, longest_s))
-                process.kill()
-            assert process.returncode in (0, -signal.SIGKILL)
-            killed += process.returncode != 0
+        for most in stages:
+            code = KILLING.format(here=str(Path.cwd()), nth=chance.randint(most // 2, most))
+            with spawn("run", *arguments, "--out", "s.zarr", env=with_startup_code(code)) as run:
+                status = ending(run)[0]
+            assert status in (0, -signal.SIGKILL)
+            killed += status != 0
         assert cli("run", *arguments, "--out", "s.zarr").status == 0
     assert killed >= 8
     assert_undisturbed(*arguments)
@@ -72,8 +90,8 @@ def test_two_runs_at_once():
 
 @pytest.mark.slow
 def test_a_worker_killed_mid_block():
-    with spawn("run", *LONG, "--cluster", "local", "--workers", 2, "--out", "s.zarr") as process:
-        wait_for(has_a_block)
+    with held_run(*SIZES, "--draws", 40, *LOCAL) as process:
+        worker = wait_for(held_workers)[0]
         children = psutil.Process(process.pid).children(recursive=True)
         listening = [
             c.laddr.ip
@@ -81,12 +99,11 @@ def test_a_worker_killed_mid_block():
             for c in p.net_connections()
             if c.status == "LISTEN"
         ]
-        os.kill(max(children, key=lambda child: child.cpu_times().user).pid, signal.SIGKILL)
-        messages = process.communicate()[1]
-    assert process.returncode == 0, messages
-    assert "Traceback" not in messages
+        os.kill(worker, signal.SIGKILL)
+        status, messages = ending(process)
+    assert status == 0, messages
     assert set(listening) == {"127.0.0.1"}
-    assert_undisturbed(*LONG)
+    assert_undisturbed(*SIZES, "--draws", 40)
 
 
 @pytest.mark.slow
@@ -167,47 +184,10 @@ def test_many_processes_compile_at_once_with_no_cache_of_their_own(tmp_path):
 
 @pytest.mark.slow
 def test_ctrl_c_on_a_local_cluster_prints_no_traceback():
-    arguments = [*LONG, "--seeds", 40, "--cluster", "local", "--workers", 2, "--out", "s.zarr"]
-    with spawn("run", *arguments, preexec_fn=as_in_a_terminal) as process:
-        wait_for(has_a_block)
+    with held_run(*SIZES, "--draws", 40, *LOCAL, preexec_fn=as_in_a_terminal) as process:
+        wait_for(held_workers)
         os.killpg(process.pid, signal.SIGINT)
-        messages = process.communicate()[1]
-    assert process.returncode == 130
-    assert "Traceback" not in messages
-
-
-def tiny_kernel(folder, monkeypatch):
-    monkeypatch.setattr(jit, "cache_folder", lambda: folder)
-
-    def double(x):
-        return 2 * x
-
-    return jit.kernel(double)
-
-
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-@pytest.mark.parametrize(
-    "damage",
-    [lambda b: b"", lambda b: b[: len(b) // 2], lambda b: b[:99] + bytes(len(b) - 99)],
-    ids=["empty", "cut", "zeroed"],
-)
-def test_a_damaged_compile_cache_is_mended(suffix, damage, tmp_path, monkeypatch):
-    tiny_kernel(tmp_path, monkeypatch)(1)
-    (file,) = tmp_path.rglob(f"*.{suffix}")
-    file.write_bytes(damage(file.read_bytes()))
-    for hits in (0, 1):
-        double = tiny_kernel(tmp_path, monkeypatch)
-        assert (double(21), sum(double.stats.cache_hits.values())) == (42, hits)
-
-
-def test_a_compile_cache_with_no_room_is_done_without(tmp_path, monkeypatch):
-    def full(*_):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    double = tiny_kernel(tmp_path, monkeypatch)
-    monkeypatch.setattr(os, "replace", full)
-    assert double(21) == 42
-    assert not list(tmp_path.rglob("*.nbc"))
+        assert ending(process)[0] == 130
 
 
 def test_damage_inside_a_part_of_the_birth_records_is_found_and_mended():

@@ -5,7 +5,7 @@ import re
 import signal
 import subprocess
 import sys
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
@@ -14,10 +14,19 @@ import psutil
 import pytest
 from distributed import Client
 
+from sweep.execution import slurm
 from sweep.execution.slurm import walltime_s
 from sweep.execution.slurm_watch import _HOPELESS
 from tests.conftest import TINY, cli, refused, spawn
-from tests.execution.test_crashes import assert_undisturbed, has_a_block, wait_for
+from tests.stopping import (
+    PATIENCE_S,
+    as_in_a_terminal,
+    assert_undisturbed,
+    ending,
+    held_run,
+    held_workers,
+    wait_for,
+)
 
 SLURM = [
     "--cluster",
@@ -29,7 +38,8 @@ SLURM = [
     "--out",
     "s.zarr",
 ]
-LONG = ["--location", "ethiopia", "--draws", 300]
+# Four blocks.
+BLOCKS = [*TINY, "--draws", 40]
 
 
 def jobs(*states):
@@ -98,41 +108,60 @@ def test_without_slurm_the_message_says_so(monkeypatch):
     refused("run", *TINY, *SLURM, naming="sbatch", status=1)
 
 
+def test_a_dry_run_takes_a_windows_path(monkeypatch):
+    monkeypatch.setattr(Path, "resolve", lambda path: PureWindowsPath("C:/My runs", path.name))
+    script = slurm.job_script(slurm.Cluster(kind="slurm"), Path("large.zarr"))
+    assert '--output="C:/My runs/large.logs/%j.log"' in script
+
+
+def test_a_dask_jobqueue_that_would_not_let_us_read_the_jobs_id_is_refused(monkeypatch):
+    monkeypatch.setattr(slurm.shutil, "which", str)
+    monkeypatch.delattr("dask_jobqueue.core.Job._job_id_from_submit_output")
+    refused("run", *TINY, *SLURM, naming="install dask-jobqueue 0.9", status=1)
+
+
+def logs():
+    return [each.read_text() for each in Path("s.logs").glob("*.log")]
+
+
 @pytest.mark.slurm
 def test_a_sweep_completes_with_a_job_cancelled_midway():
-    with spawn("run", *LONG, *SLURM) as process:
-        wait_for(has_a_block)
-        subprocess.run(["scancel", jobs("RUNNING")[0]], check=True)
-        messages = process.communicate(timeout=240)[1]
-    assert process.returncode == 0, messages
-    assert "Submitting another" in messages
-    assert "Traceback" not in messages
-    assert len(list(Path("s.logs").glob("*.log"))) >= 3
+    with held_run(*BLOCKS, *SLURM) as process:
+        wait_for(lambda: held_workers() and len(logs()) == 2)
+        job = psutil.Process(held_workers()[0]).environ()["SLURM_JOB_ID"]
+        subprocess.run(["scancel", job], check=True)
+        wait_for(lambda: len(logs()) >= 3)
+        status, messages = ending(process)
+    assert (status, f"job {job} has ended. Submitting another" in messages) == (0, True), messages
     assert not jobs("PENDING", "RUNNING")
-    assert_undisturbed(*LONG)
+    assert_undisturbed(*BLOCKS)
 
 
 @pytest.mark.slurm
-def test_workers_that_reach_their_walltime_are_replaced():
-    settings = ["--set", "cluster.walltime='0:12'", "--set", "cluster.jobs=1"]
-    with spawn("run", *LONG, *SLURM, *settings) as process:
-        messages = process.communicate(timeout=240)[1]
-    assert process.returncode == 0, messages
-    assert "Submitting another" in messages
-    assert_undisturbed(*LONG)
+def test_workers_that_reach_their_walltime_are_replaced(monkeypatch):
+    """The first worker can finish nothing in its time. Later ones are given as long as it takes."""
+    python = Path("python-on-node").absolute()
+    python.write_text(
+        f'#!/bin/sh\nmkdir {Path("first").absolute()} || set -- "$@" --lifetime 1h\n'
+        f'exec {sys.executable} "$@"\n'
+    )
+    python.chmod(0o755)
+    monkeypatch.setenv("DASK_JOBQUEUE__SLURM__PYTHON", str(python))
+    settings = ["--set", "cluster.walltime='0:06'", "--set", "cluster.jobs=1"]
+    with held_run(*BLOCKS, *SLURM, *settings, free="none") as process:
+        wait_for(lambda: re.search("Stopping worker.*worker-lifetime-reached", "".join(logs())))
+        status, messages = ending(process)
+    assert (status, "Submitting another" in messages) == (0, True), messages
+    assert_undisturbed(*BLOCKS)
 
 
 @pytest.mark.slurm
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_nothing_is_open_to_strangers_and_a_signal_cancels_the_jobs(number):
-    def default_signals():
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    with spawn(
-        "run", *LONG, *SLURM, "--set", "cluster.jobs=3", preexec_fn=default_signals
-    ) as process:
-        wait_for(has_a_block)
-        log = next(Path("s.logs").glob("*.log")).read_text()
+    arguments = [*BLOCKS, *SLURM, "--set", "cluster.jobs=3"]
+    with held_run(*arguments, preexec_fn=as_in_a_terminal) as process:
+        wait_for(held_workers)
+        log = "".join(logs())
         scheduler = int(re.search(r"Registered to: +tls://127.0.0.1:(\d+)", log)[1])
         ports = [
             c.laddr for c in psutil.Process(process.pid).net_connections() if c.status == "LISTEN"
@@ -141,30 +170,24 @@ def test_nothing_is_open_to_strangers_and_a_signal_cancels_the_jobs(number):
         for port in {each.port for each in ports} - {scheduler}:
             with pytest.raises(HTTPError, match="404"):
                 build_opener(ProxyHandler({})).open(
-                    f"http://127.0.0.1:{port}/info/main/workers.html", timeout=10
+                    f"http://127.0.0.1:{port}/info/main/workers.html", timeout=PATIENCE_S
                 )
         with pytest.raises(OSError, match=r"reset by peer|Timed out|closed"):
             Client(f"tcp://127.0.0.1:{scheduler}", timeout=1, set_as_default=False)
         assert jobs("PENDING")
         process.send_signal(number)
-        messages = process.communicate(timeout=60)[1]
-    assert process.returncode == 128 + number, messages
-    assert "Traceback" not in messages
+        status, messages = ending(process)
+    assert status == 128 + number, messages
     assert not jobs("PENDING", "RUNNING")
     assert not list(Path("s.logs").glob(".keys*"))
 
 
 @pytest.mark.slurm
 def test_waiting_in_the_queue_is_shown_and_is_no_failure():
-    settings = [
-        "--set",
-        "cluster.directives=--begin=now+6",
-        "--set",
-        "cluster.connect_timeout_s=30",
-    ]
-    outcome = cli("run", *TINY, *SLURM, *settings)
-    assert outcome.status == 0
-    assert "Waiting in Slurm's queue: 2 pending (BeginTime)" in outcome.err
+    with spawn("run", *TINY, *SLURM, "--set", "cluster.directives=--hold") as process:
+        assert any("in Slurm's queue: 2 pending (JobHeldUser)" in line for line in process.stderr)
+        subprocess.run(["scontrol", "release", ",".join(jobs("PENDING"))], check=True)
+        assert ending(process)[0] == 0
 
 
 @pytest.mark.slurm
@@ -220,10 +243,10 @@ def test_workers_on_another_host_connect_by_the_chosen_interfaces_over_tls(anoth
         "run", *TINY, *SLURM, "--set", f"cluster={{interface: node0, scheduler_interface: {login}}}"
     )
     assert outcome.status == 0, outcome
-    logs = "".join(each.read_text() for each in Path("s.logs").glob("*.log"))
-    assert "on node17" in logs
-    assert re.search(rf"Start worker at: +tls://{net}\.2:", logs)
-    assert re.search(rf"Registered to: +tls://{net}\.1:", logs)
+    log = "".join(logs())
+    assert "on node17" in log
+    assert re.search(rf"Start worker at: +tls://{net}\.2:", log)
+    assert re.search(rf"Registered to: +tls://{net}\.1:", log)
     assert_undisturbed(*TINY)
 
 

@@ -5,12 +5,14 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from functools import partial
+from multiprocessing.connection import Connection
 from pathlib import Path
 
 import psutil
 import pytest
 import xarray as xr
-from dask.system import CPU_COUNT
 
 import sweep
 from sweep.analysis.economics.league import packages_of
@@ -18,16 +20,27 @@ from sweep.analysis.economics.ranking import ranking_pass
 from sweep.analysis.map_reduce import together
 from sweep.analysis.summary import usual_pass
 from sweep.config.resolve import resolve
+from sweep.errors import RunError
+from sweep.execution import backends, forks
 from sweep.execution.backends import on_threads
 from sweep.execution.by_location import in_order
+from sweep.execution.machine import cores
 from sweep.store.read import open_results
 from tests.conftest import assert_same_results, cli, spawn
-from tests.stopping import as_in_a_terminal, assert_undisturbed, wait_for
+from tests.stopping import (
+    PATIENCE_S,
+    as_in_a_terminal,
+    assert_undisturbed,
+    ending,
+    held_run,
+    held_workers,
+    wait_for,
+)
 
 COUNTRIES = "kenya peru india chad nepal ghana haiti yemen laos".split()
 MANY = [*(f"--location={each}" for each in COUNTRIES), "--method", "expected"]
-on_copies = pytest.mark.skipif(
-    sys.platform != "linux" or CPU_COUNT < 2, reason="copies need Linux and two cores"
+on_forks = pytest.mark.skipif(
+    sys.platform != "linux" or cores() < 2, reason="forked workers need Linux and two cores"
 )
 
 
@@ -35,7 +48,7 @@ def test_tasks_start_in_their_order_so_that_few_results_wait():
     started, received = [], []
     names = [str(each) for each in range(150)]
     in_order(
-        on_threads(resolve(None, workers=1)),
+        on_threads(1),
         started.append,
         names,
         lambda name, _: received.append((name, len(started))),
@@ -52,7 +65,7 @@ def test_analyses_made_together_are_those_made_apart():
     assert ranking.rows.equals(ranking_pass(apart[1]).over(apart[1]).rows)
 
 
-# Another thread is inside a write to the standard error as each copy is made.
+# Another thread is inside a write to the standard error as each worker is forked.
 WHILE_PRINTING = """
 import io, os, sys, threading, time
 from sweep.execution import forks
@@ -74,15 +87,70 @@ def fork(really=os.fork):
 
 inside, os.fork = threading.Event(), fork
 sys.stderr = io.TextIOWrapper(io.BufferedWriter(Slow()), line_buffering=True)
-with forks.copies(2, []) as pool:
-    print(pool.submit(abs, -7).result())
+with forks.forked(2, [lambda: print("Warning", file=sys.stderr) or 7]) as calls:
+    print(calls[0]())
 """
 
 
-@on_copies
-def test_a_copy_that_is_made_while_a_thread_prints_still_ends():
+@on_forks
+def test_a_worker_that_is_forked_while_a_thread_prints_can_print():
     command = [sys.executable, "-c", WHILE_PRINTING]
-    assert subprocess.check_output(command, text=True, timeout=60) == "7\n"
+    assert subprocess.check_output(command, text=True, timeout=PATIENCE_S) == "7\n"
+
+
+def die_while_sending():
+    """The result is too large for the pipe, and its first part is the last thing written."""
+
+    def send_a_part(pipe, data):
+        os.write(pipe.fileno(), bytes(data)[:1000])
+        if len(data) > 1000:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    Connection._send = send_a_part
+    return bytes(10_000_000)
+
+
+@on_forks
+@pytest.mark.parametrize("death", [die_while_sending, lambda: os._exit(0)])
+def test_a_forked_worker_that_dies_is_an_error_and_the_others_are_stopped(death):
+    before = psutil.Process().children()
+    with pytest.raises(RunError, match="A worker died"):
+        in_order(
+            partial(backends._on_forks, 2), lambda name: name == "c" and death(), "abcdefg", print
+        )
+    assert psutil.Process().children() == before
+
+
+@on_forks
+def test_a_forked_worker_that_died_while_idle_is_an_error():
+    with forks.forked(1, [os.getpid]) as (call,):
+        os.kill(call(), signal.SIGKILL)
+        with pytest.raises(RunError, match="A worker died"):
+            call()
+
+
+def test_nothing_is_forked_once_a_cluster_is_up(monkeypatch):
+    monkeypatch.setattr(forks, "_is_allowed", True)
+    monkeypatch.setattr(backends, "cores", lambda: 2)
+    monkeypatch.setattr("sweep.execution.clusters.cluster_backend", lambda *_: nullcontext())
+    config = resolve(None, locations=COUNTRIES, cluster="local")
+    assert backends.fork_count(config) == 2
+    with backends.backend(config, None, None):
+        assert backends.fork_count(config) == 0
+
+
+@pytest.mark.parametrize("changed", [None, lambda *_, **ignored: None], ids=["gone", "silent"])
+def test_tasks_run_without_dasks_private_scheduler_if_it_changes(changed, monkeypatch, caplog):
+    monkeypatch.setattr("dask.local.get_async", changed)
+    monkeypatch.setattr(backends, "_scheduler", backends._scheduler.__wrapped__)
+    received = {}
+    in_order(on_threads(2), str.upper, "abc", received.__setitem__)
+    assert received == {"a": "A", "b": "B", "c": "C"}
+    assert "Dask has changed" in caplog.text
+
+
+def test_this_release_of_dask_schedules_the_tasks():
+    assert backends._scheduler() is backends._through_dask
 
 
 def test_threads_keep_their_own_locations_packages():
@@ -101,9 +169,9 @@ def finished(*arguments):
     return process.returncode, out, err
 
 
-@on_copies
+@on_forks
 @pytest.mark.slow
-def test_copies_of_the_process_store_and_print_what_one_process_does():
+def test_forked_workers_store_and_print_what_one_process_does():
     run = ["run", *MANY, "--draws", 40, "--workers", 2]
     status, table, _ = finished(*run, "--out", "s.zarr")
     assert (status, table.replace("s.zarr", "o.zarr")) == cli(*run, "--out", "o.zarr")[:2]
@@ -113,9 +181,9 @@ def test_copies_of_the_process_store_and_print_what_one_process_does():
         assert finished(*arguments)[:2] == cli(*arguments)[:2]
 
 
-@on_copies
+@on_forks
 @pytest.mark.slow
-def test_bad_input_that_a_copy_finds_is_one_message_and_no_store():
+def test_bad_input_that_a_forked_worker_finds_is_one_message_and_no_store():
     too_much = "scenarios={mine: {everyone: {ifa: baseline, mms: 0.9}}}"
     status, _, err = finished("run", *MANY, "--set", too_much, "--workers", 2, "--out", "s.zarr")
     assert (status, err.count("Error: ")) == (2, 1)
@@ -123,28 +191,25 @@ def test_bad_input_that_a_copy_finds_is_one_message_and_no_store():
     assert not Path("s.zarr").exists()
 
 
-@on_copies
+@on_forks
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("stop", "status", "message"),
     [
-        (lambda run, copies: run.kill(), -signal.SIGKILL, ""),
-        (lambda run, copies: os.killpg(run.pid, signal.SIGINT), 130, ""),
-        (lambda run, copies: copies[0].kill(), 1, "A worker died"),
+        (lambda run, workers: run.kill(), -signal.SIGKILL, ""),
+        (lambda run, workers: os.killpg(run.pid, signal.SIGINT), 130, ""),
+        (lambda run, workers: os.kill(workers[0], signal.SIGKILL), 1, "A worker died"),
     ],
-    ids=["the run is killed", "Ctrl-C", "a copy is killed"],
+    ids=["the run is killed", "Ctrl-C", "a worker is killed"],
 )
-def test_a_run_that_is_stopped_leaves_no_copy_and_resumes(stop, status, message):
-    arguments = [*MANY, "--draws", 600, "--workers", 2]
-    with spawn("run", *arguments, "--out", "s.zarr", preexec_fn=as_in_a_terminal) as run:
-        # The run does its first location itself.
-        wait_for(lambda: any(Path("s.zarr/deaths").glob("c.1.*")))
-        copies = psutil.Process(run.pid).children()
-        stop(run, copies)
-        # The pipe closes only when every copy has gone.
-        err = run.communicate(timeout=60)[1]
-    assert (run.returncode, len(copies)) == (status, 2)
-    assert message in err
-    assert "Traceback" not in err
+def test_a_run_that_is_stopped_leaves_no_forked_worker_and_resumes(stop, status, message):
+    arguments = [*MANY, "--draws", 4, "--workers", 2]
+    # The run does its first location itself.
+    with held_run(*arguments, "--out", "s.zarr", free="c.0.", preexec_fn=as_in_a_terminal) as run:
+        wait_for(lambda: len(held_workers()) == 2)
+        stop(run, held_workers())
+        # The pipe closes only when every worker has gone.
+        ended, messages = ending(run)
+    assert (ended, message in messages) == (status, True)
     assert cli("run", *arguments, "--out", "s.zarr").status == 0
     assert_undisturbed(*arguments)
