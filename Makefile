@@ -9,14 +9,15 @@ comma := ,
 quoted = '$(subst ','\'',$(1))'
 
 PIP_FLAGS = --quiet --disable-pip-version-check --constraint requirements.lock
-PIP = { $(BIN)/python -m ensurepip && $(BIN)/python -m pip install $(PIP_FLAGS) $(1); } >&2
+NO_PIP = { echo "This Python has no pip. On Debian or Ubuntu: sudo apt install python3-venv"; false; }
+PIP = { { $(BIN)/python -m ensurepip || $(NO_PIP); } && $(BIN)/python -m pip install $(PIP_FLAGS) $(1); } >&2
 # A sign of life, until the line of the recipe ends.
 TICKING = (while sleep 3 >/dev/null 2>&1; do echo "Still installing." >&2; done) & trap "kill $$!" EXIT;
 # uv is many times faster, but only pip knows a site's own package index.
 install = $(TICKING) $(BIN)/uv pip install --quiet --python $(BIN)/python $(2) \
   --constraint requirements.lock --editable '$(1)' pip >&2 || $(call PIP,--editable '$(1)')
 
-.PHONY: sweep test test-lowest test-slow test-slurm lint bench docs lock
+.PHONY: sweep test test-lowest test-newest test-slow test-slurm test-windows lint bench docs lock
 
 sweep: $(VENV)/installed
 	@$(BIN)/sweep run $(if $(CONFIG),$(call quoted,$(CONFIG))) \
@@ -30,6 +31,13 @@ test: $(VENV)/installed-dev
 test-lowest: $(VENV)-lowest/installed
 	$(VENV)-lowest/bin/pytest -q -n auto --maxprocesses 4 $(ARGS)
 
+# The tests that lean most on libraries, on the newest release of each, whatever the lock says.
+test-newest: | $(BIN)/uv
+	@$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python $(VENV)-newest
+	@$(BIN)/uv pip install --quiet --python $(VENV)-newest --upgrade --editable '.[dev]'
+	$(VENV)-newest/bin/pytest -q tests/kernels/test_jit.py tests/kernels/test_numerics.py \
+	  tests/execution tests/store tests/inputs/test_readers.py tests/test_releases.py $(ARGS)
+
 # Every country, the care kernel, killed runs, old stores, a browser and the manual's examples.
 # Needs Chromium.
 test-slow: $(VENV)/installed-dev
@@ -38,6 +46,10 @@ test-slow: $(VENV)/installed-dev
 # Needs root on Debian.
 test-slurm: $(VENV)/installed-dev
 	.ci/with-slurm $(BIN)/pytest -q -m slurm $(ARGS)
+
+# With Windows' Python, under Wine. Needs micromamba, and on Debian either Wine or root.
+test-windows: | $(BIN)/uv
+	UV=$(BIN)/uv .ci/with-wine $(VENV)-windows -m pytest -q -m windows tests/test_windows.py $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
