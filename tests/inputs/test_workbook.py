@@ -13,4 +13,4 @@ def test_an_openpyxl_that_hides_merged_cells_is_refused_and_not_misread(monkeypa
     changed = SimpleNamespace(worksheets=[SimpleNamespace(title="Sheet")])
     monkeypatch.setattr(workbook, "load_workbook", lambda *_, **__: changed)
     arguments = ["inputs", "--location", "kenya", "--inputs", "mine.xlsx"]
-    refused(*arguments, naming=["mine.xlsx", "install openpyxl 3.1"], status=1)
+    refused(*arguments, naming=["mine.xlsx", "install openpyxl 3.1"])

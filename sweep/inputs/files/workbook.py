@@ -10,7 +10,7 @@ from typing import IO, Any
 from openpyxl import load_workbook
 from openpyxl.utils import get_column_letter, range_boundaries
 
-from sweep.errors import InputError, RunError
+from sweep.errors import InputError
 from sweep.inputs.explain.account import WARNED
 from sweep.inputs.files import grids, limits
 from sweep.inputs.files.tables import UNREADABLE, Table
@@ -41,7 +41,7 @@ def sheets(
             for sheet in every:
                 place = name if len(every) == 1 else f"{name}, sheet {sheet.title}"
                 if not hasattr(sheet, "_get_source"):
-                    raise RunError(
+                    raise InputError(
                         f"{name}: this release of openpyxl hides merged cells from us. Save the "
                         "sheet as CSV, upgrade draw-sweeper, or install openpyxl 3.1."
                     )
