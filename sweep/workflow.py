@@ -10,14 +10,17 @@ from typing import Any
 import xarray as xr
 
 from sweep.analysis.summary import usual_summaries
+from sweep.config.portfolio import differences
 from sweep.config.resolve import Given, input_request, require_possible, resolve
 from sweep.config.schema import Config
 from sweep.errors import InputError
 from sweep.execution.analyses import on_backend
 from sweep.execution.backends import on_this_machine
+from sweep.execution.changes import refusal
 from sweep.execution.run import execute
 from sweep.inputs.assemble.provenance import stored_names
 from sweep.inputs.load import Inputs
+from sweep.inputs.portfolio.load import PortfolioInputs, open_inputs
 from sweep.store.layout import Store, run_labels, store_id
 from sweep.store.read import open_results
 from sweep.store.results import Results
@@ -40,6 +43,13 @@ class Study:
             return self
         store = Store.open(out)
         earlier, names = store.config, stored_names(store.provenance)
+        if earlier.design and self.config.design:
+            # Later changes to the built-in interventions never touch a store.
+            is_same = earlier.design == self.config.design and not (earlier.kept or names)
+            found = self if is_same else self._beside(earlier, names)
+            if changes := differences(earlier.design, found.config.design or earlier.design):
+                raise refusal(out, changes)
+            return found
         if not (earlier.kept or names) and earlier.interventions == self.config.interventions:
             return self
         found = self._beside(earlier, names)
@@ -56,6 +66,12 @@ class Study:
         """Refuse, before any work, what cannot be run."""
         require_possible(self.config)
         self.inputs.require_complete()
+        if isinstance(self.inputs, PortfolioInputs):
+            for name, scenario in self.config.scenarios.items():
+                key = f"scenarios.{name}.by_location"
+                self.inputs.note_absent(
+                    getattr(scenario, "by_location", ()), key, self.inputs.places
+                )
 
     @contextmanager
     def running(
@@ -109,12 +125,14 @@ def study(given: Given, settings: Sequence[str] = (), /, **keys: Any) -> Study:
         raise InputError("inputs: a dataset wins over every file. List it after the files.")
     if datasets and given is None and keys.get("draws") is None and "draw" in datasets[-1].coords:
         keys["draws"] = datasets[-1]["draw"].values.reshape(-1).tolist()
+    rows = None
     if isinstance(given, str | Path) and (Path(given) / "zarr.json").is_file():
-        given = _run_of(Path(given))
+        stored = Store.open(Path(given)).config
+        given, rows = _run_of(stored, Path(given)), stored.design.rows if stored.design else None
 
     def beside(earlier: Config | None, names: Mapping[str, str]) -> Study:
-        config = resolve(given, settings, earlier, inputs=files, **keys)
-        inputs = Inputs(replace(input_request(config, datasets), stored_names=names))
+        config = resolve(given, settings, earlier, rows, inputs=files, **keys)
+        inputs = open_inputs(replace(input_request(config, datasets), stored_names=names))
         return Study(
             config.model_copy(update={"locations": inputs.locations, "dataset": inputs.dataset}),
             inputs,
@@ -124,9 +142,11 @@ def study(given: Given, settings: Sequence[str] = (), /, **keys: Any) -> Study:
     return beside(None, {})
 
 
-def _run_of(store: Path) -> dict[str, Any]:
+def _run_of(config: Config, store: Path) -> dict[str, Any]:
     """A store's own configuration, on its own parameters."""
-    stored = Store.open(store).config.model_dump(exclude={"workers", "cluster"}, warnings=False)
+    stored = config.as_keys()
+    if config.design:
+        stored |= {"today": {}, "interventions": {}}
     # The store has every age group's, and one number for them all is refused.
     stored["parameters"] = {k: v for k, v in stored["parameters"].items() if k != "population"}
     return stored | {"inputs": [str(store)], "borrow_from": None, "year": None, "indicators": {}}

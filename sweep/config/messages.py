@@ -1,7 +1,7 @@
 """Pydantic's findings as one message that names the key and the remedy."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -66,5 +66,7 @@ def _as_written(path: list[str], given: Any) -> Iterator[str]:
 
 def _keys(model: Any, path: list[str]) -> list[str]:
     for part in path:
-        model = model.model_fields[part].annotation
+        # A mapping's key is no field: what follows is its value.
+        is_mapping = get_origin(model) is dict
+        model = get_args(model)[1] if is_mapping else model.model_fields[part].annotation
     return [*model.model_fields, *(["everyone"] if "low_bmi" in model.model_fields else [])]

@@ -1,6 +1,7 @@
 """A file or built-in name, then `--set`, then flags: one complete configuration."""
 
 import hashlib
+import logging
 import re
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
@@ -8,18 +9,23 @@ from pathlib import Path
 from typing import Any
 
 from sweep.builtin import CONFIGS
-from sweep.config import branches, scenarios
+from sweep.config import branches, portfolio, scenarios
 from sweep.config.messages import validated
-from sweep.config.schema import MAX_WOMEN, Config, Keys
+from sweep.config.portfolio import PortfolioKeys
+from sweep.config.schema import MAX_WOMEN, Config, Keys, KeysOfPortfolio
 from sweep.config.yaml_file import parse_yaml, read_yaml
 from sweep.errors import InputError, suggestion
+from sweep.inputs.assemble.sources import changes_in
 from sweep.inputs.assemble.world import short_list, surveyed_group
 from sweep.inputs.places.names import key as plain_name
 from sweep.inputs.places.names import old_key
+from sweep.inputs.places.place import IHME, UN
 from sweep.inputs.request import InputFile, Request
+from sweep.interventions.portfolio import PORTFOLIO, Design, Rows
 from sweep.models import WITH_CHILDREN, model_class
 from sweep.models.interface import Model
 
+log = logging.getLogger("sweep")
 Given = str | Path | Mapping[str, Any] | None
 
 
@@ -29,12 +35,18 @@ def built_in_names() -> list[str]:
 
 
 def resolve(
-    given: Given, settings: Sequence[str] = (), earlier: Config | None = None, /, **flags: Any
+    given: Given,
+    settings: Sequence[str] = (),
+    earlier: Config | None = None,
+    rows: Rows | None = None,
+    /,
+    **flags: Any,
 ) -> Config:
     """The complete configuration. A flag of None is not set.
 
     The flag `inputs` adds to the file's, and `scenarios` chooses among the file's.
-    `earlier` is the configuration of the store that the run adds to.
+    `earlier` is the configuration of the store that the run adds to. `rows` are the portfolio's
+    interventions in a store that it repeats.
     """
     name, base = _read(given)
     later: dict[str, Any] = {}
@@ -68,7 +80,12 @@ def resolve(
     values["scenarios"] = scenarios.defined(
         kind, _scenarios(offered, base, later, "scenarios" in flags, origin), chosen, origin
     )
-    keys = validated(Keys, values, origin)
+    own = values.keys() & PortfolioKeys.model_fields.keys()
+    for key in sorted(own) if model != PORTFOLIO else ():
+        raise InputError(
+            f"{origin(key)}{key}: only the portfolio model has it. Add --model portfolio."
+        )
+    keys = validated(KeysOfPortfolio if model == PORTFOLIO else Keys, values, origin)
     for name in keys.options.keys() - kind.switches.model_fields.keys():
         if name in model_class(model, model in WITH_CHILDREN).switches.model_fields:
             where = origin(f"options.{name}")
@@ -81,10 +98,38 @@ def resolve(
         "interventions": tuple(each.name for each in offered.interventions),
         "kept": earlier.kept if earlier else (),
     }
-    config = Config.model_construct(**{**dict(keys), **complete})
+    if isinstance(keys, KeysOfPortfolio):
+        complete |= _of_portfolio(keys, rows, earlier.design if earlier else None, origin)
+    config = Config.model_construct(**{k: getattr(keys, k) for k in Keys.model_fields} | complete)
     if unknown := config.unknown_figure():
         raise InputError(origin(unknown[0]) + unknown[1])
     return config
+
+
+def _of_portfolio(
+    keys: KeysOfPortfolio, rows: Rows | None, earlier: Design | None, origin: Callable[[str], str]
+) -> dict[str, Any]:
+    """The fields of `Config` that the portfolio model settles."""
+    if keys.dataset == IHME or keys.borrow_from:
+        key = "borrow_from" if keys.borrow_from else "dataset"
+        raise InputError(
+            f"{origin(key)}{key}: the portfolio model always uses the dataset un. Leave it out."
+        )
+    if "cohort_size" in keys.model_fields_set and keys.cohort_size != 1:
+        log.warning("The portfolio model computes whole nations, so cohort_size does nothing.")
+    own = PortfolioKeys.model_construct(**{k: getattr(keys, k) for k in PortfolioKeys.model_fields})
+    tables = [each for file in keys.inputs for each in changes_in(_input_file(file).path)]
+    design = portfolio.design_of(own, tables, rows, earlier, origin)
+    portfolio.todays_figures(own.today, design.rows, origin)
+    for name in (each for each in keys.parameters if each.endswith("_unit_cost")):
+        product = name.removesuffix("_unit_cost")
+        raise InputError(
+            f"{origin(f'parameters.{name}')}parameters.{name} is another model's price. Here, set "
+            f"interventions.{product if product in design.rows else 'NAME'}.unit_cost, which is "
+            "the whole cost of a case."
+        )
+    settled = {"portfolio": own, "design": design, "interventions": tuple(design.rows)}
+    return settled | {"dataset": UN, "cohort_size": 1}
 
 
 def _child_services(kind: type[Model[Any]]) -> list[str]:
@@ -133,6 +178,7 @@ def input_request(config: Config, datasets: Sequence[Any] = ()) -> Request:
             needs.catalogue.known(name)
     except ValueError as error:
         raise InputError(f"inputs: {error}") from None
+    own = config.portfolio
     return Request(
         config.locations,
         needs,
@@ -146,6 +192,7 @@ def input_request(config: Config, datasets: Sequence[Any] = ()) -> Request:
         config.indicators,
         config.location_ids,
         config.age_group_ids,
+        today=portfolio.todays_figures(own.today, needs.design.rows) if own and needs.design else {},
     )
 
 

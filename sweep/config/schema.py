@@ -20,8 +20,10 @@ from pydantic import (
 
 from sweep.config.cluster import Cluster
 from sweep.config.messages import shown
+from sweep.config.portfolio import PortfolioKeys
 from sweep.errors import listing, suggestion
 from sweep.inputs.indicators import INDICATORS
+from sweep.interventions.portfolio import Design
 from sweep.models import MODELS, model_class
 from sweep.models.interface import Model
 from sweep.models.scenarios import Scenario
@@ -113,7 +115,8 @@ class Keys(BaseModel):
         (), description="Countries by any usual name or code, or groups of them"
     )
     model: str = Field(
-        "nutrition", description="`nutrition`, `care`, `complications` or `open-cohort`"
+        "nutrition",
+        description="`nutrition`, `portfolio`, `care`, `complications` or `open-cohort`",
     )
     draws: NumberLabels = Field(
         tuple(range(100)), description="A count N, meaning labels 0 to N−1, or a list of labels"
@@ -170,6 +173,10 @@ class Keys(BaseModel):
         return name
 
 
+class KeysOfPortfolio(PortfolioKeys, Keys):
+    """What a user may write for the portfolio model."""
+
+
 class Config(Keys):
     """A complete configuration, as `sweep.config.resolve` or a store gives it."""
 
@@ -177,11 +184,20 @@ class Config(Keys):
     interventions: tuple[str, ...] = Field((), exclude=True)
     # Dotted keys that are newer than the store. They keep the value that reproduces it.
     kept: tuple[str, ...] = Field((), exclude=True)
+    # The portfolio model's own keys, and the interventions and years that they come to.
+    portfolio: PortfolioKeys | None = Field(None, exclude=True)
+    design: Design | None = Field(None, exclude=True)
+
+    def as_keys(self) -> dict[str, Any]:
+        """The keys that give this configuration, but for where it runs."""
+        keys = self.model_dump(exclude={"workers", "cluster"}, warnings=False)
+        return keys | (self.portfolio.model_dump(mode="json") if self.portfolio else {})
 
     def build_model(self) -> Model[Any]:
         """The model with this configuration's switches."""
         model = model_class(self.model, self.children)
-        return model(model.switches(**self.options), self.interventions)
+        designed = {"design": self.design} if self.design else {}
+        return model(model.switches(**self.options), self.interventions, **designed)
 
     def unknown_figure(self) -> tuple[str, str] | None:
         """The dotted key and a message, if `parameters` or `indicators` has an unknown name."""

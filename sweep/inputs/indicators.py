@@ -59,6 +59,23 @@ INDICATORS = {
     "wasting": _share("Wasted children", "A DHS: weight for height under −2 z", valid=(0, 0.6)),
     "severe_wasting": _share("Severely wasted children", "A DHS: under −3 z", valid=(0, 0.5)),
     "stunting": _share("Stunted children", "A DHS: height for age under −2 z"),
+    "malaria_exposure": _share("People exposed to malaria", "The Malaria Atlas Project"),
+    "seasonal_malaria": _share("Malaria that is highly seasonal", "The malaria programme"),
+    "malaria_stillbirth_share": _share("Stillbirths that are due to malaria", "A study"),
+    "syphilis_stillbirth_share": _share("Stillbirths that are due to syphilis", "A study"),
+    "calcium_deficiency": _share("Women who eat too little calcium", "A survey of diet"),
+    "vitamin_a_deficiency": _share("Children who lack vitamin A", "A survey of micronutrients"),
+    "newborn_infection": _share("Newborns with signs of serious infection", "A study"),
+    "smc_children": _share("Children where malaria is seasonal", "The malaria programme"),
+    **{
+        f"{illness}_episodes": _positive(
+            f"Episodes of {illness} before age five", "A study, or GBD", "per child-year", (0, 20)
+        )
+        for illness in ("diarrhea", "pneumonia", "malaria")
+    },
+    "people_per_birth": _positive(
+        "People for each birth in a year", "A census", "ratio", (5, 1000)
+    ),
     "sex_ratio_at_birth": Parameter(
         "Sex ratio at birth",
         "UN World Population Prospects",

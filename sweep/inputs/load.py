@@ -3,16 +3,17 @@
 import logging
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from sweep.errors import InputError, listing
 from sweep.inputs.assemble import provenance, world
-from sweep.inputs.assemble.entries import RESIDUAL_CATEGORY, cells_of, checked
+from sweep.inputs.assemble.entries import RESIDUAL_CATEGORY, Entry, cells_of, checked
 from sweep.inputs.assemble.layers import layer
 from sweep.inputs.assemble.merge import (
     CONVERSIONS,
@@ -55,8 +56,20 @@ _OPTIONAL_TOPICS = {
 }
 
 
+class Drawing(NamedTuple):
+    """One location's parameters by [draw, ...], and their attributes."""
+
+    values: dict[str, Array]
+    attrs: dict[str, dict[str, str]]
+    # Those that the user's figures have a part in.
+    from_user: list[str]
+
+
 class Inputs:
     """The figures behind a run. Files are opened once; draws are made a location at a time."""
+
+    # The names that a subclass reads from the user's layers.
+    _also_read: Collection[str] = ()
 
     def __init__(self, request: Request) -> None:
         self.request, self.catalogue = request, request.needs.catalogue
@@ -92,11 +105,12 @@ class Inputs:
             for each in found.values()
             for name in (*each.given, *each.gaps, *each.derivation.indicators)
         }
-        used |= set(self.request.needs.variants.values())
+        used |= {*self.request.needs.variants.values(), *self._also_read}
         standing = stack.standing(self.places.values())
         for read in reads:
             usage.set_aside_unused(read, used, standing, self.catalogue)
-            if not any(
+            is_of_design = read.source.has_interventions and bool(self.request.needs.design)
+            if not is_of_design and not any(
                 e.parameter in used and cells_of(e, self.catalogue)
                 for e in read.offered
                 if e.category != RESIDUAL_CATEGORY
@@ -162,12 +176,11 @@ class Inputs:
             # A blank would go unseen in the mean of the draws.
             if entry.draws and not request.uncertainty:
                 given_draws(entry, entry.draws.labels)
-        values = sample(merged, draws, request.uncertainty, request.needs.central)
-        attrs, from_user = provenance.of_location(merged, request)
+        values, attrs, from_user = self._drawing(merged, draws)
         variables = {
             name: xr.Variable(("draw", *each.dims), values[name], attrs[name], fastpath=True)
             for name, each in self.catalogue.parameters.items()
-            if name in values and name in merged.wanted
+            if name in values
         }
         dims = dict.fromkeys(dim for name in variables for dim in self.catalogue[name].dims)
         shared = _coordinates(
@@ -176,6 +189,15 @@ class Inputs:
         labels = {**shared.variables, "location": xr.Variable((), np.array(location))}
         coords = xr.Coordinates(labels, dict(shared.xindexes))
         return xr.Dataset(variables, coords, {"from_user": from_user})
+
+    def _drawing(self, merged: MergedInputs, draws: Sequence[int]) -> Drawing:
+        values = sample(merged, draws, self.request.uncertainty, self.request.needs.central)
+        wanted = {name: each for name, each in values.items() if name in merged.wanted}
+        return Drawing(wanted, *provenance.of_location(merged, self.request))
+
+    def _set_entries(self) -> Iterator[Entry]:
+        """The figures that the configuration gives."""
+        return set_entries(self.request)
 
     def sample_all(self, draws: Sequence[int]) -> xr.Dataset:
         """Every location's parameters. An optional parameter is NaN where it is absent."""
@@ -326,7 +348,7 @@ class Inputs:
             if needs.figures
         }
         defaults = lay(built_in("un_defaults") if on_un else ())
-        users = [*(lay(each.offered) for each in reads), lay(set_entries(self.request))]
+        users = [*(lay(each.offered) for each in reads), lay(self._set_entries())]
         return Stack(ours, of_model, defaults, users, needs, self._borrow_from or None), reads
 
     def _overridden(self, merged: MergedInputs) -> Iterator[str]:

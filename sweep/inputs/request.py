@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from sweep.inputs.assemble.entries import Entry
 from sweep.inputs.catalogue import BUILT_IN, Catalogue
 from sweep.inputs.places.place import Place
+from sweep.interventions.portfolio import Design, TodaysCoverage
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -29,6 +30,8 @@ class Needs:
     catalogue: Catalogue = BUILT_IN
     # The model's own figures for a place. They win over the built-in tables, and lose to users'.
     figures: Callable[[Place], Iterable[Entry]] | None = None
+    # The portfolio model's interventions and years, from which its wide parameters are made.
+    design: Design | None = None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -65,3 +68,5 @@ class Request:
     age_group_ids: Mapping[int, str] = field(default_factory=dict)
     # Of the store that the run adds to: each `Place.name` by label, for places that are no country.
     stored_names: Mapping[str, str] = field(default_factory=dict)
+    # The portfolio model's key `today`, by place or `global`, and then by intervention.
+    today: Mapping[str, Mapping[str, TodaysCoverage]] = field(default_factory=dict)

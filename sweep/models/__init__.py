@@ -12,6 +12,7 @@ MODELS = {
     "complications": "sweep.models.complications:Complications",
     "open-cohort": "sweep.models.open_cohort:OpenCohort",
     "care": "sweep.models.care:Care",
+    "portfolio": "sweep.models.portfolio:Portfolio",
 }
 # What takes a model's place under the key `children`.
 WITH_CHILDREN = {"nutrition": "sweep.models.children:Children"}

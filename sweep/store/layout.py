@@ -12,9 +12,11 @@ from typing import Any, Self
 import numpy as np
 
 from sweep.builtin import VERSION
+from sweep.config.portfolio import PortfolioKeys
 from sweep.config.schema import Config
 from sweep.errors import InputError, RunError
 from sweep.inputs.terms import terms_attrs
+from sweep.interventions.portfolio import Design
 from sweep.models import model_class
 from sweep.models.interface import Output
 from sweep.store.arrays import StoredArray, data_type, is_ours
@@ -72,13 +74,13 @@ def with_labels(config: Config, labels: Mapping[str, Labels], defined: Config) -
 
 def root_attrs(config: Config, revision: int, version: str = VERSION) -> dict[str, Any]:
     """The attributes that make a dataset our results. All are text or numbers, as netCDF needs."""
-    settings = config.model_dump(exclude={"workers", "cluster"}, warnings=False)
-    return {
+    design = {"design": config.design.model_dump_json()} if config.design else {}
+    return design | {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "package_version": version,
         "model_revision": revision,
-        "config": json.dumps(settings),
+        "config": json.dumps(config.as_keys()),
         "interventions": json.dumps(config.interventions),
         "kept_settings": json.dumps(config.kept),
     }
@@ -115,6 +117,9 @@ def _completed(attrs: Mapping[str, Any]) -> Config:
     declared = {each.name for each in kind.declared_interventions}
     if declared and not declared >= set(complete["interventions"]):
         raise ValueError("it has an intervention of a later release")
+    if "design" in attrs:
+        own = {key: stored.pop(key) for key in PortfolioKeys.model_fields if key in stored}
+        complete |= {"portfolio": own, "design": Design.model_validate_json(attrs["design"])}
     config = Config(**stored | complete)
     if config.unknown_figure():
         raise ValueError("it has a parameter of a later release")

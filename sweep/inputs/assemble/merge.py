@@ -38,6 +38,8 @@ class MergedInputs:
     # What the run gets. `given` may also have parameters that only the recipes use.
     wanted: set[str]
     catalogue: Catalogue
+    # The user's layers that have any figure, for this place or another.
+    users: Sequence[Layer]
     given: dict[str, CellEntries] = field(default_factory=dict)
     # Parameters that CONVERSIONS makes from given ones.
     converted: list[str] = field(default_factory=list)
@@ -75,11 +77,13 @@ class Stack:
     def merged(self, place: Place) -> MergedInputs:
         """All that a run needs of a location, or the gaps."""
         catalogue = self.needs.catalogue
-        users = {name: cells for name in INDICATORS if (cells := _users(self.users, place, name))}
+        users = {
+            name: cells for name in INDICATORS if (cells := users_figure(self.users, place, name))
+        }
         indicators = {name: checked(cells[()], catalogue) for name, cells in users.items()}
         derived = derivation(place, self.needs.names, indicators)
         wanted = [*self.needs.names, CORRELATION]
-        found = MergedInputs(place, derived, set(wanted), catalogue)
+        found = MergedInputs(place, derived, set(wanted), catalogue, list(filter(None, self.users)))
         for name in dict.fromkeys([*wanted, *derived.uses]):
             figure = self._own(place, name)
             if derived.supplies(name):
@@ -101,23 +105,25 @@ class Stack:
 
     def has(self, place: Place, name: str) -> bool:
         """Whether the user gives any of this parameter."""
-        return bool(_users(self.users, place, name))
+        return bool(users_figure(self.users, place, name))
 
     def standing(self, places: Iterable[Place]) -> set[str]:
         """Where the user's rows are that no other replaces, for any of these places."""
         names = {name for each in self.users for _, name in each}
         lender = [Place(self.borrow_from, OWN)] if self.borrow_from else []
-        figures = (_users(self.users, each, name) for each in (*places, *lender) for name in names)
+        figures = (
+            users_figure(self.users, each, name) for each in (*places, *lender) for name in names
+        )
         return {entry.place for figure in figures for entry in figure.values()}
 
     def partial_files(self, merged: MergedInputs) -> Iterator[str]:
         """A warning for each figure of which a user's file gives only some age groups."""
         for name, figure in merged.given.items():
-            theirs = _users(self.users, merged.place, name)
+            theirs = users_figure(self.users, merged.place, name)
             if merged.catalogue[name].dims != ("age_group",) or not theirs:
                 continue
             kept = [cell for cell in merged.catalogue.cells(name) if cell not in theirs]
-            if kept and _users(self.users[:-1], merged.place, name):
+            if kept and users_figure(self.users[:-1], merged.place, name):
                 is_lent = any(figure[cell].borrowed_from for cell in kept if cell in figure)
                 yield (
                     f"{next(iter(theirs.values())).place}: {name} is given for some ages only. "
@@ -133,7 +139,11 @@ class Stack:
             built_in = _stacked([self.built_in], place.base, variant)
         if own := self.of_model.get(place.label):
             built_in |= _stacked([own], place.base, variant)
-        return built_in | _users(self.users, place, variant) | _users(self.users, place, name)
+        return (
+            built_in
+            | users_figure(self.users, place, variant)
+            | users_figure(self.users, place, name)
+        )
 
     def _convertible(self, place: Place, name: str) -> bool:
         base = CONVERSIONS.get(name, ("",))[0]
@@ -159,8 +169,8 @@ def _stacked(layers: Sequence[Layer], location: str, name: str) -> CellEntries:
     return figure
 
 
-def _users(layers: Sequence[Layer], place: Place, name: str) -> CellEntries:
-    """A district's own rows win over its country's, whose number of births it never takes."""
+def users_figure(layers: Sequence[Layer], place: Place, name: str) -> CellEntries:
+    """The user's entries. A district's own win over its country's, whose births it never takes."""
     figure = _stacked(layers, place.label, name)
     if place.is_district and name != "live_births":
         inherited = _stacked(layers, place.base, name)

@@ -16,6 +16,8 @@ from sweep.inputs.recipes.recipe import Recipe
 from sweep.inputs.request import Request
 
 _BY_LOCATION = "by_location"
+# The attribute with a table of a location's stated figures, which cannot be joined to another's.
+FIGURES = "figures"
 # Every model has this parameter, so its attributes also say what holds for the whole location.
 _OF_THE_PLACE = "population"
 
@@ -47,7 +49,7 @@ def of_location(
 ) -> tuple[dict[str, dict[str, str]], list[str]]:
     """Each parameter's attributes, and the parameters that the user's figures have a part in."""
     behind = {name: entries_behind(merged, name) for name in (*merged.given, *merged.converted)}
-    attrs = {name: _attrs(merged, name, each, request) for name, each in behind.items()}
+    attrs = {name: attrs_of(merged, name, each, request) for name, each in behind.items()}
     used = (entry for name in merged.wanted & merged.given.keys() for entry in behind[name])
     attrs.get(_OF_THE_PLACE, {}).update(
         stand_ins=_joined(each.parameter for each in used if each.is_stand_in),
@@ -61,7 +63,7 @@ def of_location(
     return attrs, sorted(own)
 
 
-def _attrs(
+def attrs_of(
     merged: MergedInputs, name: str, entries: list[Entry], request: Request
 ) -> dict[str, str]:
     """A parameter's attributes. Where its cells differ, each value is listed."""
@@ -86,7 +88,11 @@ def merge_attrs(by_location: Mapping[str, Mapping[str, str]]) -> dict[str, str]:
             part for attrs in by_location.values() for part in attrs.get(note, "").split("; ")
         )
         for note in notes
+        if note != FIGURES
     }
+    if FIGURES in notes:
+        tables = {attrs.get(FIGURES, "") for attrs in by_location.values()}
+        merged[FIGURES] = tables.pop() if len(tables) == 1 else ""
     differing = {
         location: {k: attrs.get(k, "") for k, value in merged.items() if attrs.get(k, "") != value}
         for location, attrs in by_location.items()

@@ -11,6 +11,7 @@ from typing import Any
 import xarray as xr
 
 from sweep.builtin import CONFIGS
+from sweep.errors import InputError
 from sweep.inputs.assemble.entries import Entry, Wanted, checked
 from sweep.inputs.catalogue import BUILT_IN
 from sweep.inputs.explain.account import QUIET, WARNED, Account
@@ -28,11 +29,13 @@ from sweep.inputs.readers import (
     format_of,
     gbd,
     headings,
+    interventions,
     own_table,
     publishers,
     wpp,
 )
 from sweep.inputs.request import InputFile
+from sweep.interventions.portfolio_changes import Change
 
 _SIFTED_BY = {
     gbd: "location(_name|_id)?|country",
@@ -63,6 +66,7 @@ class Source:
     is_sifted: bool = False
     # Its locations, as it writes them.
     place_names: Sequence[str] = ()
+    has_interventions: bool = False
 
     def read(self, wanted: Wanted, namesakes: Mapping[str, str]) -> tuple[list[Entry], Account]:
         """Its figures for the wanted locations, and what became of the rest."""
@@ -99,6 +103,16 @@ def open_source(given: InputFile | xr.Dataset, likely: Wanted) -> Source:
                 given.parameter,
             )
     return _of_dataset(str(path), dataset.open_dataset(path, kind), given.parameter)
+
+
+def changes_in(path: Path) -> list[Change]:
+    """What a file says of the portfolio's interventions. `open_source` says if it is unreadable."""
+    reading = Reading(interventions.recognises, lambda _: None, Account())
+    try:
+        tables = formats.read_tables(path, reading) if formats.kind_of(path) == "tables" else []
+    except InputError:
+        return []
+    return [each for table in tables for each in interventions.changes(table)]
 
 
 @cache
@@ -196,4 +210,5 @@ def _of_tables(path: Path, parameter: str | None, likely: Wanted) -> Source:
         any(reader is own_table for reader, _ in parts),
         reading.is_sifted,
         [e for _, table in parts for e in table.distinct(table.find(*columns.LOCATION))],
+        any(reader is interventions for reader, _ in parts),
     )

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from sweep.inputs.assemble.entries import Entry, Wanted
 from sweep.inputs.files.tables import Column, Table
-from sweep.inputs.readers import draws, gbd, own_table, publishers, wpp
+from sweep.inputs.readers import draws, gbd, interventions, own_table, publishers, wpp
 
 
 class TableFormat(Protocol):
@@ -34,5 +34,6 @@ BULK: tuple[TableFormat, ...] = (gbd, wpp, publishers)
 
 def format_of(header: Sequence[str]) -> TableFormat | None:
     """The reader of a table with this header: the first that recognises it."""
-    formats: tuple[TableFormat, ...] = (draws, *(() if "parameter" in header else BULK), own_table)
+    bulk = () if "parameter" in header else BULK
+    formats: tuple[TableFormat, ...] = (interventions, draws, *bulk, own_table)
     return next((each for each in formats if each.recognises(header)), None)

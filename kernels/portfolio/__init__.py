@@ -1,0 +1,1 @@
+"""The portfolio model's arithmetic, in plain NumPy."""

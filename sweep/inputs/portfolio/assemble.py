@@ -1,0 +1,295 @@
+"""One place's wide parameters as stated: a figure for each label, with its interval and source."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from sweep.errors import InputError
+from sweep.inputs.assemble import provenance, world
+from sweep.inputs.assemble.entries import Entry, checked
+from sweep.inputs.assemble.merge import MergedInputs, central, users_figure
+from sweep.inputs.assemble.sampling import Array
+from sweep.inputs.indicators import INDICATORS
+from sweep.inputs.places.locations import Country
+from sweep.inputs.places.names import GLOBAL
+from sweep.inputs.places.place import Place
+from sweep.inputs.portfolio import need, tables, today
+from sweep.inputs.portfolio.declarations import LEVER, TODAY, WIDE
+from sweep.inputs.recipes import births, maternal
+from sweep.inputs.recipes.recipe import Drawn, live_births
+from sweep.interventions.portfolio import (
+    BASE_YEAR,
+    CAUSES,
+    Design,
+    InterventionRow,
+    built_in_rows,
+    effect_rows,
+)
+
+Z_95 = 1.959964
+_MOST_DECLINE, _PACE_SINCE = 0.06, 2010
+# By group: the indicators that set its risk, the weightiest first, and their parameter.
+_RATES = {
+    "mothers": (("maternal_mortality_ratio",), "maternal_disorders_mortality"),
+    "stillbirths": (("stillbirth_rate",), "stillbirth_ratio"),
+    "newborns": (("neonatal_mortality_rate",), "neonatal_death_risk"),
+    "children": (
+        ("under_five_mortality_rate", "infant_mortality_rate", "child_death_risk"),
+        "child_death_risk",
+    ),
+}
+
+
+class Stated(NamedTuple):
+    """By wide parameter, an entry for each label."""
+
+    figures: dict[str, list[Entry]]
+    # A user's draws, by parameter and position. They take the place of what `figures` would give.
+    draws: dict[str, dict[int, Entry]]
+
+
+def death_risks(p: Drawn) -> list[Array]:
+    """By group, then by [draw]: today's risk, from the parameters that the other models have."""
+    return [
+        maternal.maternal_mortality_ratio(p) / 1e5,
+        p["stillbirth_ratio"] / (1 + p["stillbirth_ratio"]),
+        births.neonatal_mortality_rate(p) / 1000,
+        1 - (1 - p["child_death_risk"][:, 0]) * (1 - p["child_death_risk"][:, 1]),
+    ]
+
+
+def history(country: Country) -> dict[str, dict[int, float]]:
+    """By group and year: the built-in risk of death, from 2000 to its latest figure."""
+    series = {name: each.by_year for name, each in tables.series(country).items()}
+    newborn = series["neonatal_mortality_rate"]
+    return {
+        "mothers": {k: v / 1e5 for k, v in series["maternal_mortality_ratio"].items()},
+        "stillbirths": {k: v / 1000 for k, v in series["stillbirth_rate"].items()},
+        "newborns": {k: v / 1000 for k, v in newborn.items()},
+        "children": {
+            k: (v - newborn[k]) / (1000 - newborn[k])
+            for k, v in series["under_five_mortality_rate"].items()
+        },
+    }
+
+
+def missing_child_deaths(place: Place) -> Iterator[Entry]:
+    """For a country that the indicators lack: its series' figure, half of it in infancy."""
+    country = place.country
+    if country and tables.covers(country) and not world.has(country, "child_death_risk"):
+        year, risk = max(history(country)["children"].items())
+        half = 1 - math.sqrt(1 - risk)
+        entry = Entry("", "child_death_risk", "like", place.base, year=year, is_built_in=True)
+        entry = entry._replace(grade="assumed", interval_grade="assumed", distribution="lognormal")
+        yield entry._replace(mean=half, lower=0.8 * half, upper=1.25 * half)
+
+
+def _risk_entries(merged: MergedInputs, middle: Drawn) -> Iterator[Entry]:
+    """Each has the source and the relative interval of the figure that sets it."""
+    for (names, parameter), risk in zip(_RATES.values(), death_risks(middle), strict=True):
+        given = (merged.derivation.indicators.get(name) for name in names)
+        behind = provenance.entries_behind(merged, parameter)
+        own = [e for e in merged.given[parameter].values() if not e.is_built_in]
+        entry = next(filter(None, [*own, *given, *behind]))
+        mean, stated = float(risk[0]), central(entry)
+        ends = {k: getattr(entry, k) * mean / (stated or math.nan) for k in ("lower", "upper")}
+        yield entry._replace(mean=mean, draws=None, by_age=None, **ends)
+
+
+def _decline_entries(country: Country) -> Iterator[Entry]:
+    for (names, _), by_year in zip(_RATES.values(), history(country).values(), strict=True):
+        last, source = max(by_year), tables.series(country)[names[0]].source
+        pace = 1 - (by_year[last] / by_year[_PACE_SINCE]) ** (1 / (last - _PACE_SINCE))
+        entry = Entry("", "yearly_decline", source, grade="derived", is_built_in=True, year=last)
+        yield entry._replace(mean=min(max(pace, 0.0), _MOST_DECLINE))
+
+
+def _share_entries(country: Country, users: Mapping[int, Entry]) -> list[Entry]:
+    """The causes that a user leaves out share the rest of their group as they did before."""
+    found, figures = list[Entry](), tables.figures(country)
+    for who, causes in CAUSES.items():
+        ours = [figures[f"{who}_share_{cause}"] for cause in causes]
+        own = {k: users[len(found) + k] for k in range(len(causes)) if len(found) + k in users}
+        if not own:
+            found += ours
+            continue
+        theirs = math.fsum(map(central, own.values()))
+        rest = math.fsum(each.mean for at, each in enumerate(ours) if at not in own)
+        if theirs > 1.02 or (theirs < 0.98 and not rest):
+            raise next(iter(own.values())).fault(
+                f"and the other shares given for {who} sum to {theirs:.3g}. Make them sum to 1, or "
+                "leave some causes out to share what is left"
+            )
+        whole = max(theirs, 1.0) if rest else theirs
+        left = (1 - theirs / whole) / rest if rest else 0.0
+        found += [
+            own[at].scaled(1 / whole) if at in own else each.scaled(left)
+            for at, each in enumerate(ours)
+        ]
+    return found
+
+
+def _is_built_in_price(name: str, row: InterventionRow) -> bool:
+    ours = built_in_rows().get(name)
+    keys = ("unit_cost", "commodity_usd", "visits", "bed_days")
+    return ours is not None and all(getattr(row, key) == getattr(ours, key) for key in keys)
+
+
+def _with_factor(entry: Entry, factor: float) -> Entry:
+    """With the interval of a lognormal whose mean is the price."""
+    median = entry.mean * math.exp(-((math.log(factor) / Z_95) ** 2) / 2)
+    interval = {"lower": median / factor, "upper": median * factor, "interval_grade": "assumed"}
+    return entry._replace(**interval) if factor > 1 else entry  # type: ignore[arg-type]
+
+
+class Assembler:
+    """Makes each place's figures, under one design."""
+
+    def __init__(self, design: Design) -> None:
+        self.design, ours = design, effect_rows(built_in_rows())
+        self.effects = [
+            Entry(
+                f"interventions.{name}",
+                "effectiveness",
+                effect.source.replace(";", "; "),
+                mean=effect.effectiveness,
+                lower=math.nan if effect.lower is None else effect.lower,
+                upper=math.nan if effect.upper is None else effect.upper,
+                grade=effect.grade,
+                interval_grade="" if effect.lower is None else effect.interval_grade,
+                is_built_in=ours.get(label) == (name, effect),
+            )
+            for label, (name, effect) in effect_rows(design.rows).items()
+        ]
+        self._prices = [
+            Entry(f"interventions.{name}", "unit_cost", row.source, grade=row.grade)._replace(
+                is_built_in=_is_built_in_price(name, row)
+            )
+            for name, row in design.rows.items()
+        ]
+
+    def prices(self, middle: Drawn) -> list[Entry]:
+        """By intervention: its whole unit cost, at these prices of a visit and a day."""
+        visit, day = (float(middle[k][0]) for k in ("outpatient_visit_cost", "inpatient_day_cost"))
+        found = []
+        for row, entry in zip(self.design.rows.values(), self._prices, strict=True):
+            parts = (row.commodity_usd or 0) + (row.visits or 0) * visit + (row.bed_days or 0) * day
+            price = row.unit_cost if row.unit_cost is not None else parts
+            priced = _with_factor(entry._replace(mean=price), row.cost_factor)
+            found.append(priced if row.has_price else entry)
+        return found
+
+    def stated(self, merged: MergedInputs, middle: Drawn) -> Stated:
+        """`middle` has the ingredients' central values, by [1, ...]."""
+        place, rows, country = merged.place, self.design.rows, merged.place.country
+        if country is None or not tables.covers(country):
+            raise InputError(
+                f"{place.label} has no built-in causes of death or coverage. Take those of a like "
+                "country, with --set based_on=COUNTRY --set indicators.live_births=NUMBER."
+            )
+        users = {name: users_entries(merged, name) for name in WIDE if name != LEVER}
+        indicators = {
+            k: v[0] for k in INDICATORS if merged.users and (v := users_entries(merged, k))
+        }
+        own_levers = dict(_todays(merged, list(rows)))
+        draws = {k: {at: e for at, e in v.items() if e.draws} for k, v in users.items()}
+        users = {k: {at: e for at, e in v.items() if not e.draws} for k, v in users.items()}
+        for at, row in enumerate(rows.values()):
+            if (price := users["unit_cost"].get(at)) and math.isnan(price.lower):
+                users["unit_cost"][at] = _with_factor(price, row.cost_factor)
+
+        usual, born = _built_in_births(country), float(live_births(middle)[0])
+        trend = tables.series(country)["live_births"]
+        is_ours = math.isclose(born, usual, rel_tol=1e-12)
+        size = Entry("", "projected_births", trend.source, grade="derived", is_built_in=is_ours)
+        growth = (trend.by_year[year] / trend.by_year[BASE_YEAR] for year in self.design.years)
+        part = min(born / usual, 1.0) if place.is_district else 1.0
+        figures = {
+            "projected_births": [size._replace(mean=born * each) for each in growth],
+            "death_risk": list(_risk_entries(merged, middle)),
+            "yearly_decline": list(_decline_entries(country)),
+            "cause_share": _share_entries(country, users.pop("cause_share")),
+            LEVER: today.levers(rows, place.label, country, own_levers, indicators),
+            "effectiveness": list(self.effects),
+            "unit_cost": self.prices(middle),
+            "share_of_country": [size._replace(mean=part)],
+        }
+
+        def overlay(name: str) -> None:
+            for at, entry in users.pop(name).items():
+                figures[name][at] = entry
+
+        overlay("death_risk")
+        ours = theirs = need.Basis(1.0, {}, 1.0)
+        if merged.users:
+            ours = _basis(_built_in_risks(country), _share_entries(country, {}), 1.0)
+            risks = [each.mean for each in figures["death_risk"]]
+            theirs = _basis(risks, figures["cause_share"], 1 if place.is_district else born / usual)
+        figures["local_need"] = [
+            need.multiplier(str(name), country, indicators, ours, theirs)
+            for name in merged.catalogue.labels["need"]
+        ]
+        for name in list(users):
+            overlay(name)
+        for name in (LEVER, "local_need"):
+            drawn = {at: each for at, each in enumerate(figures[name]) if each.draws}
+            draws[name] = drawn | draws.get(name, {})
+        for entry in figures["effectiveness"] if merged.users else ():
+            if entry.lower < entry.upper >= 1:
+                raise entry.fault("has an interval that reaches 1. End it at 0.999 or less")
+        return Stated({name: figures[name] for name in WIDE}, draws)
+
+
+def users_entries(merged: MergedInputs, name: str) -> dict[int, Entry]:
+    """A user's entries by position, checked. A dataset leaves a missing price blank."""
+    found = {}
+    for cell, entry in users_figure(merged.users, merged.place, name).items():
+        if not math.isnan(central(entry)):
+            found[cell[0] if cell else 0] = checked(entry, merged.catalogue)
+        elif name != "unit_cost":
+            raise entry.fault("has a blank value. Fill it in, or delete its row")
+    return found
+
+
+def _todays(merged: MergedInputs, names: Sequence[str]) -> Iterator[tuple[str, Entry]]:
+    """Of a coverage and a lever for one intervention, the later or more local wins."""
+    coverage, levers = users_entries(merged, TODAY), users_entries(merged, LEVER)
+
+    def rank(at: int, entry: Entry) -> tuple[bool, int, bool]:
+        key = (entry.location, entry.parameter)
+        layer = max(k for k, each in enumerate(merged.users) if (at,) in each.get(key, ()))
+        is_of_district = merged.place.is_district and entry.location == merged.location
+        return is_of_district, layer, entry.location != GLOBAL
+
+    for at, entry in (coverage | levers).items():
+        if at in coverage and at in levers:
+            if rank(at, coverage[at]) == rank(at, entry):
+                raise entry.fault(
+                    f"of {names[at]} is also given as a coverage, at {coverage[at].place}. Keep one"
+                )
+            entry = coverage[at] if rank(at, coverage[at]) > rank(at, entry) else entry
+        yield names[at], entry
+
+
+def _built_in_births(country: Country) -> float:
+    women, fertility = (world.indicator(name, country) for name in ("population", "asfr"))
+    assert women is not None
+    assert fertility is not None
+    return float((women.by_age * fertility.by_age).sum())  # type: ignore[operator]
+
+
+def _built_in_risks(country: Country) -> list[float]:
+    risks = [by_year[max(by_year)] for by_year in history(country).values()]
+    if newborn := world.indicator("neonatal_mortality_rate", country):
+        risks[2] = newborn.mean / 1000
+    if (child := world.indicator("child_death_risk", country)) and child.by_age is not None:
+        risks[3] = 1 - float((1 - child.by_age).prod())
+    return risks
+
+
+def _basis(risks: Sequence[float], shares: Sequence[Entry], births: float) -> need.Basis:
+    causes = CAUSES["children"]
+    of_children = zip(causes, shares[-len(causes) :], strict=True)
+    return need.Basis(
+        1000 * risks[2], {k: 1000 * risks[3] * e.mean for k, e in of_children}, births
+    )

@@ -1,0 +1,129 @@
+"""From a place's stated figures to draws, a whole parameter at a time."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import expit, logit, ndtr, ndtri
+
+from kernels.streams import stream_key, uniforms
+from sweep.inputs.assemble.entries import Entry
+from sweep.inputs.assemble.merge import MergedInputs, central
+from sweep.inputs.assemble.sampling import Array, at_quantile
+from sweep.inputs.places.names import GLOBAL
+from sweep.inputs.portfolio.assemble import Z_95, Stated, death_risks
+from sweep.inputs.recipes.recipe import Drawn, total
+from sweep.interventions.portfolio import CAUSE_LABELS, CAUSES, Design
+
+# Assumed, for a cause's share that has no interval.
+SHARE_LOG_SD = 0.3
+
+
+@lru_cache(maxsize=8)
+def _normals(parameter: str, labels: tuple[str, ...], place: str, draws: tuple[int, ...]) -> Array:
+    """[draw, label]. Equal labels get equal numbers."""
+    keys = np.array([stream_key("parameter", parameter, each, place) for each in labels], np.uint64)
+    return np.asarray(ndtri(uniforms(keys, np.array(draws)[:, None])))  # type: ignore[arg-type]
+
+
+def _columns(entries: Sequence[Entry]) -> Array:
+    """[(value, lower, upper), label]. Without an interval, the three are equal."""
+    rows = [(central(e), e.lower, e.upper) for e in entries]
+    values = np.array(rows, float).reshape(-1, 3).T
+    return np.where(np.isnan(values), values[0], values)
+
+
+def effects(entries: Sequence[Entry], z: Array) -> Array:
+    """The log of 1 − E has a normal half on each side, so the median and both bounds are met."""
+    value, lower, upper = _columns(entries)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        below, above = np.log((1 - lower) / (1 - value)), np.log((1 - value) / (1 - upper))
+        drawn = 1 - (1 - value) * np.exp(-z / Z_95 * np.where(z > 0, above, below))
+    return np.where(lower < upper, drawn, value)
+
+
+def _log_sd(lower: Array, upper: Array) -> Array:
+    ratio = np.divide(upper, lower, out=np.ones_like(upper), where=lower > 0)
+    return np.asarray(np.log(ratio) / (2 * Z_95))
+
+
+def prices(entries: Sequence[Entry], z: Array) -> Array:
+    """Lognormal, with the stated price as the mean."""
+    value, lower, upper = _columns(entries)
+    # An interval from 0 is taken as reaching as far below the price, in logs, as it does above.
+    sd = _log_sd(np.where(lower > 0, lower, value**2 / np.maximum(upper, 1e-300)), upper)
+    return np.asarray(value * np.exp(sd * z - sd**2 / 2))
+
+
+def local_shares(entries: Sequence[Entry], z: Array) -> Array:
+    """Logit-normal about the stated share, unless that is 0 or 1, or has no interval."""
+    value, lower, upper = _columns(entries)
+    is_drawn = (lower < upper) & (value > 0) & (value < 1)
+    low, middle, high = (
+        logit(np.where(is_drawn, e, 0.5).clip(0, 1)) for e in (lower, value, upper)
+    )
+    # An end at 0 or 1 has no logit, so the other end alone gives the spread.
+    sides = np.stack([middle - low, high - middle])
+    is_finite = np.isfinite(sides)
+    width = np.where(is_finite, sides, 0).sum(axis=0) / np.maximum(is_finite.sum(axis=0), 1)
+    return np.where(is_drawn, expit(middle + z * width / Z_95), value)
+
+
+def cause_shares(entries: Sequence[Entry], z: Array) -> Array:
+    """Each is multiplied by a lognormal, and its group is scaled to 1.
+
+    In a group of two, the last is drawn from its interval, and the first is the rest.
+    """
+    value, lower, upper = _columns(entries)
+    drawn = value * np.exp(z * np.where(lower < upper, _log_sd(lower, upper), SHARE_LOG_SD))
+    end = 0
+    for causes in CAUSES.values():
+        group = slice(end, end := end + len(causes))
+        if len(causes) == 2 and lower[end - 1] < upper[end - 1]:
+            drawn[:, end - 1 : end] = local_shares(entries[end - 1 : end], z[:, end - 1 : end])
+            drawn[:, end - 2] = 1 - drawn[:, end - 1]
+        drawn[:, group] /= total(drawn[:, group])[:, None]
+    return np.asarray(drawn)
+
+
+def at_centre(stated: Stated, count: int) -> dict[str, Array]:
+    """Each wide parameter by [draw, label], at its stated values."""
+    return {
+        name: np.tile(np.array([central(each) for each in entries], float), (count, 1))
+        for name, entries in stated.figures.items()
+    }
+
+
+def drawn(
+    stated: Stated, merged: MergedInputs, design: Design, ingredients: Drawn, draws: Sequence[int]
+) -> dict[str, Array]:
+    """Each wide parameter by [draw, label]. Parts of a country share its quantiles."""
+    figures, labels, base = stated.figures, tuple(draws), merged.place.base
+    owners = tuple(name for name, row in design.rows.items() for _ in row.effects)
+    needs = tuple(map(str, merged.catalogue.labels["need"]))
+    of_need = _normals("local_need", needs, base, labels)
+    found = at_centre(stated, len(labels)) | {
+        "death_risk": np.stack(death_risks(ingredients), axis=-1),
+        "cause_share": cause_shares(
+            figures["cause_share"], _normals("cause_share", CAUSE_LABELS, base, labels)
+        ),
+        "local_need": local_shares(figures["local_need"], of_need),
+        "effectiveness": effects(
+            figures["effectiveness"], _normals("effectiveness", owners, GLOBAL, labels)
+        ),
+        "unit_cost": prices(
+            figures["unit_cost"], _normals("unit_cost", tuple(design.rows), GLOBAL, labels)
+        ),
+    }
+    for at, entry in enumerate(figures["local_need"]):
+        declared = merged.catalogue[entry.parameter]
+        if declared.valid[1] > 1 and entry.lower < entry.upper:
+            found["local_need"][:, at] = at_quantile(entry, declared, ndtr(of_need[:, at]))
+    for at, (who, entry) in enumerate(zip(CAUSES, figures["death_risk"], strict=True)):
+        # A risk that the user gives as such, and not through an indicator.
+        if entry.parameter == "death_risk":
+            quantile = ndtr(_normals("death_risk", (who,), base, labels)[:, 0])
+            is_drawn, declared = entry.lower < entry.upper, merged.catalogue["death_risk"]
+            risk = at_quantile(entry, declared, quantile) if is_drawn else entry.mean
+            found["death_risk"][:, at] = risk
+    return found

@@ -1,0 +1,162 @@
+"""The portfolio model's inputs: those of the other models, with the wide parameters on top."""
+
+import logging
+import math
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sweep.errors import InputError, listing, suggestion
+from sweep.inputs.assemble import provenance
+from sweep.inputs.assemble.entries import Entry
+from sweep.inputs.assemble.merge import MergedInputs, central
+from sweep.inputs.assemble.sampling import Array, given_draws, sample
+from sweep.inputs.explain.account import SAID
+from sweep.inputs.explain.alike import once_each
+from sweep.inputs.load import Drawing, Inputs
+from sweep.inputs.places import locations
+from sweep.inputs.places.names import GLOBAL
+from sweep.inputs.portfolio import drawing, record, tables, today
+from sweep.inputs.portfolio.assemble import Assembler, Stated, missing_child_deaths, users_entries
+from sweep.inputs.portfolio.declarations import INGREDIENTS, TODAY, WIDE, indicators_read
+from sweep.inputs.request import Request
+
+log = logging.getLogger("sweep")
+# A price that is this many times ours, or this fraction of it, may be in another unit.
+_DOUBTFUL_PRICE = 10
+
+
+def open_inputs(request: Request) -> Inputs:
+    """The inputs of any model."""
+    return PortfolioInputs(request) if request.needs.design else Inputs(request)
+
+
+class PortfolioInputs(Inputs):
+    """`merged` has the ingredients of the wide parameters, and `stated` has those parameters."""
+
+    def __init__(self, request: Request) -> None:
+        needs = request.needs
+        assert needs.design is not None
+        self.design, self._assembler = needs.design, Assembler(needs.design)
+        self._stated: dict[str, Stated] = {}
+        self._middle: dict[str, dict[str, Array]] = {}
+        self._warned: set[str] = set()
+        self._also_read = {*WIDE, TODAY, *indicators_read(self.design)}
+        required = (*(name for name in needs.required if name not in WIDE), *INGREDIENTS)
+        needs = replace(needs, required=required, figures=missing_child_deaths)
+        super().__init__(replace(request, needs=needs))
+
+    def label_in_run(self, name: str, key: str) -> str:
+        """The label of a place that a key names. Refuses one that is neither run nor a country."""
+        country = locations.country_named(name)
+        if name not in self.places and country is None:
+            raise InputError(
+                f"{key}: the run has no place '{name}'. {suggestion(name, self.places)}"
+            )
+        return name if name in self.places or country is None else country.label
+
+    def note_absent(self, names: Iterable[str], key: str, served: Collection[str]) -> None:
+        """Warn of the countries that a key names in vain."""
+        if absent := sorted({self.label_in_run(name, key) for name in names} - set(served)):
+            self._warn(f"{key}: this run does not have {listing(absent)}.")
+
+    def _set_entries(self) -> Iterator[Entry]:
+        yield from super()._set_entries()
+        given = self.request.today
+        labels = [k if k == GLOBAL else self.label_in_run(k, "today.by_location") for k in given]
+        yield from today.entries_of_key(dict(zip(labels, given.values(), strict=True)))
+
+    def require_complete(self, least: int = SAID) -> None:
+        super().require_complete(least)
+        bases = {*self.places, *(each.base for each in self.places.values())}
+        self.note_absent(self.request.today.keys() - {GLOBAL}, "today.by_location", bases)
+        stated = [(each, self.stated(each)) for each in self.merged.values()]
+        doubts = ((e.place, text) for e, own in stated if e.users for text in self._doubts(e, own))
+        for text in once_each(doubts):
+            self._warn(text)
+
+    def central_values(self, location: str) -> dict[str, Array]:
+        return self._ingredients(self.merged[location])
+
+    def _ingredients(self, merged: MergedInputs) -> dict[str, Array]:
+        """Their central values, by [1, ...]."""
+        if merged.location not in self._middle:
+            self._middle[merged.location] = sample(merged, [0], False, ())
+        return self._middle[merged.location]
+
+    def stated(self, merged: MergedInputs) -> Stated:
+        """A place's wide parameters, before any are drawn."""
+        if (found := self._stated.get(merged.location)) is None:
+            found = self._assembler.stated(merged, self._ingredients(merged))
+            self._stated[merged.location] = found
+        return found
+
+    def values(self, draws: Sequence[int] | None = None) -> dict[str, Array]:
+        """Every location's parameters by [location, draw, ...]; without draws, the central ones.
+
+        Central values have no axis of draws.
+        """
+        is_drawn = draws is not None and self.request.uncertainty
+        parts = [self._values(each, draws or [0], is_drawn) for each in self.merged.values()]
+        found = {name: np.stack([part[name] for part in parts]) for name in parts[0]}
+        return {name: each[:, 0] for name, each in found.items()} if draws is None else found
+
+    def _values(
+        self, merged: MergedInputs, draws: Sequence[int], is_drawn: bool
+    ) -> dict[str, Array]:
+        stated = self.stated(merged)
+        if is_drawn:
+            plain = sample(merged, draws, True, self.request.needs.central)
+            wide = drawing.drawn(stated, merged, self.design, plain, draws)
+        else:
+            plain = {k: v.repeat(len(draws), axis=0) for k, v in self._ingredients(merged).items()}
+            wide = drawing.at_centre(stated, len(draws))
+        labels = np.array(draws, np.int64)
+        for name, at, entry in ((k, *each) for k, v in stated.draws.items() for each in v.items()):
+            theirs = given_draws(entry, labels) if is_drawn else central(entry)
+            ours = stated.figures[name][at]
+            is_same = np.allclose(theirs, wide[name][:, at], rtol=1e-9, atol=0)
+            if not (ours.is_built_in or ours.draws or is_same) and ours.place:
+                self._warn(f"The draws of {name} in {entry.source} win over {ours.place}.")
+            wide[name][:, at] = theirs
+        wide["share_of_country"] = wide["share_of_country"][:, 0]
+        return {
+            k: v for k, v in plain.items() if k in merged.wanted and k not in INGREDIENTS
+        } | wide
+
+    def _drawing(self, merged: MergedInputs, draws: Sequence[int]) -> Drawing:
+        values, stated = self._values(merged, draws, self.request.uncertainty), self.stated(merged)
+        attrs, from_user = provenance.of_location(merged, self.request)
+        for name, figures in stated.figures.items():
+            entries = [stated.draws[name].get(at, each) for at, each in enumerate(figures)]
+            attrs[name] = provenance.attrs_of(merged, name, entries, self.request)
+            attrs[name][provenance.FIGURES] = record.packed(entries)
+            from_user += [] if all(each.is_built_in for each in entries) else [name]
+        return Drawing(values, attrs, from_user)
+
+    def _doubts(self, merged: MergedInputs, stated: Stated) -> Iterator[str]:
+        """A warning for each price that may be in another unit, and each figure that another overrides."""
+        rows, usual = self.design.rows, self._assembler.prices(self._ingredients(merged))
+        for name, ours, entry in zip(rows, usual, stated.figures["unit_cost"], strict=True):
+            ratio = entry.mean / ours.mean if ours.mean else math.nan
+            if ratio > _DOUBTFUL_PRICE or 0 < ratio < 1 / _DOUBTFUL_PRICE:
+                yield (
+                    f"{entry.place}: the unit_cost of {name} is far from the usual figure. It may "
+                    f"be in another currency, or not for {rows[name].case}. Its unit is USD."
+                )
+        for name, figures in (("unit_cost", usual), ("effectiveness", self._assembler.effects)):
+            for ours, entry in zip(figures, stated.figures[name], strict=True):
+                is_everywhere = entry.location == GLOBAL and entry.place != ours.place
+                if is_everywhere and not ours.is_built_in and abs(entry.mean - ours.mean) > 1e-9:
+                    yield (f"{entry.place} wins over the {name} of {ours.place}.")
+        for name, lever in zip(rows, stated.figures["today_of_parent"], strict=True):
+            survey = tables.surveys().get(name)
+            given = survey and users_entries(merged, survey.indicator)
+            if survey and given and given[0].place != lever.place:
+                yield (f"{lever.place} wins over {given[0].place}, for today's {name}.")
+
+    def _warn(self, text: str) -> None:
+        if text not in self._warned:
+            self._warned.add(text)
+            log.warning("%s", text)

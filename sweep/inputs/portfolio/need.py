@@ -1,0 +1,86 @@
+"""Local multipliers of need. A user's own figure moves those that our rules make from it."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from sweep.errors import InputError
+from sweep.inputs.assemble import world
+from sweep.inputs.assemble.entries import Entry
+from sweep.inputs.assemble.merge import central
+from sweep.inputs.places.locations import Country
+from sweep.inputs.portfolio import tables
+
+# Where there is no survey, wasting is taken as this many times its severe part.
+_WASTING_OVER_SEVERE = 4.0
+
+
+class Basis(NamedTuple):
+    """What the rules read, beside other multipliers."""
+
+    # Per 1,000 live births.
+    newborn_deaths: float
+    # By cause, per 1,000 children who live to a month.
+    child_deaths: Mapping[str, float]
+    # The country's births, over its built-in figure.
+    births: float
+
+
+def _within(value: float, least: float, most: float) -> float:
+    return min(max(value, least), most)
+
+
+# Each is a function of the basis, and of a lookup of other multipliers. Only its ratio to its value
+# at the built-in figures is used, unless that value is 0.
+_RULES: dict[str, Callable[[Basis, Callable[[str], float]], float]] = {
+    "diarrhea_episodes": lambda b, _: _within(
+        3.3 * (b.child_deaths["diarrhea"] / 8) ** 0.2, 0.8, 4
+    ),
+    "pneumonia_episodes": lambda b, _: _within(
+        0.3 * (b.child_deaths["pneumonia"] / 10) ** 0.4, 0.03, 0.5
+    ),
+    "malaria_episodes": lambda b, other: _within(
+        b.child_deaths["malaria"] / 20, 0.3 * other("malaria_exposure"), 1.5
+    ),
+    "newborn_infection": lambda b, _: _within(0.076 * (b.newborn_deaths / 25) ** 0.4, 0.02, 0.1),
+    "people_per_birth": lambda b, _: 1 / b.births,
+    "smc_children": lambda _, other: other("malaria_exposure") * other("seasonal_malaria"),
+    "severe_wasting": lambda _, other: other("wasting") / _WASTING_OVER_SEVERE,
+}
+
+
+def _built_in(name: str, country: Country) -> Entry | None:
+    figures = tables.figures(country)
+    found = figures.get(name) or world.indicator(name, country)
+    if found is None and name == "wasting":
+        severe = figures["severe_wasting"].scaled(_WASTING_OVER_SEVERE)
+        return severe._replace(parameter=name, grade="assumed")
+    return found
+
+
+def multiplier(
+    name: str, country: Country, users: Mapping[str, Entry], ours: Basis, theirs: Basis
+) -> Entry:
+    """One multiplier. `ours` is the built-in basis, and `theirs` is the run's."""
+    if name in users:
+        return users[name]
+    if (entry := _built_in(name, country)) is None:
+        raise InputError(
+            f"interventions: `times` names {name}, of which {country.name} has no built-in figure. "
+            f"Give one, with --set indicators.{name}=VALUE."
+        )
+    if name == "wasting" and "severe_wasting" in users and not world.has(country, name):
+        return users["severe_wasting"].scaled(_WASTING_OVER_SEVERE)._replace(parameter=name)
+    if name not in _RULES or (ours == theirs and not users):
+        return entry
+
+    def built_in(other: str) -> float:
+        found = _built_in(other, country)
+        assert found is not None
+        return found.mean
+
+    before = _RULES[name](ours, built_in)
+    after = _RULES[name](theirs, lambda k: central(users[k]) if k in users else built_in(k))
+    if abs(after - before) <= 1e-9 * before:
+        return entry
+    value = entry.mean * after / before if entry.mean and before else after
+    return entry._replace(mean=value, grade="assumed", year=None, is_built_in=False)

@@ -1,0 +1,140 @@
+"""Every cause of death from conception to age five, year by year. See docs/portfolio.md."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping
+from functools import cached_property
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from kernels.portfolio import formula
+from sweep.inputs.portfolio.declarations import needs_of
+from sweep.inputs.request import Needs
+from sweep.interventions.declaration import Intervention
+from sweep.interventions.portfolio import CAUSE_LABELS, PORTFOLIO, Design, built_in_rows
+from sweep.models.interface import (
+    CAUTIOUS,
+    Array,
+    Batch,
+    Criterion,
+    Model,
+    Remark,
+    Run,
+    Skipped,
+    Switches,
+    Tallies,
+    Values,
+)
+from sweep.models.portfolio.outputs import BURDENS, MEASURES, OUTPUTS
+from sweep.models.portfolio.projection import Projection, RowArrays
+from sweep.models.portfolio.review import review
+from sweep.models.portfolio.scenarios import BUILT_IN, CoverageScenario, mistake
+
+
+class PortfolioSwitches(Switches):
+    """The portfolio model's `options`."""
+
+    evidence: Literal["hopeful", "cautious"] = Field(
+        "hopeful", description="Effects as their sources give them, or on the cautious reading"
+    )
+    background_decline: Literal["none", "recent"] = Field(
+        "none", description="Risks of death stay as they are, or keep falling as they did from 2010"
+    )
+
+
+class Portfolio(Model[PortfolioSwitches]):
+    """Its tallies are national figures, so their weight is 1."""
+
+    name = PORTFOLIO
+    revision = 1
+    switches = PortfolioSwitches
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
+    scenario_type = CoverageScenario
+    scenarios = BUILT_IN
+    outputs = OUTPUTS
+    measures = MEASURES
+    burdens = BURDENS
+    per = "live_births"
+    seconds_per_expected_draw = 0.0001
+
+    def __init__(
+        self,
+        options: PortfolioSwitches,
+        interventions: Collection[str] | None = None,
+        design: Design | None = None,
+    ) -> None:
+        super().__init__(options)
+        self.design = design or Design(rows=dict(built_in_rows()))
+        self.interventions = [
+            Intervention(name, row.title, row.title, (), for_everyone=False, price_units="USD")
+            for name, row in self.design.rows.items()
+        ]
+
+    @cached_property
+    def _arrays(self) -> RowArrays:
+        options = self.options
+        is_cautious, has_decline = (
+            options.evidence == CAUTIOUS,
+            options.background_decline != "none",
+        )
+        return RowArrays(self.design, is_cautious, has_decline)
+
+    def projection(self, p: Values) -> Projection:
+        """The formula, ready for any levers. The parameters may have any leading axes."""
+        return Projection(self._arrays, p)
+
+    def _by_draw(self, p: Values) -> Projection:
+        """Today's levers are seldom drawn, and then coverage is worked out once."""
+        today = p["today_of_parent"]
+        return self.projection(
+            {**p, "today_of_parent": today[:1] if (today == today[0]).all() else today}
+        )
+
+    def needs(self) -> Needs:
+        return needs_of(self.design)
+
+    def labels(self) -> Mapping[str, tuple[str, ...] | tuple[int, ...]]:
+        rows = tuple(self.design.rows)
+        return {"year": self.design.years, "cause": CAUSE_LABELS, "intervention": rows}
+
+    def refusal(self, scenarios: Mapping[str, Any], method: str, births: bool) -> str | None:
+        if method != "expected" or births:
+            return (
+                "The portfolio model computes exact expectations, and samples nobody. Leave out "
+                "--method and --births."
+            )
+        mistakes = (mistake(name, each, self.design) for name, each in scenarios.items())
+        return next(filter(None, mistakes), None)
+
+    def review(self, location: str, p: Values, scenarios: Mapping[str, Any]) -> list[Remark]:
+        return review(self._by_draw(p), location, scenarios)
+
+    def national_size(self, parameters: Values) -> Array:
+        return np.ones(len(parameters["death_risk"]))
+
+    def simulate(self, batch: Batch) -> Tallies:
+        raise NotImplementedError
+
+    def expect(self, batch: Batch) -> Tallies:
+        projection = self._by_draw(batch.parameters)
+        shapes, keys = self.strata_shapes(), (len(batch.draws), len(batch.scenarios), 1)
+        tallies = {name: np.empty((*keys, *shape)) for name, shape in shapes.items()}
+        for at, scenario in enumerate(batch.scenarios.values()):
+            found = projection.outcome(projection.levers(scenario, batch.location))
+            for name, values in {
+                "deaths": found.deaths,
+                "live_births": found.at_risk[..., formula.NEWBORNS],
+                "total_births": found.at_risk[..., formula.STILLBIRTHS],
+                "coverage": found.coverage,
+                "cases": formula.cases(projection.by_year, found.coverage),
+                "cost": np.ascontiguousarray(projection.cost_usd(found.coverage)).sum(axis=-1),
+            }.items():
+                tallies[name][:, at, 0] = values
+        return tallies
+
+    def criteria(self, run: Run) -> Iterator[Criterion | Skipped]:
+        from sweep.models.portfolio.criteria import criteria
+
+        return criteria(run, self._by_draw(run.p))

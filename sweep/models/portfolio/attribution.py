@@ -1,0 +1,77 @@
+"""Who is saved, and by what: a comparison of two scenarios, split among the interventions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from kernels.portfolio import formula
+from kernels.portfolio.credit import credits
+from kernels.portfolio.formula import Array
+from sweep.interventions.portfolio import CAUSE_LABELS, EVIDENCE, LATER_DEATHS, Design
+from sweep.models.portfolio.outputs import BURDENS
+from sweep.models.portfolio.projection import Projection
+from sweep.models.portfolio.scenarios import CoverageScenario
+
+STRATA = ("year", "cause", "intervention", "evidence")
+
+
+def labels(design: Design) -> dict[str, tuple[str, ...]]:
+    """The labels of the strata that only a comparison has."""
+    return {"intervention": (*design.rows, LATER_DEATHS), "evidence": (*EVIDENCE, LATER_DEATHS)}
+
+
+def credits_by_cause(
+    projection: Projection, location: str, versus: CoverageScenario, scenario: CoverageScenario
+) -> Array:
+    """[..., year, cause]: the sum of all the lines."""
+    before, after = (projection.levers(each, location) for each in (versus, scenario))
+    bins = range(len(CAUSE_LABELS))
+    lines, later = credits(projection.wiring, projection.by_year, before, after, bins)
+    return np.asarray(lines.sum(axis=(-2, -1)) + later)
+
+
+def averted(
+    projection: Projection,
+    location: str,
+    versus: CoverageScenario,
+    scenario: CoverageScenario,
+    by: Sequence[str],
+) -> dict[str, Array]:
+    """By measure, then by [draw, *by]: what `versus` has more than `scenario`, per year."""
+    wiring, groups = projection.wiring, projection.wiring.groups
+    before, after = (projection.levers(each, location) for each in (versus, scenario))
+    of_cause = [at for at, causes in enumerate(groups) for _ in causes]
+    cause_bins = range(len(of_cause)) if "cause" in by else of_cause
+    kinds = [EVIDENCE.index(each.evidence) for each in projection.arrays.effects]
+    lines, later = credits(
+        wiring, projection.by_year, before, after, cause_bins, kinds if "evidence" in by else None
+    )
+    if "year" not in by:
+        lines, later = lines.mean(axis=1, keepdims=True), later.mean(axis=1, keepdims=True)
+    if "intervention" not in by:
+        lines = lines.sum(axis=-1, keepdims=True)
+    evidence = len(EVIDENCE) + 1 if "evidence" in by else 1
+    whole = np.zeros((*later.shape, evidence, lines.shape[-1] + ("intervention" in by)))
+    whole[..., : lines.shape[-2], : lines.shape[-1]] = lines
+    whole[..., -1, -1] += later
+
+    def arranged(values: Array) -> Array:
+        """From [draw, year, cause, evidence, intervention]."""
+        axes = ["draw", "year", "cause", "evidence", "intervention"]
+        kept = [axes.index(dim) for dim in ("draw", *by)]
+        summed = values.sum(axis=tuple(set(range(5)) - set(kept)))
+        return np.asarray(summed.transpose(np.argsort(np.argsort(kept))))
+
+    found = {
+        burden.deaths: arranged(whole * (np.unique(cause_bins)[:, None, None] == at))
+        if "cause" not in by
+        else arranged(whole * (np.array(of_cause)[:, None, None] == at))
+        for at, burden in enumerate(BURDENS.values())
+    }
+    found["deaths"] = arranged(whole)
+    if set(by) <= {"year", "intervention"}:
+        old, new = (projection.cost_usd(formula.coverage(wiring, each)) for each in (before, after))
+        saved = np.pad(old - new, [(0, 0), (0, 0), (0, 1)])
+        saved = saved if "year" in by else saved.mean(axis=1, keepdims=True)
+        found["cost"] = arranged(saved[:, :, None, None])
+    return found

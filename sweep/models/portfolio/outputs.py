@@ -1,0 +1,75 @@
+"""What the portfolio model stores, and the measures that are made of it."""
+
+from collections.abc import Callable
+
+import xarray as xr
+
+from sweep.interventions.portfolio import CAUSE_LABELS
+from sweep.models.interface import Burden, Measure, Output, Tally
+
+
+def _by_year(long_name: str, units: str, *strata: str) -> Output:
+    return Output(long_name, units, ("year", *strata), by_age=False)
+
+
+OUTPUTS = {
+    "deaths": _by_year("Deaths among the year's births and their mothers", "deaths", "cause"),
+    "live_births": _by_year("Live births", "births"),
+    "total_births": _by_year("Live births and stillbirths", "births"),
+    "coverage": _by_year("Share of those in need who get it", "proportion", "intervention"),
+    "cases": _by_year("Times that it is given", "cases", "intervention"),
+    "cost": _by_year("Running and start-up costs of all that has a price", "USD"),
+}
+
+
+def _deaths_of(*groups: str) -> Callable[[Tally], xr.DataArray]:
+    causes = [label for label in CAUSE_LABELS if label.startswith(groups)]
+    return lambda tally: tally("deaths").sel(cause=causes)
+
+
+def _live_births(tally: Tally) -> xr.DataArray:
+    return tally("live_births")
+
+
+MEASURES = {
+    "live_births": Measure("Live births", "live births", _live_births, burden=False),
+    "maternal_deaths": Measure("Maternal deaths", "deaths", _deaths_of("mothers")),
+    "stillbirths": Measure("Stillbirths", "stillbirths", _deaths_of("stillbirths")),
+    "newborn_deaths": Measure("Newborn deaths", "deaths", _deaths_of("newborns")),
+    "child_deaths": Measure("Child deaths", "deaths", _deaths_of("children")),
+    "deaths": Measure("All these deaths", "deaths", lambda tally: tally("deaths")),
+    "cost": Measure("Cost", "USD", lambda tally: tally("cost"), burden=False),
+    "maternal_mortality_ratio": Measure(
+        "Maternal mortality ratio",
+        "per 100,000 live births",
+        _deaths_of("mothers"),
+        _live_births,
+        1e5,
+    ),
+    "stillbirth_rate": Measure(
+        "Stillbirth rate",
+        "per 1,000 total births",
+        _deaths_of("stillbirths"),
+        lambda tally: tally("total_births"),
+        1000,
+    ),
+    "neonatal_mortality_rate": Measure(
+        "Newborn mortality", "per 1,000 live births", _deaths_of("newborns"), _live_births, 1000
+    ),
+    "under_five_mortality_rate": Measure(
+        "Under-five mortality",
+        "per 1,000 live births",
+        _deaths_of("newborns", "children"),
+        _live_births,
+        1000,
+    ),
+}
+BURDENS = {
+    who: Burden(measure, by="cause")
+    for who, measure in (
+        ("mothers", "maternal_deaths"),
+        ("stillbirths", "stillbirths"),
+        ("newborns", "newborn_deaths"),
+        ("children", "child_deaths"),
+    )
+}

@@ -1,0 +1,173 @@
+"""The model's parameters as the kernel's arrays, with any leading axes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kernels.portfolio import formula
+from kernels.portfolio.formula import Array, Outcome, Setting, Wiring
+from sweep.interventions.portfolio import (
+    ALL_CAUSES,
+    BASE_YEAR,
+    CAUSES,
+    Design,
+    effect_rows,
+    multipliers,
+)
+from sweep.models.interface import Values
+from sweep.models.portfolio.scenarios import CoverageScenario, levers_by_year
+
+# By group of deaths, for the years of life that each loses.
+AGES_AT_DEATH = (30.0, 0.0, 0.0, 1.5)
+
+
+class RowArrays:
+    """A design's rows as arrays, which hold in every place."""
+
+    def __init__(self, design: Design, is_cautious: bool, has_decline: bool) -> None:
+        self.design, self.has_decline = design, has_decline
+        rows, names, needs = design.rows.values(), list(design.rows), multipliers(design.rows)
+        owners = [names.index(name) for name, _ in effect_rows(design.rows).values()]
+        self.effects = effects = [effect for row in rows for effect in row.effects]
+        ends = pairwise(accumulate(map(len, CAUSES.values()), initial=0))
+        groups = {who: range(*each) for who, each in zip(CAUSES, ends, strict=True)}
+
+        def causes(who: str, cause: str) -> range:
+            if cause == ALL_CAUSES:
+                return groups[who]
+            return groups[who][CAUSES[who].index(cause) :][:1]
+
+        def positions(times: Iterable[str | None]) -> list[int]:
+            """Past the last multiplier stands a 1."""
+            return [needs.index(each) if each else len(needs) for each in times]
+
+        self.wiring = Wiring(
+            tuple(names.index(row.within) if row.within else formula.NO_PARENT for row in rows),
+            tuple(owners),
+            tuple(causes(each.who, each.cause) for each in effects),
+            tuple(each.fraction_of == "today" for each in effects),
+            tuple(groups.values()),
+        )
+        self.need_of_intervention = positions(row.times for row in rows)
+        self.need_of_effect = positions(each.times for each in effects)
+        self.cases_per_birth = np.array([row.cases_per_birth for row in rows])
+        self.ceiling = np.array([row.ceiling for row in rows])
+        self.start_up_usd = np.array([row.start_up_usd for row in rows])
+        self.affected_fraction = np.array([each.affected_fraction for each in effects])
+        self.reading = np.array(
+            [
+                e.cautious / e.effectiveness if is_cautious and e.effectiveness else 1
+                for e in effects
+            ]
+        )
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Parameters by [..., their own dimensions], whose leading axes broadcast with each other.
+
+    Levers are by [..., intervention], in the order of the design's rows.
+    """
+
+    arrays: RowArrays
+    p: Values
+
+    def with_axis(self) -> "Projection":
+        """The same with one more leading axis, last and of length 1, as for candidates."""
+        at = self.today.ndim - 1
+        return replace(self, p={name: np.expand_dims(each, at) for name, each in self.p.items()})
+
+    @property
+    def wiring(self) -> Wiring:
+        return self.arrays.wiring
+
+    @property
+    def today(self) -> Array:
+        """[..., intervention]: today's levers."""
+        return self.p["today_of_parent"]
+
+    @cached_property
+    def _need(self) -> Array:
+        need = self.p["local_need"]
+        return np.concatenate([need, np.ones((*need.shape[:-1], 1))], axis=-1)
+
+    @cached_property
+    def is_offered(self) -> NDArray[np.bool_]:
+        """[..., intervention]: whether anybody needs it here."""
+        return self._need[..., self.arrays.need_of_intervention] > 0
+
+    @property
+    def is_priced(self) -> NDArray[np.bool_]:
+        """[..., intervention]. One without a price adds nothing to any cost."""
+        return ~np.isnan(self.p["unit_cost"])
+
+    @cached_property
+    def ceiling(self) -> Array:
+        """[..., intervention]: the highest levers. They are today's where it is not offered."""
+        return np.where(self.is_offered, np.maximum(self.arrays.ceiling, self.today), self.today)
+
+    @property
+    def start_up_usd(self) -> Array:
+        """[..., intervention]: this place's cost of going from no coverage to full."""
+        return np.asarray(self.arrays.start_up_usd * self.p["share_of_country"][..., None])
+
+    @cached_property
+    def _yearless(self) -> tuple[Array, Array, Array, Array]:
+        """The last four fields of a `Setting`."""
+        arrays, covered = self.arrays, formula.coverage(self.wiring, self.today)
+        affected = arrays.affected_fraction * self._need[..., arrays.need_of_effect]
+        affected = np.minimum(affected, 1) * self.is_offered[..., self.wiring.intervention]
+        effectiveness = np.minimum(self.p["effectiveness"] * arrays.reading, 1)
+        return (
+            formula.slopes(self.wiring, effectiveness, affected, covered),
+            covered,
+            arrays.cases_per_birth * self._need[..., arrays.need_of_intervention],
+            np.nan_to_num(self.p["unit_cost"]) * (1 + arrays.design.overhead),
+        )
+
+    @cached_property
+    def by_year(self) -> Setting:
+        """The kernel's setting, with a last leading axis of years."""
+        births, risk = self.p["projected_births"], self.p["death_risk"][..., None, :]
+        total_births = births / (1 - risk[..., formula.STILLBIRTHS])
+        if self.arrays.has_decline:
+            elapsed = np.array(self.arrays.design.years)[:, None] - BASE_YEAR
+            risk = risk * (1 - self.p["yearly_decline"][..., None, :]) ** elapsed
+        by_cause = formula.for_each_cause(self.wiring, risk) * self.p["cause_share"][..., None, :]
+        return Setting(births, total_births, by_cause, *(e[..., None, :] for e in self._yearless))
+
+    def in_year(self, position: int = -1) -> Setting:
+        """The kernel's setting in one year of the horizon, by default the last."""
+        births, total_births, risk, *_ = self.by_year
+        risk = risk[..., position if self.arrays.has_decline else 0, :]
+        return Setting(births[..., position], total_births[..., position], risk, *self._yearless)
+
+    def levers(self, scenario: CoverageScenario, location: str) -> Array:
+        """[..., year, intervention]."""
+        today, ceiling, is_offered = np.broadcast_arrays(self.today, self.ceiling, self.is_offered)
+        design = self.arrays.design
+        return levers_by_year(scenario, location, design, self.wiring, today, ceiling, is_offered)
+
+    def outcome(self, levers: Array) -> Outcome:
+        """Coverage and deaths in each year, from levers by [..., year, intervention]."""
+        return formula.outcome(self.wiring, self.by_year, levers)
+
+    def cost_usd(self, covered: Array) -> Array:
+        """[..., year, intervention]: running and start-up costs, from coverage by the same."""
+        running = formula.running_cost_usd(self.by_year, covered)
+        if not self.arrays.start_up_usd.any():
+            return running
+        rise = formula.new_ground(self.by_year.coverage, covered) * self.is_offered[..., None, :]
+        return np.asarray(running + self.start_up_usd[..., None, :] * rise)
+
+    @property
+    def years_lost(self) -> Array:
+        """[..., group]: the years of life that one death loses, undiscounted."""
+        table = self.p["reference_life_expectancy"]
+        whole, part = np.divmod(AGES_AT_DEATH, 1)
+        at = whole.astype(int)
+        return np.asarray((1 - part) * table[..., at] + part * table[..., at + 1])

@@ -1,0 +1,102 @@
+"""What a run says of a place's scenarios before it starts, and what it refuses."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from kernels.portfolio import formula
+from kernels.portfolio.formula import Array
+from sweep.errors import InputError, listing
+from sweep.interventions.portfolio import CAUSES
+from sweep.models.interface import Remark
+from sweep.models.portfolio.projection import Projection
+from sweep.models.portfolio.scenarios import (
+    EXACTLY,
+    OF_PARENT,
+    TIMES,
+    CoverageScenario,
+    floor_by_year,
+    kind_of,
+)
+
+_ROUNDING = 1e-9
+
+
+def review(
+    projection: Projection, location: str, scenarios: Mapping[str, CoverageScenario]
+) -> list[Remark]:
+    """`projection` is by draw. Raises InputError if a risk of death would pass 1."""
+    shares = formula.by_group(projection.wiring, projection.p["cause_share"])
+    for who in np.array(list(CAUSES))[(np.abs(shares - 1) > 1e-6).any(axis=0)]:
+        raise InputError(
+            f"{location}: the draws of cause_share for {who} do not sum to 1. Give every cause's "
+            "draws, and scale them."
+        )
+    said, today = [], formula.coverage(projection.wiring, projection.today)
+    for name, scenario in scenarios.items():
+        levers = projection.levers(scenario, location)
+        covered = formula.coverage(projection.wiring, levers)
+        _require_possible(projection, covered, f"{location}, scenario {name}")
+        about = _on_targets(projection, scenario, location, levers[0], covered[0], today[0])
+        said += [f"{location}: the scenario {name} {each}" for each in about]
+        is_cut = (covered[0] < today[0] - _ROUNDING).any(axis=0)
+        rows = zip(projection.arrays.design.rows.values(), is_cut, strict=True)
+        said += [row.if_cut for row, cut in rows if cut and row.if_cut]
+    return [Remark(each) for each in dict.fromkeys(said)]
+
+
+def _require_possible(projection: Projection, covered: Array, where: str) -> None:
+    setting, wiring = projection.by_year, projection.wiring
+    change = covered - setting.coverage
+    # The bound is far cheaper than the risks, and is seldom passed.
+    ends = (each[:, None, wiring.intervention] for each in (change.min(axis=1), change.max(axis=1)))
+    most = np.maximum(*(1 - setting.slope * each for each in ends)).clip(min=1).prod(axis=-1)
+    if (most * projection.p["death_risk"]).max() <= 1:
+        return
+    risks = formula.by_group(wiring, formula.risks(wiring, setting, covered))
+    for who in np.array(list(CAUSES))[~(risks <= 1).all(axis=(0, 1))]:
+        raise InputError(
+            f"{where}: more than all {who} would die. An effect near 1 at a coverage near 1 says "
+            "nothing of the risk without it, and a risk ratio far above 1 multiplies the risk. "
+            "Lower that effect or today's coverage, or change coverage less."
+        )
+
+
+def _on_targets(
+    projection: Projection,
+    scenario: CoverageScenario,
+    location: str,
+    levers: Array,
+    covered: Array,
+    today: Array,
+) -> Iterator[str]:
+    """The ends of sentences on targets that do not work out as typed, by [year, intervention]."""
+    design, targets = projection.arrays.design, scenario.targets_at(location)
+    met, useless = [], []
+    for at, (name, row) in enumerate(design.rows.items()):
+        if name not in targets:
+            continue
+        kind, figure = kind_of(targets[name])
+        if not projection.is_offered[0, at]:
+            useless.append(name)
+            continue
+        if kind == TIMES:
+            continue
+        now, reached = (projection.today[0], levers) if kind == OF_PARENT else (today, covered)
+        wanted = figure if kind == EXACTLY else floor_by_year(figure, now[at], design.years)
+        if (short := wanted - reached[:, at]).max() > _ROUNDING:
+            year = int(np.flatnonzero(short > _ROUNDING)[-1])
+            yield (
+                f"takes {name} only to {reached[year, at]:.1%} in {design.years[year]}, not "
+                f"{reached[year, at] + short[year]:.1%}: it is given within {row.within}, which "
+                f"goes no further. Raise {row.within} too."
+            )
+        elif kind != EXACTLY and wanted.max() <= now[at] + _ROUNDING:
+            met.append(f"{name} ({now[at]:.0%}{f' of {row.within}' if kind else ''} today)")
+    if met:
+        yield (
+            f"asks for what is already met: {listing(met)}. A number never lowers coverage; to cut "
+            "it, write {exactly: ...} or {times: ...}."
+        )
+    if useless:
+        yield f"leaves {listing(useless)} as it is, since nobody there is taken to need it."
