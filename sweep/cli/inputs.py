@@ -28,10 +28,13 @@ def inputs(
 ) -> None:
     """Show the figures that a run would use, with their sources."""
     from sweep.display.terminal.inputs import account_text, inputs_text, write_template
+    from sweep.display.terminal.portfolio_inputs import portfolio_inputs_text
     from sweep.display.terminal.text import machine_text
+    from sweep.inputs.explain import listing
     from sweep.inputs.explain.account import WARNED
-    from sweep.inputs.explain.listing import figure_rows, template_rows
     from sweep.inputs.explain.notes import dataset_notes
+    from sweep.inputs.portfolio import listing as of_portfolio
+    from sweep.inputs.portfolio.load import PortfolioInputs
     from sweep.workflow import study
 
     found = study(
@@ -50,11 +53,21 @@ def inputs(
             print(account_text(account), end="\n\n", flush=True)
         else:
             log.info("%s", account_text(account))
+    wide = found.inputs if isinstance(found.inputs, PortfolioInputs) else None
     if template is not None:
-        print(write_template(template_rows(found.inputs), template))
+        rows = of_portfolio.template_rows(wide) if wide else listing.template_rows(found.inputs)
+        print(write_template(rows, template))
         return
     found.inputs.require_complete(least=WARNED)
-    rows = figure_rows(found.inputs, found.config.draws)
+    if wide and format == options.Format.TABLE:
+        print(portfolio_inputs_text(wide))
+        return
+    draws_run = found.config.draws
+    rows = (
+        of_portfolio.figure_rows(wide, draws_run)
+        if wide
+        else listing.figure_rows(found.inputs, draws_run)
+    )
     if format == options.Format.TABLE:
         print(inputs_text(found.inputs, rows))
     else:

@@ -192,7 +192,9 @@ def input_request(config: Config, datasets: Sequence[Any] = ()) -> Request:
         config.indicators,
         config.location_ids,
         config.age_group_ids,
-        today=portfolio.todays_figures(own.today, needs.design.rows) if own and needs.design else {},
+        today=portfolio.todays_figures(own.today, needs.design.rows)
+        if own and needs.design
+        else {},
     )
 
 

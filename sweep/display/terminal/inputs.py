@@ -19,7 +19,8 @@ def account_text(account: Account) -> str:
     return text.paragraphs([account.headline, *(f"  {line}" for _, line in account.lines())])
 
 
-def _headlines(inputs: Inputs, location: str) -> str:
+def headlines_text(inputs: Inputs, location: str) -> str:
+    """A location's indicators, with their years, grades and sources."""
     rows = [["indicator", "value (95% interval)", "year", "grade"]]
     figures = headline_figures(inputs, location)
     for each in figures:
@@ -39,7 +40,7 @@ def _headlines(inputs: Inputs, location: str) -> str:
 
 def inputs_text(inputs: Inputs, rows: pd.DataFrame) -> str:
     """The indicators. Then per parameter: its values, and each source with its grades."""
-    lines = [line for each in inputs.locations for line in ("", _headlines(inputs, each))]
+    lines = [line for each in inputs.locations for line in ("", headlines_text(inputs, each))]
     how = (
         "Change one with --set indicators.NAME=VALUE, or fill in the table that --template writes. "
         "An implied figure follows from the parameters below. A stand-in is assumed, from like "

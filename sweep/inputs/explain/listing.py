@@ -44,7 +44,7 @@ def figure_rows(inputs: Inputs, draws: Sequence[int]) -> pd.DataFrame:
                         entry.place,
                         listing(sorted(lacking), most=4),
                     )
-                entry = _summarised(entry, draws, catalogue)
+                entry = summarised(entry, draws, catalogue)
             elif held:
                 entry = entry._replace(lower=np.nan, upper=np.nan, distribution="")
                 entry = checked(entry, catalogue)
@@ -103,7 +103,7 @@ def headline_figures(inputs: Inputs, location: str) -> list[Entry]:
     )
     found = {k: Entry("", k, "", mean=float(v[0])) for k, v in implied.items()}
     for name, entry in merged.derivation.indicators.items():
-        found[name] = entry if entry.draws is None else _summarised(entry, (), inputs.catalogue)
+        found[name] = entry if entry.draws is None else summarised(entry, (), inputs.catalogue)
     return [found[name] for name in INDICATORS if name in found]
 
 
@@ -142,7 +142,7 @@ def template_rows(inputs: Inputs) -> pd.DataFrame:
     return frame.drop(columns=[*unused, "distribution", "interval_grade"])
 
 
-def _summarised(entry: Entry, draws: Sequence[int], catalogue: Catalogue) -> Entry:
+def summarised(entry: Entry, draws: Sequence[int], catalogue: Catalogue) -> Entry:
     assert entry.draws is not None
     labels = np.intersect1d(entry.draws.labels, draws)
     labels = labels if labels.size else entry.draws.labels

@@ -136,7 +136,7 @@ class PortfolioInputs(Inputs):
         return Drawing(values, attrs, from_user)
 
     def _doubts(self, merged: MergedInputs, stated: Stated) -> Iterator[str]:
-        """A warning for each price that may be in another unit, and each figure that another overrides."""
+        """A warning for each price that may be in another unit, and each overridden figure."""
         rows, usual = self.design.rows, self._assembler.prices(self._ingredients(merged))
         for name, ours, entry in zip(rows, usual, stated.figures["unit_cost"], strict=True):
             ratio = entry.mean / ours.mean if ours.mean else math.nan

@@ -22,6 +22,8 @@ COLUMNS = (
     *("upper", "distribution", "unit", "grade", "interval_grade", "source"),
 )
 TEMPLATE_COLUMNS = ("built_in", "meaning", "where_to_find")
+# What `sweep inputs` also says of the portfolio's figures.
+_ONLY_TO_READ = ("denominator", "data_year")
 _VALUE = r"mean|value|val|estimate|point_estimate|central(_value|_estimate)?"
 SYNONYMS = {
     **headings.SYNONYMS,
@@ -82,7 +84,11 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
     declared = filter(wanted.catalogue.declares, map(names.key, table.distinct("parameter")))
     table.seen.update(columns.dimension_columns(table, declared, wanted.catalogue))
     headings.review(
-        table, wanted, "|".join(TEMPLATE_COLUMNS), "mean", (*COLUMNS, "age_group", "year")
+        table,
+        wanted,
+        "|".join((*TEMPLATE_COLUMNS, *_ONLY_TO_READ)),
+        "mean",
+        (*COLUMNS, "age_group", "year"),
     )
     _review_title(whole, wanted.catalogue)
     _review_locations(table, wanted)
