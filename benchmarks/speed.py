@@ -14,6 +14,7 @@ from benchmarks.measure import DEFAULT_WOMEN, command, cpu_s, show, yardstick_s
 from kernels.jit import Scalar
 from kernels.random import fine_uniform
 from sweep.config.resolve import resolve
+from sweep.interventions.portfolio import PORTFOLIO
 from sweep.models import MODELS
 from tests.reference.harness import model_and_batch, reference
 
@@ -47,7 +48,8 @@ def speed(folder: Path, smoke: bool) -> None:
     def cost(seconds: float) -> str:
         return f"{seconds:6.2f} s  {seconds / yardstick:5.2f} yardsticks"
 
-    for model in list(MODELS)[: 1 if smoke else None]:
+    sampling = [name for name in MODELS if name != PORTFOLIO]
+    for model in sampling[: 1 if smoke else None]:
         config = resolve(None, model=model, method="sample")
         # The care model is seldom sampled, and a tenth shows its speed.
         size = config.cohort_size // shrink // (10 if model == "care" else 1)

@@ -19,6 +19,9 @@ _TARGETS = [
     ),
     ("the default open cohort", f"{_ETHIOPIA} --model open-cohort", 1.6),
     ("care in Kenya, with both pages", "run --location kenya --model care --report", 4),
+    ("the portfolio in Kenya", "run --location kenya --model portfolio", 0.5),
+    ("its report", "report", None),
+    ("the portfolio in 194 countries", "run --location all --model portfolio", 2.2),
     ("the world", "run world", 3),
     ("its report", "report", 3),
 ]
@@ -32,9 +35,10 @@ def targets(folder: Path, smoke: bool) -> None:
     for what, line, most in _TARGETS[:4] if smoke else _TARGETS:
         words, costs = line.split(), list[Cost]()
         is_run = words[0] == "run"
-        if is_run and "world" not in words and not smoke:
+        is_long = not {"world", "all"}.isdisjoint(words)
+        if is_run and not (is_long or smoke or "portfolio" in words):
             command(*words, *_TINY, "--overwrite", "--out", store)  # which compiles
-        for _ in range(1 if smoke or "world" in words else 2):
+        for _ in range(1 if smoke or is_long else 2):
             if is_run:
                 shutil.rmtree(store, ignore_errors=True)
             costs.append(

@@ -3,13 +3,19 @@
 import json
 from typing import Literal, get_args, get_origin
 
+from pydantic_core import PydanticUndefined
+
 from sweep.config.cluster import Cluster
+from sweep.config.portfolio import PortfolioKeys
 from sweep.config.schema import Keys
 from sweep.inputs.dimensions import LABELS
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.parameters import PARAMETERS
+from sweep.inputs.portfolio.declarations import TODAY, WIDE, needs_of
+from sweep.interventions.portfolio import Design, EffectRow, InterventionRow, built_in_rows
 from sweep.models import MODELS, model_class
 from sweep.models.children import Children
+from sweep.models.portfolio.scenarios import CoverageScenario
 from tests.conftest import ROOT
 
 PAGE = ROOT / "docs" / "reference.md"
@@ -26,7 +32,7 @@ def code(*words):
 def value(given):
     if isinstance(given, tuple) and given == tuple(range(len(given))):
         given = len(given) or None
-    if given in (None, {}) or isinstance(given, Cluster):
+    if given in (None, {}, "", PydanticUndefined) or isinstance(given, Cluster):
         return ""
     return code(given if isinstance(given, str) else json.dumps(given))
 
@@ -42,11 +48,11 @@ def keys(model, preset=None, without=()):
             [
                 code(name),
                 value(field.default),
-                *([] if preset is None else [value(preset.get(name))]),
+                *([value(preset.get(name))] if preset else []),
                 meaning,
             ]
         )
-    return table(["Key", "Default", *([] if preset is None else ["With `ihme`"]), "Meaning"], rows)
+    return table(["Key", "Default", *(["With `ihme`"] if preset else []), "Meaning"], rows)
 
 
 def labels(by_dim):
@@ -71,15 +77,36 @@ def model_section(name, kind, base=None):
         [code(k), v.long_name, v.units + ("" if v.denominator else " per year")]
         for k, v in own(kind.measures, base.measures if base else ()).items()
     ]
+    by_age = ", `age_group`" if not base and "age_group" in model.labels() else ""
     return [
         f"## {name.replace('-', ' ').capitalize()}",
         "Switches, under `options`:",
-        keys(kind.switches, kind.presets["ihme"], base.switches.model_fields if base else ()),
-        f"Outputs, by `location`, `draw`, `scenario`{'' if base else ', `age_group`'} and `seed`:",
+        keys(
+            kind.switches, kind.presets.get("ihme", {}), base.switches.model_fields if base else ()
+        ),
+        f"Outputs, by `location`, `draw`, `scenario`{by_age} and `seed`:",
         table(["Output", "Meaning", "Unit", "Strata"], outputs),
         labels(own(model.labels(), base(base.switches()).labels() if base else ())),
         "Measures of the summary:",
         table(["Measure", "Meaning", "Unit"], measures),
+    ]
+
+
+def portfolio_keys():
+    """The rest of the section on the portfolio model, which is the last in `MODELS`."""
+    wide = {**WIDE, TODAY: needs_of(Design(rows=built_in_rows())).catalogue[TODAY]}
+    rows = [[code(k), v.long_name, v.units, code(*v.dims)] for k, v in wide.items()]
+    return [
+        "More keys of the configuration:",
+        keys(PortfolioKeys),
+        "Keys of a scenario:",
+        keys(CoverageScenario),
+        "Keys of an intervention, and columns of a table of them:",
+        keys(InterventionRow, without=["is_contact"]),
+        "Keys of an effect, and columns of a table of them:",
+        keys(EffectRow),
+        "Its own parameters. In a table, `category` has the label:",
+        table(["Parameter", "Meaning", "Unit", "By"], rows),
     ]
 
 
@@ -114,6 +141,7 @@ def page():
         table(["Parameter", "Meaning", "Unit", "By", "Valid", "Usual distribution"], parameters),
         labels(LABELS),
         *(part for name in MODELS for part in model_section(name, model_class(name))),
+        *portfolio_keys(),
         *model_section("children", Children, model_class("nutrition")),
     ]
     return "\n\n".join(parts) + "\n"

@@ -35,11 +35,11 @@ STAGES, EVIDENCE = get_args(Stage), get_args(Evidence)
 LATER_DEATHS = "later_deaths"
 
 
-class _Row(BaseModel):
+class _Frozen(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
-class TodaysCoverage(_Row):
+class TodaysCoverage(_Frozen):
     """A user's figure, perhaps with a 95% interval."""
 
     value: float
@@ -49,7 +49,7 @@ class TodaysCoverage(_Row):
     of_parent: bool = False
 
 
-class EffectRow(_Row):
+class EffectRow(_Frozen):
     """How an intervention changes the risk of one cause of death."""
 
     who: str = Field(description="`mothers`, `stillbirths`, `newborns` or `children`")
@@ -57,8 +57,8 @@ class EffectRow(_Row):
     effectiveness: float = Field(
         description="The share of the affected deaths that it prevents. Or give `risk_ratio`."
     )
-    lower: float | None = Field(None, description="With `upper`, the effect's 95% interval")
-    upper: float | None = None
+    lower: float | None = Field(None, description="The lower end of the effect's 95% interval")
+    upper: float | None = Field(None, description="The upper end")
     cautious: float = Field(description="The effect on the cautious reading; by default the same")
     affected_fraction: float = Field(1.0, description="The share of those deaths that it can reach")
     fraction_of: Literal["today", "untreated"] = Field(
@@ -67,18 +67,18 @@ class EffectRow(_Row):
     times: str | None = Field(None, description="An indicator that multiplies that share")
     evidence: Evidence = Field("ungraded", description="`trials`, `indirect` or `opinion`")
     grade: str = Field("assumed", description="Of the effect: `published`, `derived` or `assumed`")
-    interval_grade: str = "assumed"
-    fraction_grade: str = "assumed"
-    source: str = ""
-    note: str = ""
-    terms: str = ""
+    interval_grade: str = Field("assumed", description="The grade of its interval")
+    fraction_grade: str = Field("assumed", description="The grade of the affected fraction")
+    source: str = Field("", description="Where the effect comes from")
+    note: str = Field("", description="How it was read or worked out")
+    terms: str = Field("", description="The source's terms of use")
 
 
-class InterventionRow(_Row):
+class InterventionRow(_Frozen):
     """One thing to buy: whom it is for, what it costs, and what it does."""
 
     title: str = Field(description="Its name for people")
-    description: str = ""
+    description: str = Field("", description="What it is, in a sentence")
     stage: Stage = Field(description="`pregnancy`, `birth`, `newborn` or `child`")
     within: str | None = Field(None, description="Its parent: only those who have that can get it")
     among: str = Field("those who need it", description="Whom its coverage is a share of, in words")
@@ -101,9 +101,9 @@ class InterventionRow(_Row):
     ceiling: float = Field(0.9, description="The most of its parent's coverage that a plan may buy")
     if_cut: str = Field("", description="What a run says of a scenario that cuts it")
     grade: str = Field("assumed", description="Of the price: `published`, `derived` or `assumed`")
-    source: str = ""
-    note: str = ""
-    terms: str = ""
+    source: str = Field("", description="Where the price comes from")
+    note: str = Field("", description="How it was worked out")
+    terms: str = Field("", description="The source's terms of use")
     effects: tuple[EffectRow, ...] = Field((), description="A list, with the keys of an effect")
     # A contact with the health system does nothing itself, but others are given within it.
     is_contact: bool = False
@@ -118,7 +118,7 @@ class InterventionRow(_Row):
 Rows = Mapping[str, InterventionRow]
 
 
-class Design(_Row):
+class Design(_Frozen):
     """All that a run of the portfolio model has settled, beside its switches. Stores keep it."""
 
     rows: dict[str, InterventionRow]

@@ -8,10 +8,14 @@ from typing import get_args
 import sweep
 from sweep.cli import app
 from sweep.config.cluster import Cluster
+from sweep.config.portfolio import PortfolioKeys
 from sweep.config.resolve import built_in_names, resolve
 from sweep.config.schema import Keys
 from sweep.inputs.parameters import PARAMETERS
+from sweep.inputs.portfolio.declarations import WIDE
+from sweep.interventions.portfolio import EffectRow, InterventionRow
 from sweep.models import MODELS
+from sweep.models.portfolio.scenarios import CoverageScenario
 from tests.conftest import cli
 
 
@@ -39,6 +43,11 @@ def _functions():
 
 def _configuration():
     yield from (f"key {name}" for name in Keys.model_fields)
+    yield from (f"portfolio: key {name}" for name in PortfolioKeys.model_fields)
+    yield from (f"portfolio: key scenarios.{name}" for name in CoverageScenario.model_fields)
+    for kind, prefix in ((InterventionRow, ""), (EffectRow, "effects.")):
+        yield from (f"portfolio: key interventions.{prefix}{name}" for name in kind.model_fields)
+    yield from (f"portfolio: parameter {k}: {v.units} by {v.dims}" for k, v in WIDE.items())
     yield from (f"key cluster.{name}" for name in Cluster.model_fields)
     yield from (f"configuration {name}" for name in built_in_names())
     for name, each in PARAMETERS.items():

@@ -10,7 +10,7 @@ from sweep.interventions.portfolio import TABLES, read_table
 _GRADES = {"p": "published", "d": "derived", "a": "assumed"}
 
 
-class Series(NamedTuple):
+class ByYear(NamedTuple):
     """One indicator of one country, over the years."""
 
     by_year: dict[int, float]
@@ -65,10 +65,10 @@ def figures(country: Country) -> dict[str, Entry]:
 
 
 @lru_cache(maxsize=8)
-def series(country: Country) -> dict[str, Series]:
+def series(country: Country) -> dict[str, ByYear]:
     """Its live births from 2023 to 2050, and its four death rates since 2000."""
     return {
-        name: Series({int(e[:4]): float(e[5:]) for e in points}, source.replace(";", "; "))
+        name: ByYear({int(e[:4]): float(e[5:]) for e in points}, source.replace(";", "; "))
         for name, (*points, source) in _cells("years", country).items()
     }
 

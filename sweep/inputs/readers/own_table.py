@@ -181,6 +181,17 @@ def _in_year(table: Table, wanted: Wanted) -> Table:
         () if by_year in wanted.catalogue[name].dims else each
         for (_, name), each in zip(figures, columns.years(table), strict=True)
     ]
+    # Each intervention's coverage may come from a survey of its own.
+    named = zip(
+        table.read("category", names.key), table.read("intervention", names.key), strict=True
+    )
+    figures = [
+        (
+            place,
+            f"{name} {''.join(label)}" if "intervention" in wanted.catalogue[name].dims else name,
+        )
+        for (place, name), label in zip(figures, named, strict=True)
+    ]
     kept = columns.in_year(table, wanted, figures, years)
     held = set(cells(kept))
     if len(lost := table.part([each not in held for each in cells(table)])):
@@ -230,11 +241,12 @@ def rows_of(table: Table, wanted: Wanted) -> list[Entry]:
         table.read("grade", names.key),
         table.read("interval_grade", names.key),
         table.read("source", lambda cell: cell.removeprefix("'")),
+        columns.years(table),
         strict=True,
     )
     found = []
     for position, (name, location, ages, sex, category, figure, labels, *notes) in enumerate(rows):
-        distribution, grade, interval_grade, source = notes
+        distribution, grade, interval_grade, source, years = notes
         mean, lower, upper = figure
         borrowed = BORROWED.fullmatch(source)
         entry = Entry(
@@ -253,6 +265,7 @@ def rows_of(table: Table, wanted: Wanted) -> list[Entry]:
             interval_grade=interval_grade or UNGRADED,
             borrowed_from=borrowed[1] if borrowed else "",
             labels=labels,
+            year=next(iter(years), None),
         )
         if sex == "both" and "age_group" in wanted.catalogue[name].dims:
             raise entry.fault("is given for both sexes. Give the figure for women")
