@@ -47,5 +47,8 @@ def terms_notices(parameters: xr.Dataset) -> list[str]:
 
 def terms_attrs(described: Iterable[Mapping[Any, Any]]) -> dict[str, str]:
     """The attribute `data_terms` of results whose parameters have these attributes."""
-    where = "DATA-TERMS.md, which comes with draw-sweeper, has each built-in source's terms."
+    where = (
+        "DATA-TERMS.md, which comes with draw-sweeper, has each built-in source's terms. Figures "
+        "taken from your own files, or from another store, keep the terms that they came with."
+    )
     return {"data_terms": " ".join([*_notices(described), where])}
