@@ -23,10 +23,7 @@ def text() -> str:
     """The notice: each kind of terms, and the sources that are under it."""
     keys: dict[str, dict[str, list[str]]] = {name: defaultdict(list) for name in terms()}
     for row in source_rows():
-        if row["terms"] not in keys:
-            raise ValueError(f"{row['source']} has terms that terms.csv lacks: {row['terms']}")
-        if not any(row["source"] in each for each in keys[row["terms"]].values()):
-            keys[row["terms"]][row["title"]].append(row["source"])
+        keys[row["terms"]][row["title"]].append(row["source"])
     blocks = ["# Terms of the data", _wrapped(OPENING)]
     for name, each in terms().items():
         table = [f"| {title} | `{'`, `'.join(own)}` |" for title, own in keys[name].items()]

@@ -28,9 +28,16 @@ def terms() -> dict[str, Terms]:
 
 @cache
 def source_rows() -> list[dict[str, str]]:
-    """Each `source` with its `title` and `terms`, from every `sources.csv` among the inputs."""
-    files = sorted((CONFIGS / "inputs").rglob("sources.csv"))
-    return [row for each in files for row in csv.DictReader(each.read_text("utf-8").splitlines())]
+    """Each `source` with its `title` and `terms`, from every `sources.csv` among the inputs.
+
+    A model's own table may list a shared source again. The strictest terms then hold.
+    """
+    files = sorted((CONFIGS / "inputs").rglob("sources.csv"), key=lambda e: (len(e.parts), e))
+    rows = (row for each in files for row in csv.DictReader(each.read_text("utf-8").splitlines()))
+    order, found = list(terms()), dict[str, dict[str, str]]()
+    for row in sorted(rows, key=lambda row: order.index(row["terms"])):
+        found.setdefault(row["source"], row)
+    return list(found.values())
 
 
 def _notices(described: Iterable[Mapping[Any, Any]]) -> list[str]:

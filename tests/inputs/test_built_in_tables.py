@@ -15,7 +15,7 @@ from sweep.inputs.assemble import world
 from sweep.inputs.assemble.sampling import at_quantile
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.places.locations import country_named
-from sweep.inputs.terms import source_rows, terms_notices
+from sweep.inputs.terms import source_rows, terms, terms_notices
 from tests.conftest import ROOT, cli
 
 SOURCE_LINE = (
@@ -34,12 +34,14 @@ def test_a_script_rebuilds_what_is_shipped(script):
     assert script.text().splitlines() == script.TARGET.read_text("utf-8").splitlines()
 
 
-def test_every_source_has_one_kind_of_terms():
-    terms = {row["source"]: row["terms"] for row in source_rows()}
-    assert [row for row in source_rows() if terms[row["source"]] != row["terms"]] == []
+def test_every_source_has_the_strictest_terms_that_it_is_listed_with():
+    held, order = {row["source"]: row["terms"] for row in source_rows()}, list(terms())
+    for file in (CONFIGS / "inputs").rglob("sources.csv"):
+        for row in table(file):
+            assert order.index(held[row["source"]]) <= order.index(row["terms"]), row
     rows = (row for file in (CONFIGS / "inputs").glob("*.csv") for row in table(file))
-    assert {row["source"] for row in rows if "source" in row} <= set(terms)
-    assert {each for source, each in terms.items() if "gbd" in source} == {"non-commercial"}
+    assert {row["source"] for row in rows if "source" in row} <= set(held)
+    assert {each for source, each in held.items() if "gbd" in source} == {"non-commercial"}
 
 
 def test_a_store_and_its_export_name_their_terms(store):
