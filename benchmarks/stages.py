@@ -19,7 +19,7 @@ _COMMON = [
     ("Zarr", "sweep.execution.run", "prepare"),
     ("Zarr", "sweep.execution.run", "write_summary"),
     ("summary", "sweep.workflow", "usual_summaries"),
-    ("the two readings", "sweep.display.terminal.headline", "readings"),
+    ("the two readings", "sweep.display.terminal.run", "readings"),
 ]
 _STAGES = {
     "nutrition": [

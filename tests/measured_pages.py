@@ -7,10 +7,11 @@ import pandas as pd
 
 import sweep
 from sweep.analysis import measures
+from sweep.analysis.economics.frontier import AVERTED
 from sweep.analysis.economics.readings import readings
 from sweep.analysis.external_figures import outside_figures
-from sweep.display.tables.evidence import readings_section, trials_section
-from sweep.display.terminal import text
+from sweep.display.tables.evidence import readings_table, trials_table
+from sweep.display.words import numbers
 from sweep.store.read import open_results
 from tests.conftest import ROOT
 from tests.reference_page import table
@@ -25,8 +26,8 @@ def run(country):
     return open_results(sweep.run(locations=country, method="expected", draws=300))
 
 
-def markdown(section):
-    header, *rows = section.rows
+def markdown(found):
+    header, rows = [each.heading for each in found.columns], found.texts()
     blanks = [""] * (len(header) - 1)
     return table(header, [row if len(row) > 1 else [f"**{row[0]}**", *blanks] for row in rows])
 
@@ -34,12 +35,12 @@ def markdown(section):
 def beside_kashi():
     results = run("pakistan")
     found, rows = readings(results, ["pakistan"]), []
-    pregnancies = measures.by_draw(results, "pakistan", results.model.measures["pregnancies"])
+    pregnancies = measures.total(results, "pakistan", results.model.measures["pregnancies"])
     for name, amounts in found.amounts.items():
-        step, dalys = found.step(name, "ifa", "mms"), amounts[2::2].mean(axis=1)
+        step, dalys = found.step(name, "ifa", "mms"), amounts[:, AVERTED].mean(axis=1)
         averted = dalys[:, results.position("ifa")] - dalys[:, results.position("mms")]
-        both = (1e5 * averted / pregnancies.mean(), step.usd_per_daly)
-        cells = (f"{text.rounded(a, 2)} ({text.rounded(b, 2)})" for a, b in both)
+        both = (1e5 * averted / pregnancies.values.mean(), step.ratios)
+        cells = (f"{numbers.rounded(a, 2)} ({numbers.rounded(b, 2)})" for a, b in both)
         rows.append([f"Ours, {name}", *cells, f"{step.chance_of_good:.0%}"])
     header = ["", "DALYs averted per 100,000 pregnancies", "USD per DALY", "Chance of any good"]
     return table(header, [*rows, KASHI])
@@ -88,8 +89,10 @@ def care_targets():
 
 
 TABLES = {
-    "readings": lambda: markdown(readings_section(run("ethiopia"), ["ethiopia"])),
-    "trials": lambda: markdown(trials_section(run("ethiopia"), "ethiopia")),
+    "readings": lambda: markdown(
+        readings_table(run("ethiopia"), readings(run("ethiopia"), ["ethiopia"]))
+    ),
+    "trials": lambda: markdown(trials_table(run("ethiopia"), "ethiopia")),
     "kashi": beside_kashi,
     "care_targets": care_targets,
 }

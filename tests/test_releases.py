@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sweep.inputs.places.names import old_key
 from sweep.models.shared import supplements
 from sweep.store.read import open_results
 from tests.conftest import DATA, cli, refused
@@ -61,6 +62,11 @@ def assert_holds(store, released):
     """Every released number is there. Another processor may round the last bits differently."""
     old, new = map(open_results, (released, store))
     for before, after in ((old.tallies, new.tallies), (old.parameters, new.parameters)):
+        # Corrected since: a key lost the vowel marks of scripts such as Devanagari.
+        before, after = (
+            each.assign_coords(location=list(map(old_key, each["location"].values)))
+            for each in (before, after)
+        )
         after = after.sel({dim: before[dim].values for dim in before.dims})
         for name, values in before.items():
             np.testing.assert_allclose(after[name], values, 1e-9, 1e-12, err_msg=name)
@@ -99,6 +105,12 @@ def test_a_store_prints_what_it_did(command, release, name, monkeypatch):
             if is_first and reader == "precision":
                 # Corrected since: rounding had made some amounts that are 0 look uncertain.
                 old, new = (each[old["mean"].abs() > 1e-6] for each in (old, new))
+            if "units" in new:
+                # Corrected since: the units did not say that a figure is of some causes only.
+                new["units"] = new["units"].str.replace(r", from .* only$", "", regex=True)
+            if (name, reader) == ("children", "economics"):
+                # Corrected since: a mix could end children's treatment.
+                old, new = (e[~e["quantity"].str.match("mix|unspent")] for e in (old, new))
             pd.testing.assert_frame_equal(
                 new[list(old)], old, check_dtype=False, rtol=1e-7, atol=1e-9, obj=reader
             )

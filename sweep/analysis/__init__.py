@@ -1,1 +1,1 @@
-"""Intervals, checks, economics and reports. Reads stores only."""
+"""Intervals, checks and economics, from stored results or by computing them again exactly."""

@@ -16,12 +16,16 @@ import xarray as xr
 
 from sweep.analysis import tolerance
 from sweep.analysis.map_reduce import Pass
+from sweep.inputs.assemble.provenance import place_of
+from sweep.inputs.explain.alike import once_each
+from sweep.inputs.places.place import Place
 from sweep.models.interface import Amount, Array, Batch, Criterion, Run, Skipped
 from sweep.store.results import Results
 
 # Each is allowed half of the false alarms.
 _FAMILIES = _POOLED, _BY_DRAW = "pooled", "by draw"
 _EXACT = "exact"
+_Said = tuple[Place, str]
 # By dimension, in the order of an array's axes.
 _Labels = Mapping[Hashable, Any]
 
@@ -57,6 +61,16 @@ class Finding:
         """The largest deviation; NaN for an exact criterion."""
         return max((w.distance for k, w in self.worst.items() if k != _EXACT), default=math.nan)
 
+    @property
+    def shown(self) -> tuple[float, float]:
+        """The simulated figure and its target, per woman or per whatever the criterion names."""
+        return self.simulated / (self.per or 1), self.target / (self.per or 1)
+
+    @property
+    def capped_share(self) -> float:
+        """The share of the target that caps at 1 took."""
+        return self.shortfall / ((self.target + self.shortfall) or 1)
+
     def note(self, family: str, distances: Array, cells: "_Comparisons") -> None:
         """Count these comparisons, and keep the worst."""
         self.comparisons[family] = self.comparisons.get(family, 0) + distances.size
@@ -86,12 +100,12 @@ class Verification:
 
 
 def check(results: Results) -> Verification:
-    """A correct run fails with a chance under `tolerance.FALSE_ALARM_RATE`."""
+    """The run tested against its inputs. A correct one fails with a tiny, known chance."""
     findings: list[Finding] = []
     skipped: dict[Skipped, None] = {}
-    said: list[str] = []
+    said: list[_Said] = []
 
-    def add(location: str, found: tuple[list[Finding], list[Skipped], list[str]]) -> None:
+    def add(location: str, found: tuple[list[Finding], list[Skipped], list[_Said]]) -> None:
         findings.extend(found[0])
         skipped.update(dict.fromkeys(found[1]))
         said.extend(found[2])
@@ -103,10 +117,14 @@ def check(results: Results) -> Verification:
     for finding in findings:
         beyond = (w for family, w in finding.worst.items() if w.distance > limits[family])
         finding.failure = max(beyond, key=lambda worst: worst.distance, default=None)
-    return Verification(findings, list(skipped), said, sum(counts.values()), limits[_POOLED])
+    return Verification(
+        findings, list(skipped), once_each(said), sum(counts.values()), limits[_POOLED]
+    )
 
 
-def _at_location(results: Results, location: str) -> tuple[list[Finding], list[Skipped], list[str]]:
+def _at_location(
+    results: Results, location: str
+) -> tuple[list[Finding], list[Skipped], list[_Said]]:
     tests: dict[tuple[str, str], _Test] = {}
     skipped = []
     for run in _runs(results, location):
@@ -121,9 +139,10 @@ def _at_location(results: Results, location: str) -> tuple[list[Finding], list[S
     return findings, skipped, _remarks_at(results, location)
 
 
-def _remarks_at(results: Results, location: str) -> list[str]:
+def _remarks_at(results: Results, location: str) -> list[_Said]:
+    place = place_of(results.parameters, location)
     p, scenarios = results.parameters_at(location), results.config.scenarios
-    return [each.text for each in results.model.review(location, p, scenarios)]
+    return [(place, each.text) for each in results.model.review(location, p, scenarios)]
 
 
 def remarks(results: Results) -> list[str]:
@@ -132,13 +151,15 @@ def remarks(results: Results) -> list[str]:
 
 
 def remarks_pass() -> Pass[list[str]]:
-    """That of `remarks`."""
-    said: list[str] = []
-    return Pass("remarks", _remarks_at, lambda location, found: said.extend(found), lambda: said)
+    """The pass that gathers the `remarks`, to run beside others."""
+    said: list[_Said] = []
+    return Pass(
+        "remarks", _remarks_at, lambda location, found: said.extend(found), lambda: once_each(said)
+    )
 
 
 def _order(finding: Finding) -> tuple[int, int]:
-    """By the letter of its family of criteria, and then by its number."""
+    """The sort key: by the letter of its family, and then by its number."""
     return "KPNMOBDCWE".find(finding.id[0]), int("".join(filter(str.isdecimal, finding.id)) or 0)
 
 

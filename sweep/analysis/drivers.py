@@ -10,7 +10,7 @@ from scipy.special import fdtrc
 
 from sweep.analysis import measures
 from sweep.inputs.assemble.provenance import attrs_at
-from sweep.inputs.parameters import PARAMETERS
+from sweep.inputs.catalogue import Catalogue
 from sweep.models.interface import Array
 from sweep.store.results import Results
 
@@ -24,7 +24,7 @@ _COLUMNS = ["parameter", "share", "distinct_from_zero", "grade", "interval_grade
 
 @dataclass(frozen=True)
 class Drivers:
-    """For one location, measure and scenario."""
+    """The parameters behind the uncertainty, for one location, measure and scenario."""
 
     measure: str
     scenario: str
@@ -43,8 +43,10 @@ def drivers(
     scenario: str | None = None,
     versus: str | None = None,
 ) -> Drivers:
-    """By default, of the DALYs averted against baseline by the featured scenario, or the last."""
-    measure, versus = measure or "dalys", versus or measures.comparator(results)
+    """The parameters' shares; by default, in the DALYs that the featured scenario averts."""
+    versus = versus or measures.comparator(results)
+    if not measure or (measure == "dalys" and measure not in results.model.measures):
+        measure = measures.explained(results)[0]
     wanted = {measure: measures.named(results, measure)}
     scenario = scenario or measures.featured(results, versus)
     for key, name in (("scenario", scenario), ("versus", versus or scenario)):
@@ -57,7 +59,7 @@ def drivers(
     def nothing(reason: str) -> Drivers:
         return Drivers(measure, scenario, versus, pd.DataFrame(columns=_COLUMNS), reason)
 
-    groups = _terms(results.parameters_at(location))
+    groups = _terms(results.parameters_at(location), results.model.needs().catalogue)
     needed = sum(terms.shape[1] for terms in groups.values()) + 1 + _SPARE_DRAWS
     if len(outcome) > 1 and not groups:
         return nothing("No parameter varies between the draws.")
@@ -89,7 +91,7 @@ def drivers(
 def by_location(
     results: Results, measure: str | None, scenario: str | None, versus: str | None
 ) -> dict[str, Drivers]:
-    """`drivers`, for each location."""
+    """The drivers in each location."""
     return results.by_location(partial(drivers, measure=measure, scenario=scenario, versus=versus))
 
 
@@ -131,13 +133,13 @@ def variance_shares(groups: list[Array], outcome: Array) -> tuple[Array, Array]:
     return np.array(parts) * explained / (sum(parts) or 1), np.array(p_values)
 
 
-def _terms(parameters: dict[str, Array]) -> dict[tuple[str, ...], Array]:
+def _terms(parameters: dict[str, Array], catalogue: Catalogue) -> dict[tuple[str, ...], Array]:
     """The few patterns along which each group of parameters varies between the draws."""
     grouped = defaultdict(list)
     for name, values in parameters.items():
         cells = values.reshape(len(values), -1)
         if (cells := cells[:, np.ptp(cells, axis=0) > 1e-12 * np.abs(cells).max(axis=0)]).size:
-            group = PARAMETERS[name].quantile or _CORRELATED.get(name, name)
+            group = catalogue[name].quantile or _CORRELATED.get(name, name)
             grouped[group].append((name, (cells - cells.mean(axis=0)) / cells.std(axis=0)))
     terms = {}
     for members in grouped.values():

@@ -50,18 +50,18 @@ class Exact(Results):
         return Batch(location, labels, config.scenarios, (0,), config.cohort_size, self.values)
 
     def of(self, location: str, scenarios: Mapping[str, Any]) -> "Exact":
-        """These scenarios, computed."""
+        """These draws with these scenarios, computed."""
         part = replace(self, config=self.config.model_copy(update={"scenarios": scenarios}))
         return replace(part, computed=part.model.expect(part.batch(location)))
 
     def under(self, location: str, switches: Mapping[str, Any]) -> "Exact":
-        """Computed again, with another reading of the evidence."""
+        """These draws computed again, with another reading of the evidence."""
         if (other := self.reading(switches)) is self:
             return self
         return replace(other, computed=self.computed | other.model.reread(other.batch(location)))
 
     def reading(self, switches: Mapping[str, Any]) -> "Exact":
-        """With that reading's figures. The user's own stand under every one."""
+        """These draws with that reading's figures. The user's own stand under every one."""
         if switches.items() <= self.config.options.items():
             return self
         other = _with_switches(self, switches)
@@ -90,14 +90,14 @@ def _sampled(
     draws: Sequence[int],
     uncertainty: bool,
 ) -> Values:
-    """Trials' effects are drawn alike everywhere, so any country gives them."""
+    """These built-in effects. They are drawn alike everywhere, so any country gives them."""
     anywhere, needs = IHME_COUNTRIES[0], Needs(names, variants=dict(variants))
     inputs = Inputs(Request((anywhere,), needs, uncertainty=uncertainty))
     return {k: v for k, v in values_of(inputs.sample(anywhere, draws)).items() if k in names}
 
 
 def uncomputed_parts(results: Results, location: str) -> Iterator[Exact]:
-    """A few draws at a time."""
+    """The location's draws, a few at a time, with nothing computed yet."""
     config, p = results.config, results.parameters_at(location)
     each_draw = results.model.bytes_per_cell() * len(results.model.default_scenarios())
     step = MOST_DRAWS_AT_ONCE // (1 if each_draw * MOST_DRAWS_AT_ONCE < _PART_BYTES else 4)
@@ -113,13 +113,13 @@ def uncomputed_parts(results: Results, location: str) -> Iterator[Exact]:
             draws=draws,
             values=values,
         )
-        yield _with_switches(part, results.model.exact_with)
+        yield _with_switches(part, results.model.evidence.exact_with)
 
 
 def exact_parts(
     results: Results, location: str, scenarios: Mapping[str, Any] | None = None
 ) -> Iterator[Exact]:
-    """A few draws at a time, of the run's scenarios unless others are given."""
+    """The draws computed a few at a time, for the run's scenarios unless others are given."""
     is_stored = results.config.method == "expected" and scenarios is None
     for part in uncomputed_parts(results, location):
         yield part if is_stored else part.of(location, scenarios or results.config.scenarios)

@@ -66,7 +66,7 @@ def outside_figures(results: Results) -> pd.DataFrame:
         )
         for location in set(locations) & set(targets["location"])
         for name, quotient in measures.quotients(
-            results, location, results.model.comparables
+            results, location, results.model.evidence.comparables
         ).items()
     }
     keys = zip(targets["location"], targets["measure"], strict=True)
@@ -74,11 +74,12 @@ def outside_figures(results: Results) -> pd.DataFrame:
 
 
 def both_levels(country: str) -> pd.DataFrame:
-    """The built-in headline figures of a country that has both datasets, with a column for each."""
+    """The built-in headline figures of a country on each dataset, and their ratio."""
     columns = {}
     for dataset in (IHME, UN):
         p = Inputs(Request((country,), _LEVELS, dataset=dataset)).central_values(country)
         found = {k: float(v[0]) for k, v in implied_indicators(p).items()}
         deaths = found["maternal_mortality_ratio"] * found["live_births"] / 1e5
         columns[dataset] = {"maternal_deaths": deaths, **found}
-    return pd.DataFrame(columns).drop("sex_ratio_at_birth")
+    levels = pd.DataFrame(columns).drop("sex_ratio_at_birth")
+    return levels.assign(ratio=levels[UN] / levels[IHME])

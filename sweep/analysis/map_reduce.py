@@ -12,7 +12,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Pass(Generic[T]):
-    """A task at each location, and how its results are put together. It serves once."""
+    """A task at each location, and how its results are put together.
+
+    It gathers those results, so make a new one for each run over the locations.
+    """
 
     # What it finds is kept in `Results.memo`, under this and the locations.
     name: Hashable
@@ -21,7 +24,7 @@ class Pass(Generic[T]):
     finish: Callable[[], T]
 
     def over(self, results: Results, locations: Sequence[str] | None = None) -> T:
-        """What it finds; by default, over all the locations."""
+        """The combined result; by default, over all the locations."""
         found: T = together(results, [self], locations)[0]
         return found
 
@@ -29,7 +32,7 @@ class Pass(Generic[T]):
 def together(
     results: Results, passes: Sequence[Pass[Any]], locations: Sequence[str] | None = None
 ) -> list[Any]:
-    """What each finds."""
+    """Each pass's combined result, from one reading of each location."""
     locations = tuple(results.config.locations if locations is None else locations)
     new = [each for each in passes if (each.name, locations) not in results.memo]
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cache, partial, reduce
 
 import numpy as np
+import xarray as xr
 
 from sweep.analysis.selections import formula
 from sweep.errors import InputError, listing, suggestion
@@ -33,11 +34,11 @@ class Quotient:
     scale: float = 1.0
 
     def by_seed(self) -> Array:
-        """As each seed alone would have it."""
+        """The measure as each seed alone would have it."""
         return self._divide(self.numerator, self.denominator)
 
     def by_draw(self) -> Array:
-        """With the seeds pooled."""
+        """The measure with the seeds pooled."""
         pooled = None if self.denominator is None else _over_seeds(self.denominator)
         return self._divide(_over_seeds(self.numerator), pooled)
 
@@ -89,10 +90,19 @@ def quotients(
     }
 
 
-def by_draw(results: Results, location: str, measure: Measure, *by: str) -> Array | None:
-    """[draw, scenario, *by]; None if the tallies lack the measure by these strata."""
-    found = quotients(results, location, {"": measure}, by)
-    return found[""].by_draw() if found else None
+def totals(
+    results: Results, location: str, measures: Mapping[str, Measure], by: Sequence[str] = ()
+) -> dict[str, xr.Variable]:
+    """The measures that the tallies have by these strata, with named dimensions."""
+    return {
+        name: xr.Variable(("draw", "scenario", *by), each.by_draw(), fastpath=True)
+        for name, each in quotients(results, location, measures, by).items()
+    }
+
+
+def total(results: Results, location: str, measure: Measure, *by: str) -> xr.Variable | None:
+    """The measure by draw, scenario and these strata; None if the tallies lack it so."""
+    return totals(results, location, {"": measure}, by).get("")
 
 
 def difference(first: Array, second: Array) -> Array:
@@ -117,6 +127,15 @@ def averted(results: Results, values: Array, versus: str, by: Sequence[str] = ()
     return difference(reference, values)
 
 
+def remaining(
+    results: Results, location: str, measure: Measure, dim: str, versus: str, scenario: str
+) -> tuple[Array, Array, Array]:
+    """Means by a stratum: with the comparator, with the scenario, and any fall between them."""
+    means = np.asarray(total(results, location, measure, dim)).mean(axis=0)
+    before, after = (means[results.position(each)] for each in (versus, scenario))
+    return before, after, np.maximum(0.0, before - after)
+
+
 def statistics(by_draw: Array) -> Array:
     """The mean and the 2.5th and 97.5th percentiles, in place of the last axis.
 
@@ -132,19 +151,19 @@ def statistics(by_draw: Array) -> Array:
 
 
 def _quantile(ordered: Array, share: float) -> Array:
-    """As `np.quantile`, which would sort them again."""
+    """The quantile of sorted values. `np.quantile` would sort them again."""
     below, fraction = divmod(share * (ordered.shape[-1] - 1), 1)
     lower, upper = ordered[..., int(below)], ordered[..., int(below) + (fraction > 0)]
     return np.asarray(lower + (upper - lower) * fraction)
 
 
 def interval(by_draw: Array) -> Array:
-    """From [draw, ...] to [..., statistic]."""
+    """The mean and interval, from values by [draw, ...] to [..., statistic]."""
     return statistics(np.moveaxis(by_draw, 0, -1))
 
 
 def intervals(by_draw: Mapping[str, Array]) -> dict[str, Array]:
-    """`interval` of each. Those of one shape are sorted together, which is faster."""
+    """The mean and interval of each array. Sorting those of one shape together is faster."""
     found = dict[str, Array]()
     for shape in {each.shape for each in by_draw.values()}:
         names = [name for name, each in by_draw.items() if each.shape == shape]
@@ -153,7 +172,7 @@ def intervals(by_draw: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def named(results: Results, name: str) -> Measure:
-    """Refuses a measure that the model lacks."""
+    """The measure of this name. Refuses one that the model lacks."""
     if name not in (known := results.model.measures):
         raise InputError(f"unknown measure '{name}'. {suggestion(name, known)}")
     return known[name]
@@ -186,4 +205,12 @@ def comparator(results: Results) -> str | None:
 def featured(results: Results, versus: str | None = "baseline") -> str:
     """The scenario to explain: the model's choice if it was run, or else the last."""
     others = [name for name in results.config.scenarios if name != versus] or [str(versus)]
-    return next((name for name in others if name == results.model.featured_scenario), others[-1])
+    return next(
+        (name for name in others if name == results.model.wording.featured_scenario), others[-1]
+    )
+
+
+def explained(results: Results) -> list[str]:
+    """The measures whose uncertainty is explained unless the user names one."""
+    usual = [name for name in ("dalys", "stillbirths") if name in results.model.measures]
+    return usual or list(results.model.wording.headlines[:1])

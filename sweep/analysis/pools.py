@@ -6,6 +6,9 @@ from sweep.errors import InputError, suggestion
 from sweep.inputs.places.locations import ALL, GROUP_KINDS, UNCLASSIFIED
 from sweep.store.results import Results
 
+# Up to this many get a table each.
+MANY_LOCATIONS = 5
+
 
 def members(results: Results, pool: str | None) -> dict[str, list[str]]:
     """The locations of each group. Without `pool`, each is a group of its own."""
@@ -31,3 +34,8 @@ def can_pool(results: Results) -> bool:
     return len(held) > 1 and not any(
         each.is_district and each.base in held for each in results.places
     )
+
+
+def is_many(results: Results) -> bool:
+    """Whether the locations are shown together, and not each by itself."""
+    return len(results.config.locations) > MANY_LOCATIONS and can_pool(results)

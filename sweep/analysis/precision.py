@@ -25,9 +25,9 @@ NOISE_RATIO = 0.1
 
 
 def variances(by_seed: Array) -> tuple[Array, Array]:
-    """From [draw, seed, ...]: that between one draw's seeds, and that due to the parameters.
+    """The variance between one draw's seeds, and that due to the parameters.
 
-    Either is NaN if there are too few seeds or draws to tell.
+    Values are by [draw, seed, ...]. Either is NaN if there are too few seeds or draws to tell.
     """
     draws, seeds, *rest = by_seed.shape
     unknown = np.full(rest, np.nan)
@@ -46,7 +46,7 @@ def worst_noise_share(results: Results, by_seed: Array, versus: str | None) -> f
 
 
 def warnings(config: Config, noise_shares: Mapping[str, float]) -> list[str]:
-    """Reasons not to read the intervals as they stand."""
+    """Reasons not to read the intervals as they stand. The shares are by each measure's title."""
     sampled, draws = config.method == "sample", len(config.draws)
     if not config.uncertainty:
         shown = "only simulation noise" if sampled and draws > 1 else "no uncertainty"
@@ -63,7 +63,7 @@ def warnings(config: Config, noise_shares: Mapping[str, float]) -> list[str]:
         shares = ", ".join(f"{name} (up to {share:.0%})" for name, share in noisy.items())
         found.append(
             f"Simulation noise is a large part of the variance behind some intervals of {shares}. "
-            "`sweep precision` gives the size of run that they need."
+            "A larger run would narrow them."
         )
     return found
 
@@ -86,7 +86,7 @@ def precision(results: Results, noise_ratio: float = NOISE_RATIO) -> pd.DataFram
 
 def _rows_at(noise_ratio: float, results: Results, location: str) -> list[dict[str, Any]]:
     config, model = results.config, results.model
-    wanted = ("maternal_deaths", "ylls", "ylds", "dalys", *model.headlines)
+    wanted = ("maternal_deaths", "ylls", "ylds", "dalys", *model.wording.headlines)
     chosen = {name: model.measures[name] for name in wanted if name in model.measures}
     versus, rows = measures.comparator(results), []
     for name, quotient in measures.quotients(results, location, chosen).items():

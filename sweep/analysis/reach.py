@@ -11,12 +11,12 @@ from sweep.analysis import measures
 from sweep.analysis.exact import exact_parts
 from sweep.analysis.map_reduce import Pass
 from sweep.models.interface import Array
-from sweep.models.scenarios import BASELINE
+from sweep.models.scenarios import BASELINE, Scenario
 from sweep.store.results import Results
 
 
 class Reach(NamedTuple):
-    """Of some locations together."""
+    """What is averted at today's attendance, in some locations together."""
 
     # The share of pregnancies with an antenatal visit.
     share: float
@@ -25,16 +25,21 @@ class Reach(NamedTuple):
 
 
 def within_reach(results: Results, locations: Sequence[str]) -> Reach | None:
-    """None unless a scenario covers everyone, and every location has `anc1_coverage`."""
+    """The amounts; None unless a scenario covers everyone and attendance is known everywhere."""
     return reach_pass(results).over(results, locations)
 
 
 def reach_pass(results: Results) -> Pass[Reach | None]:
-    """That of `within_reach`."""
+    """The pass that finds the amounts `within_reach`, to run beside others."""
     model, held = results.model, results.config.scenarios
     full = [name for name, each in held.items() if each.is_all_or_nothing() and each.gives()]
-    full = full if BASELINE in held and model.interventions and results.parameters else []
-    names = [k for k in (*model.headlines, "pregnancies") if not model.measures[k].denominator]
+    is_known = model.buying and model.buying.attendance and results.parameters
+    full = full if BASELINE in held and is_known else []
+    names = [
+        k
+        for k in (*model.wording.headlines, model.per)
+        if full and not model.measures[k].denominator
+    ]
     sums: list[Any] = [0.0, 0.0, 0.0]
 
     def add(location: str, amounts: tuple[Array, float, float] | None) -> None:
@@ -58,13 +63,13 @@ def _at_location(
     names: list[str], full: list[str], results: Results, location: str
 ) -> tuple[Array, float, float] | None:
     """The amounts averted, the pregnancies with a visit, and all pregnancies."""
-    if not full:
+    if not (full and (buying := results.model.buying)):
         return None
-    coverages = "anc1_coverage", str(results.model.interventions[0].baseline)
+    coverages = str(buying.attendance), str(results.model.interventions[0].baseline)
     if len(p := results.parameters_at(location, coverages)) < len(coverages):
         return None
     attend, covered = (p[name][:, None] for name in coverages)
-    totals = _totals(results, location, names, full)
+    totals = _totals(results, location, names, full, buying.for_everyone(None))
     none, now, given = totals[..., :1], totals[..., 1:2], totals[..., 2:]
     # Those who are covered today attend first. Any more than attend keep what they have.
     kept = np.maximum(0.0, 1 - attend / np.maximum(covered, 1e-300))
@@ -73,9 +78,11 @@ def _at_location(
     return measures.difference(gain, lost), (attend * now[-1]).mean(), now[-1].mean()
 
 
-def _totals(results: Results, location: str, names: list[str], full: list[str]) -> Array:
+def _totals(
+    results: Results, location: str, names: list[str], full: list[str], nothing: Scenario
+) -> Array:
     """[measure, draw, scenario], with nothing, with today's coverage, and with each of `full`."""
-    held, nothing = results.config.scenarios, results.model.for_everyone(None)
+    held = results.config.scenarios
     none = next((name for name, each in held.items() if each == nothing), "")
     parts = [results] if none else exact_parts(results, location, {"": nothing, **held})
     wanted, found = {name: results.model.measures[name] for name in names}, []

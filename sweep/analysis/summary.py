@@ -10,17 +10,17 @@ import numpy as np
 import xarray as xr
 
 from sweep.analysis import measures, pools, precision
-from sweep.analysis.economics.ledger import CHILDREN
+from sweep.analysis.caveats import in_full
 from sweep.analysis.map_reduce import Pass
 from sweep.errors import InputError, listing
-from sweep.inputs.assemble import world
 from sweep.inputs.dimensions import label_array
-from sweep.inputs.explain.notes import input_notes
-from sweep.inputs.places.locations import ALL, HIGH_INCOME
-from sweep.models.interface import CHILD_SCENARIO, Array
+from sweep.inputs.places.locations import ALL
+from sweep.models.interface import CHILD_SCENARIO, CHILDREN, Array
 from sweep.store.results import ByLocation, Results
 
 Quotients = dict[str, measures.Quotient]
+# A rate that varies by less than this share does so only through its age pattern.
+_SAME_RATE = 0.005
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,12 @@ class Summary:
     """A variable per measure, by location, scenario, any strata, and `statistic`."""
 
     totals: xr.Dataset
+    # The totals for people: without an interval where a rate was given without one.
+    shown: xr.Dataset
     # None without a comparator.
     averted: xr.Dataset | None
     # Doubts about the intervals.
     warnings: list[str]
-    # Where the inputs come from, and the model's limits.
-    notes: list[str]
     # The locations behind each label of `location`.
     groups: dict[str, list[str]]
     # By group, then by whose they are, or `all`: deaths averted by [option, statistic]. The
@@ -53,12 +53,12 @@ def summarize(
 
 
 def usual_summaries(results: Results) -> list[Summary]:
-    """Against baseline: by location; and of several, all together and by region."""
+    """The summaries against baseline: by location; and of several, together and by region."""
     return list(usual_pass(results).over(results))
 
 
 def usual_pass(results: Results) -> Pass[list[Summary]]:
-    """That of `usual_summaries`, which a run's store, table and report all share."""
+    """The pass that makes the `usual_summaries`, which a run's outputs all share."""
     poolings = [None, ALL, "region"] if pools.can_pool(results) else [None]
     return _summaries(results, measures.comparator(results), (), None, poolings)
 
@@ -68,7 +68,7 @@ def _quotients(by: Sequence[str], per: float | None, results: Results, location:
     found = measures.quotients(results, location, model.measures, by, per)
     if not found:
         raise InputError(f"by: no measure is stored by {' and '.join(by)}. Choose fewer strata.")
-    if CHILDREN in model.burdens and not by and per is None:
+    if model.child_scenarios and not by and per is None:
         wanted = {CHILDREN: model.measures[model.burdens[CHILDREN].deaths]}
         found |= measures.quotients(results, location, wanted, [CHILD_SCENARIO])
     return found
@@ -89,7 +89,11 @@ def _reduced(
     model, config = results.model, results.config
     by_draw = {name: each.by_draw() for name, each in found.items()}
     held = {name: each for name, each in by_draw.items() if name in model.measures}
-    noisy = found.keys() & model.headlines if config.uncertainty and len(config.seeds) > 1 else ()
+    noisy = (
+        found.keys() & model.wording.headlines
+        if config.uncertainty and len(config.seeds) > 1
+        else ()
+    )
     return _Reduced(
         measures.intervals(held),
         measures.intervals({k: measures.averted(results, v, versus, by) for k, v in held.items()})
@@ -106,9 +110,13 @@ def _at_location(
     is_pooled: bool,
     results: Results,
     location: str,
-) -> tuple[_Reduced | None, Quotients | None]:
+) -> tuple[_Reduced | None, Quotients | None, set[str]]:
     found = find(results, location)
-    return reduce(results, found) if reduce else None, found if is_pooled else None
+    return (
+        reduce(results, found) if reduce else None,
+        found if is_pooled else None,
+        _undrawn(results, location),
+    )
 
 
 def _summaries(
@@ -127,17 +135,20 @@ def _summaries(
     reduce = partial(_reduced, versus=versus, by=by, is_plain=not by and per is None)
     alone, sums = dict[str, _Reduced](), dict[tuple[str, str], Quotients]()
 
-    def receive(location: str, result: tuple[_Reduced, Quotients]) -> None:
-        alone[location], found = result
+    undrawn = dict[str, set[str]]()
+
+    def receive(location: str, result: tuple[_Reduced, Quotients, set[str]]) -> None:
+        alone[location], found, undrawn[location] = result
         for pool in filter(None, poolings):
             key = pool, next(name for name, members in groups[pool].items() if location in members)
             sums[key] = {k: v + found[k] for k, v in sums[key].items()} if key in sums else found
 
     def finish() -> list[Summary]:
-        notes, summaries = limits(results), []
+        notes, summaries = in_full(results), []
         for pool, members in groups.items():
             parts = [reduce(results, sums[pool, name]) if pool else alone[name] for name in members]
-            summaries.append(_summary(results, members, parts, notes, versus, by, per))
+            fixed = [set.intersection(*map(undrawn.__getitem__, e)) for e in members.values()]
+            summaries.append(_summary(results, members, parts, fixed, notes, versus, by, per))
         return summaries
 
     task = partial(_at_location, reduce if None in poolings else None, partial(_quotients, by, per))
@@ -149,14 +160,21 @@ def _summary(
     results: Results,
     members: dict[str, list[str]],
     parts: list[_Reduced],
+    undrawn: list[set[str]],
     notes: list[str],
     versus: str | None,
     by: Sequence[str],
     per: float | None,
 ) -> Summary:
-    noisy = (name for name in results.model.headlines if name in parts[0].noise)
-    noise = {name: max(each.noise[name] for each in parts) for name in noisy}
+    noisy = (name for name in results.model.wording.headlines if name in parts[0].noise)
+    titles = {name: each.long_name.lower() for name, each in results.model.measures.items()}
+    noise = {titles[name]: max(each.noise[name] for each in parts) for name in noisy}
     warnings = precision.warnings(results.config, noise)
+    if fixed := [title for name, title in titles.items() if name in set.union(*undrawn)]:
+        warnings.append(
+            f"No interval is shown for {listing(fixed)} where the rate was given without one. The "
+            "intervals of the amounts averted leave out any doubt about that rate."
+        )
 
     def dataset(values: list[dict[str, Array]], against: str | None) -> xr.Dataset:
         found = _dataset(results, list(members), values, by, per, against)
@@ -165,7 +183,14 @@ def _summary(
     totals = dataset([each.totals for each in parts], None)
     averted = dataset([each.averted for each in parts], versus) if versus else None
     deaths = {name: each.deaths for name, each in zip(members, parts, strict=True)}
-    return Summary(totals, averted, warnings, notes, members, deaths)
+    shown = totals.copy(deep=True) if fixed else totals
+    for at, (names, part) in enumerate(zip(undrawn, parts, strict=True)):
+        for name in names & part.totals.keys():
+            shown[name].values[at] = part.totals[name][..., :1]
+        if part.deaths and versus and names >= {e.deaths for e in results.model.burdens.values()}:
+            today = part.deaths[ALL][list(results.options).index(versus)]
+            today[1:] = today[0]
+    return Summary(totals, shown, averted, warnings, members, deaths)
 
 
 def _deaths(results: Results, by_draw: dict[str, Array], versus: str) -> dict[str, Array]:
@@ -184,24 +209,30 @@ def _deaths(results: Results, by_draw: dict[str, Array], versus: str) -> dict[st
     return measures.intervals(averted)
 
 
-def limits(results: Results) -> list[str]:
-    """Where the inputs come from, and how far the model's results can be taken."""
-    notes = [*input_notes(results.parameters, results.config.locations), *results.model.limits()]
-    if results.parameters and (names := results.model.noted):
-        by_location = {
-            each: results.parameters_at(each, names) for each in results.config.locations
-        }
-        notes[:0] = results.model.notes(by_location)
-    if results.config.children and (group := world.surveyed_group(results.config.locations)):
-        absent = [e.label for e in world.runnable(group) if e.label not in results.config.locations]
-        notes.append(f"These have no survey of wasting, and are left out: {listing(absent)}.")
-    places = results.places if results.parameters and results.model.interventions else []
-    if rich := [e.label for e in places if e.country and e.country.group("income") == HIGH_INCOME]:
-        notes.append(
-            "The trials were run in poorer countries, and may not apply where income is high: "
-            f"{listing(rich, most=4)}."
-        )
-    return notes
+def for_children(results: Results, scenario: str) -> list[tuple[Array, ...]]:
+    """By child scenario, for one location: deaths, those averted, wasting, and survivors gained."""
+    found = summarize(results, scenario, [CHILD_SCENARIO])
+    assert found.averted is not None
+    totals, averted = (
+        e.isel(location=0).sel(scenario=scenario) for e in (found.shown, found.averted)
+    )
+    deaths, gained = (
+        results.model.burdens[CHILDREN].deaths,
+        -averted["unstunted_survivors"][:, [0, 2, 1]],
+    )
+    columns = totals[deaths], averted[deaths], totals["wasting_prevalence"], gained
+    return list(zip(*(each.values for each in columns), strict=True))
+
+
+def _undrawn(results: Results, location: str) -> set[str]:
+    """The measures of deaths whose rate is the same in every draw, though others are drawn."""
+    if not (results.config.uncertainty and len(results.config.draws) > 1 and results.parameters):
+        return set()
+    rates = {each.rate: each.deaths for each in results.model.burdens.values() if each.rate}
+    levels = {
+        k: v.reshape(len(v), -1).sum(-1) for k, v in results.parameters_at(location, rates).items()
+    }
+    return {rates[name] for name, each in levels.items() if each.std() < _SAME_RATE * each.mean()}
 
 
 def _dataset(
@@ -217,6 +248,7 @@ def _dataset(
     for name in parts[0]:
         measure = model.measures[name]
         units = measure.units if measure.denominator else f"{measure.units} per {period}"
+        units = f"{units}, {measure.scope}" if measure.scope else units
         values = [part[name] for part in parts]
         attrs = {"long_name": measure.long_name, "units": units}
         variables[name] = (("location", "scenario", *by, "statistic"), values, attrs)

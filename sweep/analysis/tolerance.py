@@ -13,7 +13,8 @@ from scipy.special import kl_div
 
 from sweep.models.interface import Array
 
-FALSE_ALARM_RATE = 0.001
+RUNS_PER_FALSE_ALARM = 1000
+FALSE_ALARM_RATE = 1 / RUNS_PER_FALSE_ALARM
 # What quadrature and the kernels' tables may be out by.
 NUMERICAL_SLACK = 1e-4
 _ROUNDING = 1e-6

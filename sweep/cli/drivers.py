@@ -21,19 +21,17 @@ def drivers(
 ) -> None:
     """Rank the parameters by their share of the variance in an amount averted."""
     from sweep.analysis import drivers as analysis
-    from sweep.display.tables.drivers import drivers_text
-    from sweep.display.tables.summary import with_dataset, with_dataset_note
-    from sweep.display.terminal.text import machine_text
+    from sweep.display.rows import machine_text, with_dataset
+    from sweep.display.tables.drivers import drivers_table
+    from sweep.display.terminal.text import blocks
+    from sweep.inputs.explain.notes import dataset_notes
     from sweep.workflow import opened
 
     results = opened(store)
     found = analysis.by_location(results, measure, scenario, versus)
     if format == options.Format.TABLE:
-        print(
-            with_dataset_note(
-                "\n\n".join(drivers_text(results, *each) for each in found.items()), results
-            )
-        )
+        tables = [drivers_table(results, *each) for each in found.items()]
+        print(blocks([*tables, dataset_notes(results.places)]))
     else:
         print(machine_text(with_dataset(analysis.as_rows(found), results), format), flush=True)
         for location, each in found.items():

@@ -30,7 +30,8 @@ def economics(
         list[float] | None, Option(metavar="USD", help="Per DALY or death averted. Repeatable.")
     ] = None,
     budget: Annotated[
-        float | None, Option(metavar="USD", help="Find the best mix, per year.")
+        float | None,
+        Option(metavar="USD", help="A year, for each location. For care, on top of today's."),
     ] = None,
     saturation: Annotated[
         list[str] | None,
@@ -39,14 +40,12 @@ def economics(
     format: options.OutputFormat = options.Format.TABLE,
 ) -> None:
     """Compare the scenarios' costs and effects, and find the best mix for a budget."""
-    from sweep.analysis.economics import dataset as analysis
+    from sweep.analysis.economics import dataset
+    from sweep.analysis.economics.caveats import cost_caveats
     from sweep.analysis.economics.settings import Settings
-    from sweep.display.tables.economics import economics_text
-    from sweep.display.tables.economics_rows import economics_rows
-    from sweep.display.tables.league import league_text
-    from sweep.display.tables.multi_location import is_many, ranking_text
-    from sweep.display.tables.summary import with_dataset
-    from sweep.display.terminal.text import machine_text
+    from sweep.display.rows import economics_rows, machine_text, with_dataset
+    from sweep.display.terminal.caveats import closing
+    from sweep.display.terminal.economics import economics_text
     from sweep.workflow import opened
 
     settings = Settings(
@@ -61,24 +60,14 @@ def economics(
     if saturation and budget is None:
         raise InputError("--saturation limits the mix for a budget. Give --budget too.")
     results = opened(store)
-    if format == options.Format.TABLE and results.model.steps:
-        print(league_text(results, settings, budget))
-        return
-    if (
-        format == options.Format.TABLE
-        and is_many(results)
-        and budget is None
-        and objective.lower() == "dalys"
-    ):
-        print(ranking_text(results, settings, by_price=True))
-        return
-    found = analysis.economics(results, settings)
     if format == options.Format.TABLE:
-        print(economics_text(results, found, settings, budget))
-    else:
-        rows = economics_rows(analysis.by_child_scenario(results, found))
-        print(machine_text(with_dataset(rows, results), format), flush=True)
-        log.info("%s", found.attrs["notes"])
+        print(economics_text(results, settings, budget))
+        return
+    found = dataset.economics(results, settings)
+    rows = economics_rows(dataset.by_child_scenario(results, found))
+    print(machine_text(with_dataset(rows, results), format), flush=True)
+    notes = dataset.budget_notes(results, settings)
+    log.info("%s", "\n".join([*notes, *closing(results, cost_caveats(results, settings))]))
 
 
 def _pairs(flag: str, given: list[str] | None) -> dict[str, Any]:

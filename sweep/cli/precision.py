@@ -16,16 +16,16 @@ def precision(
 ) -> None:
     """Set Monte Carlo error beside parameter uncertainty, and size the next run."""
     from sweep.analysis.precision import precision as analyse
-    from sweep.display.tables.precision import precision_text
-    from sweep.display.tables.summary import with_dataset, with_dataset_note
-    from sweep.display.terminal.text import machine_text
+    from sweep.display.rows import machine_text, with_dataset
+    from sweep.display.tables.precision import precision_key, precision_table
+    from sweep.display.terminal.text import blocks
+    from sweep.inputs.explain.notes import dataset_notes
     from sweep.workflow import opened
 
     results = opened(store)
     rows = analyse(results, noise_ratio)
-    readable = format == options.Format.TABLE
-    print(
-        with_dataset_note(precision_text(results, rows, noise_ratio), results)
-        if readable
-        else machine_text(with_dataset(rows, results), format)
-    )
+    if format != options.Format.TABLE:
+        print(machine_text(with_dataset(rows, results), format))
+        return
+    tables = [precision_table(results, str(k), v) for k, v in rows.groupby("location", sort=False)]
+    print(blocks([*tables, precision_key(results, noise_ratio), dataset_notes(results.places)]))

@@ -13,4 +13,6 @@ def report(
     from sweep.workflow import opened
 
     results = opened(store)
-    print(f"Report: {write_report(results.only(location) if location else results, out)}")
+    part = results.only(location) if location else results
+    is_whole = set(part.config.locations) == set(results.config.locations)
+    print(f"Report: {write_report(part, out, is_whole)}")

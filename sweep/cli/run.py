@@ -60,8 +60,8 @@ def run(
         "cluster": cluster,
     }
     with heartbeat():
+        from sweep.analysis.usual import analyse_together
         from sweep.config.resolve import default_store
-        from sweep.display.tables.multi_location import analyse_together
         from sweep.execution.describe import describe_plan
         from sweep.workflow import study
 
@@ -79,20 +79,20 @@ def run(
 
 
 def _print_findings(results: "Results", out: Path) -> None:
+    from sweep.analysis.pools import is_many
     from sweep.analysis.summary import usual_summaries
-    from sweep.display.tables.multi_location import analyse_together, is_many, ranking_text
-    from sweep.display.terminal.headline import headline_text
+    from sweep.analysis.usual import analyse_together
+    from sweep.display.terminal.run import run_text
 
     analyse_together(results)
-    summaries, many = usual_summaries(results), is_many(results)
-    blocks = [headline_text(results, summaries[many]), *([ranking_text(results)] if many else [])]
-    print(*blocks, f"Store: {out}", sep="\n\n")
+    summary = usual_summaries(results)[is_many(results)]
+    print(run_text(results, summary), f"Store: {out}", sep="\n\n")
     if results.config.births:
         from sweep.store.births import births_folder
 
         print(f"Birth records: {births_folder(out)}")
     print("More from the store: sweep summary, sweep economics, sweep check", flush=True)
-    for warning in summaries[many].warnings:
+    for warning in summary.warnings:
         log.warning("%s", warning)
 
 

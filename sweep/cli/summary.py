@@ -26,10 +26,11 @@ def summary(
     ] = None,
 ) -> None:
     """Print national figures per year, with 95% intervals."""
+    from sweep.analysis.pools import is_many
     from sweep.analysis.summary import summarize
-    from sweep.display.tables.multi_location import is_many, ranking_text
-    from sweep.display.tables.summary import summary_rows, summary_text, with_dataset
-    from sweep.display.terminal.text import machine_text
+    from sweep.display.rows import machine_text, summary_rows, with_dataset
+    from sweep.display.terminal.caveats import closing
+    from sweep.display.terminal.summary import summary_text
     from sweep.workflow import opened
 
     results = opened(store, partial=partial)
@@ -37,14 +38,10 @@ def summary(
     as_one = is_many(results) and pool is None and format == options.Format.TABLE
     found = summarize(results, versus, strata, per, "all" if as_one else pool)
     if format == options.Format.TABLE:
-        measures = list(map(str, found.totals.data_vars))
-        print(summary_text(results, found, measures), flush=True)
-        if as_one:
-            print(f"\n{ranking_text(results)}", flush=True)
+        print(summary_text(results, found, with_ranking=as_one), flush=True)
     else:
         intervals = found.totals if found.averted is None else found.averted
         print(machine_text(with_dataset(summary_rows(intervals), results), format), flush=True)
-        for note in found.notes:
-            log.info("%s", note)
+        log.info("%s", "\n".join(closing(results)))
     for warning in found.warnings:
         log.warning("%s", warning)

@@ -1,1 +1,1 @@
-"""Results as people read them: text tables, CSV, plots and the report. No arithmetic of its own."""
+"""Results as people read them: sentences, tables, plots and pages. It only formats and draws."""

@@ -28,10 +28,12 @@ Tallies = dict[str, Array]
 # Gives a stored output by name.
 Tally = Callable[[str], xr.DataArray]
 Amount = xr.DataArray | float
-# Given a measure and strata, its national total by [draw, scenario, *strata], if it has those.
-Total = Callable[..., Array | None]
+# Given a measure and strata, its national total by draw, scenario and those, if it has them.
+Total = Callable[..., xr.Variable | None]
 # A measure is taken at its label `baseline`, unless it is split by it.
 CHILD_SCENARIO = "child_scenario"
+# The key of `Model.burdens` for deaths after the first month.
+CHILDREN = "children"
 CAUTIOUS, HOPEFUL = "cautious", "hopeful"
 
 
@@ -72,7 +74,7 @@ class Output:
 
     @property
     def dims(self) -> tuple[str, ...]:
-        """Those after the run's keys."""
+        """The dimensions after the run's keys."""
         return ("age_group", *self.strata) if self.by_age else self.strata
 
 
@@ -93,6 +95,8 @@ class Measure:
     summed_over: str | None = None
     # Whether less is better, so that the printed table shows the amount averted.
     burden: bool = True
+    # What every output adds to the units, if the measure is a part of what its name suggests.
+    scope: str = ""
 
 
 class Burden(NamedTuple):
@@ -106,6 +110,8 @@ class Burden(NamedTuple):
     by: str = "age_group"
     # By those labels, if they come later than the birth: after how many years.
     delay_years: tuple[float, ...] = (0.0,)
+    # The parameter that sets the level of the deaths. If it is not drawn, they get no interval.
+    rate: str | None = None
 
 
 class Remark(NamedTuple):
@@ -237,6 +243,124 @@ class Run:
         return self.array(values, "age_group")
 
 
+class Caveat(NamedTuple):
+    """A limit of the results, in words that a planner knows."""
+
+    # For the terminal: at most 80 characters.
+    line: str
+    # For the report and the manual.
+    in_full: str
+
+
+@dataclass(frozen=True)
+class Wording:
+    """How outputs speak of a model. Measures are given by name."""
+
+    # The measures that a run prints.
+    headlines: tuple[str, ...]
+    # The report's heading.
+    subject: str = "Pregnancy and women's health"
+    # The measures that the opening sentences tell of, with what they call each.
+    nouns: Mapping[str, str] = field(default_factory=dict)
+    # The measure that those sentences set the scene with, and what they call it.
+    events: tuple[str, str] | None = None
+    # The scenario that is explained unless the user names another.
+    featured_scenario: str | None = None
+    # The report plots each of these measures by that stratum.
+    breakdowns: tuple[tuple[str, str], ...] = ()
+    # The measures of deaths that the report splits by cause, each with its dimension of causes.
+    causes_of_death: Mapping[str, str] = field(default_factory=dict)
+    # The weightiest first.
+    caveats: tuple[Caveat, ...] = ()
+    # More caveats, from these parameters' values by each place's title.
+    noted: tuple[str, ...] = ()
+    local_caveats: Callable[[Mapping[str, Values]], list[Caveat]] = lambda by_place: []
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a model's results can be set beside."""
+
+    # The run's counterpart of each outside figure in `configs/inputs/targets.csv` that it has.
+    comparables: Mapping[str, Measure] = field(default_factory=dict)
+    # The run's counterpart of each outcome in `configs/inputs/trials.csv` that it has.
+    trial_outcomes: Mapping[str, Measure] = field(default_factory=dict)
+    # Where the evidence can be read in more than one way: the switches of each, and what they mean.
+    readings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    readings_note: str = ""
+    # The switches without which there is no exact expectation.
+    exact_with: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Buying(ABC):
+    """What a model's interventions cost. A model gives one of the subclasses."""
+
+    # What economics calls the dimension of the interventions.
+    dim: ClassVar[str] = "intervention"
+    # What to say beside any cost.
+    caveat: ClassVar[Caveat]
+    # The parameter with the cost of delivering a course, if the model charges one.
+    delivery: ClassVar[str | None] = None
+    # The parameter with the share of women who have an antenatal visit, if the model has it.
+    attendance: ClassVar[str | None] = None
+
+    def __init__(self, interventions: Sequence[Intervention]) -> None:
+        self.interventions = interventions
+
+    def unit_costs(self, p: Values) -> dict[str, Array]:
+        """USD by intervention, then by [draw]. NaN if it has no price."""
+        return {each.name: p[each.unit_cost] for each in self.interventions}
+
+    @abstractmethod
+    def courses(
+        self, total: Total, p: Values, scenarios: Mapping[str, Any]
+    ) -> dict[str, xr.Variable]:
+        """How many times each intervention's price is paid, by draw and scenario.
+
+        It may also be by year; or by child scenario and the labels of the children's `Burden`.
+        """
+
+    def for_everyone(self, intervention: str | None) -> Scenario:
+        """The scenario in which every woman gets this one alone, or nothing.
+
+        A model needs it only to be mixed, or set beside trials.
+        """
+        raise NotImplementedError
+
+
+class Mixing(Buying):
+    """Results are linear in coverage, so a budget buys a mix of all-or-nothing scenarios."""
+
+    @abstractmethod
+    def dials(self) -> list[Dial]:
+        """The interventions whose coverage can be set together."""
+
+    @abstractmethod
+    def corner(self, given: Sequence[str | None]) -> Scenario:
+        """The scenario in which everybody has this choice of each of the mothers' dials."""
+
+    @abstractmethod
+    def recipients(self, total: Total) -> dict[str, xr.Variable]:
+        """The women who get each antenatal intervention, by draw and scenario."""
+
+    def todays_children(self, p: Values) -> dict[str, float]:
+        """Today's care of children, as shares of the all-or-nothing child scenarios."""
+        return {}
+
+
+class Stepwise(Buying):
+    """Effects multiply, so a budget buys steps, each on top of those before."""
+
+    @property
+    @abstractmethod
+    def steps(self) -> Mapping[str, str]:
+        """The title of each step, by name."""
+
+    @abstractmethod
+    def package(self, steps: Mapping[str, float], p: Values) -> Scenario:
+        """The scenario of these steps together, each this share of the way from today."""
+
+
 S = TypeVar("S", bound=Switches)
 
 
@@ -252,47 +376,21 @@ class Model(ABC, Generic[S]):
     scenarios: ClassVar[Mapping[str, BuiltIn]]
     # Users may give any other built-in name to a scenario of their own, as they could before it.
     reserved_scenarios: ClassVar[tuple[str, ...]] = ("baseline",)
-    # The one whose uncertainty is explained unless the user names another.
-    featured_scenario: ClassVar[str | None] = None
     declared_interventions: ClassVar[tuple[Intervention, ...]] = ()
-    # What economics calls the dimension of the interventions.
-    intervention_dim: ClassVar[str] = "intervention"
-    # What to say beside any cost.
-    cost_scope: ClassVar[str] = ""
-    # Where effects multiply: the built-in scenarios that may be bought one on top of another.
-    steps: ClassVar[tuple[str, ...]] = ()
     # If it follows children: what they may get, by the label of `CHILD_SCENARIO`.
     child_scenarios: ClassVar[Mapping[str, ChildScenario]] = {}
-    # The measures of deaths that the report splits by cause, each with its dimension of causes.
-    causes_of_death: ClassVar[Mapping[str, str]] = {}
-    # The parameters that `notes` reads.
-    noted: ClassVar[tuple[str, ...]] = ()
-    # By whose it is, in the order in which the perspectives add them.
-    burdens: ClassVar[Mapping[str, Burden]] = {}
     outputs: ClassVar[Mapping[str, Output]]
     measures: ClassVar[Mapping[str, Measure]]
-    # The measures that a run prints.
-    headlines: ClassVar[tuple[str, ...]] = ("maternal_deaths", "dalys", "stillbirths")
-    # The run's counterpart of each outside figure in `configs/inputs/targets.csv` that it has.
-    comparables: ClassVar[Mapping[str, Measure]] = {}
+    # By whose it is, in the order in which the perspectives add them.
+    burdens: ClassVar[Mapping[str, Burden]] = {}
     # The measure that `--per` divides by.
     per: ClassVar[str] = "pregnancies"
-    # The run's counterpart of each outcome in `configs/inputs/trials.csv` that it has.
-    trial_outcomes: ClassVar[Mapping[str, Measure]] = {}
-    # Where the evidence can be read in more than one way: the switches of each, and what they mean.
-    readings: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
-    readings_note: ClassVar[str] = ""
-    # The switches without which there is no exact expectation.
-    exact_with: ClassVar[Mapping[str, Any]] = {}
-    # Those of `limits` that no switch changes.
-    caveats: ClassVar[tuple[str, ...]] = ()
-    # What a sentence calls `maternal_deaths`.
-    deaths_in_words: ClassVar[str] = "maternal deaths"
+    evidence: ClassVar[Evidence] = Evidence()
     # Rough CPU-seconds on a laptop, so that a long run can say how long it will be.
     seconds_per_million_women: ClassVar[float] = 0.03
     seconds_per_expected_draw: ClassVar[float] = 0.0004
-    # The report's heading.
-    subject: ClassVar[str] = "Pregnancy and women's health"
+    # For the advice that a run of one location prints.
+    seconds_per_league_draw: ClassVar[float] = 0.0
 
     def __init__(self, options: S, interventions: Collection[str] | None = None) -> None:
         """A store keeps the `interventions` that were declared when it was made."""
@@ -303,54 +401,25 @@ class Model(ABC, Generic[S]):
             if interventions is None or each.name in interventions
         ]
 
+    @property
+    def buying(self) -> Buying | None:
+        """What its interventions cost; None if it has nothing to buy."""
+        return None
+
+    @property
+    def wording(self) -> Wording:
+        """How outputs speak of it; by default, they lead with its first few burdens."""
+        return Wording(tuple(name for name, each in self.measures.items() if each.burden)[:4])
+
     def default_scenarios(self) -> list[str]:
-        """The built-in ones that its interventions allow."""
+        """The names of the built-in scenarios that its interventions allow."""
         names = {each.name for each in self.interventions}
         return [name for name, each in self.scenarios.items() if each.definition.gives() <= names]
 
     def built_in(self, name: str, definition: Scenario) -> BuiltIn | None:
-        """None if the scenario is a user's own, whatever its name."""
+        """The built-in scenario of this name and definition; None for a user's own."""
         found = self.scenarios.get(name)
         return found if found and found.definition == definition else None
-
-    def limits(self) -> list[str]:
-        """What to state wherever results are shown."""
-        return list(self.caveats)
-
-    def notes(self, by_location: Mapping[str, Values]) -> list[str]:
-        """Limits that depend on the parameters of `noted`."""
-        return []
-
-    def for_everyone(self, intervention: str | None) -> Scenario:
-        """The scenario in which every woman gets this one alone, or nothing."""
-        raise NotImplementedError
-
-    def dials(self) -> list[Dial]:
-        """None, unless results are linear in coverage."""
-        return []
-
-    def corner(self, given: Sequence[str | None]) -> Scenario:
-        """The scenario in which everybody has this choice of each of the mothers' dials."""
-        raise NotImplementedError
-
-    def package(self, steps: Mapping[str, float], p: Values) -> Scenario:
-        """These of `steps` together, each this share of the way from today's coverage."""
-        raise NotImplementedError
-
-    def unit_costs(self, p: Values) -> dict[str, Array]:
-        """By intervention, then by [draw], in USD. NaN if it has no price."""
-        return {each.name: p[each.unit_cost] for each in self.interventions}
-
-    def courses(self, total: Total, p: Values, scenarios: Mapping[str, Any]) -> dict[str, Array]:
-        """By intervention, then by [draw, scenario]: how many times its price is paid.
-
-        A child's service is also by child scenario, and by the labels of the children's `Burden`.
-        """
-        raise NotImplementedError
-
-    def recipients(self, total: Total) -> dict[str, Array]:
-        """Likewise, for a budget's mix: the women who get it."""
-        return {}
 
     @abstractmethod
     def needs(self) -> Needs:
@@ -393,11 +462,11 @@ class Model(ABC, Generic[S]):
         return {k: tuple(len(labels[dim]) for dim in v.dims) for k, v in self.outputs.items()}
 
     def bytes_per_cell(self) -> int:
-        """Of all those, before compression."""
+        """The bytes of all outputs for one such cell, before compression."""
         return 8 * sum(int(np.prod(shape)) for shape in self.strata_shapes().values())
 
     def reread(self, batch: Batch) -> Tallies:
-        """At least those outputs of `expect` through which `readings` change burdens or costs."""
+        """At least those outputs of `expect` through which a reading changes burdens or costs."""
         return self.expect(batch)
 
     def birth_records(self, batch: Batch) -> Iterator[tuple[int, str, int, pa.Table]]:
@@ -405,5 +474,5 @@ class Model(ABC, Generic[S]):
         raise NotImplementedError
 
     def vivarium_tables(self, tally: Tally) -> dict[str, VivariumTable]:
-        """By file name. By default each output, with its own strata as columns."""
+        """IHME's tables by file name; by default each output, with its strata as columns."""
         return {name: VivariumTable(name, "model", self.name, tally(name)) for name in self.outputs}

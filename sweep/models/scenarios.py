@@ -54,8 +54,8 @@ class ChildScenario(NamedTuple):
     # The services that every child has; None for today's coverage.
     services: tuple[str, ...] | None
     headline: bool = False
-    # Whether it takes from severely wasted children what they have today. No advice is to do so.
-    withdraws: bool = False
+    # Its title when it is bought on top of today's treatment.
+    title_on_top: str = ""
 
 
 class Dial(NamedTuple):

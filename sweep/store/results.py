@@ -13,18 +13,18 @@ from sweep.config.schema import Config
 from sweep.errors import InputError, suggestion
 from sweep.inputs.assemble.provenance import place_of
 from sweep.inputs.assemble.world import runnable
-from sweep.inputs.places.locations import country_named, gbd_locations, groups
-from sweep.inputs.places.names import key
+from sweep.inputs.places.locations import country_named, gbd_locations, groups, title_of
+from sweep.inputs.places.names import stored_key
 from sweep.inputs.places.place import Place
 from sweep.models.interface import Array, Model
 from sweep.models.scenarios import BASELINE
-from sweep.store.births import complete_parts
+from sweep.store.births import records_reader
 from sweep.store.layout import Store, require_same_store
 from sweep.store.lazy import parameter_at
-from sweep.store.read_cache import Held
 
 # Tallies of one seed get less room, since their expectation beside them takes as much again.
 _SLAB_BYTES, _ONE_SEED_SLAB_BYTES = 38 * 2**20, 16 * 2**20
+_HELD_BYTES = 40 * 2**20
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,12 @@ class Results:
     store: Store | None = field(default=None, repr=False)
     # Some locations' `parameters`, which the run still has in memory.
     kept: Mapping[str, xr.Dataset] = field(default_factory=dict, repr=False)
-    # What has been read already, in the results of `holding`.
-    held: Held | None = field(default=None, repr=False)
+    # In the results of `holding`: the arrays read so far, by group, location and name.
+    held: dict[tuple[str, str, str], Array | None] | None = field(default=None, repr=False)
 
     def holding(self) -> "Results":
-        """For many analyses of one location: they read each tally and parameter once."""
-        return self if self.held else replace(self, held=Held())
+        """Results that read each tally and parameter once, for many analyses of one location."""
+        return replace(self, held={}) if self.held is None else self
 
     def for_each(
         self, function: "ByLocation", receive: "Receiver", locations: Sequence[str] | None = None
@@ -68,7 +68,7 @@ class Results:
     def by_location(
         self, function: "ByLocation", locations: Sequence[str] | None = None
     ) -> dict[str, Any]:
-        """`for_each`, for results that are small enough to keep."""
+        """The function's result at each location, where those are small enough to keep."""
         found: dict[str, Any] = {}
         self.for_each(function, found.__setitem__, locations)
         return found
@@ -105,10 +105,18 @@ class Results:
         built_in = self.model.built_in(scenario, self.config.scenarios[scenario])
         return built_in.title if built_in else scenario
 
+    def place_title(self, label: str) -> str:
+        """The name of a location or a group, for people."""
+        return self._titles.get(label) or title_of(label)
+
+    @cached_property
+    def _titles(self) -> dict[str, str]:
+        return {each.label: each.title for each in self.places}
+
     def parameters_at(
         self, location: str, names: Collection[str] | None = None
     ) -> dict[str, Array]:
-        """By [draw, ...], without the optional ones that this location lacks."""
+        """The parameters by [draw, ...], without the optional ones that this location lacks."""
         if not self.parameters.data_vars:
             raise InputError(
                 "These results have been parted from their inputs. Give the store's path."
@@ -123,15 +131,17 @@ class Results:
                 values = self.parameters.variables[name][at].values
             return None if np.isnan(values).all() else values
 
-        held = self.held or Held()
-        wanted = (str(k) for k in self.parameters.data_vars if names is None or k in names)
-        found = {name: held.parameter(location, name, read) for name in wanted}
+        held, found = {} if self.held is None else self.held, {}
+        for name in (str(k) for k in self.parameters.data_vars if names is None or k in names):
+            if (entry := ("parameters", location, name)) not in held:
+                held[entry] = read(name)
+            found[name] = held[entry]
         if self.store:
             require_same_store(self.store.path, self.store.id)
         return {name: each for name, each in found.items() if each is not None}
 
     def position(self, scenario: str) -> int:
-        """Its place among the scenarios."""
+        """The scenario's position among the scenarios."""
         return list(self.config.scenarios).index(scenario)
 
     @cached_property
@@ -152,12 +162,12 @@ class Results:
     def read(self, location: str, draws: slice, name: str) -> Array:
         """A part of one tally."""
         variable, at = self.tallies.variables[name], self.config.locations.index(location)
-        size = variable.nbytes // len(variable)
-        whole = (
-            self.held.tally(location, name, size, lambda: variable[at].values)
-            if self.held
-            else None
-        )
+        held, entry = self.held or {}, ("tallies", location, name)
+        if self.held is not None and entry not in held:
+            used = sum(e.nbytes for k, e in held.items() if k[0] == "tallies" and e is not None)
+            fits = used + variable.nbytes // len(variable) <= _HELD_BYTES
+            self.held[entry] = variable[at].values if fits else None
+        whole = (self.held or {}).get(entry)
         return np.asarray(variable[at, draws].values) if whole is None else whole[draws]
 
     def slabs(self, location: str) -> Iterator[xr.Dataset]:
@@ -169,34 +179,21 @@ class Results:
         self, location: str, draws: Sequence[int], columns: list[str]
     ) -> Iterator[Any]:
         """These draws' records, as Arrow batches. Raises RunError unless all are there."""
-        import pyarrow.dataset as ds
-
-        wanted = (
-            (ds.field("location") == location)
-            & (ds.field("draw") >= min(draws))
-            & (ds.field("draw") <= max(draws))
-        )
-        for name, labels in (
-            ("draw", draws),
-            ("scenario", self.config.scenarios),
-            ("seed", self.config.seeds),
-        ):
-            wanted &= ds.field(name).isin(list(labels))
-        return iter(
-            self._births.to_batches(
-                columns=columns, filter=wanted, batch_readahead=1, fragment_readahead=1
-            )
-        )
+        config = self.config
+        wanted: dict[str, Any] = {
+            "location": [location],
+            "draw": draws,
+            "scenario": list(config.scenarios),
+        }
+        return self._births(wanted | {"seed": config.seeds}, columns)
 
     @cached_property
-    def _births(self) -> Any:
-        import pyarrow.dataset as ds
-
+    def _births(self) -> Callable[..., Iterator[Any]]:
         assert self.path is not None
-        return ds.dataset(complete_parts(self.path), format="parquet")
+        return records_reader(self.path)
 
     def _labels(self, name: str) -> list[str]:
-        """Those that a country's other name, or a group's, stands for."""
+        """The labels that a country's other name, or a group's, stands for."""
         held = self.config.locations
         country = country_named(gbd_locations().get(int(name), "") if name.isdecimal() else name)
         if name in groups() and name not in held:
@@ -205,9 +202,11 @@ class Results:
 
     def only(self, locations: Sequence[str]) -> "Results":
         """These locations' part, in this order."""
-        held = self.config.locations
+        held, typed = self.config.locations, {each.label: each.name for each in self.places}
         names = list(
-            dict.fromkeys(label for each in locations for label in self._labels(key(each)))
+            dict.fromkeys(
+                label for each in locations for label in self._labels(stored_key(each, typed))
+            )
         )
         for name in set(names) - set(held):
             raise InputError(f"The results have no location '{name}'. {suggestion(name, held)}")

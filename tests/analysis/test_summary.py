@@ -10,7 +10,7 @@ import xarray as xr
 
 import sweep
 from sweep.analysis.precision import variances
-from sweep.display.terminal.text import rounded
+from sweep.display.words.numbers import rounded
 from sweep.store import results
 from tests.conftest import TINY, cli, refused
 

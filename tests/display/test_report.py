@@ -44,13 +44,12 @@ def test_the_report_leads_with_the_summarys_figures(store):
     averted = float(
         sweep.summarize(store, "baseline").stillbirths.sel(scenario="mms", statistic="mean")[0]
     )
-    assert f"{round(averted, -2):,.0f} stillbirths" in page[: page.index("<h2>")]
+    assert f"{round(averted, -2):,.0f} stillbirths" in page[: page.index("<h2")]
     for heading in (
         "averts",
         "bears the burden",
         "Anemia and births",
-        "worth buying",
-        "budget",
+        "What to buy",
         "drives",
         "Monte Carlo",
         "Verification",
@@ -58,8 +57,8 @@ def test_the_report_leads_with_the_summarys_figures(store):
         "Limits",
         "Repeat",
     ):
-        assert re.search(f"<h[23]>[^<]*{heading}", page), heading
-    assert not re.search(r"""(src|href)=["'](?!data:)""", page)
+        assert re.search(f"<(h2 [^>]*|summary)>[^<]*{heading}", page), heading
+    assert not re.search(r"""(src|href)=["'](?!data:|#)""", page)
 
 
 @pytest.mark.slow

@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 
 import sweep
 from sweep.analysis.drivers import variance_shares
+from sweep.analysis.economics.appraisal import appraise
 from sweep.analysis.economics.dominance import (
     DOMINATED,
     DUPLICATE,
@@ -18,7 +19,7 @@ from sweep.analysis.economics.dominance import (
     best_mix,
     dominance,
 )
-from sweep.analysis.economics.mix import as_scenarios
+from sweep.analysis.economics.settings import Settings
 from sweep.store.read import open_results
 from tests.conftest import TINY, cli, refused
 
@@ -149,10 +150,9 @@ def test_a_run_at_the_chosen_coverage_gives_the_predicted_burden(budget, saturat
         np.testing.assert_allclose(
             [found.mix_coverage.sum(), found.mix_coverage[2]], [0.78011, 0.05], rtol=1e-6
         )
-    scenarios = {
-        "baseline": None,
-        "mix": as_scenarios(open_results(results), found.mix.to_series().to_dict())["baseline"][1],
-    }
+    settings = Settings(saturation=saturation, **everybody)
+    (spending,) = appraise(open_results(results), "ethiopia", settings, budget).spending.values()
+    scenarios = {"baseline": None, "mix": spending.bought.scenarios["baseline"][1]}
     for method, within in (("expected", 2e-3), ("sample", 0.04)):
         run = (
             sweep.economics(sweep.run(**keys, scenarios=scenarios, method=method), **everybody)

@@ -1,5 +1,6 @@
 """Both readings of the evidence, the cost of an early loss, today's reach, and the trials."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -78,7 +79,7 @@ def test_each_reading_is_what_a_run_with_its_switches_gives(made_with, own):
             return found.sel(scenario="targeted_bep_mms").squeeze()
 
         np.testing.assert_allclose(step.deaths_averted, economics(objective="deaths").averted)
-        for rate, ratio in zip((0, 0.03), step.usd_per_daly, strict=True):
+        for rate, ratio in zip((0, 0.03), step.ratios, strict=True):
             at = economics(discount_rate=rate).sel(statistic="mean")
             assert ratio == pytest.approx(float(at.extra_cost / at.averted))
 
@@ -101,20 +102,20 @@ def test_an_independent_implementation(country, monkeypatch):
         "trials": HOPEFUL | {"newborn_effect": "trials"},
         "cautious": CAUTIOUS,
     }
-    monkeypatch.setattr(Nutrition, "readings", switches)
+    monkeypatch.setattr(Nutrition, "evidence", replace(Nutrition.evidence, readings=switches))
     results = open_results(expected(locations=country, draws=300))
     found = readings(results, [country]).amounts
     order = [results.position(k) for k in ("ifa", "mms", "targeted_bep_mms")]
     (hopeful, cautious), (*prices, bep) = WORKED[country]
     for name, deaths, usd in zip(found, (hopeful, None, cautious), prices, strict=True):
-        averted, cost, dalys = -np.diff(found[name][:3, :, order])[..., 0]
+        cost, dalys, averted = -np.diff(found[name][0][..., order])[..., 0]
         error = 3 * np.sqrt(2 / 300) * averted.std()
         assert deaths is None or averted.mean() == pytest.approx(deaths, abs=error)
         assert dalys.mean() == pytest.approx(
-            -cost.mean() / usd, abs=3 * np.sqrt(2 / 300) * dalys.std() + 0.05 * dalys.mean()
+            cost.mean() / usd, abs=3 * np.sqrt(2 / 300) * dalys.std() + 0.05 * dalys.mean()
         )
-    _, cost, dalys = -np.diff(found["cautious"][:3, :, order])[..., 1].mean(axis=1)
-    assert -cost / dalys == pytest.approx(bep, rel=0.2)
+    cost, dalys, _ = -np.diff(found["cautious"][0][..., order])[..., 1].mean(axis=1)
+    assert cost / dalys == pytest.approx(bep, rel=0.2)
 
 
 @pytest.mark.parametrize("model", ["nutrition", "complications"])
@@ -162,11 +163,11 @@ def test_the_runs_own_ratios_stand_beside_the_trials():
 
 def test_every_output_tells_both_sides(store):
     summary, check, economics = (words(cli(k, store)) for k in ("summary", "check", "economics"))
-    for text in (summary, economics):
-        assert all(k in text for k in ("cautious", "hopeful", "any good", "The advice"))
+    assert all(k in summary for k in ("cautious", "hopeful", "any good"))
+    assert all(k in economics for k in ("On the cautious one", "On the hopeful one", "The advice"))
     assert "If only the 78% of women" in words(cli("summary", store, "--versus", "baseline"))
     assert all(k in check for k in ("too weak", "more hopeful"))
-    assert all(k in economics for k in ("From today, counting", "discounted at 0%", "at 3%"))
+    assert all(k in economics for k in ("From today, counting", "at 0% discounting", "at 3%"))
 
 
 @pytest.mark.parametrize(("country", "said"), [("norway", True), ("kenya", False)])

@@ -221,9 +221,9 @@ def test_a_stand_in_is_the_median_of_like_countries_and_is_named():
         published("TUV", "asfr") * published("oceania", "sepsis_cases") * 1.831
     )
     printed = cli("run", "--location", "norway", *TINY[2:], "--report").out
-    for text in (printed, Path("results/norway.html").read_text("utf-8")):
-        said = "is assumed: pregnancies with an antenatal visit; pregnancies with any iron"
-        assert said in " ".join(text.split())
+    assert "Some figures are assumed, from similar countries." in printed
+    said = "is assumed: pregnancies with an antenatal visit; pregnancies with any iron"
+    assert said in Path("results/norway.html").read_text("utf-8")
 
 
 def test_a_place_that_lacks_too_much_runs_once_it_is_given():
@@ -507,6 +507,6 @@ def test_a_ratio_is_set_against_the_countrys_threshold_with_its_cost_of_delivery
     assert ratio == pytest.approx((price - 0.91 + 2.98) / price)
     cli("run", *TINY[2:], "--location", "kenya", "--method", "expected")
     text = " ".join(cli("economics", "results/kenya.zarr").out.split())
-    assert "threshold of USD 913 per DALY, which is 47% of GDP per head (Ochalek" in text
-    assert "(yes)" in text
+    assert "Kenya's threshold is USD 913 per DALY, or 47% of GDP per head (Ochalek" in text
+    assert "within the threshold of USD 913" in text
     assert central(indicators={"ifa_total": 0.5})["delivery_cost"] == 0

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import sweep
 from sweep.inputs.assemble.provenance import place_of
 from sweep.inputs.explain.alike import once_each
-from sweep.inputs.explain.notes import input_notes
+from sweep.inputs.explain.notes import figure_notes
 from sweep.inputs.places.names import key, old_key
 from sweep.inputs.places.place import UN, Place
 from tests.conftest import DATA, cli, refused, write_table
@@ -152,6 +152,7 @@ def test_unlike_warnings_stay_apart():
 )
 def test_notes_have_no_keys_or_flags(places, keys):
     parameters = sweep.load_inputs(places, draws=1, **keys)
-    notes = input_notes(parameters, parameters["location"].values.tolist())
+    found = [place_of(parameters, each) for each in parameters["location"].values.tolist()]
+    notes = [text for each in figure_notes(parameters, found) for text in each]
     assert len(notes) > 1
     assert [each for each in notes if "_" in each or "`" in each or "--" in each] == []

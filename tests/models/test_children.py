@@ -192,7 +192,7 @@ def test_measures_are_at_the_child_baseline_unless_split(nigeria):
 
 def test_advice_leaves_childrens_services_alone_unless_they_count(nigeria):
     said = " ".join(cli("economics", nigeria, "--count", "mothers").out.split())
-    assert "counting mothers, the next step is “IFA for everyone”," in said
+    assert "counting mothers, the best next step is “IFA for everyone”," in said
 
 
 def test_costs_and_years_are_discounted_from_each_bands_midpoint(nigeria):
@@ -245,14 +245,16 @@ def test_a_run_at_the_chosen_mix_gives_what_the_budget_predicted(nigeria, object
     parts = re.findall(
         r"for ([\d.]+)% of births, at child_scenario (\w+): (.*?none\})", " ".join(printed.split())
     )
-    scenarios = {"baseline": None} | {child: yaml.safe_load(text) for _, child, text in parts}
+    scenarios = {"baseline": None} | {f"with_{k}": yaml.safe_load(text) for _, k, text in parts}
     assert len(parts) > 1
     real = sweep.economics(
         sweep.run(locations="nigeria", draws=10, scenarios=scenarios, **EXACT), **settings
     )
     for name, predicted in (("cost", "mix_cost"), ("averted", "mix_averted")):
         total = sum(
-            float(share) / 100 * real[name].sel(scenario=k, child_scenario=k).values.flat[0]
+            float(share)
+            / 100
+            * real[name].sel(scenario=f"with_{k}", child_scenario=k).values.flat[0]
             for share, k, _ in parts
         )
         assert total == pytest.approx(found[predicted].values[0], rel=5e-4)
@@ -266,7 +268,7 @@ def test_the_report_and_the_readings_tell_of_children(nigeria):
         "For every child",
         "How the best mix divides",
         "No trial withholds",
-        "sqlns_mortality",
+        "trials with active controls",
     ):
         assert words in page
     cautious, hopeful = re.findall(r"(?:cautious|hopeful) +([\d,]+)", cli("summary", nigeria).out)[
@@ -295,12 +297,13 @@ def test_indicators_are_met_whether_set_or_downloaded():
 
 def test_a_country_without_a_survey_is_refused_or_left_out_by_name():
     run = ["run", "--children", "--method", "expected", "--draws", 1, "--location"]
-    refused(*run, "norway", naming=["norway has no survey of wasting", "indicators wasting"])
+    refused(*run, "norway", naming=["Norway has no survey of wasting", "indicators wasting"])
     assert cli(*run, "norway", "--set", "indicators.wasting=0.01").status == 0
     outcome = cli(*run, "oceania")
     assert re.search(r"Left out of oceania: \w+.* no survey of wasting", outcome.err)
-    for said in ("are left out", "a global figure is assumed", "wasting_treatment_success"):
-        assert said in " ".join(outcome.out.split())
+    assert "no survey of wasting are left out" in outcome.out
+    notes = sweep.summarize("results/oceania-children.zarr").attrs["notes"]
+    assert "a global figure is assumed" in notes
 
 
 @pytest.mark.parametrize(

@@ -8,16 +8,16 @@ import numpy as np
 import xarray as xr
 
 from sweep.analysis import measures, precision
-from sweep.analysis.economics import dominance as decisions
-from sweep.analysis.economics import league
-from sweep.analysis.economics import mix as budget
-from sweep.analysis.economics.ledger import DELIVERY, UNSTUNTED, Ledger, ledger
+from sweep.analysis.caveats import in_full
+from sweep.analysis.economics import dominance
+from sweep.analysis.economics.caveats import cost_caveats
+from sweep.analysis.economics.league import League
+from sweep.analysis.economics.ledger import Ledger, buying_of, ledger
+from sweep.analysis.economics.mix import Mix, start_of
 from sweep.analysis.economics.settings import WILLINGNESS_TO_PAY, Settings
 from sweep.analysis.economics.threshold import threshold_of
-from sweep.analysis.summary import limits
 from sweep.inputs.dimensions import label_array
-from sweep.inputs.explain.notes import cautions
-from sweep.models.interface import CHILD_SCENARIO, Array
+from sweep.models.interface import CHILD_SCENARIO, Array, Stepwise
 from sweep.store.results import Results
 
 # The status of a scenario that adds a service without a price.
@@ -25,30 +25,50 @@ UNPRICED = "unpriced"
 
 
 def economics(results: Results, settings: Settings) -> xr.Dataset:
-    """By location, perspective and scenario. Differences are against `versus` in the attributes.
+    """The dataset of `sweep.economics`, by location, perspective and scenario.
 
+    Differences are against `versus` in the attributes.
     With children, `scenario` has each of `Results.options`.
     """
     locations = results.config.locations
     parts = list(results.by_location(partial(_with_any_league, settings)).values())
     whole = xr.concat(parts, "location").assign_coords(location=label_array(locations))
     notes = [
-        *cost_notes(results, settings),
-        *limits(results),
+        *budget_notes(results, settings),
+        *(each.in_full for each in cost_caveats(results, settings)),
+        *in_full(results),
         *precision.warnings(results.config, {}),
     ]
     return whole.assign_attrs(notes="\n".join(notes))
 
 
+def budget_notes(results: Results, settings: Settings) -> list[str]:
+    """A sentence on what any budget stands for."""
+    is_extra = isinstance(results.model.buying, Stepwise)
+    kind = "on top of today's spending" if is_extra else "the whole spending, today's included"
+    each = "for each location, and " if len(results.config.locations) > 1 else ""
+    return [f"A budget is {each}{kind}."] if settings.budgets else []
+
+
 def _with_any_league(settings: Settings, results: Results, location: str) -> xr.Dataset:
-    found = of_location(results, location, ledger(results, location), settings)
-    if not results.model.steps:
+    book = ledger(results, location)
+    found = of_location(results, location, book, settings)
+    if not isinstance(results.model.buying, Stepwise):
         return found
-    return found.merge(league.variables(results, location, settings), combine_attrs="override")
+    parts = [
+        League(results, location, settings, people, {}).variables(_budgets(settings))
+        for people in settings.perspectives(book).values()
+    ]
+    leagues = xr.concat(parts, "perspective").assign_coords(perspective=found["perspective"])
+    return found.merge(leagues, combine_attrs="override")
+
+
+def _budgets(settings: Settings) -> list[float]:
+    return sorted(set(map(float, settings.budgets)))
 
 
 def by_child_scenario(results: Results, found: xr.Dataset) -> xr.Dataset:
-    """With the options parted into two dimensions, if there are children."""
+    """The dataset with its options parted into two dimensions, if there are children."""
     if not (children := list(results.model.child_scenarios)):
         return found
     parted = found.drop_vars("scenario").coarsen(scenario=len(children))
@@ -60,37 +80,21 @@ def by_child_scenario(results: Results, found: xr.Dataset) -> xr.Dataset:
     )
 
 
-def cost_notes(results: Results, settings: Settings) -> list[str]:
-    """What to say beside any cost."""
-    model = results.model
-    used = [e.unit_cost for e in model.interventions if e.name not in settings.unit_costs]
-    scope = model.cost_scope
-    lacks_delivery = "delivery_cost" in {*model.needs().names} - {*results.parameters}
-    if lacks_delivery and DELIVERY not in settings.unit_costs:
-        scope += " The cost of delivering a supplement is left out; the dataset un has it."
-    unusual = (
-        "A stillbirth counts as a whole life lost: about 90 years, or 31 if discounted at 3%. "
-        "DALYs do not conventionally count stillbirths."
-    )
-    counted = "stillbirths" in (settings.count or model.burdens) and settings.objective != UNSTUNTED
-    held = (name for name in used if name in results.parameters)
-    return [*cautions(results.parameters, held), scope, *([unusual] if counted else [])]
-
-
 def of_location(results: Results, location: str, book: Ledger, settings: Settings) -> xr.Dataset:
     """One location's part of `economics`, without any league table."""
-    options, model = list(results.options), results.model
+    options, dim = list(results.options), buying_of(results).dim
+    has_league = isinstance(results.model.buying, Stepwise)
     perspectives = settings.perspectives(book)
     costs = book.cost(settings.unit_costs, settings.discount_rate)
-    versus = options.index("baseline") if "baseline" in options else int(costs.mean(0).argmin())
+    versus = start_of(options, costs.mean(axis=0))
     extra = measures.difference(costs, costs[:, [versus]])
     priced = np.array([not each for each in book.unpriced(settings.unit_costs, versus)])
     willingness = np.unique(settings.willingness_to_pay or WILLINGNESS_TO_PAY[settings.objective])
-    budgets = [] if model.steps else np.unique(settings.budgets).astype(float).tolist()
+    budgets = [] if has_league else _budgets(settings)
     most = threshold_of(results, location, settings)
 
     def of_all(values: Any, otherwise: Any = np.nan) -> Any:
-        """From the priced options alone."""
+        """The values of the priced options, spread over all the options."""
         spread = np.full(
             (*np.shape(values)[:-1], len(options)), otherwise, np.asarray(values).dtype
         )
@@ -102,8 +106,8 @@ def of_location(results: Results, location: str, book: Ledger, settings: Setting
         burdens = book.burden(people, settings.objective, settings.discount_rate)
         averted = measures.difference(burdens[:, [versus]], burdens)
         ranked = costs[:, priced], averted[:, priced]
-        status, icer = decisions.dominance(ranked[0].mean(axis=0), -burdens.mean(axis=0)[priced])
-        chance, evpi = decisions.acceptability(*ranked, willingness)
+        status, icer = dominance.dominance(ranked[0].mean(axis=0), -burdens.mean(axis=0)[priced])
+        chance, evpi = dominance.acceptability(*ranked, willingness)
         variables = {
             "burden": _interval(burdens, "scenario"),
             "averted": _interval(averted, "scenario"),
@@ -112,22 +116,23 @@ def of_location(results: Results, location: str, book: Ledger, settings: Setting
             "probability_best": (("willingness_to_pay", "scenario"), of_all(chance)),
             "evpi": ("willingness_to_pay", evpi),
         }
-        if model.steps:
-            ratios = decisions.cost_per_effect(extra.mean(axis=0), averted.mean(axis=0))
+        if has_league:
+            ratios = dominance.cost_per_effect(extra.mean(axis=0), averted.mean(axis=0))
             variables["cost_per_averted"] = ("scenario", ratios)
         if budgets:
-            variables |= budget.mixes(results, location, book, budgets, settings, averted)
+            variables |= Mix(results, location, settings, people, book).variables(budgets)
         parts.append(xr.Dataset(variables))
-        at_threshold = decisions.acceptability(*ranked, np.nan_to_num([most]))[0][0]
+        at_threshold = dominance.acceptability(*ranked, np.nan_to_num([most]))[0][0]
         verdicts.append(
             of_all([icer / most, at_threshold if math.isfinite(most) else icer * np.nan])
         )
     ratios, chances = np.swapaxes(verdicts, 0, 1)
+    prices = book.unit_costs(settings.unit_costs).mean(axis=0)
     found = xr.concat(parts, "perspective").assign(
         cost=_interval(costs, "scenario"),
         extra_cost=_interval(extra, "scenario"),
-        unit_cost=(model.intervention_dim, book.unit_costs(settings.unit_costs).mean(axis=0)),
-        delivery_cost=book.delivery_cost(settings.unit_costs).mean(),
+        unit_cost=(dim, prices[:-1]),
+        delivery_cost=prices[-1],
         threshold=most,
         icer_over_threshold=(("perspective", "scenario"), ratios),
         probability_best_at_threshold=(("perspective", "scenario"), chances),
@@ -135,7 +140,7 @@ def of_location(results: Results, location: str, book: Ledger, settings: Setting
     labels = {
         "perspective": list(perspectives),
         "scenario": options,
-        model.intervention_dim: [each.name for each in book.interventions],
+        dim: [each.name for each in book.interventions],
         "statistic": measures.STATISTICS,
     }
     found = found.assign_coords({key: label_array(each) for key, each in labels.items()})

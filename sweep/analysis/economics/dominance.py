@@ -18,7 +18,7 @@ _ROUNDING = 1e-9
 
 
 class Dominance(NamedTuple):
-    """By option."""
+    """Each option's standing among the others."""
 
     status: list[str]
     # Extra cost per extra effect, against the next cheaper efficient option; otherwise NaN.
@@ -26,7 +26,7 @@ class Dominance(NamedTuple):
 
 
 def dominance(costs: Array, effects: Array) -> Dominance:
-    """Of options that tie in both, the first is kept."""
+    """Which options are worth considering. Of those that tie in both, the first is kept."""
     same_cost, same_effect = (_ROUNDING * np.abs(each).max() for each in (costs, effects))
     dearer, better = (np.subtract.outer(each, each) for each in (costs, effects))
     no_worse = (dearer <= same_cost) & (better >= -same_effect)
@@ -55,7 +55,7 @@ def dominance(costs: Array, effects: Array) -> Dominance:
 
 
 def cost_per_effect(costs: Array, effects: Array) -> Array:
-    """NaN where there is no good effect."""
+    """The ratios; NaN where there is no good effect."""
     return costs / np.where(effects > 0, effects, np.nan)
 
 
@@ -102,7 +102,7 @@ def best_mix(costs: Array, burdens: Array, budget: float, uses: Array, limits: A
 
 
 def _unlimited_mix(cost: Array, burden: Array, most: float) -> Array:
-    """It lies between two efficient options, which spares the import of a solver."""
+    """The best mix. It lies between two efficient options, so no solver need be imported."""
     efficient = np.flatnonzero(np.array(dominance(cost, -burden).status) == EFFICIENT)
     efficient = efficient[cost[efficient].argsort()]
     least = np.interp(most, cost[efficient], burden[efficient])

@@ -6,38 +6,69 @@ it. Each package is computed whole, by the expected method.
 
 import math
 import threading
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from sweep.analysis import measures
-from sweep.analysis.economics import dominance as decisions
+from sweep.analysis.economics.dominance import cost_per_effect
+from sweep.analysis.economics.frontier import (
+    COST,
+    Frontier,
+    Purchase,
+    amounts_of,
+    purchase_variables,
+)
 from sweep.analysis.economics.ledger import Ledger, ledger
 from sweep.analysis.economics.settings import Settings
 from sweep.analysis.exact import MOST_DRAWS_AT_ONCE, uncomputed_parts
 from sweep.errors import InputError
-from sweep.inputs.dimensions import label_array
-from sweep.models.interface import Array
-from sweep.models.scenarios import Scenario
+from sweep.models.interface import Array, Stepwise
+from sweep.models.scenarios import BASELINE, Scenario
 from sweep.store.results import Results
 
 # The share of the way that each step is taken.
 Package = Mapping[str, float]
+Flags = NDArray[np.bool_]
+
+
+def best_first(
+    gains: Callable[[Flags, Flags], tuple[Array, Array]], offered: Flags
+) -> list[list[int]]:
+    """For each place, its steps in the order of the league. Arrays are by [place, step].
+
+    `gains` takes the steps that are taken and those that are left, and gives the extra cost and
+    effect of each that is left, on top of those taken. A step that averts nothing stays out.
+    """
+    order: list[list[int]] = [[] for _ in offered]
+    taken, left = np.zeros_like(offered), offered.copy()
+    while left.any():
+        ratios = cost_per_effect(*gains(taken, left))
+        ratios = np.where(left & ~np.isnan(ratios), ratios, np.inf)
+        left[np.isinf(ratios).all(axis=1)] = False
+        places = np.flatnonzero(left.any(axis=1))
+        best = ratios[places].argmin(axis=1)
+        taken[places, best], left[places, best] = True, False
+        for place, step in zip(places.tolist(), best.tolist(), strict=True):
+            order[place].append(step)
+    return order
 
 
 class Packages:
-    """Evaluates them for one location, under one reading of the evidence, and each only once."""
+    """Evaluates each package once, for one location and one reading of the evidence."""
 
     def __init__(self, results: Results, location: str, switches: Mapping[str, Any]) -> None:
-        self.model, self._location = results.model, location
+        buying = results.model.buying
+        assert isinstance(buying, Stepwise)
+        self.buying, self._location = buying, location
         self._parts = [each.reading(switches) for each in uncomputed_parts(results, location)]
         self._known: dict[tuple[int, str], tuple[Ledger, int]] = {}
         # Today's care, and each step alone.
-        self.singles = self.ledgers([{}, *({name: 1.0} for name in self.model.steps)])[0][0]
+        self.singles = self.ledgers([{}, *({name: 1.0} for name in buying.steps)])[0][0]
 
     @cached_property
     def _parameters(self) -> dict[str, Array]:
@@ -46,11 +77,11 @@ class Packages:
         }
 
     def scenario(self, package: Package) -> Scenario:
-        """Its definition."""
-        return self.model.package(package, self._parameters)
+        """The package's definition."""
+        return self.buying.package(package, self._parameters)
 
     def ledgers(self, packages: Sequence[Package], part: int = 0) -> list[tuple[Ledger, int]]:
-        """For each: a ledger of some of the draws, and its place there."""
+        """For each package: a ledger of some of the draws, and its place there."""
         keys = [(part, repr(sorted(each.items()))) for each in packages]
         new = {k: each for k, each in zip(keys, packages, strict=True) if k not in self._known}
         if new:
@@ -66,7 +97,7 @@ class Packages:
         settings: Settings,
         whole: bool = True,
     ) -> Array:
-        """[(extra cost, burden averted, deaths averted), draw, package], against the first.
+        """The amounts of a `Frontier` by [rate, amount, draw, package], against the first package.
 
         Unless it is `whole`, the first hundred draws serve.
         """
@@ -76,16 +107,14 @@ class Packages:
                 break
             books = self.ledgers(packages, part)
             for book, _ in (each for each in books if id(each[0]) not in by_ledger):
-                burden = book.burden(people, settings.objective, settings.discount_rate)
-                deaths = book.burden(people, "deaths", 0.0)
-                by_ledger[id(book)] = np.stack([-book.cost(settings.unit_costs), burden, deaths])
+                by_ledger[id(book)] = amounts_of(book, people, settings)
             found.append(np.stack([by_ledger[id(book)][..., at] for book, at in books], axis=-1))
-        totals = np.concatenate(found, axis=1)
+        totals = np.concatenate(found, axis=2)
         return measures.difference(totals[..., :1], totals)
 
 
 def packages_of(results: Results, location: str, switches: Mapping[str, Any]) -> Packages:
-    """Each thread keeps those of its latest location, for its other tables and its report."""
+    """The location's packages. Each thread keeps its latest location's, for its other tables."""
     latest = results.memo.setdefault(Packages, threading.local())
     if getattr(latest, "location", None) != location:
         latest.location, latest.kept = location, {}
@@ -96,118 +125,99 @@ def packages_of(results: Results, location: str, switches: Mapping[str, Any]) ->
     return found
 
 
-class Purchase(NamedTuple):
-    """What a budget buys."""
-
-    package: Package
-    # By [(extra cost, burden averted, deaths averted), draw].
-    amounts: Array
-
-
-@dataclass(frozen=True)
 class League:
-    """For one location and perspective."""
+    """An `Optimiser`, on the run's own reading of the evidence unless `switches` give another."""
 
-    packages: Packages
-    people: list[str]
-    settings: Settings
-    steps: list[str]
-    # The steps that stay out: with the services that they lack a price for; and the useless ones.
-    unpriced: dict[str, list[str]]
-    useless: list[str]
-
-    def upto(self, count: int) -> dict[str, float]:
-        """The package of the first few steps."""
-        return dict.fromkeys(self.steps[:count], 1.0)
-
-    def amounts(self, settings: Settings | None = None) -> Array:
-        """As `Packages.amounts`, from no step to all of them."""
-        packages = list(map(self.upto, range(len(self.steps) + 1)))
-        return self.packages.amounts(packages, self.people, settings or self.settings)
-
-    def ratios(self, settings: Settings | None = None) -> Array:
-        """Each step's extra cost per extra burden averted."""
-        return decisions.cost_per_effect(*np.diff(self.amounts(settings).mean(axis=1))[:2])
-
-    def worth_buying(self, threshold_usd: float) -> int:
-        """How many of the steps give the most benefit, net of their cost at this threshold."""
-        cost, averted, _ = self.amounts().mean(axis=1)
-        return 0 if math.isnan(threshold_usd) else int((averted * threshold_usd - cost).argmax())
-
-    def purchase(self, budget: float) -> Purchase:
-        """Whole steps while they fit, and a part of the next."""
-        costs = self.amounts().mean(axis=1)[0]
-        count = next((at for at, cost in enumerate(costs[1:]) if cost > budget), len(self.steps))
-
-        def bought(share: float) -> Purchase:
-            package = self.upto(count) | ({self.steps[count]: share} if share else {})
-            amounts = self.packages.amounts([{}, package], self.people, self.settings)
-            return Purchase(package, amounts[..., 1])
-
-        if count == len(self.steps):
-            return bought(0.0)
-        from scipy.optimize import brentq
-
-        # It aims just under the budget. Cost may kink, where a product replaces today's.
-        aim = budget - 1e-5 * (costs[count + 1] - costs[count])
-        if aim <= costs[count]:
-            return bought(0.0)
-        return bought(brentq(lambda share: bought(share).amounts[0].mean() - aim, 0, 1, xtol=1e-7))
-
-
-def league(
-    results: Results,
-    location: str,
-    settings: Settings,
-    people: Sequence[str] | None = None,
-    switches: Mapping[str, Any] | None = None,
-) -> League:
-    """Counting everybody unless told, and on the run's own reading unless `switches` give one."""
-    if settings.saturation:
-        raise InputError("saturation: a league table has none. Give a scenario its own coverage.")
-    packages, left = packages_of(results, location, switches or {}), list(results.model.steps)
-    people = list(people or settings.everybody(packages.singles))
-    lacking = packages.singles.unpriced(settings.unit_costs, 0)[1:]
-    unpriced = {name: each for name, each in zip(left, lacking, strict=True) if each}
-    left, steps = [name for name in left if name not in unpriced], list[str]()
-    while left:
-        bought = dict.fromkeys(steps, 1.0)
-        candidates = [bought, *(bought | {name: 1.0} for name in left)]
-        cost, averted, _ = packages.amounts(candidates, people, settings, whole=False).mean(axis=1)
-        if np.isnan(ratios := decisions.cost_per_effect(cost[1:], averted[1:])).all():
-            break
-        steps.append(left.pop(int(np.nanargmin(ratios))))
-    return League(packages, people, settings, steps, unpriced, left)
-
-
-def variables(results: Results, location: str, settings: Settings) -> xr.Dataset:
-    """Those of `sweep.economics`, by perspective and `step`. The last steps may be blank."""
-    budgets, parts = np.unique(settings.budgets).astype(float).tolist(), []
-    book = packages_of(results, location, {}).singles
-    steps = np.arange(1, len(results.model.steps) + 1)
-    for people in settings.perspectives(book).values():
-        found = league(results, location, settings, people)
-        totals = measures.statistics(found.amounts()[..., 1:].swapaxes(1, 2))
-        names = ("league_cost", "league_averted", "league_deaths_averted")
-        part = xr.Dataset(
-            {
-                "league_scenario": ("step", np.array(found.steps, object)),
-                "league_ratio": ("step", found.ratios()),
-                **{k: (("step", "statistic"), v) for k, v in zip(names, totals, strict=True)},
-            },
-            {"step": steps[: len(found.steps)]},
-        )
-        if budgets:
-            bought = list(map(found.purchase, budgets))
-            cost, averted, _ = measures.statistics(np.stack([e.amounts for e in bought], axis=1))
-            shares = [[each.package.get(name, 0.0) for name in found.steps] for each in bought]
-            unspent = np.where(np.all(np.equal(shares, 1), axis=-1), budgets - cost[:, 0], 0.0)
-            part = part.assign_coords(budget=budgets).assign(
-                league_share=(("budget", "step"), shares),
-                mix_cost=(("budget", "statistic"), cost),
-                mix_averted=(("budget", "statistic"), averted),
-                unspent=("budget", unspent),
+    def __init__(
+        self,
+        results: Results,
+        location: str,
+        settings: Settings,
+        people: Sequence[str],
+        switches: Mapping[str, Any],
+    ) -> None:
+        if settings.saturation:
+            raise InputError(
+                "saturation: a league table has none. Give a scenario its own coverage."
             )
-        parts.append(part.reindex(step=steps, fill_value={"league_scenario": ""}))
-    labels = label_array(list(settings.perspectives(book)))
-    return xr.concat(parts, "perspective").assign_coords(perspective=labels)
+        self._packages = packages = packages_of(results, location, switches)
+        self._people, self._settings, self._titles = people, settings, packages.buying.steps
+        names, lacking = list(self._titles), packages.singles.unpriced(settings.unit_costs, 0)[1:]
+        self._unpriced = {name: each for name, each in zip(names, lacking, strict=True) if each}
+
+        def gains(taken: Flags, left: Flags) -> tuple[Array, Array]:
+            bought = {names[at]: 1.0 for at in np.flatnonzero(taken)}
+            candidates = [bought, *(bought | {names[at]: 1.0} for at in np.flatnonzero(left))]
+            found = np.zeros((3, *left.shape))
+            found[:, left] = packages.amounts(candidates, people, settings, False)[0].mean(1)[:, 1:]
+            return found[0], found[1]
+
+        (order,) = best_first(gains, np.array([[not each for each in lacking]]))
+        self._steps = [names[at] for at in order]
+
+    def _upto(self, count: int) -> dict[str, float]:
+        return dict.fromkeys(self._steps[:count], 1.0)
+
+    def frontier(self) -> Frontier:
+        """The league table."""
+        packages = list(map(self._upto, range(len(self._steps) + 1)))
+        left_out = self._titles.keys() - {*self._steps, *self._unpriced}
+        return Frontier(
+            self._people,
+            self._settings,
+            BASELINE,
+            {name: self._titles[name] for name in self._steps},
+            self._packages.amounts(packages, self._people, self._settings),
+            unpriced={self._titles[name]: each for name, each in self._unpriced.items()},
+            useless=[title for name, title in self._titles.items() if name in left_out],
+        )
+
+    def buy(self, budget: float, threshold_usd: float = math.inf) -> Purchase:
+        """Whole steps while they fit, and part of the next. The budget is on top of today's."""
+        frontier = self.frontier()
+        costs = frontier.curve.cost[: frontier.worth_buying(threshold_usd) + 1]
+        count = next((at for at, cost in enumerate(costs[1:]) if cost > budget), len(costs) - 1)
+
+        def package(share: float) -> dict[str, float]:
+            return self._upto(count) | ({self._steps[count]: share} if share else {})
+
+        def amounts(share: float) -> Array:
+            found = self._packages.amounts([{}, package(share)], self._people, self._settings)
+            return np.asarray(found[0, ..., 1])
+
+        share, has_all = 0.0, count == len(costs) - 1
+        # It aims just under the budget. Cost may kink, where a product replaces today's.
+        aim = 0.0 if has_all else budget - 1e-5 * (costs[count + 1] - costs[count])
+        if not has_all and aim > costs[count]:
+            from scipy.optimize import brentq
+
+            share = brentq(lambda share: amounts(share)[COST].mean() - aim, 0, 1, xtol=1e-7)
+        bought, found = package(share), amounts(share)
+        return Purchase(
+            budget,
+            True,
+            bought,
+            {self._titles[name]: each for name, each in bought.items()},
+            "of the way to full coverage",
+            found,
+            found[COST],
+            budget - found[COST].mean() if has_all else 0.0,
+            {BASELINE: (1.0, self._packages.scenario(bought).model_dump())},
+        )
+
+    def variables(self, budgets: Sequence[float]) -> xr.Dataset:
+        """The variables of `sweep.economics` that only a league has, blank past its end."""
+        frontier, steps = self.frontier(), np.arange(1, len(self._titles) + 1)
+        names = ("league_cost", "league_averted", "league_deaths_averted")
+        totals = zip(names, frontier.so_far()[:, 1:], strict=True)
+        variables: dict[str, Any] = {
+            "league_scenario": ("step", np.array(self._steps, object)),
+            "league_ratio": ("step", frontier.ratios()[0]),
+            **{name: (("step", "statistic"), each) for name, each in totals},
+        }
+        coords: dict[str, Any] = {"step": steps[: len(self._steps)]}
+        if bought := list(map(self.buy, budgets)):
+            shares = [[each.shares.get(name, 0.0) for name in self._steps] for each in bought]
+            variables |= {"league_share": (("budget", "step"), shares)} | purchase_variables(bought)
+            coords["budget"] = budgets
+        return xr.Dataset(variables, coords).reindex(step=steps, fill_value={"league_scenario": ""})

@@ -1,22 +1,25 @@
 """Each draw's national cost and burden per year, for each of `Results.options`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
+import xarray as xr
 from numpy.typing import ArrayLike
 
 from sweep.analysis import measures
 from sweep.errors import InputError
 from sweep.interventions.declaration import Intervention
-from sweep.models.interface import CHILD_SCENARIO, Array
+from sweep.models.interface import CHILD_SCENARIO, CHILDREN, Array, Buying, Mixing, Values
 from sweep.store.results import Results
 
 # The name by which the cost of delivery is set, like a product's.
 DELIVERY = "delivery"
-# The one objective of which more is better, and the people whom it counts.
-UNSTUNTED, CHILDREN = "unstunted_survivors", "children"
+# The one objective of which more is better.
+UNSTUNTED = "unstunted_survivors"
+Amounts = Mapping[str, xr.Variable]
 
 
 def discounted_years(years: ArrayLike, rate: float) -> Array:
@@ -27,57 +30,66 @@ def discounted_years(years: ArrayLike, rate: float) -> Array:
 
 @dataclass(frozen=True)
 class Ledger:
-    """What one location's options cost and cause. Arrays are by [draw, option, ...]."""
+    """What one location's options cost and cause.
 
-    # By whose they are, then by age group.
-    deaths: Mapping[str, Array]
-    ylls: Mapping[str, Array]
-    ylds: Mapping[str, Array]
-    # By whose they are, then by age group alone: the years from the birth.
-    delay_years: Mapping[str, Array]
-    pregnancies: Array
-    unstunted_survivors: Array | None
+    Each variable is by `draw` and `option`, and then by `year` and a stratum if it has them. The
+    methods add up the strata and average the years, and return arrays by [draw, option, ...].
+    """
+
+    # By whose they are.
+    deaths: Amounts
+    ylls: Amounts
+    ylds: Amounts
+    # By intervention. A course that ends early counts in part.
+    courses: Amounts
+    # The women who get each antenatal intervention, where options can be mixed.
+    recipients: Amounts
+    # The measure that coverage is a share of, under `everybody`; and any unstunted survivors.
+    counts: Amounts
+    # USD by `draw` alone, for each intervention and for delivery. NaN is no price.
+    stored_prices: Amounts
     interventions: Sequence[Intervention]
-    # Each intervention's. A course that ends early counts in part, and a child's are by age.
-    recipients: Mapping[str, Array]
-    courses: Sequence[Array]
-    # By [draw, intervention], and by [draw], in USD. NaN is no price.
-    stored_prices: Array
-    stored_delivery_cost: Array
-    # The mean share of women with an antenatal visit; NaN if it is not known.
-    attendance: float
+    # By dimension: the years from the birth to each of its labels, where that is not 0.
+    delay_years: Mapping[str, Array]
+
+    def _per_year(self, like: xr.Variable, values: Array, discount_rate: float = 0.0) -> Array:
+        """Values with the dimensions of `like`, discounted to the birth."""
+        for dim in map(str, reversed(like.dims[2:])):
+            if discount_rate and dim in self.delay_years:
+                values = values * np.exp(-discount_rate * self.delay_years[dim])
+            values = values.mean(axis=-1) if dim == "year" else values.sum(axis=-1)
+        return values
+
+    def total(self, amount: xr.Variable, discount_rate: float = 0.0) -> Array:
+        """One of the ledger's variables, per year."""
+        return self._per_year(amount, amount.values, discount_rate)
 
     def burden(self, people: Sequence[str], objective: str, discount_rate: float) -> Array:
-        """Deaths or DALYs. Deaths are discounted at their age group's mean years lost."""
+        """Deaths or DALYs. Deaths are discounted at their stratum's mean years lost."""
         if objective == UNSTUNTED:
-            return -np.asarray(self.unstunted_survivors)
-        total = np.zeros_like(self.pregnancies)
-        for whose in people:
-            lost = deaths = self.deaths[whose]
-            if objective == "dalys":
-                each = self.ylls[whose] / np.where(deaths > 0, deaths, 1)
-                lost = deaths * discounted_years(each, discount_rate) + self.ylds[whose]
-                lost = lost * np.exp(-discount_rate * self.delay_years[whose])
-            total = total + lost.sum(axis=-1)
-        return total
+            return -self.total(self.counts[UNSTUNTED])
+        if objective == "deaths":
+            return np.asarray(sum(self.total(self.deaths[whose]) for whose in people))
+        return np.asarray(sum(self._dalys(whose, discount_rate) for whose in people))
+
+    def _dalys(self, whose: str, rate: float) -> Array:
+        deaths = self.deaths[whose].values
+        years_each = self.ylls[whose].values / np.where(deaths > 0, deaths, 1)
+        lost = deaths * discounted_years(years_each, rate) + self.ylds[whose].values
+        return self._per_year(self.deaths[whose], lost, rate)
 
     def unit_costs(self, given: Mapping[str, float]) -> Array:
-        """[draw, intervention], in USD: the user's, or those stored with the run."""
-        own = np.array([given.get(each.name, np.nan) for each in self.interventions])
-        return np.where(np.isnan(own), self.stored_prices, own)
-
-    def delivery_cost(self, given: Mapping[str, float]) -> Array:
-        """[draw], in USD for a course of any supplement."""
-        stored = self.stored_delivery_cost
-        return np.full_like(stored, given[DELIVERY]) if DELIVERY in given else stored
+        """USD by [draw, price]: the user's or the run's, for each intervention, then delivery."""
+        stored = np.stack([each.values for each in self.stored_prices.values()], axis=-1)
+        own = np.array([given.get(name, np.nan) for name in self.stored_prices])
+        return np.where(np.isnan(own), stored, own)
 
     def discounted_courses(self, discount_rate: float) -> Array:
-        """[draw, option, intervention], at their value on the day of birth."""
-        later = np.exp(-discount_rate * self.delay_years.get(CHILDREN, np.zeros(1)))
-        return np.stack([e if e.ndim == 2 else (e * later).sum(-1) for e in self.courses], axis=-1)
+        """Courses by [draw, option, intervention], at their value on the day of birth."""
+        return np.stack([self.total(each, discount_rate) for each in self.courses.values()], -1)
 
     def charged(self) -> Array:
-        """[intervention, price]: 1 for its own, those it is on top of, and lastly any delivery."""
+        """[intervention, price]: 1 for its own, those it is on top of, and any delivery."""
         offered = self.interventions
         rows = [
             [*(other in (each, *each.on_top_of) for other in offered), each.is_delivered]
@@ -85,74 +97,99 @@ class Ledger:
         ]
         return np.array(rows, float)
 
-    def prices(self, given: Mapping[str, float]) -> Array:
-        """[draw, price], in USD: the unit costs, with 0 for no price, and then delivery."""
-        return np.column_stack([np.nan_to_num(self.unit_costs(given)), self.delivery_cost(given)])
-
     def spending(self, given: Mapping[str, float], discount_rate: float = 0.0) -> Array:
-        """[draw, option, intervention], in USD."""
-        per_course = (self.prices(given)[:, None] * self.charged()).sum(axis=-1)
+        """USD by [draw, option, intervention]."""
+        per_course = np.nan_to_num(self.unit_costs(given)) @ self.charged().T
         return np.asarray(self.discounted_courses(discount_rate) * per_course[:, None])
 
     def cost(self, given: Mapping[str, float], discount_rate: float = 0.0) -> Array:
-        """In USD, without the services that have no price."""
+        """USD, without the services that have no price."""
         return np.asarray(self.spending(given, discount_rate).sum(axis=-1))
 
     def unpriced(self, given: Mapping[str, float], versus: int) -> list[list[str]]:
         """For each option: the services without a price that it has more of than `versus`."""
-        lacking, courses = np.isnan(self.unit_costs(given)[0]), self.discounted_courses(0).mean(0)
-        names = np.array([each.name for each in self.interventions])
+        lacking = np.isnan(self.unit_costs(given)[0, :-1])
+        courses, names = self.discounted_courses(0).mean(axis=0), np.array(list(self.courses))
         return [names[lacking & (each > courses[versus] * (1 + 1e-9))].tolist() for each in courses]
 
 
-def ledger(results: Results, location: str) -> Ledger:
-    """Read what economics needs."""
-    model = results.model
-    if not model.interventions:
+def joined(parts: Sequence[Ledger]) -> Ledger:
+    """One ledger of the draws of them all."""
+    if len(parts) == 1:
+        return parts[0]
+    fields = ("deaths", "ylls", "ylds", "courses", "recipients", "counts", "stored_prices")
+    whole: dict[str, Any] = {
+        field: {
+            name: xr.Variable.concat([getattr(each, field)[name] for each in parts], "draw")
+            for name in getattr(parts[0], field)
+        }
+        for field in fields
+    }
+    return replace(parts[0], **whole)
+
+
+def buying_of(results: Results) -> Buying:
+    """What the model's interventions cost. Refuses a model that has none."""
+    if (buying := results.model.buying) is None:
         raise InputError(
-            f"The {model.name} model has no supplements or treatments to cost. Give a store of "
-            "the nutrition model."
+            f"The {results.model.name} model has no supplements or treatments to cost. Give a "
+            "store of the nutrition model."
         )
+    return buying
+
+
+def ledger(results: Results, location: str) -> Ledger:
+    """What economics needs of one location's results."""
+    model, buying = results.model, buying_of(results)
     pairs = len(model.child_scenarios) or 1
     if results.tallies.sizes.get(CHILD_SCENARIO, pairs) != pairs:
         raise InputError(
             f"Economics needs every {CHILD_SCENARIO}. Give results that have them all."
         )
-    p, total = results.parameters_at(location), partial(measures.by_draw, results, location)
-
-    def by_option(values: Array, of_children: bool) -> Array:
-        if of_children:
-            return values.reshape(len(values), -1, *values.shape[3:])
-        return values.repeat(pairs, axis=1)
-
+    p, total = results.parameters_at(location), partial(measures.total, results, location)
+    by_option = partial(_by_option, pairs)
+    years = ["year"] if "year" in results.tallies.dims else []
     deaths, ylls, ylds = {}, {}, {}
     for whose, each in model.burdens.items():
         wanted = {name: model.measures[name] for name in each[:3] if isinstance(name, str)}
-        by = [CHILD_SCENARIO, each.by] if whose == CHILDREN else [each.by]
-        found = {
-            name: by_option(quotient.by_draw(), whose == CHILDREN)
-            for name, quotient in measures.quotients(results, location, wanted, by).items()
-        }
+        by = [*([CHILD_SCENARIO] if whose == CHILDREN and pairs > 1 else []), *years, each.by]
+        found = {k: by_option(v) for k, v in measures.totals(results, location, wanted, by).items()}
         if each.deaths in found:
             deaths[whose] = died = found[each.deaths]
-            at_birth = p["reference_life_expectancy"][:, :1, None]
-            ylls[whose] = found[each.ylls] if each.ylls else died * at_birth
-            ylds[whose] = found[each.ylds] if each.ylds else 0 * died
-    pregnancies = np.asarray(total(model.measures["pregnancies"], "age_group")).sum(axis=-1)
-    survivors = total(model.measures[UNSTUNTED], CHILD_SCENARIO) if pairs > 1 else None
-    courses, prices = model.courses(total, p, results.config.scenarios), model.unit_costs(p)
-    names = [each.name for each in model.interventions]
+            ylls[whose] = found[each.ylls] if each.ylls else _whole_lives(died, p)
+            ylds[whose] = found[each.ylds] if each.ylds else died.copy(data=np.zeros(died.shape))
+    counts = {"everybody": total(model.measures[model.per])}
+    if UNSTUNTED in model.measures:
+        counts[UNSTUNTED] = total(model.measures[UNSTUNTED], CHILD_SCENARIO)
+    courses, prices = buying.courses(total, p, results.config.scenarios), buying.unit_costs(p)
+    recipients = buying.recipients(total) if isinstance(buying, Mixing) else {}
+    names, free = [each.name for each in model.interventions], np.zeros(len(next(iter(p.values()))))
+    prices = {**{k: prices[k] for k in names}, DELIVERY: p.get(buying.delivery or "", free)}
     return Ledger(
         deaths,
         ylls,
         ylds,
-        {whose: np.array(model.burdens[whose].delay_years) for whose in deaths},
-        by_option(pregnancies, False),
-        None if survivors is None else by_option(survivors, True),
+        {name: by_option(courses[name]) for name in names},
+        {name: by_option(each) for name, each in recipients.items()},
+        {name: by_option(each) for name, each in counts.items() if each is not None},
+        {name: xr.Variable(("draw",), each, fastpath=True) for name, each in prices.items()},
         model.interventions,
-        {k: by_option(v, v.ndim > 2) for k, v in model.recipients(total).items() if k in names},
-        [by_option(courses[name], courses[name].ndim > 2) for name in names],
-        np.stack([prices[name] for name in names], axis=-1),
-        p.get("delivery_cost", np.zeros(len(pregnancies))),
-        float(np.mean(p.get("anc1_coverage", np.nan))),
+        {e.by: np.array(e.delay_years) for e in model.burdens.values() if any(e.delay_years)},
     )
+
+
+def _whole_lives(deaths: xr.Variable, p: Values) -> xr.Variable:
+    """The years lost, if each death loses the life expectancy at birth."""
+    at_birth = p["reference_life_expectancy"][:, 0].reshape(-1, *[1] * (deaths.ndim - 1))
+    return deaths.copy(data=deaths.values * at_birth)
+
+
+def _by_option(pairs: int, amount: xr.Variable) -> xr.Variable:
+    """The amount with `option` in place of its scenario and any child scenario."""
+    strata, values = [dim for dim in amount.dims[2:] if dim != CHILD_SCENARIO], amount.values
+    if CHILD_SCENARIO in amount.dims:
+        values = np.moveaxis(values, amount.get_axis_num(CHILD_SCENARIO), 2)
+        values = values.reshape(len(values), -1, *values.shape[3:])
+    elif pairs > 1:
+        values = values.repeat(pairs, axis=1)
+    return xr.Variable(("draw", "option", *strata), values, fastpath=True)

@@ -1,105 +1,248 @@
-"""The best mix for a budget. Partial coverage is an average of all-or-nothing scenarios."""
+"""What to buy where results are linear in coverage: a mix of all-or-nothing scenarios."""
 
+import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from sweep.analysis import measures
-from sweep.analysis.economics import dominance as decisions
-from sweep.analysis.economics.ledger import Ledger
+from sweep.analysis.economics import dominance
+from sweep.analysis.economics.frontier import (
+    AVERTED,
+    COST,
+    Frontier,
+    Purchase,
+    amounts_of,
+    purchase_variables,
+)
+from sweep.analysis.economics.ledger import UNSTUNTED, Ledger
 from sweep.analysis.economics.settings import Settings
 from sweep.errors import InputError, listing
-from sweep.models.interface import Array
+from sweep.models.interface import CHILDREN, Array, Mixing
 from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
-
-def _options(results: Results) -> list[str]:
-    """The run's built-in all-or-nothing options. None, unless one of them gives nothing."""
-    model = results.model
-    held = {
-        name: each
-        for name, each in results.config.scenarios.items()
-        if model.built_in(name, each) and each.is_all_or_nothing()
-    }
-    children = [k for k, v in model.child_scenarios.items() if v.services is not None] or [BASELINE]
-    names = {pair: name for name, pair in results.options.items()}
-    options = [names[k, child] for k in model.scenarios if k in held for child in children]
-    return options if len(options) > 1 and any(not each.gives() for each in held.values()) else []
+# Sampling parts two scenarios of the same coverage by less than this.
+SAME_REACH = 0.005
 
 
-def can_mix(results: Results) -> bool:
-    """Whether there is anything to share a budget among."""
-    return bool(_options(results))
+def start_of(options: Sequence[str], mean_costs: Array) -> int:
+    """The position of today's care; or of the cheapest option, in a run that lacks it."""
+    return options.index(BASELINE) if BASELINE in options else int(mean_costs.argmin())
 
 
-def mixes(
-    results: Results,
-    location: str,
-    book: Ledger,
-    budgets: Sequence[float],
-    settings: Settings,
-    averted: Array,
-) -> dict[str, Any]:
-    """The variables of `sweep.economics` that are by budget, from arrays by [draw, option]."""
-    scenarios, model = list(results.options), results.model
-    spending = book.spending(settings.unit_costs, settings.discount_rate)
-    costs, saturation = spending.sum(axis=-1), settings.saturation
-    if not (options := [scenarios.index(name) for name in _options(results)]):
-        first, *others = (k for k, v in model.scenarios.items() if v.definition.is_all_or_nothing())
-        raise InputError(
-            f"A budget is shared among {first} and one or more of {listing(others)}. "
-            "Add those scenarios to the run."
+def corners(results: Results) -> list[str]:
+    """The run's built-in all-or-nothing scenarios. None, unless one of them gives nothing."""
+    model, held = results.model, results.config.scenarios
+    found = [k for k in model.scenarios if k in held and model.built_in(k, held[k])]
+    found = [name for name in found if held[name].is_all_or_nothing()]
+    can_mix = len(found) > 1 or model.child_scenarios
+    return found if can_mix and any(not held[name].gives() for name in found) else []
+
+
+class Mix:
+    """An `Optimiser`. It takes no treatment from children, and nothing from those not counted."""
+
+    def __init__(
+        self,
+        results: Results,
+        location: str,
+        settings: Settings,
+        people: Sequence[str],
+        book: Ledger,
+    ) -> None:
+        buying = results.model.buying
+        assert isinstance(buying, Mixing)
+        self._results, self._location, self._buying = results, location, buying
+        self._settings, self._people, self._book = settings, people, book
+        self._options = list(results.options)
+        totals = amounts_of(book, people, settings)
+        self._costs = -totals[0, COST]
+        self._start = start_of(self._options, self._costs.mean(axis=0))
+        self._amounts = measures.difference(totals[..., [self._start]], totals)
+        everybody = book.total(book.counts["everybody"]).mean(axis=0)
+        self._antenatal = {
+            name: book.total(each).mean(axis=0) / everybody
+            for name, each in book.recipients.items()
+        }
+        self._reach = np.sum(list(self._antenatal.values()), axis=0)
+
+    @cached_property
+    def _todays_children(self) -> dict[str, float]:
+        if not self._results.model.child_scenarios:
+            return {}
+        return self._buying.todays_children(self._results.parameters_at(self._location))
+
+    def _for_children(self) -> dict[str, dict[str, float]]:
+        """Each service on top of today's treatment, as shares of the child scenarios."""
+        found, kinds = {BASELINE: {BASELINE: 1.0}}, self._results.model.child_scenarios
+        named = {frozenset(v.services): k for k, v in kinds.items() if v.services is not None}
+        for services in filter(None, named) if CHILDREN in self._people else ():
+            shares = found[named[services]] = defaultdict(float)
+            for today, share in self._todays_children.items():
+                shares[named[services.union(kinds[today].services or ())]] += share
+        return found
+
+    def _for_mothers(self, scenarios: Iterable[str]) -> list[str]:
+        """Those of the scenarios that leave today's supplements with whoever is not counted."""
+        is_counted = "mothers" in self._people or self._settings.objective == UNSTUNTED
+        if is_counted or BASELINE not in self._options:
+            return list(scenarios)
+        if not set(self._people) - {CHILDREN}:
+            return [BASELINE]
+        least = self._reach[self._start] - SAME_REACH
+        kept = (name for name in scenarios if self._reach[self._options.index(name)] >= least)
+        return list(dict.fromkeys([BASELINE, *kept]))
+
+    def _choices(self, scenarios: Iterable[str]) -> tuple[list[str], Array]:
+        """What may be chosen: their names, and their weights by [choice, option]."""
+        names = {pair: name for name, pair in self._results.options.items()}
+        choices, weights, for_children = [], [], self._for_children()
+        for scenario in self._for_mothers(scenarios):
+            for child, shares in for_children.items():
+                choices.append(names[scenario, child])
+                weights.append(np.zeros(len(names)))
+                for each, share in shares.items():
+                    weights[-1][self._options.index(names[scenario, each])] = share
+        return choices, np.array(weights)
+
+    def _title(self, choice: str) -> str:
+        scenario, child = self._results.options[choice]
+        if child == BASELINE:
+            return self._results.title(scenario)
+        on_top = self._results.model.child_scenarios[child].title_on_top
+        return on_top if scenario == BASELINE else f"{self._results.title(scenario)} + {on_top}"
+
+    def frontier(self) -> Frontier:
+        """The run's scenarios that are worth moving to, in order."""
+        names, weights = self._choices(self._results.config.scenarios)
+        weights = np.vstack([np.eye(len(self._options))[self._start], weights])
+        cost, averted, _ = self._amounts[0].mean(axis=1) @ weights.T
+        path = [at for at, _ in dominance.steps_from(0, cost, averted)]
+        points = weights[[0, *path]].T
+        return Frontier(
+            self._people,
+            self._settings,
+            self._options[self._start],
+            {names[at - 1]: self._title(names[at - 1]) for at in path},
+            self._amounts @ points,
+            are_alternatives=True,
+            reach=(self._reach @ points).tolist(),
         )
-    recipients = np.stack([book.recipients[each.name] for each in book.interventions], axis=-1)
-    coverage = recipients.mean(axis=0) / book.pregnancies.mean(axis=0)[:, None]
-    antenatal = [courses.ndim == 2 for courses in book.courses]
-    uses = np.vstack([coverage.T, coverage[:, antenatal].sum(axis=-1)])[:, options]
-    names = [*(each.name for each in book.interventions), "any"]
-    limits = np.array([_limit(location, book, saturation.get(name, 1.0)) for name in names])
-    mix = np.zeros((len(budgets), len(scenarios)))
-    mean_cost, mean_averted = costs.mean(axis=0), averted.mean(axis=0)
-    for row, budget in enumerate(budgets):
-        mix[row, options] = decisions.best_mix(
-            mean_cost[options], -mean_averted[options], budget, uses, limits
+
+    @cached_property
+    def coverage(self) -> Array:
+        """The share who have each intervention, by [option, intervention]."""
+        kinds = self._results.model.child_scenarios
+
+        def of_children(name: str, child: str) -> float:
+            shares = self._todays_children if child == BASELINE else {child: 1.0}
+            return sum(v for k, v in shares.items() if name in (kinds[k].services or ()))
+
+        children = [child for _, child in self._results.options.values()]
+        columns = [
+            self._antenatal.get(name, [of_children(name, child) for child in children])
+            for name in self._book.courses
+        ]
+        return np.transpose(columns)
+
+    def _limit(self, name: str) -> float:
+        if (given := self._settings.saturation.get(name, 1.0)) != "anc1":
+            return float(given)
+        parameter = self._buying.attendance or "antenatal care"
+        if not (held := self._results.parameters_at(self._location, [parameter])):
+            raise InputError(
+                f"saturation: {self._location} has no {parameter}. Give a share instead."
+            )
+        return float(held[parameter].mean())
+
+    @cached_property
+    def _mixable(self) -> tuple[list[str], Array]:
+        if not (scenarios := corners(self._results)):
+            built_in = self._results.model.scenarios
+            first, *others = (k for k, v in built_in.items() if v.definition.is_all_or_nothing())
+            raise InputError(
+                f"A budget is shared among {first} and one or more of {listing(others)}. "
+                "Add those scenarios to the run."
+            )
+        return self._choices(scenarios)
+
+    def _shares(self, budget: float, threshold_usd: float) -> Array:
+        """The best mix, by choice."""
+        weights = self._mixable[1]
+        cost, averted = (weights @ e.mean(0) for e in (self._costs, self._amounts[0, AVERTED]))
+        uses = (weights @ np.column_stack([self.coverage, self._reach])).T
+        limits = [self._limit(name) for name in (*self._book.courses, "any")]
+        # What must stay is paid for first, and is above no limit.
+        least = cost.argmin()
+        return dominance.best_mix(
+            cost - cost[least],
+            cost / max(threshold_usd, 1e-9) - averted,
+            max(0.0, budget - cost[least]),
+            uses,
+            np.maximum(limits, uses[:, least]),
         )
-    unspent = budgets - mix @ mean_cost
-    by_product = (("budget", model.intervention_dim), mix @ spending.mean(axis=0))
-    return ({"mix_spending": by_product} if model.child_scenarios else {}) | {
-        "mix": (("budget", "scenario"), mix),
-        "mix_coverage": (("budget", model.intervention_dim), mix @ coverage),
-        "mix_cost": (("budget", "statistic"), measures.statistics(mix @ costs.T)),
-        "mix_averted": (
-            ("budget", "statistic"),
-            measures.statistics(
-                measures.difference(mix @ averted.clip(0).T, mix @ (-averted).clip(0).T)
-            ),
-        ),
-        "unspent": ("budget", np.where(unspent > 1e-6 * mean_cost.max(), unspent, 0.0)),
-    }
 
+    def buy(self, budget: float, threshold_usd: float = math.inf) -> Purchase:
+        """The mix that averts most within the budget, which is all the spending."""
+        names, weights = self._mixable
+        chosen = self._shares(budget, threshold_usd)
+        mix, averted = chosen @ weights, self._amounts[0]
+        spent = self._costs @ mix
+        unspent = budget - spent.mean()
+        return Purchase(
+            budget,
+            False,
+            {name: float(share) for name, share in zip(self._options, mix, strict=True) if share},
+            {self._title(k): float(v) for k, v in zip(names, chosen, strict=True) if v},
+            "of births",
+            measures.difference(averted.clip(0) @ mix, (-averted).clip(0) @ mix),
+            spent,
+            unspent if abs(unspent) > 1e-6 * self._costs.mean(axis=0).max() else 0.0,
+            self._scenarios(mix),
+            {
+                each.title: float(share)
+                for each, share in zip(self._book.interventions, mix @ self.coverage, strict=True)
+            },
+            [self._reach[self._start], self._reach @ mix],
+        )
 
-def _limit(location: str, book: Ledger, saturation: float | str) -> float:
-    if saturation != "anc1":
-        return float(saturation)
-    if np.isnan(book.attendance):
-        raise InputError(f"saturation: {location} has no anc1_coverage. Give a share instead.")
-    return book.attendance
+    def _scenarios(self, mix: Array) -> dict[str, tuple[float, Any]]:
+        """By child scenario: its share of the mix, and the definition for those mothers."""
+        results, parts = self._results, defaultdict[str, list[tuple[float, Any]]](list)
+        for at in np.flatnonzero(mix):
+            name, child = results.options[self._options[at]]
+            if name == BASELINE:
+                shares: dict[str | None, float] = {
+                    None: 1 - self._reach[at],
+                    **{k: v[at] for k, v in self._antenatal.items()},
+                }
+                parts[child] += [
+                    (mix[at] * v, self._buying.for_everyone(k)) for k, v in shares.items()
+                ]
+            else:
+                parts[child].append((mix[at], results.config.scenarios[name]))
+        totals = {child: float(sum(share for share, _ in each)) for child, each in parts.items()}
+        mixture = results.model.scenario_type.mixture
+        return {k: (v, mixture((share / v, e) for share, e in parts[k])) for k, v in totals.items()}
+
+    def variables(self, budgets: Sequence[float]) -> dict[str, Any]:
+        """The variables of `sweep.economics` that only a mix has."""
+        bought, dim = list(map(self.buy, budgets)), self._buying.dim
+        mix = np.array([[each.shares.get(name, 0.0) for name in self._options] for each in bought])
+        found = {
+            "mix": (("budget", "scenario"), mix),
+            "mix_coverage": (("budget", dim), mix @ self.coverage),
+        } | purchase_variables(bought)
+        if not self._results.model.child_scenarios:
+            return found
+        spending = self._book.spending(self._settings.unit_costs, self._settings.discount_rate)
+        return {"mix_spending": (("budget", dim), mix @ spending.mean(axis=0))} | found
 
 
 def frontier_budgets(mean_costs: Array, steps: int) -> list[float]:
-    """From 0 to the cost of the dearest scenario, with each scenario's own cost."""
+    """Budgets from 0 to the cost of the dearest scenario, with each scenario's own cost."""
     return [*np.linspace(0, mean_costs.max(), steps).tolist(), *mean_costs.tolist()]
-
-
-def as_scenarios(results: Results, mix: Mapping[str, float]) -> dict[str, tuple[float, Any]]:
-    """By child scenario: its share of the mix, and the definition of those mothers' scenario."""
-    parts = defaultdict[str, list[tuple[float, Any]]](list)
-    for option, share in mix.items():
-        name, child = results.options[option]
-        parts[child] += [(share, results.config.scenarios[name])]
-    totals = {child: sum(share for share, _ in each) for child, each in parts.items()}
-    mixture = results.model.scenario_type.mixture
-    return {k: (v, mixture((share / v, e) for share, e in parts[k])) for k, v in totals.items()}

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sweep.analysis import measures
-from sweep.analysis.economics.league import league
+from sweep.analysis.economics.league import League, packages_of
 from sweep.analysis.economics.ledger import DELIVERY, Ledger, ledger
 from sweep.analysis.economics.settings import DISCOUNT_RATES, Settings
 from sweep.analysis.exact import uncomputed_parts
-from sweep.models.interface import Array
+from sweep.models.interface import Array, Mixing, Stepwise
 from sweep.models.scenarios import BASELINE, Scenario
 from sweep.store.results import Results
 
@@ -59,7 +59,7 @@ class Outcomes:
 
 def readings_of(results: Results) -> dict[str, Mapping[str, Any]]:
     """The switches of the run's own, and of the others."""
-    return {OWN_READING: {}, **results.model.readings}
+    return {OWN_READING: {}, **results.model.evidence.readings}
 
 
 def price_names(results: Results) -> list[str]:
@@ -71,14 +71,19 @@ def _choices(results: Results, location: str) -> list[Choice]:
     """Today's care comes first."""
     model, held = results.model, results.config.scenarios
     found = [Choice(model.scenarios[BASELINE].definition)]
-    if dials := [(None, *each.names) for each in model.dials() if not each.for_children]:
-        found += [Choice(model.corner(e), given=tuple(filter(None, e))) for e in product(*dials)]
+    if isinstance(buying := model.buying, Mixing):
+        dials = [(None, *each.names) for each in buying.dials() if not each.for_children]
+        found += [Choice(buying.corner(e), given=tuple(filter(None, e))) for e in product(*dials)]
     else:
         found += [Choice(each, name) for name, each in held.items() if name != BASELINE]
-    if model.steps:
-        table = league(results, location, Settings())
-        packages = (table.packages.scenario(table.upto(at + 1)) for at in range(len(table.steps)))
-        found += [Choice(each, step=name) for each, name in zip(packages, table.steps, strict=True)]
+    if isinstance(buying, Stepwise):
+        settings, packages = Settings(), packages_of(results, location, {})
+        league = League(results, location, settings, settings.everybody(packages.singles), {})
+        steps = list(league.frontier().steps)
+        found += [
+            Choice(packages.scenario(dict.fromkeys(steps[: at + 1], 1.0)), step=name)
+            for at, name in enumerate(steps)
+        ]
     return [
         each._replace(
             stored=each.stored or next((k for k, v in held.items() if v == each[0]), None)
@@ -97,7 +102,7 @@ def _amounts(book: Ledger) -> list[Array]:
         for whose in book.deaths
     ]
     paid = np.stack([book.discounted_courses(rate) for rate in DISCOUNT_RATES]) @ book.charged()
-    prices = book.prices({})
+    prices = np.nan_to_num(book.unit_costs({}))
     by_price = [each.transpose(0, 3, 2, 1) for each in (paid, paid * prices[:, None])]
     return [np.swapaxes(burdens, -1, -2), *by_price]
 

@@ -4,8 +4,9 @@ import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from sweep.analysis.economics.ledger import CHILDREN, DELIVERY, UNSTUNTED, Ledger
+from sweep.analysis.economics.ledger import DELIVERY, UNSTUNTED, Ledger
 from sweep.errors import InputError, suggestion
+from sweep.models.interface import CHILDREN
 
 # In USD per unit averted.
 WILLINGNESS_TO_PAY = {
@@ -52,18 +53,18 @@ class Settings:
 
     @property
     def shown_rates(self) -> list[float]:
-        """The chosen discount rate; and for DALYs, then the other usual ones."""
-        usual = DISCOUNT_RATES * (self.objective == "dalys")
-        return list(dict.fromkeys([self.discount_rate, *usual]))
+        """The chosen discount rate; and for DALYs, then another usual one."""
+        usual = DISCOUNT_RATES if self.objective == "dalys" else ()
+        return list(dict.fromkeys([self.discount_rate, *usual]))[:2]
 
     def perspectives(self, book: Ledger) -> dict[str, list[str]]:
-        """By name, such as `mothers+stillbirths`. Refuses names that the model lacks."""
+        """Whose burden counts, by a name such as `mothers+stillbirths`. Refuses unknown names."""
         names = [each.name for each in book.interventions]
         _require_among("count", self.count, book.deaths)
         _require_among("cost", self.unit_costs, [*names, DELIVERY])
         _require_among("saturation", self.saturation, [*names, "any"])
         if self.objective == UNSTUNTED:
-            if CHILDREN not in book.deaths:
+            if UNSTUNTED not in book.counts:
                 raise InputError(f"objective: {UNSTUNTED} needs a run with --children.")
             if set(self.count) - {CHILDREN}:
                 raise InputError(f"count: {UNSTUNTED} counts children alone. Leave --count out.")

@@ -11,17 +11,19 @@ from typing import Any
 import numpy as np
 
 from sweep.analysis import pools, precision
+from sweep.analysis.caveats import in_full
 from sweep.analysis.economics import page_data as choices
-from sweep.analysis.economics.dataset import cost_notes
+from sweep.analysis.economics.caveats import cost_caveats
 from sweep.analysis.economics.page_data import Choice, Outcomes
 from sweep.analysis.economics.settings import DISCOUNT_RATES, Settings
 from sweep.analysis.economics.threshold import threshold
-from sweep.analysis.summary import limits
 from sweep.display.html import pages
 from sweep.display.words import findings
+from sweep.display.words.command import own_settings
 from sweep.errors import InputError
 from sweep.inputs.assemble.world import short_list
 from sweep.inputs.places.locations import ALL, title_of
+from sweep.models.interface import Mixing
 from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
@@ -33,7 +35,7 @@ _SCRIPTS = ("explorer_sums.js", "explorer_plots.js", "explorer_page.js")
 
 def can_explore(results: Results) -> bool:
     """Whether the model has anything to buy."""
-    return bool(results.model.interventions)
+    return results.model.buying is not None
 
 
 def write_explorer(results: Results, out: Path | None = None, with_report: bool = False) -> Path:
@@ -47,7 +49,7 @@ def write_explorer(results: Results, out: Path | None = None, with_report: bool 
     script = "".join(
         (files("sweep.display.html") / "templates" / e).read_text("utf-8") for e in _SCRIPTS
     )
-    notes = [*limits(results), *cost_notes(results, Settings())]
+    notes = [*in_full(results), *(each.in_full for each in cost_caveats(results, Settings()))]
     return pages.write_page(
         results,
         path,
@@ -58,7 +60,7 @@ def write_explorer(results: Results, out: Path | None = None, with_report: bool 
         report=pages.link(results, path, pages.REPORT, with_report),
         limits=[*precision.warnings(results.config, {}), *notes],
         abbreviations=findings.abbreviations(results),
-        readings_note=results.model.readings_note,
+        readings_note=results.model.evidence.readings_note,
     )
 
 
@@ -67,26 +69,27 @@ def _data(results: Results) -> dict[str, Any]:
     run = {"model": config.model, "children": config.children, "method": "expected"}
     counted = config.draws == tuple(range(len(config.draws)))
     run |= {"draws": len(config.draws) if counted else config.draws, "inputs": config.inputs}
+    dials = model.buying.dials() if isinstance(model.buying, Mixing) else []
     return {
         "places": _places(results),
         "people": list(model.burdens),
-        "mothersDeaths": model.deaths_in_words,
+        "mothersDeaths": model.wording.nouns["maternal_deaths"],
         "rates": DISCOUNT_RATES,
         "readings": [
-            {"name": name, "options": {**config.options, **model.exact_with, **switches}}
+            {"name": name, "options": {**config.options, **model.evidence.exact_with, **switches}}
             for name, switches in choices.readings_of(results).items()
         ],
         "prices": choices.price_names(results),
         "titles": {each.name: each.title for each in model.interventions},
-        "dials": [each._asdict() for each in model.dials() if each.names],
+        "dials": [each._asdict() for each in dials if each.names],
         "children": [
             {"name": name, "title": each.title, "given": each.services}
             for name, each in model.child_scenarios.items()
         ]
         or [{"name": BASELINE, "title": "", "given": None}],
-        "featured": model.featured_scenario,
+        "featured": model.wording.featured_scenario,
         "draws": len(config.draws),
-        "run": run | findings.own_settings(config),
+        "run": run | own_settings(config),
     }
 
 

@@ -13,7 +13,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from sweep.display.plots.margins import Panel
 from sweep.models.interface import Array
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness. Lines and markers
@@ -62,7 +61,7 @@ def _name(label: str) -> str:
 def _panel(
     title: str, x_label: str, y_label: str = "", height_in: float = 2.9
 ) -> tuple[Figure, Axes]:
-    figure = Panel((_WIDTH_IN, height_in))
+    figure = Figure((_WIDTH_IN, height_in), layout="constrained")
     figure.suptitle(textwrap.fill(title, 44), x=0.01, ha="left", fontsize=10, fontweight="bold")
     axes = figure.add_subplot()
     # There is no title to keep clear of the ticks.
@@ -95,7 +94,7 @@ def _legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> No
         textwrap.shorten(label, 48, placeholder="…") if " " in label else label[:48]
         for label in labels
     ]
-    figure.legend(handles, names, loc="lower center", ncols=columns, borderaxespad=0.1)
+    figure.legend(handles, names, loc="outside lower center", ncols=columns, borderaxespad=0.1)
 
 
 @styled

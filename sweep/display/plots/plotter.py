@@ -10,34 +10,33 @@ from matplotlib.figure import Figure
 
 from sweep.analysis import measures, precision
 from sweep.analysis.drivers import Drivers
-from sweep.analysis.economics import dataset as economics
-from sweep.analysis.economics import dominance as decisions
-from sweep.analysis.economics import ledger as burden
-from sweep.analysis.economics import mix as budget
-from sweep.analysis.economics.league import league
+from sweep.analysis.economics import appraisal, dataset
+from sweep.analysis.economics.dominance import EFFICIENT
+from sweep.analysis.economics.frontier import AVERTED, COST, DEATHS
+from sweep.analysis.economics.ledger import Ledger, ledger
+from sweep.analysis.economics.mix import frontier_budgets
 from sweep.analysis.economics.settings import Settings
 from sweep.analysis.economics.threshold import threshold_of
 from sweep.analysis.summary import Summary, summarize, usual_summaries
 from sweep.display.plots import charts
 from sweep.display.tables.drivers import outcome_title
-from sweep.display.tables.economics import UNITS, outcome, perspective_title
-from sweep.display.terminal import text
+from sweep.display.tables.summary import label_in_words
+from sweep.display.words.advice import UNITS, outcome
+from sweep.display.words.numbers import usd, with_and
 from sweep.errors import InputError
-from sweep.inputs.parameters import PARAMETERS
 from sweep.models.interface import Array
 from sweep.store.results import Results
 
 _ANEMIA_COLOURS = ("#9ecae1", "#3182bd", "#08306b")
 
 
-def _in_words(label: object) -> str:
-    return (
-        str(label).replace("_to_", "–").replace("_", " ").replace(" rds", " respiratory distress")
-    )
+def perspective_title(name: str) -> str:
+    """`mothers, stillbirths and newborns`."""
+    return with_and(name.split("+"))
 
 
 class Plotter:
-    """Each analysis is made once, when first needed."""
+    """Draws one location's plots. Each analysis is made once, when first needed."""
 
     def __init__(
         self, results: Results, versus: str | None = None, settings: Settings | None = None
@@ -58,8 +57,8 @@ class Plotter:
         )
 
     @cached_property
-    def ledger(self) -> burden.Ledger:
-        return burden.ledger(self.results, self.location)
+    def ledger(self) -> Ledger:
+        return ledger(self.results, self.location)
 
     @cached_property
     def economics(self) -> xr.Dataset:
@@ -70,16 +69,19 @@ class Plotter:
         return precision.precision(self.results)
 
     def _economics(self, settings: Settings) -> xr.Dataset:
-        return economics.of_location(self.results, self.location, self.ledger, settings)
+        return dataset.of_location(self.results, self.location, self.ledger, settings)
 
     def _units(self, name: str) -> str:
         return str(self.summary.totals[name].attrs["units"])
+
+    def _labels(self, dim: str) -> list[str]:
+        return [label_in_words(self.results, dim, e) for e in self.results.tallies[dim].values]
 
     def totals(self, name: str) -> Figure:
         """A measure in each scenario."""
         title = measures.named(self.results, name).long_name
         return charts.forest(
-            title, self._units(name), self.titles, self.summary.totals[name].values[0]
+            title, self._units(name), self.titles, self.summary.shown[name].values[0]
         )
 
     def averted(self, name: str) -> Figure:
@@ -100,7 +102,7 @@ class Plotter:
         if not (found := measures.quotients(self.results, self.location, {name: measure}, [dim])):
             raise InputError(f"by: {name} is not stored by {dim}. Choose another stratum.")
         values = measures.interval(found[name].by_draw())[self.results.position(self.reference)]
-        labels = list(map(_in_words, self.results.tallies[dim].values))
+        labels = self._labels(dim)
         title = f"{measure.long_name} by {dim.replace('_', ' ')}"
         return charts.forest(
             title,
@@ -110,8 +112,8 @@ class Plotter:
         )
 
     def anemia(self) -> Figure:
-        """Its prevalence in pregnancy, by severity."""
-        known = self.results.model.comparables
+        """The prevalence of anemia in pregnancy, by severity."""
+        known = self.results.model.evidence.comparables
         levels = {level: known.get(f"anemia_{level}") for level in ("mild", "moderate", "severe")}
         found = measures.quotients(
             self.results, self.location, {k: v for k, v in levels.items() if v}
@@ -125,47 +127,48 @@ class Plotter:
             "Anemia in pregnancy", "% of pregnant time", self.titles, parts, _ANEMIA_COLOURS
         )
 
-    def _perspective(self, name: str | None) -> tuple[str, list[str]]:
-        perspectives = self.settings.perspectives(self.ledger)
-        name = name or next(reversed(perspectives))
-        return name, perspectives[name]
+    @property
+    def _widest(self) -> str:
+        return next(reversed(self.settings.perspectives(self.ledger)))
 
-    def plane(self, perspective: str | None = None) -> Figure:
+    def plane(self) -> Figure:
         """Extra cost against burden averted, draw by draw."""
-        name, people = self._perspective(perspective)
-        found, settings = self.economics.sel(perspective=name), self.settings
-        options, status = list(self.results.options), found["status"].values
-        versus = [options.index(found.attrs["versus"])]
-        costs = self.ledger.cost(settings.unit_costs, settings.discount_rate)
-        burdens = self.ledger.burden(people, settings.objective, settings.discount_rate)
+        options, status = list(self.results.options), self.economics["status"].values[-1]
         shown = self._shown(status)
-        cheapest_first = costs[:, shown].mean(axis=0).argsort()
+        amounts = appraisal.comparison(self.results, self.ledger, self.settings).amounts[0][
+            ..., shown
+        ]
+        cheapest_first = self.economics["cost"].values[shown, 0].argsort()
         return charts.plane(
-            f"Cost and effect: {perspective_title(name)}",
-            f"{outcome(settings.objective)} per year",
+            f"Cost and effect: {perspective_title(self._widest)}",
+            f"{outcome(self.settings.objective)} per year",
             "extra cost, USD per year",
             [self.results.title(options[at]) for at in shown],
-            burdens[:, versus] - burdens[:, shown],
-            costs[:, shown] - costs[:, versus],
-            [at for at in cheapest_first if status[shown[at]] == decisions.EFFICIENT],
+            amounts[AVERTED],
+            amounts[COST],
+            [at for at in cheapest_first if status[shown[at]] == EFFICIENT],
         )
 
     def _shown(self, status: Array) -> list[int]:
-        """Every priced scenario; with children, the pairs that are worth buying."""
+        """The positions of every priced scenario; with children, of the efficient pairs."""
         has_children = bool(self.results.model.child_scenarios)
-        wanted = status == decisions.EFFICIENT if has_children else status != economics.UNPRICED
+        wanted = status == EFFICIENT if has_children else status != dataset.UNPRICED
         return list(np.flatnonzero(wanted).tolist())
 
     @cached_property
     def _by_willingness(self) -> xr.Dataset:
         least = 1 if self.settings.objective == "dalys" else 100
         return self._economics(
-            replace(self.settings, willingness_to_pay=np.geomspace(least, 1e4 * least, 81).tolist())
+            replace(
+                self.settings,
+                count=self.settings.everybody(self.ledger),
+                willingness_to_pay=np.geomspace(least, 1e4 * least, 81).tolist(),
+            )
         )
 
-    def acceptability(self, perspective: str | None = None) -> Figure:
+    def acceptability(self) -> Figure:
         """The chance that each scenario is best."""
-        name, _ = self._perspective(perspective)
+        name = self._widest
         found = self._by_willingness.sel(perspective=name)
         chance = found["probability_best"].isel(scenario=self._shown(found["status"].values))
         titles = map(self.results.title, chance["scenario"].values)
@@ -178,32 +181,35 @@ class Plotter:
             log_x=True,
         )
 
-    def league(self) -> Figure:
+    def steps(self) -> Figure:
         """Deaths averted against cost, step by step."""
-        found = league(self.results, self.location, self.settings)
-        most = threshold_of(self.results, self.location, self.settings)
-        costs, _, deaths = measures.statistics(found.amounts().swapaxes(1, 2))
+        where = self.results, self.location, self.settings
+        found = appraisal.optimiser(
+            *where, self.settings.everybody(self.ledger), self.ledger
+        ).frontier()
+        most, so_far = threshold_of(*where), found.so_far()
         return charts.staircase(
             "What to buy, in what order",
             "extra cost so far, USD per year",
             "deaths averted so far, per year",
-            list(map(self.results.title, found.steps)),
-            costs[:, 0],
-            deaths,
+            found.titles,
+            so_far[COST, :, 0],
+            so_far[DEATHS],
             None
             if np.isnan(most)
-            else (found.worth_buying(most), f"threshold: USD {text.compact(most)} per DALY"),
+            else (found.worth_buying(most), f"threshold: {usd(most)} per DALY"),
         )
 
     def deaths_by_cause(self, scenario: str) -> list[Figure]:
         """For each kind of death: those that remain with this scenario, and those it averts."""
         plots, results = [], self.results
-        for name, dim in results.model.causes_of_death.items():
+        for name, dim in results.model.wording.causes_of_death.items():
             measure = results.model.measures[name]
-            means = np.asarray(measures.by_draw(results, self.location, measure, dim)).mean(axis=0)
-            today, left = (means[results.position(each)] for each in (self.reference, scenario))
-            labels = np.array([_in_words(each) for each in results.tallies[dim].values])
-            parts = {"remaining": left, "averted": np.maximum(0.0, today - left)}
+            today, left, averted = measures.remaining(
+                results, self.location, measure, dim, self.reference, scenario
+            )
+            labels = np.array(self._labels(dim))
+            parts = {"remaining": left, "averted": averted}
             parts = {part: values[today > 0] for part, values in parts.items()}
             colours = (charts.BLUE, charts.ORANGE)
             plots.append(
@@ -215,14 +221,14 @@ class Plotter:
     def _by_budget(self) -> xr.Dataset:
         costs = self.economics["cost"].values[:, 0]
         if self.results.model.child_scenarios:
-            costs = costs[(self.economics["status"].values == decisions.EFFICIENT).any(axis=0)]
-        return self._economics(replace(self.settings, budgets=budget.frontier_budgets(costs, 12)))
+            costs = costs[(self.economics["status"].values == EFFICIENT).any(axis=0)]
+        return self._economics(replace(self.settings, budgets=frontier_budgets(costs, 12)))
 
     def spending(self) -> Figure:
         """How the best mix divides each budget among the products, counting everybody."""
         if not self.results.model.child_scenarios:
             raise InputError("These results follow no children. Run with --children.")
-        name, _ = self._perspective(None)
+        name = self._widest
         spent = self._by_budget["mix_spending"].sel(perspective=name)
         titles = [each.title for each in self.results.model.interventions]
         return charts.layers(
@@ -234,9 +240,9 @@ class Plotter:
         )
 
     def frontier(self) -> Figure:
-        """The burden that the best mix averts, by budget."""
-        if self.results.model.steps:
-            return self.league()
+        """The burden that the best mix averts, by budget; or the steps, where nothing is mixed."""
+        if not appraisal.has_mix(self.results):
+            return self.steps()
         found = self._by_budget
         return charts.curves(
             "What the best mix averts, by budget",
@@ -254,6 +260,7 @@ class Plotter:
         """The parameters with the largest shares of the variance."""
         if found.rows.empty:
             raise InputError(found.note)
+        catalogue = self.results.model.needs().catalogue
         top = found.rows[found.rows["distinct_from_zero"] | (found.rows.index == 0)].head(6)
         assumed, percent = (
             top["interval_grade"].str.contains("assumed").to_numpy(),
@@ -263,7 +270,7 @@ class Plotter:
             outcome_title(self.results, found),
             "% of the variance",
             [
-                " and ".join(PARAMETERS[each].long_name for each in name.split(" and "))
+                " and ".join(catalogue[each].long_name for each in name.split(" and "))
                 for name in top["parameter"]
             ],
             {"interval assumed": percent * assumed, "other interval": percent * ~assumed},
@@ -277,7 +284,7 @@ class Plotter:
         return charts.bars(
             "Simulation noise",
             "largest % of any interval's variance",
-            [model.measures[name].long_name for name in model.headlines],
-            {"noise": 100 * rows[list(model.headlines)].fillna(0).to_numpy()},
+            [model.measures[name].long_name for name in model.wording.headlines],
+            {"noise": 100 * rows[list(model.wording.headlines)].fillna(0).to_numpy()},
             [charts.BLUE],
         )

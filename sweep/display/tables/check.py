@@ -1,51 +1,71 @@
-"""`sweep check` as tables to read."""
+"""The tables of `sweep check`, and its verdict."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 
 from sweep.analysis.check import Finding, Verification
-from sweep.analysis.tolerance import FALSE_ALARM_RATE
-from sweep.display.tables.evidence import TRIALS_KEY, Section
-from sweep.display.terminal import text
-from sweep.inputs.places.locations import title_of
+from sweep.analysis.external_figures import both_levels
+from sweep.analysis.tolerance import RUNS_PER_FALSE_ALARM
+from sweep.display.tables.table import FIGURE, PLAIN, TWO_DECIMALS, Cell, Column, Style, Table
+from sweep.display.words import numbers
+from sweep.inputs.indicators import INDICATORS
+from sweep.inputs.places.place import DATASETS, IHME, UN, Place
 
 OUTSIDE_KEY = (
     "Outside figures are for comparison, and fail nothing. * is not independent of the inputs."
 )
+_FINE = Style(partial(numbers.rounded, digits=4))
+_ERRORS = Style(lambda z: f"{z:.1f} se" if z < 100 else ">99 se", "0.0")
 
 
-def finding_rows(findings: Sequence[Finding]) -> list[list[str]]:
-    """A header, and a row for each."""
-    rows = [["quantity", "simulated", "target", "worst", "verdict"]]
-    for each in findings:
-        z = each.standard_errors
-        figures = (
-            value / each.per if each.per else value for value in (each.simulated, each.target)
-        )
-        rows.append(
-            [
-                f"{each.id:<4}{each.quantity}",
-                *(text.rounded(value, 4) for value in figures),
-                "exact" if math.isnan(z) else f"{z:.1f} se" if z < 100 else ">99 se",
-                "FAIL" if each.failure else "ok",
-            ]
-        )
-    return rows
-
-
-def outside_rows(outside: pd.DataFrame) -> list[list[str]]:
-    """A header, and a row for each."""
-    return [["outside figure", "simulated", "outside", "year", "source"]] + [
+def criteria_table(title: str, findings: Sequence[Finding]) -> Table:
+    """A row for each criterion."""
+    columns = [Column("quantity"), *(Column(each, "", _FINE) for each in ("simulated", "target"))]
+    rows: list[list[Cell]] = [
         [
-            row["measure"],
-            *(text.compact(row[column]) for column in ("simulated", "mean")),
-            str(row["year"]),
+            f"{each.id:<4}{each.quantity}",
+            *each.shown,
+            "exact" if math.isnan(each.standard_errors) else each.standard_errors,
+            "FAIL" if each.failure else "ok",
+        ]
+        for each in findings
+    ]
+    return Table(title, [*columns, Column("worst", "", _ERRORS), Column("verdict")], rows)
+
+
+def outside_table(outside: pd.DataFrame) -> Table:
+    """The baseline beside each figure from elsewhere."""
+    figures = [Column(each, "", FIGURE) for each in ("simulated", "outside")]
+    rows = [
+        [
+            *(row[key] for key in ("measure", "simulated", "mean", "year")),
             row["source"] + ("*" if row["independent"] == "no" else ""),
         ]
         for row in outside.to_dict("records")
     ]
+    columns = [Column("outside figure"), *figures, Column("year", "", PLAIN), Column("source")]
+    return Table("", columns, rows)
+
+
+def datasets_table(place: Place) -> Table:
+    """The headline figures of a country that has both datasets."""
+    titles = {name: f"{each.long_name}, {each.units}" for name, each in INDICATORS.items()}
+    columns = [
+        Column(f"{title}, {DATASETS[name][0]}", "this run" if name == place.dataset else "", FIGURE)
+        for name, title in ((IHME, "IHME"), (UN, "UN"))
+    ]
+    return Table(
+        "IHME and the UN agencies differ on how large the problem is here. The amounts averted "
+        "scale with these levels.",
+        [Column(), *columns, Column("UN over IHME", "", TWO_DECIMALS)],
+        [
+            [titles.get(str(name), "Maternal deaths, per year"), *row]
+            for name, row in both_levels(place.label).iterrows()
+        ],
+    )
 
 
 def remarks(verification: Verification) -> list[str]:
@@ -53,10 +73,10 @@ def remarks(verification: Verification) -> list[str]:
     lines = [f"Not applicable: {each.ids}: {each.reason}." for each in verification.skipped]
     lines += [f"Inputs: {each}" for each in verification.remarks]
     for each in verification.findings:
-        if (lost := each.shortfall / ((each.target + each.shortfall) or 1)) > 1e-4:
+        if each.capped_share > 1e-4:
             lines.append(
                 f"Capped: {each.location}, {each.id} {each.quantity}: probabilities capped at 1 "
-                f"lower the target by {lost:.2%}."
+                f"lower the target by {each.capped_share:.2%}."
             )
     for each in verification.findings:
         if worst := each.failure:
@@ -68,34 +88,10 @@ def remarks(verification: Verification) -> list[str]:
 
 
 def verdict(verification: Verification) -> str:
-    """One or two sentences."""
+    """Two sentences on whether the criteria hold."""
     count, failed = len(verification.findings), len(verification.failures)
     outcome = f"{failed} of {count:,} criteria fail" if failed else f"All {count:,} criteria hold"
     return (
         f"{outcome}, in {verification.comparisons:,} comparisons. A correct run fails less than "
-        f"once in {1 / FALSE_ALARM_RATE:,.0f}."
-    )
-
-
-def check_text(
-    verification: Verification, outside: pd.DataFrame, trials: Mapping[str, Section | None]
-) -> str:
-    """For each location the criteria, the outside figures and the trials; then the remarks."""
-    blocks = []
-    for location in dict.fromkeys(each.location for each in verification.findings):
-        rows = finding_rows([each for each in verification.findings if each.location == location])
-        blocks.append(f"{title_of(location)}\n{text.table(rows, right=(1, 2, 3))}")
-        if len(here := outside[outside["location"] == location]):
-            blocks.append(text.table(outside_rows(here), right=(1, 2)))
-        if section := trials[location]:
-            blocks.append(section._replace(notes=[]).as_text())
-    key = [
-        "Figures are per woman unless the row says otherwise. `worst` is the largest deviation in "
-        f"any age group, stratum or draw; with the draws pooled, {verification.threshold:.1f} "
-        "standard errors are allowed.",
-        *([OUTSIDE_KEY] if len(outside) else []),
-        *([TRIALS_KEY] if any(trials.values()) else []),
-    ]
-    return "\n\n".join(
-        [*blocks, text.paragraphs([*key, *remarks(verification), verdict(verification)])]
+        f"once in {RUNS_PER_FALSE_ALARM:,}."
     )

@@ -1,8 +1,7 @@
-"""`sweep drivers` as a table to read."""
+"""The table of `sweep drivers`."""
 
 from sweep.analysis.drivers import Drivers
-from sweep.display.terminal import text
-from sweep.inputs.places.locations import title_of
+from sweep.display.tables.table import SHARE, Cell, Column, Table
 from sweep.store.results import Results
 
 
@@ -14,22 +13,25 @@ def outcome_title(results: Results, found: Drivers) -> str:
     return f"{name} averted by “{scenario}” against “{results.title(found.versus)}”"
 
 
-def drivers_text(results: Results, location: str, found: Drivers) -> str:
+def drivers_table(results: Results, location: str, found: Drivers) -> Table:
     """The parameters whose share the draws can tell from zero."""
-    title = text.paragraphs([f"{title_of(location)}: {outcome_title(results, found)}"])
+    title = f"{results.place_title(location)}: {outcome_title(results, found)}"
     if found.rows.empty:
-        return f"{title}\n{text.paragraphs([found.note])}"
+        return Table(title, [], [], [found.note])
+    rows: list[list[Cell]] = []
     clear = found.rows["distinct_from_zero"] & (found.rows["share"] >= 0.005)
-    rows = [["share", "interval", "parameter (grade of its value)"]]
     for row in found.rows[clear].to_dict("records"):
         first, *others = row["parameter"].split(" and ")
         interval, grade = (row[key].replace("; ", "/") for key in ("interval_grade", "grade"))
-        rows += [
-            [f"{row['share']:.0%}", interval, f"{first} ({grade})"],
-            *(["", "", f"and {name}"] for name in others),
-        ]
+        rows.append([row["share"], interval, f"{first} ({grade})"])
+        rows += [["", "", f"and {name}"] for name in others]
     rest = (
         f"The other {(~clear).sum()} have {found.rows['share'][~clear].sum():.0%} together: "
         f"each is tiny, or cannot be told from 0 with {len(results.config.draws):,} draws."
     )
-    return "\n".join([title, text.table(rows, right=[0]), text.paragraphs([rest, found.note])])
+    columns = [
+        Column("share", "", SHARE),
+        Column("interval"),
+        Column("parameter (grade of its value)"),
+    ]
+    return Table(title, columns, rows, [rest, found.note])

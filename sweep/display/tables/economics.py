@@ -1,279 +1,313 @@
-"""`sweep economics` as tables to read."""
+"""The tables behind advice: the steps, what a budget buys, and the scenarios side by side."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from sweep.analysis.economics.dataset import of_location
-from sweep.analysis.economics.dominance import EFFICIENT
-from sweep.analysis.economics.ledger import UNSTUNTED, ledger
-from sweep.analysis.economics.mix import as_scenarios
-from sweep.analysis.economics.readings import advice, from_today, start_of
+from sweep.analysis.economics.appraisal import Appraisal, Outcome, Spending
+from sweep.analysis.economics.dominance import DOMINATED, DUPLICATE, EFFICIENT, EXTENDED
+from sweep.analysis.economics.frontier import AVERTED, COST, DEATHS, Frontier, Purchase
+from sweep.analysis.economics.readings import Readings
 from sweep.analysis.economics.settings import Settings
-from sweep.analysis.economics.threshold import threshold
-from sweep.display.tables.evidence import readings_text
-from sweep.display.terminal import text
-from sweep.inputs.explain.notes import source_titles
-from sweep.inputs.places.locations import title_of
+from sweep.display.tables.table import (
+    AMOUNT,
+    FINE_SHARE,
+    PEOPLE,
+    RATIO,
+    SHARE,
+    AtLeast,
+    Cell,
+    Column,
+    Table,
+)
+from sweep.display.words import advice
+from sweep.display.words.advice import UNITS, outcome, quoted
+from sweep.display.words.numbers import percent, usd, with_and
+from sweep.errors import listing
 from sweep.models.interface import CHILD_SCENARIO
-from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
-# One, several, and what is done to them.
-UNITS = {
-    "dalys": ("DALY", "DALYs", "averted"),
-    "deaths": ("death", "deaths", "averted"),
-    UNSTUNTED: ("unstunted survivor", "unstunted survivors", "gained"),
-}
 _MOST_OPTIONS = 24
+_STATUS = {EFFICIENT: "cheapest", DOMINATED: "beaten", EXTENDED: "mix beats", DUPLICATE: "the same"}
+DEATHS_AVERTED = Column("Deaths averted", "a year", PEOPLE)
+EXTRA_COST = Column("Extra cost", "USD a year", AMOUNT)
 
 
-def outcome(objective: str, plural: bool = True) -> str:
-    """`DALYs averted`."""
-    return f"{UNITS[objective][plural]} {UNITS[objective][2]}"
+def ratio_columns(settings: Settings) -> list[Column]:
+    """Cost per effect, at each discount rate that is shown."""
+    unit = f"USD per {UNITS[settings.objective][0]}"
+    if settings.objective != "dalys":
+        return [Column(unit, "", RATIO)]
+    first, *others = (f"at {percent(rate)}" for rate in settings.shown_rates)
+    return [Column(f"{unit} {first}", "", RATIO), *(Column(each, "", RATIO) for each in others)]
 
 
-def perspective_title(name: str) -> str:
-    """`mothers, stillbirths and newborns`."""
-    return text.with_and(name.split("+"))
+def steps_table(
+    title: str, frontiers: Mapping[str, Frontier], threshold_usd: float, is_short: bool = False
+) -> Table:
+    """Each frontier's steps under its heading; if it `is_short`, to the first that is too dear."""
+    rows: list[list[Cell]] = []
+    notes, has_threshold = [], math.isfinite(threshold_usd)
+    for heading, found in frontiers.items():
+        rows += [[heading]] if len(frontiers) > 1 else []
+        ratios, so_far, worth = (
+            found.ratios(),
+            found.so_far()[:, 1:],
+            found.worth_buying(threshold_usd),
+        )
+        for at, step in enumerate(
+            found.titles[: worth + 1 if is_short and has_threshold else None]
+        ):
+            verdict = ["yes" if at < worth else "no"] if has_threshold else []
+            rows.append([step, *ratios[:, at], *verdict, so_far[COST, at, 0], so_far[DEATHS, at]])
+            if has_threshold and (at < worth) != (ratios[0, at] <= threshold_usd):
+                notes.append(
+                    f"“{step}” is judged together with a step that it makes cheaper, or that it "
+                    f"needs first. Together they cost {usd(found.curve.pooled_ratios()[at])} per "
+                    "DALY."
+                )
+    first = next(iter(frontiers.values()))
+    verdicts = [Column("Worth it?")] if has_threshold else []
+    columns = [Column(), *ratio_columns(first.settings), *verdicts, EXTRA_COST, DEATHS_AVERTED]
+    return Table(title, columns, rows, list(dict.fromkeys(notes)))
 
 
-def ratio_rows(here: xr.Dataset, title: Callable[[str], str] = str) -> list[list[str]]:
-    """One location's scenarios, cheapest first, with the perspectives side by side."""
-    names = [str(each) for each in here["perspective"].values]
-    rows = [
-        [
-            "",
-            "USD per year",
-            *(
-                names
-                if len(names) == 1
-                else [names[0], *(f"+ {n.rpartition('+')[2]}" for n in names[1:])]
-            ),
-        ]
-    ]
-    for scenario in _cheapest_first(here):
-        one = here.sel(scenario=scenario)
-        verdicts = [
-            text.rounded(icer) + worth_it(icer, float(here["threshold"]))
-            if math.isfinite(icer)
-            else _SHORT.get(status, status)
-            for icer, status in zip(one["icer"].values, one["status"].values, strict=True)
-        ]
-        rows.append([title(scenario), text.compact(one["cost"].values[0]), *verdicts])
-    return rows
+def _advice_table(results: Results, found: Appraisal) -> Table:
+    widest, objective = found.widest, found.settings.objective
+    relation = "replaces" if widest.are_alternatives else "is bought on top of"
+    rates = " The percentages are rates of discounting." if objective == "dalys" else ""
+    table = steps_table(
+        f"What to buy, in order. Each step {relation} the one above, and its ratio is its own "
+        "extra cost over its own extra effect. Cost and deaths are of all the steps so "
+        f"far.{rates}",
+        {f"Counting {with_and(each.people)}": each for each in found.frontiers.values()},
+        found.threshold_usd,
+    )
+    notes = [*table.notes, advice.threshold_note(results, found.location, objective)]
+    if widest.unpriced:
+        notes.append(f"Left out, for lack of a price: {quoted(widest.unpriced)}.")
+    if widest.useless:
+        notes.append(f"On top of these, nothing more is averted by {quoted(widest.useless)}.")
+    return replace(table, notes=notes)
 
 
-_SHORT = {"efficient": "cheapest", "extendedly dominated": "ext. dominated"}
-
-
-def worth_it(icer: float, threshold: float) -> str:
-    """Nothing, where there is no threshold."""
-    return " (yes)" if icer <= threshold else " (no)" if icer > threshold else ""
-
-
-def threshold_note(results: Results, location: str, objective: str = "dalys") -> str:
-    """What the ratios are set against."""
-    usd, share, source = threshold(results, location)
-    if objective != "dalys":
-        return "Thresholds are per DALY, so none is set against these ratios."
-    if math.isnan(usd):
-        return "There is no threshold for this place. Set parameters.cost_effectiveness_threshold."
-    basis = f", which is {share:.0%} of GDP per head" if math.isfinite(share) else ""
-    sources = text.with_and(source_titles(source))
-    return (
-        f"Yes and no say whether a step is within {title_of(location)}'s threshold of USD "
-        f"{text.rounded(usd)} per DALY{basis} ({sources}). It stands for what the health system "
-        "spends to avert a DALY in other ways, so a dearer step costs more health than it gives."
+def _purchase_table(found: Frontier, bought: Purchase) -> Table:
+    shares = [f"{title} {share:.1%}" for title, share in bought.coverage.items()]
+    return Table(
+        f"What USD {bought.budget:,.0f} buys, counting {with_and(found.people)}",
+        [Column(), Column(f"Share {bought.shares_of}", "", FINE_SHARE)],
+        [list(each) for each in bought.parts.items()] or [["Nothing"]],
+        [f"Coverage: {', '.join(shares)}."] if shares else [],
     )
 
 
-def _cheapest_first(here: xr.Dataset) -> list[str]:
-    """Of very many options, those that are worth buying, and the comparator."""
-    names, order = here["scenario"].values, here["cost"].values[:, 0].argsort(kind="stable")
-    is_efficient = np.atleast_2d(here["status"].values == EFFICIENT).any(axis=0)
-    shown = is_efficient | (names == here.attrs["versus"]) | (len(names) <= _MOST_OPTIONS)
-    return list(names[order][shown[order]])
-
-
-def _burden_rows(one: xr.Dataset) -> list[list[str]]:
-    _, units, done = UNITS[one.attrs["objective"]]
-    rows = [["", f"{units} per year", f"{done} vs {one.attrs['versus']}"[:30]]]
-    for scenario in _cheapest_first(one):
-        cells = [one[name].sel(scenario=scenario).values for name in ("burden", "averted")]
-        cells[0] = -cells[0][[0, 2, 1]] if one.attrs["objective"] == UNSTUNTED else cells[0]
-        rows.append([f"  {scenario}", *(text.with_interval(*each) for each in cells)])
-    return rows
-
-
-def chance_rows(one: xr.Dataset) -> list[list[str]]:
-    """One location and perspective's, by willingness to pay."""
-    unit = UNITS[one.attrs["objective"]][0]
-    rows = [
+def _budgets_table(spending: Spending, objective: str) -> Table:
+    products = [Column(title, "", SHARE) for title in spending.bought.coverage]
+    return Table(
+        "Coverage at other budgets, in USD a year",
         [
-            f"  Chance of being best at USD per {unit}",
-            *(f"{w:,.10g}" for w in one["willingness_to_pay"].values),
-        ]
+            Column("Budget", "", AMOUNT),
+            *(each._replace(title=each.title.split()[0]) for each in products),
+            Column("Left", "", AMOUNT),
+            Column(outcome(objective), "a year", AMOUNT),
+        ],
+        [
+            [each.budget, *each.coverage.values(), each.unspent, each.statistics[AVERTED]]
+            for each in spending.by_budget
+        ],
+    )
+
+
+def _shown(dataset: xr.Dataset) -> list[int]:
+    """The options' positions, cheapest first; of very many, those that are worth considering."""
+    names = dataset["scenario"].values
+    is_efficient = (dataset["status"].values == EFFICIENT).any(axis=0)
+    shown = is_efficient | (names == dataset.attrs["versus"]) | (len(names) <= _MOST_OPTIONS)
+    return [at for at in dataset["cost"].values[:, 0].argsort(kind="stable").tolist() if shown[at]]
+
+
+def prices_note(results: Results, dataset: xr.Dataset) -> str:
+    """A sentence with the unit costs that were used."""
+    prices = [
+        f"{each.title} {f'{price:.2f}' if math.isfinite(price) else 'unpriced'}"
+        + "".join(f" (on top of {other.title})" for other in each.on_top_of)
+        for each, price in zip(
+            results.model.interventions, dataset["unit_cost"].values, strict=True
+        )
     ]
-    for scenario in _cheapest_first(one):
-        rows.append(
+    delivery = float(dataset["delivery_cost"])
+    prices += [f"and {delivery:.2f} to deliver any supplement"] if delivery else []
+    return f"Unit costs in USD: {', '.join(prices)}."
+
+
+def _comparison_table(results: Results, found: Appraisal) -> Table:
+    names, versus, alone = list(results.options), found.dataset.attrs["versus"], found.comparison
+    rows: list[list[Cell]] = []
+    statistics, ratios = alone.statistics, alone.ratios
+    for at in (each for each in _shown(found.dataset) if names[each] != versus):
+        bound = AtLeast if alone.unpriced[at] else float
+        cost, averted = bound(statistics[at, COST, 0]), statistics[at, AVERTED]
+        rows.append([results.title(names[at]), cost, averted, *map(bound, ratios[at])])
+    notes = [] if found.widest.are_alternatives else ["Never add these rows: effects multiply."]
+    notes += ["≥ means at least, since a service has no price."] if any(alone.unpriced) else []
+    notes += ["Those that others beat are not shown."] if len(names) > _MOST_OPTIONS else []
+    averted_column = Column(outcome(found.settings.objective), "a year", AMOUNT)
+    return Table(
+        f"Each scenario alone, against “{results.title(versus)}”, counting "
+        f"{with_and(found.widest.people)}",
+        [Column(), EXTRA_COST, averted_column, *ratio_columns(found.settings)],
+        rows,
+        [*notes, prices_note(results, found.dataset)],
+    )
+
+
+def _dominance_table(results: Results, found: Appraisal) -> Table:
+    dataset, settings = found.dataset, found.settings
+    first, *wider = (str(each).split("+") for each in dataset["perspective"].values)
+    headings = [with_and(first), *(f"and {people[-1]}" for people in wider)]
+    icer, status, names = (
+        dataset["icer"].values.T,
+        dataset["status"].values.T,
+        list(results.options),
+    )
+    rate = (
+        f", at {percent(settings.discount_rate)} discounting"
+        if settings.objective == "dalys"
+        else ""
+    )
+    return Table(
+        f"USD per {outcome(settings.objective, False)} against the next cheaper scenario that "
+        f"nothing beats{rate}, by who is counted",
+        [Column(), Column("Cost", "USD a year", AMOUNT), *(Column(e, "", RATIO) for e in headings)],
+        [
             [
-                f"  {scenario}",
-                *(f"{p:.0%}" for p in one["probability_best"].sel(scenario=scenario).values),
+                results.title(names[at]),
+                dataset["cost"].values[at, 0],
+                *(
+                    _STATUS[s] if np.isnan(r) else r
+                    for r, s in zip(icer[at], status[at], strict=True)
+                ),
             ]
-        )
-    return [
-        *rows,
-        ["  Value of perfect information, USD a year", *map(text.compact, one["evpi"].values)],
-    ]
-
-
-def _titles(results: Results) -> list[str]:
-    return [each.title for each in results.model.interventions]
-
-
-def frontier_rows(results: Results, one: xr.Dataset) -> list[list[str]]:
-    """One location and perspective's best mix at each budget."""
-    rows = [
+            for at in _shown(dataset)
+        ],
         [
-            "  budget",
-            *(each.split()[0] for each in _titles(results)),
-            "unspent",
-            outcome(one.attrs["objective"]),
-        ]
-    ]
-    for at, budget in enumerate(one["budget"].values):
-        mix = one.isel(budget=at)
-        shares = (f"{share:.0%}" for share in mix["mix_coverage"].values)
-        figures = (
-            text.compact(float(mix["unspent"])),
-            text.with_interval(*mix["mix_averted"].values),
-        )
-        rows.append([f"  {text.compact(budget)}", *shares, *figures])
-    return rows
-
-
-def _mix_text(results: Results, mix: xr.Dataset) -> str:
-    shares = {str(k): float(v) for k, v in mix["mix"].to_series().items() if v > 0}
-    covered = ", ".join(
-        f"{k} {v:.1%}" for k, v in zip(_titles(results), mix["mix_coverage"].values, strict=True)
+            "A beaten (dominated) scenario costs more than another, and averts no more. Where a "
+            "mix beats it (extended dominance), that mix is of two others."
+        ],
     )
-    averted, versus = outcome(mix.attrs["objective"]), results.title(mix.attrs["versus"])
-    rows = [
-        ["  cost, USD", text.with_interval(*mix["mix_cost"].values)],
-        ["  unspent, USD", text.compact(float(mix["unspent"]))],
-        [f"  {averted}", f"{text.with_interval(*mix['mix_averted'].values)} vs “{versus}”"],
-    ]
-    lines = [
-        f"Best mix for USD {float(mix['budget']):,.0f}: "
-        + ", ".join(f"{v:.1%} “{results.title(k)}”" for k, v in shares.items()),
-    ]
-    for child, (share, definition) in as_scenarios(results, shares).items():
+
+
+def _chance_table(results: Results, found: Appraisal) -> Table:
+    widest, names = found.dataset.isel(perspective=-1), list(results.options)
+    shown, unit = _shown(found.dataset), UNITS[found.settings.objective][0]
+    prices = [f"{each:,.10g}" for each in widest["willingness_to_pay"].values]
+    values = (f"{usd(v)} at {k}" for k, v in zip(prices, widest["evpi"].values, strict=True))
+    return Table(
+        f"The chance of being best, counting {with_and(found.widest.people)}",
+        [Column(f"If a {unit} is worth, in USD"), *(Column(each, "", SHARE) for each in prices)],
+        [[results.title(names[at]), *widest["probability_best"].values[:, at]] for at in shown],
+        [f"Perfect information would be worth, each year, {with_and(values)}."],
+    )
+
+
+class Advice(NamedTuple):
+    """One place's advice, as the terminal and the report both show it."""
+
+    # The answer, and then that for narrower perspectives.
+    answer: list[str]
+    others: list[str]
+    # The figures behind the answer; and the scenarios side by side, for economists.
+    tables: list[Table]
+    details: list[Table]
+
+
+def advice_of(results: Results, found: Appraisal, readings: Readings | None) -> Advice:
+    """The sentences and tables of an appraisal, with its advice on each reading of the evidence."""
+    most, said, tables = found.threshold_usd, [], []
+    for name, frontier in found.frontiers.items():
+        said.append(advice.frontier_sentences(results, frontier, most))
+        if spending := found.spending.get(name):
+            said[-1][:0] = advice.spending_sentences(results, frontier, spending, most)
+            tables.append(_purchase_table(frontier, spending.bought))
+    tables.append(_advice_table(results, found))
+    if readings and readings.advice:
+        said[0] += advice.readings_sentences(readings)
+        by_reading = readings.advice[found.location][1]
+        headed = {f"On the {name} reading": each for name, each in by_reading.items()}
+        title = f"The steps on each reading, counting {with_and(readings.people)}"
+        table = steps_table(title, headed, most, is_short=True)
+        tables.append(replace(table, notes=[*table.notes, readings_note(results)]))
+    details = [_comparison_table(results, found)] if len(results.options) > 1 else []
+    if found.widest.are_alternatives:
+        details += [_dominance_table(results, found), _chance_table(results, found)]
+    if (spending := next(iter(found.spending.values()), None)) and spending.by_budget:
+        details.append(_budgets_table(spending, found.settings.objective))
+    return Advice(said[0], [each for narrower in said[1:] for each in narrower], tables, details)
+
+
+def readings_note(results: Results) -> str:
+    """A paragraph on what the readings are, and which of them the run's own figures take."""
+    evidence, options = results.model.evidence, results.config.options
+    used = [name for name, each in evidence.readings.items() if each.items() <= options.items()]
+    own = (
+        f"take the {used[0]} reading"
+        if used
+        else "take some evidence from each reading, so they need not lie between the two"
+    )
+    return f"{evidence.readings_note} The run's other figures {own}."
+
+
+def as_scenario(results: Results, bought: Purchase) -> list[str]:
+    """Lines that give a purchase as scenarios to run."""
+    lines = []
+    for child, (share, definition) in bought.scenarios.items():
         part = f" for {share:.2%} of births, at {CHILD_SCENARIO} {child}"
         words = str(definition).replace("'", "")
         lines.append(f"As a scenario{part if results.model.child_scenarios else ''}: {words}")
-    return "\n".join(
+    return lines
+
+
+def outcomes_table(results: Results, outcomes: Mapping[str, Outcome], title: str) -> Table:
+    """What each of many places would buy, those that avert most first."""
+    order = sorted(outcomes, key=lambda each: -outcomes[each].statistics[DEATHS, 0])
+    rows: list[Sequence[Cell]] = [
         [
-            text.paragraphs([lines[0], f"  coverage: {covered}"]),
-            text.table(rows),
-            text.paragraphs(lines[1:]),
+            results.place_title(location),
+            found.titles[-1] if (found := outcomes[location]).titles else "Nothing",
+            found.spent_usd,
+            found.statistics[DEATHS, 0],
         ]
-    )
-
-
-def ratio_caption(results: Results, found: xr.Dataset) -> str:
-    """What the table of ratios shows."""
-    rate = found.attrs["discount_rate"]
-    in_years = found.attrs["objective"] == "dalys"
-    discounted = f", with years of life discounted at {100 * rate:g}%" if in_years else ""
-    prices = ", ".join(
-        f"{each.title} {price:.2f}" + "".join(f" (on top of {e.title})" for e in each.on_top_of)
-        for each, price in zip(results.model.interventions, found["unit_cost"].values, strict=True)
-    )
-    usd = float(found["delivery_cost"])
-    delivery = f", and {usd:.2f} to deliver any supplement" if usd else ""
-    return (
-        f"USD per {outcome(found.attrs['objective'], False)}, against the next cheaper scenario "
-        f"worth buying{discounted}. Unit costs in USD: {prices}{delivery}."
-        + " Options that are never worth buying are left out."
-        * (len(results.options) > _MOST_OPTIONS)
-    )
-
-
-def at_each_rate(results: Results, location: str, settings: Settings) -> list[xr.Dataset]:
-    """One location's economics at the chosen discount rate, and then at the other usual ones."""
-    book = ledger(results, location)
-    return [
-        of_location(results, location, book, replace(settings, discount_rate=rate, budgets=()))
-        for rate in settings.shown_rates
+        for location in order
     ]
+    losing = [results.place_title(each) for each in order if outcomes[each].takes_away]
+    notes = [f"Some women lose today's supplement in {listing(losing)}."] if losing else []
+    cost = EXTRA_COST if outcomes[order[0]].is_extra else EXTRA_COST._replace(title="Whole cost")
+    return Table(title, [Column(), Column("As far as"), cost, DEATHS_AVERTED], rows, notes)
 
 
-def advice_sentences(results: Results, by_rate: Sequence[xr.Dataset]) -> list[str]:
-    """For each perspective, the steps worth taking from today's coverage, and their prices."""
-    found, names, sentences = by_rate[0], list(results.options), []
-    by_costs = [each["cost"].values[:, 0] for each in by_rate]
-    costs, unit = by_costs[0], outcome(found.attrs["objective"], False)
-    start = names[start_of(names, costs)]
-    origin = "From today" if start == BASELINE else f"From “{results.title(start)}”"
-    for at, perspective in enumerate(found["perspective"].values):
-        effects = [each["averted"].values[at, :, 0] for each in by_rate]
-        path, steps = from_today(results, perspective.split("+"), costs, effects[0]), []
-        for before, after in pairwise(map(names.index, [start, *path])):
-            extra = costs[after] - costs[before]
-            price, *others = (
-                text.rounded((c[after] - c[before]) / (e[after] - e[before]), 2)
-                for c, e in zip(by_costs, effects, strict=True)
+def advice_by_place_table(results: Results, found: Readings) -> Table:
+    """For each place and reading: the last step that is worth buying, and its own ratio."""
+    columns = [Column(), Column("Threshold", "USD per DALY", AMOUNT)]
+    for name in found.amounts:
+        columns += [
+            Column(f"On the {name} reading"),
+            Column("Its last step", "USD per DALY", RATIO),
+        ]
+    rows: list[list[Cell]] = []
+    for location, (most, frontiers) in found.advice.items():
+        rows.append([results.place_title(location), most])
+        for each in frontiers.values():
+            count, lacking = (
+                each.worth_buying(most),
+                "Nothing more" if math.isfinite(most) else None,
             )
-            rates = (f"{each.attrs['discount_rate'] * 100:g}%" for each in by_rate[1:])
-            also = ", ".join(f"{a} at {b} discounting" for a, b in zip(others, rates, strict=True))
-            cost = f"at USD {price} per {unit}" + (f" ({also})" if also else "")
-            saves = "which saves money"
-            steps.append(f"“{results.title(names[after])}”, {cost if extra > 0 else saves}")
-        verdict = (
-            f"the next step is {'; then '.join(steps)}." if steps else "no scenario averts more."
-        )
-        if steps and math.isfinite(most := float(found["threshold"])):
-            last = advice(path, most).as_far_as
-            verdict += (
-                f" The threshold allows up to “{results.title(last)}”."
-                if last
-                else " That is above the threshold."
+            rows[-1] += (
+                [each.titles[:count][-1], each.ratios()[0, :count][-1]]
+                if count
+                else [lacking, None]
             )
-        sentences.append(f"{origin}, counting {perspective_title(perspective)}, {verdict}")
-    return sentences
-
-
-def economics_text(
-    results: Results, found: xr.Dataset, settings: Settings, budget: float | None
-) -> str:
-    """For each location the advice and ratios, then each perspective in turn; and the notes."""
-    blocks = []
-    for location in found["location"].values:
-        here, by_rate = found.sel(location=location), at_each_rate(results, location, settings)
-        blocks.append(text.paragraphs([title_of(location), *advice_sentences(results, by_rate)]))
-        for each in by_rate:
-            caption = text.paragraphs([ratio_caption(results, each)])
-            blocks.append(f"{caption}\n{text.table(ratio_rows(each), right=range(1, 6))}")
-        blocks.append(
-            text.paragraphs([threshold_note(results, location, found.attrs["objective"])])
-        )
-        blocks += readings_text(results, {location: [location]}, settings)
-        for perspective in here["perspective"].values:
-            one = here.sel(perspective=perspective)
-            blocks.append(
-                f"Counting {perspective_title(perspective)}\n{text.table(_burden_rows(one))}"
-            )
-            blocks.append(text.table(chance_rows(one), right=range(1, 99)))
-            if budget is not None:
-                blocks.append(_mix_text(results, one.sel(budget=budget)))
-                blocks.append(
-                    text.table(
-                        frontier_rows(results, one), right=range(1, len(_titles(results)) + 2)
-                    )
-                )
-    return "\n\n".join([*blocks, text.paragraphs(found.attrs["notes"].splitlines())])
+    return Table("", columns, rows)

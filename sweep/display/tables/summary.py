@@ -1,90 +1,134 @@
-"""The summary as a table to read, and as rows for a spreadsheet."""
+"""The tables of a summary."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from sweep.analysis.measures import STATISTICS
-from sweep.analysis.summary import Summary
-from sweep.display.tables.evidence import reach_section, readings_text
-from sweep.display.terminal import text
-from sweep.inputs.explain.notes import dataset_notes
-from sweep.inputs.places.locations import ALL, title_of
-from sweep.inputs.places.place import DATASETS
+from sweep.analysis.summary import Summary, for_children
+from sweep.display.tables.table import AMOUNT, FINE_SHARE, PEOPLE, Cell, Column, Table
+from sweep.errors import counted
+from sweep.inputs.places.locations import ALL
 from sweep.models.interface import CHILD_SCENARIO
 from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
-
-def summary_rows(intervals: xr.Dataset) -> pd.DataFrame:
-    """location, scenario, measure, any strata, mean, lower, upper, units."""
-    stacked = intervals.to_dataarray("measure").transpose("location", "scenario", "measure", ...)
-    dims = [str(dim) for dim in stacked.dims[:-1]]
-    index = pd.MultiIndex.from_product([stacked[dim].values for dim in dims], names=dims)
-    rows = pd.DataFrame(stacked.values.reshape(-1, 3), index, list(STATISTICS)).reset_index()
-    return rows.assign(units=[intervals[name].attrs["units"] for name in rows["measure"]])
+_MOST_ROWS = 20
 
 
-def with_dataset(rows: pd.DataFrame, results: Results) -> pd.DataFrame:
-    """With the columns `dataset` and `dataset_year`. A group has its members', if they agree."""
-    datasets = {each.label: each.dataset for each in results.places}
-    of_groups = "+".join(sorted(set(datasets.values())))
-    names = [datasets.get(each, of_groups) for each in rows["location"]]
-    years = pd.array([DATASETS[each][0] if each in DATASETS else None for each in names], "Int64")
-    return rows.assign(dataset=names, dataset_year=years)
+def basis(results: Results) -> str:
+    """A sentence on what the figures are statistics of."""
+    if (draws := len(results.config.draws)) == 1:
+        return "Figures are of one draw."
+    return f"Figures are the mean (95% interval) of {draws:,} draws."
 
 
-def with_dataset_note(table: str, results: Results) -> str:
-    """The text, and the dataset behind it."""
-    return f"{table}\n{text.paragraphs(dataset_notes(results.places))}"
+def label_in_words(results: Results, dim: object, label: object) -> str:
+    """A stratum's label for people."""
+    if dim == CHILD_SCENARIO:
+        return results.model.child_scenarios[str(label)].title
+    titles = {each.name: each.title for each in results.model.interventions}
+    words = titles.get(str(label), str(label)).replace("_to_", "–").replace("_", " ")
+    return words.replace(" rds", " respiratory distress")
 
 
-def summary_text(results: Results, summary: Summary, measures: Sequence[str]) -> str:
-    """For each location, a block per measure with a line per scenario; then how far to trust it."""
-    draws = len(results.config.draws)
-    basis = f"mean (95% interval) of {draws:,} draws" if draws > 1 else "one draw"
-    blocks = []
-    for location, members in summary.groups.items():
-        rows = [row for name in measures for row in _block(results, summary, location, name)]
-        count = len(results.config.locations)
-        title = f"All {count:,} locations" if location == ALL and count > 1 else title_of(location)
-        blocks.append(f"{title}: {basis}\n{text.table(rows)}")
-        if summary.averted is not None and summary.averted.attrs["versus"] == BASELINE:
-            blocks += _reach_text(results, members)
-    blocks += readings_text(results, summary.groups)
-    return "\n\n".join([*blocks, *filter(None, [text.paragraphs(summary.notes)])])
-
-
-def _reach_text(results: Results, locations: Sequence[str]) -> list[str]:
-    """Means alone, under short headings, so that every measure fits the width."""
-    if (section := reach_section(results, locations)) is None:
-        return []
-    header, *rows = section.rows
-    first, _, rest = zip(*(each.partition(" ") for each in header), strict=True)
-    means = [[f"  {row[0]}", *(cell.partition(" (")[0] for cell in row[1:])] for row in rows]
-    return [section._replace(rows=[list(first), list(rest), *means]).as_text(range(1, len(header)))]
-
-
-def _block(results: Results, summary: Summary, location: str, name: str) -> Iterator[list[str]]:
-    measure, totals = results.model.measures[name], summary.totals[name].sel(location=location)
-    units = totals.attrs["units"]
-    units = units if measure.denominator else units[units.index("per ", len(measure.units)) :]
-    header, columns = [measure.long_name, units], [totals.values]
+def measure_table(results: Results, summary: Summary, group: str, name: str) -> Table:
+    """One measure by scenario and any strata, with what each averts."""
+    measure, totals = results.model.measures[name], summary.shown[name].sel(location=group)
+    columns = [Column(measure.long_name), Column("", totals.attrs["units"], AMOUNT)]
+    arrays, versus = [totals.values], None
     if summary.averted is not None:
         versus = summary.averted.attrs["versus"]
-        header.append(f"{'averted vs' if measure.burden else 'fewer than'} {versus}"[:32])
-        columns.append(summary.averted[name].sel(location=location).values)
-    yield []
-    yield header
-    labels = [totals[dim].values for dim in totals.dims[:-1]]
+        verb = "averted against" if measure.burden else "fewer than with"
+        columns.append(Column(f"{verb} “{results.title(versus)}”", "", AMOUNT))
+        arrays.append(summary.averted[name].sel(location=group).values)
+    rows: list[list[Cell]] = []
+    labels = {dim: totals[dim].values for dim in totals.dims[:-1]}
     for index in np.ndindex(*totals.shape[:-1]):
-        scenario, *strata = (str(each[at]) for each, at in zip(labels, index, strict=True))
-        cells = [text.with_interval(*column[index]) for column in columns]
-        child = dict(zip(totals.dims[1:], strata, strict=False)).get(CHILD_SCENARIO, BASELINE)
-        if summary.averted is not None and (scenario, child) == (versus, BASELINE):
-            cells[1] = "-"
-        if strata and not any(index[1:]):
-            yield [f"  {scenario}"]
-        yield [f"    {' '.join(strata)}" if strata else f"  {scenario}", *cells]
+        here = {dim: each[at] for (dim, each), at in zip(labels.items(), index, strict=True)}
+        scenario, cells = here.pop("scenario"), list[Cell](each[index] for each in arrays)
+        if (scenario, here.get(CHILD_SCENARIO, BASELINE)) == (versus, BASELINE):
+            cells[1] = None
+        if here and not any(index[1:]):
+            rows.append([results.title(scenario)])
+        strata = ", ".join(label_in_words(results, *each) for each in here.items())
+        rows.append([strata or results.title(scenario), *cells])
+    return Table("", columns, rows)
+
+
+def _column(values: xr.DataArray) -> Column:
+    return Column(values.attrs["long_name"], values.attrs["units"], AMOUNT)
+
+
+def headlines_table(results: Results, intervals: xr.Dataset, title: str = "") -> Table:
+    """The headline measures of one location, with a row for each scenario but any comparator."""
+    shown = [intervals[name] for name in results.model.wording.headlines if name in intervals]
+    scenarios = [k for k in results.config.scenarios if k != intervals.attrs.get("versus")]
+    rows: list[list[Cell]] = []
+    for scenario in scenarios:
+        rows += [[results.title(scenario)]] if len(results.config.scenarios) > 1 else []
+        rows += [
+            [each.attrs["long_name"], each.sel(scenario=scenario).values, each.attrs["units"]]
+            for each in shown
+        ]
+    return Table(title, [Column(), Column("Amount", "", AMOUNT), Column("Units")], rows)
+
+
+def by_group_table(
+    results: Results, title: str, parts: Sequence[xr.Dataset], scenario: str
+) -> Table:
+    """The measures that the opening sentences tell of, for groups of locations."""
+    wording = results.model.wording
+    names = [name for name in wording.nouns or wording.headlines if name in parts[0]]
+    rows: list[list[Cell]] = [
+        [
+            "Total" if group == ALL else results.place_title(group),
+            *(each[name].sel(location=group, scenario=scenario).values for name in names),
+        ]
+        for each in parts
+        for group in each["location"].values
+    ]
+    return Table(title, [Column(), *(_column(parts[0][name]) for name in names)], rows)
+
+
+def deaths_table(results: Results, summary: Summary, group: str) -> Table:
+    """Today's deaths by whose they are, and those that each scenario averts."""
+    if not (deaths := summary.deaths.get(group)):
+        return replace(
+            headlines_table(results, summary.shown.sel(location=group)), notes=[basis(results)]
+        )
+    *kinds, _ = deaths
+
+    def row(option: str) -> list[Cell]:
+        at = list(results.options).index(option)
+        return [results.title(option), *(deaths[each][at, 0] for each in kinds), deaths[ALL][at]]
+
+    others = [k for k, pair in results.options.items() if BASELINE in pair and k != BASELINE]
+    others.sort(key=lambda option: results.options[option][1] != BASELINE)
+    hidden = (
+        [f"Not shown: {counted(len(more), 'more scenario')}."]
+        if (more := others[_MOST_ROWS:])
+        else []
+    )
+    return Table(
+        "",
+        [Column("Deaths a year"), *(Column(each, "", PEOPLE) for each in (*kinds, "together"))],
+        [row(BASELINE), ["Averted by"], *map(row, others[:_MOST_ROWS])],
+        [*hidden, basis(results)],
+    )
+
+
+def children_table(results: Results, scenario: str) -> Table:
+    """The children of this scenario's mothers, under each child scenario."""
+    columns = [
+        Column("For every child"),
+        Column("Deaths", "a year", PEOPLE),
+        Column("Deaths averted", "a year", PEOPLE),
+        Column("Share wasted", "", FINE_SHARE),
+        Column("Unstunted survivors gained", "a year", PEOPLE),
+    ]
+    by_child = zip(
+        results.model.child_scenarios.values(), for_children(results, scenario), strict=True
+    )
+    return Table("", columns, [[each.title, *figures] for each, figures in by_child])

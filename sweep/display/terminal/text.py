@@ -1,79 +1,47 @@
-"""Numbers and tables for a terminal of 80 columns, and CSV and JSON for other programs."""
+"""Paragraphs and tables for a terminal of 80 columns."""
 
-import csv
-import io
-import json
-import math
-import re
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import Any
+from itertools import dropwhile, zip_longest
 
-import pandas as pd
+from sweep.display.rows import as_text, csv_text, machine_text
+from sweep.display.tables.table import Table
+from sweep.display.words.numbers import rounded, with_interval
 
+__all__ = ["as_text", "csv_text", "machine_text", "rounded", "with_interval"]
 WIDTH = 80
-
-
-def rounded(value: float, digits: int = 3) -> str:
-    """To significant digits, with separators: 7,640 or 0.0123. A dash if it is not known."""
-    if not math.isfinite(value):
-        return "-"
-    if value == 0 or abs(value) < 1e-4:
-        return f"{value + 0.0:.{digits}g}"
-    value = float(f"{value:.{digits}g}")
-    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
-
-
-def compact(value: float, digits: int = 3) -> str:
-    """As `rounded`, but 5.59M for millions."""
-    return f"{rounded(value / 1e6, digits)}M" if abs(value) >= 999_500 else rounded(value, digits)
-
-
-def with_interval(mean: float, lower: float, upper: float) -> str:
-    """`7,640 (5,010 to 11,200)`; the mean alone if the interval has no width."""
-    if not lower < upper or math.isclose(lower, upper, rel_tol=1e-9):
-        return compact(mean)
-    return f"{compact(mean)} ({compact(lower)} to {compact(upper)})"
-
-
-def people(statistics: Iterable[float]) -> str:
-    """Briefly: a number of people to a tenth at most, and any interval to two digits."""
-    mean, *ends = (round(float(each), 1) for each in statistics)
-    shown = [compact(mean), *(compact(each, 2) for each in ends)]
-    first, *others = (re.sub(r"(\.\d)0+$", r"\1", each) for each in shown)
-    return f"{first} ({' to '.join(others)})" if len(set(ends)) > 1 else first
-
-
-def with_and(words: Iterable[str]) -> str:
-    """`a, b and c`."""
-    *most, last = words
-    return f"{', '.join(most)} and {last}" if most else last
+_NARROWEST_HEADING = 9
 
 
 def paragraphs(texts: Iterable[str]) -> str:
-    """Each wrapped, with its later lines indented."""
-    lines = []
-    for text in texts:
-        indent = " " * (len(text) - len(text.lstrip()) + 2)
-        lines += textwrap.wrap(
-            text, WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
-        )
-    return "\n".join(lines)
+    """The texts wrapped, with their later lines indented."""
+    return "\n".join(line for text in texts for line in _wrapped(text, WIDTH))
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    indent = " " * (len(text) - len(text.lstrip()) + 2)
+    return textwrap.wrap(
+        text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
 
 
 def table(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> str:
-    """Aligned columns. A row of one cell is a heading; a long first cell gets a line to itself."""
+    """Aligned columns. A row of one cell is a heading, and a long first cell is wrapped."""
     body, right = [row for row in rows if len(row) > 1], set(right)
     widths = [max(map(len, column)) for column in zip(*body, strict=True)]
     if widths:
         room = max(12, WIDTH - sum(widths[1:]) - 2 * len(widths[1:]))
-        widths[0] = max((len(row[0]) for row in body if len(row[0]) <= room), default=0)
+        widths[0] = min(room, widths[0])
     lines = []
     for row in rows:
         first, *rest = row or [""]
-        if not rest or len(first) > widths[0]:
-            lines.append(first)
-            first = ""
+        if not rest:
+            lines.append(paragraphs([first]))
+        elif len(first) > widths[0]:
+            *above, first = _wrapped(first, widths[0])
+            if len(above) > 1 or len(first) > widths[0]:
+                above, first = [paragraphs([row[0]])], ""
+            lines += above
         if rest:
             cells = enumerate(zip([first, *rest], widths, strict=True))
             padded = (cell.rjust(n) if at in right else cell.ljust(n) for at, (cell, n) in cells)
@@ -81,34 +49,23 @@ def table(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> str:
     return "\n".join(lines)
 
 
-def as_text(cell: Any) -> Any:
-    """A cell that a spreadsheet shows as it is."""
-    if isinstance(cell, str):
-        # A spreadsheet would run these as formulas.
-        return (
-            f"'{cell}"
-            if cell.lstrip().startswith(tuple("=+-@")) or cell[:1] in ("\t", "\r")
-            else cell
-        )
-    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
-        return int(cell)
-    return "" if pd.isna(cell) else cell
+def render(found: Table) -> str:
+    """The table with its title and notes. Headings are wrapped to their columns' widths."""
+    rows = found.texts()
+    for row in dropwhile(lambda row: len(row) > 1, rows):
+        row[0] = f"  {row[0]}" if len(row) > 1 else row[0]
+    headings = []
+    for at, column in enumerate(found.columns):
+        cells = (row[at] for row in rows if len(row) > 1)
+        width = max(_NARROWEST_HEADING if at else 24, *map(len, ["", *cells]))
+        headings.append(textwrap.wrap(column.heading, width, break_long_words=False)[::-1])
+    header = list(zip_longest(*headings, fillvalue=""))[::-1]
+    right = [at for at, e in enumerate(found.columns) if e.style and not found.has_intervals(at)]
+    parts = paragraphs([found.title]), table([*header, *rows], right), paragraphs(found.notes)
+    return "\n".join(filter(None, parts))
 
 
-def csv_text(frame: pd.DataFrame) -> str:
-    """At full precision, with a blank for what is not known."""
-    buffer = io.StringIO()
-    rows = [list(frame.columns), *frame.astype(object).to_numpy().tolist()]
-    csv.writer(buffer, lineterminator="\n").writerows(map(as_text, row) for row in rows)
-    return buffer.getvalue().removesuffix("\n")
-
-
-def records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
-    """For JSON, with None for what is not known or not finite."""
-    known = frame.notna() & ~frame.isin([math.inf, -math.inf])
-    return list(frame.astype(object).where(known, None).to_dict("records"))
-
-
-def machine_text(frame: pd.DataFrame, format: str) -> str:
-    """`csv`, or `json` as a list of the same rows."""
-    return csv_text(frame) if format == "csv" else json.dumps(records(frame), indent=1)
+def blocks(parts: Iterable[Table | Sequence[str] | None]) -> str:
+    """Tables and runs of paragraphs, with a blank line between them."""
+    texts = (render(e) if isinstance(e, Table) else paragraphs(e or ()) for e in parts)
+    return "\n\n".join(filter(None, texts))

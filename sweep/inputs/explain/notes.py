@@ -10,7 +10,7 @@ import xarray as xr
 
 from sweep.builtin import CONFIGS
 from sweep.errors import listing
-from sweep.inputs.assemble.provenance import attrs_at, place_attrs, place_of
+from sweep.inputs.assemble.provenance import attrs_at, place_attrs
 from sweep.inputs.catalogue import BUILT_IN
 from sweep.inputs.places.locations import title_of
 from sweep.inputs.places.place import DATASETS, IHME, UN, Place
@@ -22,14 +22,6 @@ _TITLES = {
     "^maternal_death_share": "causes of maternal deaths",
     "^neonatal_death_share": "causes of newborn deaths",
 }
-
-
-def input_notes(parameters: xr.Dataset, locations: Sequence[str]) -> list[str]:
-    """The `dataset_line`, and then the `figure_notes`."""
-    if not parameters.data_vars:
-        return []
-    places = [place_of(parameters, each) for each in locations]
-    return [dataset_line(places), *figure_notes(parameters, places)]
 
 
 def dataset_line(places: Sequence[Place]) -> str:
@@ -50,15 +42,16 @@ def dataset_notes(places: Sequence[Place]) -> list[str]:
     return [dataset_line(places), *_district_notes(places)]
 
 
-def figure_notes(parameters: xr.Dataset, places: Sequence[Place]) -> list[str]:
-    """Sentences on the figures that are not a place's own, the weightiest first."""
-    return [
-        *filter(None, [mixture(places)]),
-        *_district_notes(places),
-        *_borrowed_notes(parameters, places),
-        *_stand_in_notes(parameters, places),
-        *_fallback_notes(parameters),
-    ]
+def figure_notes(parameters: xr.Dataset, places: Sequence[Place]) -> list[tuple[str, str]]:
+    """Notes on figures that are not a place's own, the weightiest first: in a line, and in full."""
+    kinds = (
+        ("These places mix IHME's and the UN's estimates.", filter(None, [mixture(places)])),
+        ("Where there is no local figure, the country's is used.", _district_notes(places)),
+        ("Some figures are borrowed from another place.", _borrowed_notes(parameters, places)),
+        ("Some figures are assumed, from similar countries.", _stand_in_notes(parameters, places)),
+        ("Some figures are global assumptions, not national ones.", _fallback_notes(parameters)),
+    )
+    return [(note if len(note) <= 80 else line, note) for line, notes in kinds for note in notes]
 
 
 def mixture(places: Iterable[Place]) -> str | None:

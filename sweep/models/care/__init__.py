@@ -6,39 +6,32 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
-from sweep.errors import InputError, listing
+from sweep.errors import InputError
 from sweep.inputs.parameters import care
 from sweep.inputs.request import Needs
 from sweep.interventions.care import SERVICES
-from sweep.models.care import newborns, prices
+from sweep.models.care import newborns, prices, words
 from sweep.models.care.calibration import as_followed, risks_of
 from sweep.models.care.outputs import COMPARABLES, LABELS, MEASURES, OUTPUTS, TRIAL_OUTCOMES
-from sweep.models.care.scenarios import BUILT_IN, STEPS, SUPPLEMENTS, CareScenario, package
+from sweep.models.care.scenarios import BUILT_IN, SUPPLEMENTS, CareScenario
 from sweep.models.care.switches import IHME, CareSwitches
 from sweep.models.interface import (
     Array,
     Batch,
     Burden,
     Criterion,
+    Evidence,
     Model,
     Remark,
     Run,
     Skipped,
     Tallies,
-    Total,
     Values,
+    Wording,
 )
 from sweep.models.shared import babies, bmi, cohort, complications, supplements
 
 _OPTIONAL = ("anc_first_trimester_coverage", *complications.SEPSIS_PARAMETERS)
-_ALL_CAUSES = "maternal_disorders_mortality"
-_BY_CAUSE = ("maternal_hemorrhage_mortality", "obstructed_labor_mortality", _OPTIONAL[2])
-_SUPPLEMENT_LIMITS = {
-    "trials": "The supplements' intervals for newborn death include harm, and MMS's gain includes "
-    "that of IFA.",
-    "birth_size": "Newborn deaths here follow size at birth, so the gain of MMS over IFA exceeds "
-    "the trials'.",
-}
 
 
 class Care(Model[CareSwitches]):
@@ -46,80 +39,33 @@ class Care(Model[CareSwitches]):
 
     name = "care"
     revision = 1
-    subject = "Care in pregnancy and at birth"
     switches = CareSwitches
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {"ihme": IHME}
     scenario_type = CareScenario
     scenarios = BUILT_IN
     reserved_scenarios = tuple(BUILT_IN)
-    steps = STEPS
-    featured_scenario = "all"
     declared_interventions = (*SUPPLEMENTS, *SERVICES)
-    intervention_dim = "service"
     burdens: ClassVar[Mapping[str, Burden]] = {
-        "mothers": Burden("maternal_deaths", "ylls", "ylds"),
-        "stillbirths": Burden("stillbirths"),
-        "newborns": Burden("newborn_deaths", "newborn_ylls"),
-    }
-    causes_of_death: ClassVar[Mapping[str, str]] = {
-        "maternal_deaths": "cause",
-        "stillbirths": "outcome",
-        "newborn_deaths": "newborn_cause",
+        "mothers": Burden("maternal_deaths", "ylls", "ylds", rate="maternal_hemorrhage_mortality"),
+        "stillbirths": Burden("stillbirths", rate="stillbirth_ratio"),
+        "newborns": Burden("newborn_deaths", "newborn_ylls", rate="neonatal_death_risk"),
     }
     measures = MEASURES
-    comparables = COMPARABLES
-    trial_outcomes = TRIAL_OUTCOMES
     outputs = OUTPUTS
-    headlines = (
-        "maternal_deaths",
-        "stillbirths",
-        "newborn_deaths",
-        "stillbirths_and_newborn_deaths",
+    evidence = Evidence(
+        COMPARABLES, TRIAL_OUTCOMES, supplements.READINGS, supplements.READINGS_NOTE
     )
-    readings = supplements.READINGS
-    readings_note = supplements.READINGS_NOTE
-    deaths_in_words = "maternal deaths from four causes"
     seconds_per_million_women = 0.25
-    seconds_per_expected_draw = 0.05
-    noted = ("population", "care_readiness", _ALL_CAUSES, *_BY_CAUSE)
-    caveats = (
-        "Today's coverage of the treatments is mostly assumed. The effects of caesarean care, and "
-        "so of facility birth and of everything together, rest on expert opinion.",
-        "A visit or a place of birth matters only through the services that are modelled, yet is "
-        "charged in full. So antenatal care, facility birth and scans are undervalued; and with "
-        "everything, nobody is home to take misoprostol, so less hemorrhage is averted than with "
-        "all products.",
-        "Iron's effect on mothers' deaths is observational, and anemia's own burden is not "
-        "counted. Never add this burden to another model's.",
-    )
-    cost_scope = (
-        "Costs are providers' prices in USD of 2023, and are not drawn. Building up a service, "
-        "savings in later care, and caesareans beyond need are left out, so treat each ratio as an "
-        "order of magnitude."
-    )
+    seconds_per_expected_draw = 0.006
+    seconds_per_league_draw = 0.045
 
-    def limits(self) -> list[str]:
-        return [*super().limits(), _SUPPLEMENT_LIMITS[self.options.newborn_effect]]
+    @property
+    def buying(self) -> prices.CareBuying:
+        return prices.CareBuying(self.interventions)
 
-    def notes(self, by_location: Mapping[str, Values]) -> list[str]:
-        known = [p for p in by_location.values() if _ALL_CAUSES in p]
-        ours, every = (
-            sum((p["population"] * p.get(name, 0)).sum() for p in known for name in names)
-            for names in (_BY_CAUSE, [_ALL_CAUSES])
-        )
-        share = f"{ours / every:.0%}" if every else "only a part"
-        found = [
-            "Maternal deaths are those of four causes: hemorrhage before and after birth, "
-            f"obstructed labor and sepsis. They are {share} of all maternal deaths here."
-        ]
-        if lacking := [k for k, p in by_location.items() if _BY_CAUSE[-1] not in p]:
-            found.append(f"Sepsis is left out in {listing(lacking, most=4)}, for lack of figures.")
-        if ready := [k for k, p in by_location.items() if p["care_readiness"].mean() > 0.5]:
-            found.append(
-                "The effects of supplements and intravenous iron come from poorer countries, and "
-                f"may not apply where few newborns die: {listing(ready, most=4)}."
-            )
-        return found
+    @property
+    def wording(self) -> Wording:
+        return words.wording(self.options)
 
     def needs(self) -> Needs:
         given = supplements.parameters(SUPPLEMENTS, *babies.TARGETS, "newborn_death")
@@ -138,7 +84,7 @@ class Care(Model[CareSwitches]):
         return Needs(
             required,
             _OPTIONAL,
-            for_analysis=(*economics, _ALL_CAUSES, *own_prices),
+            for_analysis=(*economics, words.ALL_CAUSES, *own_prices),
             central=prices.LOCAL_PRICES,
             variants={k: v for k, v in self.options.variants().items() if k in required},
         )
@@ -178,19 +124,6 @@ class Care(Model[CareSwitches]):
 
     def national_size(self, parameters: Values) -> Array:
         return cohort.pregnancies_of_nation(parameters)
-
-    def for_everyone(self, intervention: str | None) -> CareScenario:
-        given = {each.name: float(each.name == intervention) for each in SUPPLEMENTS}
-        return CareScenario(coverage={"anc": 1.0, **given})
-
-    def package(self, steps: Mapping[str, float], p: Values) -> CareScenario:
-        return package(steps, as_followed(p))
-
-    def unit_costs(self, p: Values) -> dict[str, Array]:
-        return prices.unit_costs(p)
-
-    def courses(self, total: Total, p: Values, scenarios: Mapping[str, Any]) -> dict[str, Array]:
-        return prices.courses(total, as_followed(p), scenarios.values())
 
     def simulate(self, batch: Batch) -> Tallies:
         from sweep.models.care.sampled import simulate

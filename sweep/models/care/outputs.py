@@ -108,7 +108,9 @@ def _share(output: str, given: dict[str, str], **labels: str) -> Measure:
     return Measure("", "share", _part(output, **given, **labels), _part(output, **given))
 
 
-_MOTHERS = measures.of_mothers("pregnancies", stillborn=STILLBORN)
+_MOTHERS = measures.of_some_causes(
+    measures.of_mothers("pregnancies", stillborn=STILLBORN), complications.CAUSES_IN_WORDS
+)
 _LIVE = _part("pregnancies", outcome="live_birth")
 _STILL = _part("pregnancies", outcome=" ".join(STILLBORN))
 _FACILITIES = " ".join(PLACES[1:])

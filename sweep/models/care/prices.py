@@ -1,14 +1,24 @@
 """What each service costs, and on whom it is charged."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from sweep.inputs.dimensions import LABELS
 from sweep.interventions.care import FACILITY_BIRTH, SERVICES, TREATMENTS, ULTRASOUND
 from sweep.models.care import outputs
-from sweep.models.care.scenarios import SUPPLEMENTS, CareScenario, levers_of
-from sweep.models.interface import Array, Measure, Total, Values
+from sweep.models.care.calibration import as_followed
+from sweep.models.care.scenarios import (
+    BUILT_IN,
+    STEPS,
+    SUPPLEMENTS,
+    CareScenario,
+    levers_of,
+    package,
+)
+from sweep.models.interface import Array, Caveat, Measure, Stepwise, Total, Values
 from sweep.models.shared import supplements
 
 LOCAL_PRICES = ("outpatient_visit_cost", "inpatient_day_cost")
@@ -18,29 +28,56 @@ _SERVICES, _TAKERS = (
 )
 
 
-def unit_costs(p: Values) -> dict[str, Array]:
-    """By [draw], in USD; NaN if it has no price. A user's own unit cost replaces the sum."""
-    visit, day = (p[name][:, None] for name in LOCAL_PRICES)
-    sums = p["service_fixed_cost"] + visit * p["service_visits"] + day * p["service_bed_days"]
-    found, unknown = dict(zip(LABELS["priced_service"], sums.T, strict=True)), np.nan * sums[:, 0]
-    return {
-        each.name: p.get(each.unit_cost, found.get(each.name, unknown))
-        for each in (*SUPPLEMENTS, *SERVICES)
-    }
+class CareBuying(Stepwise):
+    """Its steps are built-in scenarios."""
 
+    dim = "service"
+    attendance = "anc1_coverage"
+    caveat = Caveat(
+        "Prices are rough, so treat each ratio as an order of magnitude.",
+        "Costs are providers' prices in USD of 2023, and are not drawn. Building up a service, "
+        "savings in later care, and caesareans beyond need are left out, so treat each ratio as an "
+        "order of magnitude.",
+    )
 
-def courses(total: Total, p: Values, scenarios: Iterable[CareScenario]) -> dict[str, Array]:
-    """By [draw, scenario]: how many times each price is paid."""
-    counts = np.moveaxis(np.asarray(total(_SERVICES, "service")), -1, 0)
-    paid = dict(zip(map(str, outputs.LABELS["service"]), counts, strict=True))
-    paid[ULTRASOUND.name] = paid["standard_ultrasound"] + paid["ai_ultrasound"]
-    paid[FACILITY_BIRTH.name] = np.asarray(total(outputs.MEASURES["facility_births"]))
-    levers = levers_of(p, scenarios)
-    for each in TREATMENTS:
-        if each.in_advance:
-            paid[each.name] = paid["anc"] * levers[each.name].max(axis=0)
-        if each.need:
-            paid[each.name] = paid[each.name] * p[each.need][:, None]
-    takers = np.asarray(total(_TAKERS, "outcome", "supplement"))
-    taken = takers[:, :, :-1].sum(axis=2) + supplements.COURSE_BEFORE_A_LOSS * takers[:, :, -1]
-    return paid | {each.name: taken[..., at] for at, each in enumerate(SUPPLEMENTS, 1)}
+    @property
+    def steps(self) -> dict[str, str]:
+        return {name: BUILT_IN[name].title for name in STEPS}
+
+    def package(self, steps: Mapping[str, float], p: Values) -> CareScenario:
+        return package(steps, as_followed(p))
+
+    def for_everyone(self, intervention: str | None) -> CareScenario:
+        given = {each.name: float(each.name == intervention) for each in SUPPLEMENTS}
+        return CareScenario(coverage={"anc": 1.0, **given})
+
+    def unit_costs(self, p: Values) -> dict[str, Array]:
+        """A user's own unit cost replaces the sum."""
+        visit, day = (p[name][:, None] for name in LOCAL_PRICES)
+        sums = p["service_fixed_cost"] + visit * p["service_visits"] + day * p["service_bed_days"]
+        found, unknown = (
+            dict(zip(LABELS["priced_service"], sums.T, strict=True)),
+            np.nan * sums[:, 0],
+        )
+        return {
+            each.name: p.get(each.unit_cost, found.get(each.name, unknown))
+            for each in (*SUPPLEMENTS, *SERVICES)
+        }
+
+    def courses(
+        self, total: Total, p: Values, scenarios: Mapping[str, Any]
+    ) -> dict[str, xr.Variable]:
+        counts = np.moveaxis(np.asarray(total(_SERVICES, "service")), -1, 0)
+        paid = dict(zip(map(str, outputs.LABELS["service"]), counts, strict=True))
+        paid[ULTRASOUND.name] = paid["standard_ultrasound"] + paid["ai_ultrasound"]
+        paid[FACILITY_BIRTH.name] = np.asarray(total(outputs.MEASURES["facility_births"]))
+        levers = levers_of(as_followed(p), scenarios.values())
+        for each in TREATMENTS:
+            if each.in_advance:
+                paid[each.name] = paid["anc"] * levers[each.name].max(axis=0)
+            if each.need:
+                paid[each.name] = paid[each.name] * p[each.need][:, None]
+        takers = np.asarray(total(_TAKERS, "outcome", "supplement"))
+        taken = takers[:, :, :-1].sum(axis=2) + supplements.COURSE_BEFORE_A_LOSS * takers[:, :, -1]
+        paid |= {each.name: taken[..., at] for at, each in enumerate(SUPPLEMENTS, 1)}
+        return {name: xr.Variable(("draw", "scenario"), each) for name, each in paid.items()}

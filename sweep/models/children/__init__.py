@@ -11,7 +11,8 @@ from pydantic import Field
 
 from sweep.errors import InputError
 from sweep.inputs.request import Needs
-from sweep.interventions.children import CHILD_SERVICES, MAM, SAM, SQLNS
+from sweep.interventions.children import CHILD_SERVICES
+from sweep.models.children.buying import ChildBuying
 from sweep.models.children.chain import prevalences
 from sweep.models.children.outputs import (
     LABELS,
@@ -26,11 +27,10 @@ from sweep.models.children.outputs import (
 )
 from sweep.models.interface import (
     CAUTIOUS,
-    CHILD_SCENARIO,
     HOPEFUL,
-    Array,
     Batch,
     Burden,
+    Caveat,
     Criterion,
     Measure,
     Output,
@@ -39,15 +39,37 @@ from sweep.models.interface import (
     Skipped,
     Tallies,
     Tally,
-    Total,
     Values,
     VivariumTable,
+    Wording,
 )
 from sweep.models.nutrition import Nutrition
 from sweep.models.nutrition.switches import NutritionSwitches
-from sweep.models.scenarios import Dial
 
-_SERVICES = Measure("", "", lambda tally: tally("child_services"))
+_SQLNS_EVIDENCE = {CAUTIOUS: "active_controls", HOPEFUL: "trials"}
+CAVEATS = (
+    Caveat(
+        "No trial withholds treatment of wasting, and its costs may be twice ours.",
+        "No trial withholds treatment of wasting, so its effect on deaths rests on cohorts and on "
+        "an inferred recovery without it. Caseloads, and so costs, may be twice ours. Those costs "
+        "come from one undated working file, and are low beside published ones.",
+    ),
+    Caveat(
+        "SQ-LNS costs four to seven times as much per DALY if it acts on wasting alone.",
+        "SQ-LNS costs four to seven times as much per DALY if it acts through wasting alone.",
+    ),
+    Caveat(
+        "Wasting is one survey's figure, and can double from one year to the next.",
+        "Wasting is one survey's figure, with no seasons, regions, oedema or children prone to "
+        "relapse: Nigeria's was 6.5% in 2020 and 11.6% in 2021.",
+    ),
+    Caveat(
+        "Stunting has no DALYs, and infections have no disability of their own.",
+        "The stunted share at five is that of all under-fives, and stunting has no DALYs. The "
+        "effect of SQ-LNS on it lasts to five here, though the trials stop at two. Deaths are of "
+        "all causes together, so infections have no disability of their own.",
+    ),
+)
 
 
 class ChildSwitches(NutritionSwitches):
@@ -64,36 +86,46 @@ class Children(Nutrition):
     """The children's outputs follow from the survivors of either method, and change no other."""
 
     options: ChildSwitches
-    subject = "Supplements in pregnancy, and children to age five"
     switches = ChildSwitches
     declared_interventions = (*Nutrition.declared_interventions, *CHILD_SERVICES)
     child_scenarios = SCENARIOS
     outputs: ClassVar[Mapping[str, Output]] = {**Nutrition.outputs, **OUTPUTS}
     measures: ClassVar[Mapping[str, Measure]] = {**Nutrition.measures, **MEASURES}
-    headlines = (*Nutrition.headlines, "child_deaths")
     burdens: ClassVar[Mapping[str, Burden]] = {
         **Nutrition.burdens,
         "children": Burden(
-            "child_deaths", "child_ylls", "child_ylds", "child_age", tuple(MIDPOINTS_YEARS.tolist())
+            "child_deaths",
+            "child_ylls",
+            "child_ylds",
+            "child_age",
+            tuple(MIDPOINTS_YEARS.tolist()),
+            "child_death_risk",
         ),
     }
-    readings: ClassVar[Mapping[str, Mapping[str, Any]]] = {
-        CAUTIOUS: {**Nutrition.readings[CAUTIOUS], "sqlns_mortality": "active_controls"},
-        HOPEFUL: {**Nutrition.readings[HOPEFUL], "sqlns_mortality": "trials"},
-    }
-    readings_note = (
-        f"{Nutrition.readings_note} For SQ-LNS, the cautious one takes only the trials with active "
-        "controls."
+    evidence = replace(
+        Nutrition.evidence,
+        readings={
+            name: {**switches, "sqlns_mortality": _SQLNS_EVIDENCE[name]}
+            for name, switches in Nutrition.evidence.readings.items()
+        },
+        readings_note=f"{Nutrition.evidence.readings_note} For SQ-LNS, the cautious one takes only "
+        "the trials with active controls.",
     )
-    caveats = (
-        "No trial withholds treatment of wasting, so its effect on deaths rests on cohorts and on "
-        "an inferred recovery without it. Caseloads, and so costs, may be twice ours. Those costs "
-        "come from one undated working file, and are low beside published ones.",
-        "SQ-LNS costs four to seven times as much per DALY if it acts through wasting alone.",
-        "Wasting is one survey's figure, with no seasons, regions, oedema or children prone to "
-        "relapse: Nigeria's was 6.5% in 2020 and 11.6% in 2021. The stunted share at five is that "
-        "of all under-fives, and stunting has no DALYs.",
-    )
+
+    @property
+    def buying(self) -> ChildBuying:
+        return ChildBuying(self.interventions, self.early_losses)
+
+    @property
+    def wording(self) -> Wording:
+        mothers = super().wording
+        return replace(
+            mothers,
+            headlines=(*mothers.headlines, "child_deaths"),
+            subject="Supplements in pregnancy, and children to age five",
+            nouns={**mothers.nouns, "child_deaths": "later deaths under five"},
+            caveats=(CAVEATS[0], mothers.caveats[0], *CAVEATS[1:], *mothers.caveats[1:]),
+        )
 
     def _of_mothers(self) -> Nutrition:
         return Nutrition(self.options, [each.name for each in self.interventions])
@@ -158,24 +190,6 @@ class Children(Nutrition):
 
     def reread(self, batch: Batch) -> Tallies:
         return self._with_children(batch, super().reread(batch))
-
-    def dials(self) -> list[Dial]:
-        treatments = Dial((SAM.name, MAM.name), "children in need", True, True)
-        return [*super().dials(), treatments, Dial((SQLNS.name,), "children", for_children=True)]
-
-    def recipients(self, total: Total) -> dict[str, Array]:
-        found = super().recipients(total)
-        everyone = np.sum(list(found.values()), axis=0)[..., None]
-        for each in CHILD_SERVICES:
-            found[each.name] = everyone * [
-                each.name in (e.services or ()) for e in SCENARIOS.values()
-            ]
-        return found
-
-    def courses(self, total: Total, p: Values, scenarios: Mapping[str, Any]) -> dict[str, Array]:
-        given = np.asarray(total(_SERVICES, "child_service", CHILD_SCENARIO, "child_age"))
-        by_service = {each.name: given[:, :, at] for at, each in enumerate(CHILD_SERVICES)}
-        return super().courses(total, p, scenarios) | by_service
 
     def criteria(self, run: Run) -> Iterator[Criterion | Skipped]:
         from sweep.models.children.criteria import criteria

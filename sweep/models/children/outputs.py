@@ -29,7 +29,7 @@ def _scenario(access: Array) -> tuple[str, ChildScenario]:
         " + ".join(titles) + " only" * (len(given) == 1) or "No child services",
         tuple(each.name for each in given),
         headline=SAM in given and (MAM in given or SQLNS not in given),
-        withdraws=SAM not in given,
+        title_on_top=" + ".join(titles) + " for every child",
     )
 
 

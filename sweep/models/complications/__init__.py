@@ -7,9 +7,13 @@ from typing import Any, ClassVar
 
 from sweep.inputs.dimensions import AGE_GROUPS
 from sweep.inputs.request import Needs
+from sweep.interventions.supplements import MMS
 from sweep.models.interface import (
     Batch,
+    Burden,
+    Caveat,
     Criterion,
+    Evidence,
     Measure,
     Output,
     Remark,
@@ -17,17 +21,18 @@ from sweep.models.interface import (
     Skipped,
     Tallies,
     Values,
+    Wording,
 )
 from sweep.models.shared import cohort, complications, measures, supplements
 from sweep.models.shared.complications import ComplicationsSwitches
-from sweep.models.shared.supplement_model import SupplementModel
+from sweep.models.shared.supplement_model import CAVEATS, READINGS_NOTE, SupplementModel
 from sweep.models.shared.supplement_scenarios import (
     SupplementScenario,
     require_shares_fit,
 )
 
 _MEASURES = {
-    **measures.of_mothers("pregnancies"),
+    **measures.of_some_causes(measures.of_mothers("pregnancies"), complications.CAUSES_IN_WORDS),
     "cases": Measure("Complications", "cases", lambda tally: tally("cases")),
 }
 _EARLY_LOSSES = measures.early_losses("pregnancies")
@@ -62,19 +67,43 @@ class Complications(SupplementModel[ComplicationsSwitches]):
         "supplement_counts": Output("Women, by supplement", "women", ("supplement",)),
     }
     measures = _MEASURES
-    headlines = ("maternal_deaths", "dalys", "cases", "stillbirths")
-    comparables = _COMPARABLES
-    early_losses = _EARLY_LOSSES
-    trial_outcomes: ClassVar[Mapping[str, Measure]] = {
-        "stillbirth": _COMPARABLES["stillbirth_rate"],
-        "maternal_death": _MEASURES["maternal_deaths"],
+    burdens: ClassVar[Mapping[str, Burden]] = {
+        "mothers": Burden("maternal_deaths", "ylls", "ylds", rate="maternal_hemorrhage_mortality"),
+        "stillbirths": Burden("stillbirths", rate="stillbirth_ratio"),
     }
-    caveats = (
-        "These causes are only a part of maternal deaths: early losses, hypertension and indirect "
-        "causes are left out. Never add this burden to the nutrition model's.",
+    early_losses = _EARLY_LOSSES
+    evidence = Evidence(
+        _COMPARABLES,
+        {
+            "stillbirth": _COMPARABLES["stillbirth_rate"],
+            "maternal_death": _MEASURES["maternal_deaths"],
+        },
+        {
+            k: {"stillbirth_evidence": v["stillbirth_evidence"]}
+            for k, v in supplements.READINGS.items()
+        },
+        READINGS_NOTE,
     )
+    seconds_per_million_women = 0.05
     seconds_per_expected_draw = 0.002
-    deaths_in_words = "maternal deaths from hemorrhage, obstructed labor or sepsis"
+
+    @property
+    def wording(self) -> Wording:
+        causes = Caveat(
+            "Hemorrhage, obstructed labor and sepsis are only a part of maternal deaths.",
+            "These causes are only a part of maternal deaths: early losses, hypertension and "
+            "indirect causes are left out. Never add this burden to the nutrition model's.",
+        )
+        return Wording(
+            ("maternal_deaths", "dalys", "cases", "stillbirths"),
+            "Complications of pregnancy and birth",
+            measures.NOUNS
+            | {"maternal_deaths": "maternal deaths from hemorrhage, obstructed labor or sepsis"},
+            measures.PREGNANCIES,
+            MMS.name,
+            measures.BY_AGE_AND_CAUSE,
+            caveats=(causes, *CAVEATS),
+        )
 
     def needs(self) -> Needs:
         return Needs(

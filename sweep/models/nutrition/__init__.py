@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from sweep.inputs.dimensions import AGE_GROUPS
 from sweep.inputs.request import Needs
+from sweep.interventions.supplements import MMS
 from sweep.models.interface import (
     Array,
     Batch,
     Burden,
     Criterion,
+    Evidence,
     Measure,
     Output,
     Remark,
@@ -22,6 +24,7 @@ from sweep.models.interface import (
     Tally,
     Values,
     VivariumTable,
+    Wording,
 )
 from sweep.models.nutrition import ages, disability, newborn
 from sweep.models.nutrition.outputs import (
@@ -34,8 +37,8 @@ from sweep.models.nutrition.outputs import (
     TRIAL_OUTCOMES,
 )
 from sweep.models.nutrition.switches import IHME, NutritionSwitches
-from sweep.models.shared import babies, cohort, disorders, supplements
-from sweep.models.shared.supplement_model import SupplementModel
+from sweep.models.shared import babies, cohort, disorders, measures, supplements
+from sweep.models.shared.supplement_model import CAVEATS, READINGS_NOTE, SupplementModel
 from sweep.models.shared.supplement_scenarios import (
     SupplementScenario,
     require_shares_fit,
@@ -54,19 +57,27 @@ class Nutrition(SupplementModel[NutritionSwitches]):
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {"ihme": IHME}
     outputs: ClassVar[Mapping[str, Output]] = OUTPUTS
     measures: ClassVar[Mapping[str, Measure]] = MEASURES
-    headlines: ClassVar[tuple[str, ...]] = HEADLINES
-    comparables = COMPARABLES
     burdens: ClassVar[Mapping[str, Burden]] = {
-        **SupplementModel.burdens,
-        "newborns": Burden("newborn_deaths", "newborn_ylls"),
+        "mothers": Burden("maternal_deaths", "ylls", "ylds", rate="maternal_disorders_mortality"),
+        "stillbirths": Burden("stillbirths", rate="stillbirth_ratio"),
+        "newborns": Burden("newborn_deaths", "newborn_ylls", rate="neonatal_death_risk"),
     }
     early_losses = EARLY_LOSSES
-    readings: ClassVar[Mapping[str, Mapping[str, Any]]] = supplements.READINGS
-    exact_with: ClassVar[Mapping[str, Any]] = {"ageing": False}
-    trial_outcomes = TRIAL_OUTCOMES
+    evidence = Evidence(
+        COMPARABLES, TRIAL_OUTCOMES, supplements.READINGS, READINGS_NOTE, {"ageing": False}
+    )
 
-    def limits(self) -> list[str]:
-        return [newborn.CAVEATS[self.options.newborn_effect], *super().limits()]
+    @property
+    def wording(self) -> Wording:
+        return Wording(
+            HEADLINES,
+            "Antenatal supplements",
+            measures.NOUNS_WITH_NEWBORNS,
+            measures.PREGNANCIES,
+            MMS.name,
+            measures.BY_AGE_AND_CAUSE,
+            caveats=(newborn.CAVEATS[self.options.newborn_effect], *CAVEATS),
+        )
 
     def needs(self) -> Needs:
         options = self.options

@@ -2,18 +2,24 @@
 
 import numpy as np
 
-from sweep.models.interface import Array, Values
+from sweep.models.interface import Array, Caveat, Values
 from sweep.models.shared import babies, bmi, supplements
 from sweep.models.shared.cohort import CohortSwitches, lbwsg_shares, ratio
 
 PARAMETERS = ("neonatal_death_risk", "lbwsg_neonatal_death_rr")
 TARGET = "newborn_death"
 CAVEATS = {
-    "trials": "Newborn deaths follow the trials, which found no clear benefit of MMS over IFA "
-    "(risk ratio 0.99, 0.89 to 1.09; Smith 2017).",
-    "birth_size": "Newborn deaths here follow size at birth, as if the link were causal. That "
-    "overstates MMS, for which trials found no clear benefit over IFA (risk ratio 0.99, 0.89 to "
-    "1.09; Smith 2017).",
+    "trials": Caveat(
+        "For newborn deaths, trials found no clear benefit of MMS over IFA.",
+        "Newborn deaths follow the trials, which found no clear benefit of MMS over IFA (risk "
+        "ratio 0.99, 0.89 to 1.09; Smith 2017).",
+    ),
+    "birth_size": Caveat(
+        "Newborn deaths follow size at birth here, which overstates what MMS does.",
+        "Newborn deaths here follow size at birth, as if the link were causal. That overstates "
+        "MMS, for which trials found no clear benefit over IFA (risk ratio 0.99, 0.89 to 1.09; "
+        "Smith 2017).",
+    ),
 }
 
 

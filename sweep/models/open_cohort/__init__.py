@@ -11,18 +11,21 @@ from sweep.inputs.request import Needs
 from sweep.models.interface import (
     Array,
     Batch,
+    Caveat,
     Criterion,
+    Evidence,
     Model,
     Remark,
     Run,
     Skipped,
     Tallies,
     Values,
+    Wording,
 )
 from sweep.models.open_cohort import demography
 from sweep.models.open_cohort.demography import OpenCohortSwitches
 from sweep.models.open_cohort.outputs import COMPARABLES, HEADLINES, LABELS, MEASURES, OUTPUTS
-from sweep.models.shared import bmi, caps, cohort, disorders, hemoglobin
+from sweep.models.shared import bmi, caps, cohort, disorders, hemoglobin, measures
 from sweep.models.shared.supplement_scenarios import (
     BUILT_IN,
     RESERVED,
@@ -55,15 +58,25 @@ class OpenCohort(Model[OpenCohortSwitches]):
     reserved_scenarios = RESERVED
     outputs = OUTPUTS
     measures = MEASURES
-    headlines = HEADLINES
-    comparables = COMPARABLES
+    evidence = Evidence(COMPARABLES)
     per = "woman_years"
     seconds_per_million_women = 0.14
-    caveats = (
-        "Rates stay constant over the years, but the population changes as women age, so yearly "
-        "totals differ from today's. YLDs include anemia in women who are not pregnant; YLLs "
-        "count maternal deaths only.",
-    )
+
+    @property
+    def wording(self) -> Wording:
+        ageing = Caveat(
+            "Rates stay constant, but women age, so yearly totals differ from today's.",
+            "Rates stay constant over the years, but the population changes as women age, so "
+            "yearly totals differ from today's. Years lived with disability include anemia in "
+            "women who are not pregnant; years of life lost count maternal deaths only.",
+        )
+        return Wording(
+            HEADLINES,
+            nouns=measures.NOUNS,
+            events=measures.PREGNANCIES,
+            breakdowns=(*measures.BY_AGE_AND_CAUSE, ("live_births", "age_group")),
+            caveats=(ageing,),
+        )
 
     def default_scenarios(self) -> list[str]:
         return ["baseline"]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sweep.inputs.catalogue import BUILT_IN
 from sweep.inputs.dimensions import AGE_STARTS
-from sweep.inputs.parameters import PARAMETERS
 from sweep.models.interface import Remark
 
 _PREGNANCIES = ("asfr", "abortion_miscarriage_incidence", "ectopic_incidence")
@@ -29,7 +29,10 @@ def remarks(location: str, *findings: tuple[str, Any, str]) -> list[Remark]:
     return [
         Remark(
             f"{location}: {fault} {where(affected)}; {consequence}.",
-            (*(word for word in re.findall(r"\w+", fault) if word in PARAMETERS), *_PREGNANCIES),
+            (
+                *(word for word in re.findall(r"\w+", fault) if BUILT_IN.declares(word)),
+                *_PREGNANCIES,
+            ),
         )
         for fault, affected, consequence in findings
         if affected.any()

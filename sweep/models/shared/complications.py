@@ -34,6 +34,7 @@ OUTPUTS = {
     "deaths": Output("Maternal deaths from these causes", "deaths", ("cause", "outcome")),
     "ylls": Output("Years of life lost", "years", ("cause", "outcome")),
 }
+CAUSES_IN_WORDS = "hemorrhage, obstructed labor and sepsis"
 PARAMETERS = (
     "maternal_hemorrhage_incidence",
     "maternal_hemorrhage_mortality",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -52,6 +53,12 @@ def of_mothers(
     }
 
 
+def of_some_causes(measures: dict[str, Measure], causes: str) -> dict[str, Measure]:
+    """The measures of `of_mothers`, with units that say which causes the mothers' burden is of."""
+    names = ("maternal_deaths", "maternal_mortality_ratio", "ylls", "ylds", "dalys")
+    return measures | {name: replace(measures[name], scope=f"from {causes} only") for name in names}
+
+
 def stillbirth_rate(outcomes: str, stillborn: Sequence[str] = _STILLBORN) -> Measure:
     """From the output of this name, which counts pregnancies."""
     return Measure(
@@ -93,3 +100,10 @@ ANEMIA_SHARES = {
     "anemia_moderate_or_severe": _anemia_share("moderate", "severe"),
     **{f"anemia_{level}": _anemia_share(level) for level in ANEMIA_LEVELS[1:]},
 }
+
+# What the opening sentences call the deaths around birth, and what they set them against.
+NOUNS = {"maternal_deaths": "maternal deaths", "stillbirths": "stillbirths"}
+NOUNS_WITH_NEWBORNS = NOUNS | {"newborn_deaths": "newborn deaths"}
+PREGNANCIES = ("pregnancies", "pregnancies")
+BY_AGE = (("maternal_deaths", "age_group"), ("dalys", "age_group"))
+BY_AGE_AND_CAUSE = (*BY_AGE, ("dalys", "cause"))

@@ -1,0 +1,63 @@
+"""What `sweep economics` prints."""
+
+from functools import partial
+
+from sweep.analysis import pools
+from sweep.analysis.economics import appraisal
+from sweep.analysis.economics.caveats import cost_caveats
+from sweep.analysis.economics.readings import has_readings, readings
+from sweep.analysis.economics.settings import Settings
+from sweep.display.tables import economics as tables
+from sweep.display.tables.evidence import readings_table
+from sweep.display.tables.table import Table
+from sweep.display.terminal import text
+from sweep.display.terminal.caveats import closing
+from sweep.display.terminal.summary import top, top_of_ranking
+from sweep.display.words import advice
+from sweep.store.results import Results
+
+_Blocks = list[Table | list[str] | None]
+
+
+def _one_place(
+    results: Results, location: str, settings: Settings, budget: float | None
+) -> _Blocks:
+    found = appraisal.appraise(results, location, settings, budget)
+    by_reading = readings(results, [location], settings, True) if has_readings(results) else None
+    shown = tables.advice_of(results, found, by_reading)
+    blocks: _Blocks = [[results.place_title(location), *shown.answer], shown.others]
+    blocks += [*shown.tables, *shown.details]
+    for spending in list(found.spending.values())[:1]:
+        blocks.append(tables.as_scenario(results, spending.bought))
+    flags = (f"--cost {name}=USD" for each in found.widest.unpriced.values() for name in each)
+    return [*blocks, [f"To price what is left out: {each}" for each in dict.fromkeys(flags)]]
+
+
+def _together(results: Results, settings: Settings, budget: float | None) -> _Blocks:
+    outcomes = results.by_location(partial(appraisal.outcome, settings, budget))
+    total = advice.total_sentences(
+        appraisal.together(list(outcomes.values())), len(outcomes), budget
+    )
+    title = (
+        "What is worth buying in each place" if budget is None else "What each place's budget buys"
+    )
+    return [total, top(tables.outcomes_table(results, outcomes, title))]
+
+
+def economics_text(results: Results, settings: Settings, budget: float | None) -> str:
+    """The advice for each location with its tables, or for many together; and the caveats."""
+    locations, of_costs = results.config.locations, cost_caveats(results, settings)
+    blocks: _Blocks = []
+    if pools.is_many(results) or (budget is not None and len(locations) > 1):
+        blocks += _together(results, settings, budget)
+    if not pools.is_many(results):
+        blocks += [e for each in locations for e in _one_place(results, each, settings, budget)]
+    elif budget is None and settings.objective == "dalys":
+        blocks.append(top_of_ranking(results, settings))
+        if has_readings(results):
+            found = readings(
+                results, locations, settings, appraisal.can_advise(results, len(locations))
+            )
+            said = advice.readings_sentences(found) if found.advice else None
+            blocks += [readings_table(results, found), said]
+    return text.blocks([*blocks, closing(results, of_costs)])

@@ -1,0 +1,221 @@
+"""Advice in sentences. Each figure is read from the frontier or purchase that it tells of."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from sweep.analysis.economics.appraisal import Outcome, Spending, reach_lost
+from sweep.analysis.economics.frontier import COST, DEATHS, Frontier
+from sweep.analysis.economics.ledger import UNSTUNTED
+from sweep.analysis.economics.readings import Readings
+from sweep.analysis.economics.threshold import threshold
+from sweep.display.words.findings import averting
+from sweep.display.words.numbers import usd, with_and
+from sweep.inputs.explain.notes import source_titles
+from sweep.models.scenarios import BASELINE
+from sweep.store.results import Results
+
+# One, several, and what is done to them.
+UNITS = {
+    "dalys": ("DALY", "DALYs", "averted"),
+    "deaths": ("death", "deaths", "averted"),
+    UNSTUNTED: ("unstunted survivor", "unstunted survivors", "gained"),
+}
+
+
+def outcome(objective: str, plural: bool = True) -> str:
+    """`DALYs averted`."""
+    return f"{UNITS[objective][plural]} {UNITS[objective][2]}"
+
+
+def quoted(titles: Iterable[str]) -> str:
+    """`“A”, “B” and “C”`."""
+    return with_and(f"“{each}”" for each in titles)
+
+
+def price(ratio: float, objective: str) -> str:
+    """`at USD 40.2 per DALY averted`, to follow a step's title."""
+    return "which saves money" if ratio < 0 else f"at {usd(ratio)} per {outcome(objective, False)}"
+
+
+def costing(extra_usd: float) -> str:
+    """`cost USD 5 million more`, or `save` it."""
+    return f"save {usd(-extra_usd)}" if extra_usd < 0 else f"cost {usd(extra_usd)} more"
+
+
+def taken_away(reach: Sequence[float]) -> list[str]:
+    """A sentence on the women who lose today's supplement, if any do."""
+    if not reach_lost(reach):
+        return []
+    return [
+        "That takes supplements away from some women who have them today: the share with any "
+        f"falls from {reach[0]:.0%} to {reach[-1]:.0%}."
+    ]
+
+
+def _first_step(found: Frontier) -> str:
+    first = price(found.ratios()[0, 0], found.settings.objective)
+    return f"the best next step is {quoted(found.titles[:1])}, {first}"
+
+
+def _how_far(found: Frontier, threshold_usd: float) -> str:
+    """A sentence on the steps that are within the threshold."""
+    count, limit = (
+        found.worth_buying(threshold_usd),
+        f"the threshold of {usd(threshold_usd)} per DALY",
+    )
+    if not count:
+        return f"That is above {limit}, so no step is worth buying."
+    if count == 1:
+        others = ", and no later step is" if len(found.steps) > 1 else ""
+        return f"That is within {limit}{others}."
+    last = f"“{found.titles[count - 1]}”, {price(found.ratios()[0, count - 1], 'dalys')}"
+    if found.are_alternatives:
+        return f"It is worth going on to {last}, which is within {limit}."
+    return (
+        f"The first {count} of the {len(found.steps)} steps are within {limit}; the last is {last}."
+    )
+
+
+def frontier_sentences(results: Results, found: Frontier, threshold_usd: float) -> list[str]:
+    """What to buy first, how far to go, and what that would cost, avert and take away."""
+    origin = "today" if found.start == BASELINE else f"“{results.title(found.start)}”"
+    opening = f"From {origin}, counting {with_and(found.people)}, "
+    if not found.steps:
+        return [f"{opening}nothing that has a price averts more."]
+    sentences, count = [f"{opening}{_first_step(found)}."], len(found.steps)
+    if has_threshold := math.isfinite(threshold_usd):
+        sentences.append(_how_far(found, threshold_usd))
+        count = found.worth_buying(threshold_usd)
+    if count:
+        so_far = found.so_far()[:, count]
+        subject = "That" if count == 1 else "Going that far"
+        subject = (
+            subject if has_threshold or count == 1 else f"Going as far as “{found.titles[-1]}”"
+        )
+        sentences.append(
+            f"{subject} would {costing(so_far[COST, 0])} a year, and {averting(so_far[DEATHS])} a "
+            "year."
+        )
+        sentences += taken_away(found.reach[: count + 1])
+    return [" ".join(sentences)]
+
+
+def _kind_of_budget(is_extra: bool) -> str:
+    return "on top of today's spending" if is_extra else "in all, today's spending included"
+
+
+def spending_sentences(
+    results: Results, found: Frontier, spending: Spending, threshold_usd: float
+) -> list[str]:
+    """What a budget averts, leaves over and takes away, and the part that is past the threshold."""
+    bought = spending.bought
+    origin = "today" if found.start == BASELINE else f"“{results.title(found.start)}”"
+    sentences = [
+        f"With USD {bought.budget:,.0f} a year {_kind_of_budget(bought.is_extra)}, and counting "
+        f"{with_and(found.people)}, the best buy would {averting(bought.statistics[DEATHS])} a "
+        f"year against {origin}."
+    ]
+    if bought.unspent > 0:
+        sentences.append(f"{usd(bought.unspent)} is left, since nothing else averts more.")
+    elif bought.unspent < 0:
+        sentences.append(
+            f"The budget is {usd(-bought.unspent)} short of paying for today's services that stay."
+        )
+    else:
+        sentences.append("It spends the whole budget.")
+    sentences += taken_away(bought.reach)
+    if results.model.child_scenarios:
+        sentences.append("Today's treatment of children stays, and is paid for first.")
+    if within := spending.within_threshold:
+        sentences.append(
+            f"But {usd(spending.past_threshold_usd)} of it goes on what costs more than the "
+            f"threshold of {usd(threshold_usd)} per DALY. Stopping there would leave "
+            f"{usd(within.unspent)} of the budget, and {averting(within.statistics[DEATHS])} a "
+            "year."
+        )
+        sentences += taken_away(within.reach)
+    return [" ".join(sentences)]
+
+
+def total_sentences(total: Outcome, places: int, budget: float | None) -> list[str]:
+    """What several places would do together, each by its own advice or with its own budget."""
+    averted = f"{averting(total.statistics[DEATHS])} a year"
+    if budget is None:
+        return [
+            f"If each of the {places:,} places bought all that is worth buying there, together "
+            f"they would {costing(total.statistics[COST, 0])} a year, and {averted}."
+        ]
+    past = total.past_threshold_usd
+    return [
+        f"The budget of USD {budget:,.0f} a year is for each of the {places:,} places, "
+        f"{_kind_of_budget(total.is_extra)}. Together they would spend {usd(total.spent_usd)} a "
+        f"year, and {averted}."
+        + (f" {usd(past)} of that is past their thresholds." if past else "")
+        + " To share one budget among them, use sweep plan."
+    ]
+
+
+def furthest(found: Frontier, threshold_usd: float) -> str | None:
+    """The title of the last step that is worth buying."""
+    return found.titles[count - 1] if (count := found.worth_buying(threshold_usd)) else None
+
+
+def _gist(found: Frontier, threshold_usd: float) -> tuple[str | None, frozenset[str]]:
+    """What must be equal for two frontiers to give the same advice."""
+    worth = found.titles[: found.worth_buying(threshold_usd)]
+    return next(iter(found.titles), None), frozenset(
+        worth[-1:] if found.are_alternatives else worth
+    )
+
+
+def readings_sentences(found: Readings) -> list[str]:
+    """The advice on each reading of the evidence, and whether that changes it."""
+    differing = [
+        location
+        for location, (most, frontiers) in found.advice.items()
+        if len({_gist(e, most) for e in frontiers.values()}) > 1
+    ]
+    if len(found.advice) > 1:
+        return [_for_many(found, len(differing))]
+    ((most, frontiers),) = found.advice.values()
+    verdict = "changes between the two" if differing else "is the same on both"
+    sentences = [f"The advice {verdict} readings of the evidence."]
+    for name, each in frontiers.items():
+        advice = _first_step(each) if each.steps else "nothing that has a price averts more"
+        sentences.append(f"On the {name} one, {advice}.")
+        sentences += [_how_far(each, most)] if each.steps and math.isfinite(most) else []
+        sentences += taken_away(each.reach[: each.worth_buying(most) + 1])
+    return [" ".join(sentences)]
+
+
+def _for_many(found: Readings, differing: int) -> str:
+    judged = [(most, each) for most, each in found.advice.values() if math.isfinite(most)]
+    sentences = [
+        f"The advice changes between the two readings of the evidence in {differing:,} of the "
+        f"{len(found.advice):,} places."
+    ]
+    for name in found.amounts if judged else ():
+        counts = Counter(furthest(each[name], most) for most, each in judged).most_common()
+        parts = (f"{f'“{k}”' if k else 'nothing more'} in {count:,}" for k, count in counts)
+        sentences.append(f"On the {name} one, the most that is worth buying is {with_and(parts)}.")
+    return " ".join(sentences)
+
+
+def threshold_note(results: Results, location: str, objective: str = "dalys") -> str:
+    """A paragraph on what the ratios are set against."""
+    amount, share, source, whose = threshold(results, location)
+    if objective != "dalys":
+        return "Thresholds are per DALY, so none is set against these ratios."
+    if math.isnan(amount):
+        return (
+            "This place has no threshold of its own, so no step is judged to be worth buying or "
+            "not."
+        )
+    basis = f", or {share:.0%} of GDP per head" if math.isfinite(share) else ""
+    return (
+        f"{whose}'s threshold is {usd(amount)} per DALY{basis} "
+        f"({with_and(source_titles(source))}). It stands for what the health system spends to "
+        "avert a DALY in other ways, so a dearer step costs more health than it gives. A DALY is "
+        "a year of healthy life lost."
+    )
