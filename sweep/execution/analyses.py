@@ -29,7 +29,7 @@ class StoredPart:
 
 @lru_cache(maxsize=2)
 def _opened(part: StoredPart, locations: int) -> Results:
-    """A store of many locations is slow to open, so a worker keeps it until it grows."""
+    """The results, which a worker keeps until the store gains locations, since opening is slow."""
     require_same_store(part.path, part.store_id)
     store = Store.open(part.path)
     config = part.config.model_copy(update={"locations": store.config.locations})
@@ -37,7 +37,7 @@ def _opened(part: StoredPart, locations: int) -> Results:
 
 
 def on_backend(results: Results, run: Backend, store: Store | None = None) -> Results:
-    """Results whose analyses run there. Workers of a cluster open the `store`."""
+    """The results, with their analyses to run on `run`. Workers of a cluster open the `store`."""
     if store is None:
         return replace(results, spread=partial(_spread, run, None))
     part = StoredPart(store.path, store.id, results.config.model_copy(update={"locations": ()}))

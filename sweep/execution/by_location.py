@@ -32,7 +32,7 @@ class _AtLocation:
 def in_order(
     run: Backend, function: Callable[[str], Any], locations: Sequence[str], receive: Receiver
 ) -> None:
-    """A task for each location. No sum or message then depends on which worker was faster."""
+    """Run a task for each location, and receive the results in order, whichever ends first."""
     waiting, early = list(reversed(locations)), {}
 
     def finished(task: _AtLocation, result: Any) -> None:

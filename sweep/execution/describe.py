@@ -16,7 +16,7 @@ from sweep.store.births import births_folder
 from sweep.store.layout import coordinate, run_shape
 from sweep.store.status import extent
 
-# The group's size is not known until it is computed.
+# A guess, since the summary's size is not known until it is computed.
 _SUMMARY_FILES = 100
 # Of one core, for drawing and storing inputs and for summaries.
 _SECONDS_PER_LOCATION, _SECONDS_PER_CELL = 0.04, 7e-5
@@ -86,7 +86,7 @@ def require_room_for_births(plan: Plan) -> None:
 
 
 def _file_count(plan: Plan) -> int:
-    """Files and folders, once the store is complete."""
+    """The number of files and folders, once the store is complete."""
     store, config = plan.store, plan.store.config
     arrays = [a for a in store.arrays.values() if a.group != "summary"]
     arrays += [coordinate(*each) for each in store.labels.items()]

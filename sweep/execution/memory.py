@@ -17,6 +17,7 @@ from sweep.execution.space import require_memory
 from sweep.execution.tasks import Task, narrowed, release, whole_batch
 from sweep.inputs.assemble.provenance import merge_attrs
 from sweep.inputs.dimensions import label_array
+from sweep.inputs.terms import terms_attrs
 from sweep.models.interface import Model, Tallies, values_of
 from sweep.store.layout import (
     RUN_KEYS,
@@ -39,6 +40,7 @@ def run_in_memory(config: Config, inputs: InputsLike, client: Any | None) -> Res
     sampled = RunParameters(inputs, config, config, None)
     parameters = _parameters(config, review(model, sampled))
     tallies = _empty_tallies(config, model)
+    tallies.attrs |= terms_attrs(each.attrs for each in parameters.data_vars.values())
     regions = [
         region
         for _, region in unfinished(

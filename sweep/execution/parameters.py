@@ -9,15 +9,18 @@ import numpy as np
 import xarray as xr
 
 from sweep.config.schema import Config
-from sweep.errors import InputError
+from sweep.errors import InputError, listing
 from sweep.execution.changes import WAYS_ON, refusal
+from sweep.inputs.assemble.provenance import place_of
 from sweep.inputs.dimensions import label_array
+from sweep.inputs.places.place import IHME, UN
 from sweep.inputs.request import Needs
 from sweep.models.interface import Array, Values, values_of
 from sweep.store.layout import Store
 
-# One location's parameters for these draws. Raises InputError if it has none.
-InputsLike = Callable[[str, Sequence[int]], xr.Dataset]
+# A location's parameters for these draws; on this dataset, if only the store names the location.
+# Raises InputError if it has none.
+InputsLike = Callable[[str, Sequence[int], str], xr.Dataset]
 
 # Another processor or NumPy may round a sampled value differently.
 _ROUNDING = 1e-12
@@ -39,7 +42,7 @@ def digest(parameters: xr.Dataset) -> str:
 
 
 def _has_digest(parameters: xr.Dataset, stored: str) -> bool | None:
-    """None if the hash differs, in a store that is older than the sum."""
+    """Whether they match a stored digest; None if it cannot tell, being older than the sum."""
     (their_hash, *their_sum), (our_hash, our_sum) = stored.split(), digest(parameters).split()
     if their_hash == our_hash or not their_sum:
         return their_hash == our_hash or None
@@ -62,7 +65,7 @@ def stored_parameters(store: Store, location: str) -> tuple[xr.Dataset, list[str
 
 
 def _changes(stored: xr.Dataset, fresh: xr.Dataset, needs: Needs) -> Iterator[str]:
-    """A store that ran without a required parameter is older than it, and owes it nothing."""
+    """How the inputs differ, in words. A required one that is newer than the store is no change."""
     shared = stored.indexes["draw"].intersection(fresh.indexes["draw"])
     old, new = (values_of(each.sel(draw=shared)) for each in (stored, fresh))
     for name in old | new:
@@ -89,15 +92,15 @@ class RunParameters:
     kept: dict[str, xr.Dataset] = field(default_factory=dict)
 
     def __call__(self, location: str) -> xr.Dataset:
-        """One location's, for every draw."""
+        """One location's parameters, for every draw."""
         return self.kept[location] if location in self.kept else self._gather(location)
 
     def has_room(self, location: str, parameters: xr.Dataset) -> bool:
-        """The first few locations' are kept. The rest are drawn again."""
+        """Whether to keep them in memory. Those of all but the first locations are drawn again."""
         return (self.config.locations.index(location) + 1) * parameters.nbytes <= _KEPT_BYTES
 
     def as_written(self, store: Store, location: str) -> Values:
-        """Once they are in this store, reading them is faster than drawing them again."""
+        """A location's values, read back from this store, which is faster than drawing them."""
         if location in self.kept:
             return values_of(self.kept[location])
         stored, lost = stored_parameters(store, location)
@@ -117,22 +120,42 @@ class RunParameters:
             return stored
         try:
             # Stored draws too, even if not asked for: only they can show that inputs changed.
-            fresh = self.inputs(location, self.config.draws)
+            fresh = self.inputs(location, self.config.draws, self._stored_dataset(location))
         except InputError:
             fresh = self._sample(location, self.config.draws if lacking else self.asked.draws)
             fresh = fresh.drop_vars(set(needs.for_analysis) - set(stored), errors="ignore")
         if changes := list(_changes(stored, fresh, needs)):
-            raise refusal(store.path, changes)
+            raise self._refusal(store, location, fresh, changes)
         gained = fresh.drop_vars(list(stored.data_vars))
         if new:
             later = fresh[list(stored.data_vars)].sel(draw=new)
             stored = xr.concat([stored, later], "draw", coords="minimal", compat="override")
         return stored.assign(gained.data_vars).assign_attrs(fresh.attrs)
 
+    def _stored_dataset(self, location: str) -> str:
+        """The dataset that the store has a location on; blank if it has not got the location."""
+        provenance = self.store.provenance if self.store else {}
+        if (attrs := provenance.get("population", {}).get(location)) is None:
+            return ""
+        return place_of(xr.Dataset({"population": ((), 0, attrs)}), location).dataset
+
+    def _refusal(
+        self, store: Store, location: str, fresh: xr.Dataset, changes: list[str]
+    ) -> InputError:
+        """The error for changed inputs, which names their cause if that is known."""
+        old, new = self._stored_dataset(location), place_of(fresh, location).dataset
+        if {old, new} == {IHME, UN}:
+            cause = f"{location} was on the dataset {old}, and is now on {new}"
+            return refusal(store.path, [f"{cause}. To add to it, give --set dataset={old}"])
+        if location not in self.asked.locations:
+            cause = f"it needs more of {location} too, so give that location's inputs again"
+            return refusal(store.path, [f"{listing(changes, most=2)}; {cause}"])
+        return refusal(store.path, changes)
+
     def _with_lost(
         self, store: Store, location: str, stored: xr.Dataset, lost: list[str]
     ) -> xr.Dataset:
-        """Drawn again, if they come out as they were but for rounding."""
+        """The stored parameters with the lost ones drawn again, if only rounding then differs."""
         fresh = self._sample(location, store.config.draws)
         whole = stored.assign({name: fresh[name] for name in lost if name in fresh})
         if (is_same := _has_digest(whole, store.digests[location])) is None:
@@ -148,7 +171,7 @@ class RunParameters:
 
     def _sample(self, location: str, draws: Sequence[int]) -> xr.Dataset:
         try:
-            return self.inputs(location, draws)
+            return self.inputs(location, draws, self._stored_dataset(location))
         except InputError as error:
             as_asked = location in self.asked.locations and set(draws) == set(self.asked.draws)
             if self.store is None or as_asked:

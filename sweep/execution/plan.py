@@ -24,7 +24,8 @@ from sweep.execution.by_location import for_each_location
 from sweep.execution.changes import extended
 from sweep.execution.parameters import InputsLike, RunParameters, digest
 from sweep.execution.space import require_room_for_tallies
-from sweep.inputs.assemble.provenance import merge_attrs
+from sweep.inputs.assemble.provenance import merge_attrs, place_of
+from sweep.inputs.explain.alike import once_each
 from sweep.models.interface import Model, Remark, values_of
 from sweep.store.arrays import StoredArray
 from sweep.store.births import births_folder, owner, survey_births
@@ -74,7 +75,7 @@ class Review:
 
 def review(model: Model[Any], parameters: RunParameters) -> Review:
     """Sample and check every location, and warn of what the user can act on."""
-    found, config = Review(), parameters.config
+    found, config, warnings = Review(), parameters.config, []
 
     def look(location: str) -> tuple[xr.Dataset, str, list[Remark]]:
         dataset = parameters(location)
@@ -91,9 +92,11 @@ def review(model: Model[Any], parameters: RunParameters) -> Review:
         from_user = set(dataset.attrs.get("from_user", ()))
         for text, concerns in remarks if location in parameters.asked.locations else ():
             if not concerns or from_user & set(concerns):
-                log.warning("%s", text)
+                warnings.append((place_of(dataset, location), text))
 
     for_each_location(config, look, note)
+    for text in once_each(warnings):
+        log.warning("%s", text)
     return found
 
 
@@ -137,7 +140,7 @@ class Plan:
 
 
 def make_plan(asked: Config, inputs: InputsLike, path: Path, overwrite: bool) -> Plan:
-    """Raises InputError for anything that should stop the run."""
+    """The plan of a run. Raises InputError for anything that should stop it."""
     model = asked.build_model()
     old = _existing(path, overwrite)
     config = asked if old is None else extended(old, asked)
@@ -178,7 +181,7 @@ def _existing(path: Path, overwrite: bool) -> Store | None:
 
 
 def _keeps_births(asked: Config, path: Path, old: Store | None, overwrite: bool) -> bool:
-    """A store's records grow with it for as long as their folder is there."""
+    """Whether the run writes birth records: a store's grow with it while their folder is there."""
     folder = births_folder(path)
     belongs_to = owner(folder)
     if old is not None and belongs_to == old.id:

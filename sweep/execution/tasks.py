@@ -50,7 +50,7 @@ class Task:
     model: Model[Any]
     method: str
     batch: Batch
-    # As the client has them.
+    # The client's version of draw-sweeper, and its revision of the model.
     release: tuple[str, int]
 
     def run(self) -> Tallies | None:
@@ -130,7 +130,7 @@ class Runnable(Protocol):
 
 
 def release(model: Model[Any]) -> tuple[str, int]:
-    """The code that this process would compute with."""
+    """The package's version and the model's revision in this process."""
     return VERSION, model.revision
 
 

@@ -69,7 +69,7 @@ def _netcdf(results: Results, path: Path) -> None:
 
 
 def _vivarium(results: Results, root: Path) -> None:
-    """IHME's tables are of one location, so several get a folder each."""
+    """Write IHME's tables. They are of one location, so several locations get a folder each."""
     locations = results.config.locations
     folders = {location: root / location if len(locations) > 1 else root for location in locations}
     for location, folder in folders.items():
@@ -82,6 +82,7 @@ def _vivarium(results: Results, root: Path) -> None:
                         pq.ParquetWriter(folder / f"{name}.parquet", table.schema)
                     )
                 writers[name].write_table(table)
+    (root / "DATA-TERMS.txt").write_text(results.tallies.attrs["data_terms"] + "\n", "utf-8")
     if results.config.births:
         _births(results, folders)
     else:

@@ -13,7 +13,7 @@ import sweep
 from sweep.execution import blocks
 from sweep.models.nutrition import Nutrition
 from sweep.store.files import locked
-from tests.conftest import DATA, TINY, assert_same_results, cli, refused
+from tests.conftest import DATA, TINY, assert_same_results, cli, refused, write_table
 
 SMALL = {"locations": ["ethiopia"], "draws": 3, "seeds": 2, "cohort_size": 700}
 RUN = [
@@ -190,6 +190,44 @@ def test_a_change_to_stored_numbers_is_refused(change, naming):
     refused(*run, *change, naming=[naming, "--out", "--overwrite"])
     assert contents("s.zarr") == before
     assert cli(*run, *change, "--overwrite").status == 0
+
+
+@pytest.mark.parametrize(
+    ("first", "later", "dataset"),
+    [
+        (["--location=ethiopia"], "australia_and_new_zealand", "ihme"),
+        (["--location=ethiopia", "--set=dataset=un"], "australia", "un"),
+    ],
+)
+def test_a_stored_location_gains_draws_on_its_own_dataset(first, later, dataset):
+    run = ["run", "--method=expected", "--scenario=baseline", "--out=s.zarr"]
+    assert cli(*run, *first, "--draws=1").status == 0
+    for draws in (1, 2):
+        assert cli(*run, "--location", later, "--draws", draws).status == 0
+    keys = {"method": "expected", "scenarios": ["baseline"], "draws": 2, "dataset": dataset}
+    alone = sweep.run(locations="ethiopia", **keys)
+    assert_same_results(alone, xr.open_zarr("s.zarr", chunks=None).sel(location=["ethiopia"]))
+    other = f"--set=dataset={'un' if dataset == 'ihme' else 'auto'}"
+    refused(*run, "--location=ethiopia", other, naming=f"give --set dataset={dataset}")
+
+
+def test_a_stored_location_whose_file_is_not_given_again_is_named():
+    write_table("k.csv", [["location", "parameter", "value"], ["kenya", "stillbirth_rate", 25]])
+    run = ["run", "--method=expected", "--scenario=baseline", "--out=s.zarr"]
+    assert cli(*run, "--location=kenya", "--inputs=k.csv", "--draws=1").status == 0
+    refused(*run, "--location=peru", "--draws=2", naming="more of kenya too, so give that")
+    assert cli(*run, "--location=peru", "--location=kenya", "--inputs=k.csv", "--draws=2")[0] == 0
+
+
+def test_like_warnings_about_many_locations_are_one_and_the_terms_go_with_results(monkeypatch):
+    monkeypatch.setattr(Nutrition, "review", lambda _, place, *__: [(f"{place}: look.", ())])
+    keys = {"locations": ["kenya", "peru"], "method": "expected", "draws": 1}
+    outcome = cli("run", *(f"--set={k}={v}" for k, v in keys.items()), "--out=s.zarr")
+    assert "Warning: Kenya: look. Much the same holds for Peru.\n" in outcome.err
+    assert cli("export", "s.zarr", "--format=vivarium", "--out=tables").status == 0
+    terms = Path("tables/DATA-TERMS.txt").read_text("utf-8")
+    assert "IHME" in terms
+    assert sweep.run(**keys).attrs["data_terms"] == terms.strip()
 
 
 def test_another_numerical_revision_is_refused(monkeypatch):
