@@ -49,7 +49,8 @@ test-slurm: $(VENV)/installed-dev
 
 # With Windows' Python, under Wine. Needs micromamba, and on Debian either Wine or root.
 test-windows: | $(BIN)/uv
-	UV=$(BIN)/uv .ci/with-wine $(VENV)-windows -m pytest -q -m windows tests/test_windows.py $(ARGS)
+	UV=$(BIN)/uv .ci/with-wine $(VENV)-windows -m pytest -q --tb=short -m windows \
+	  tests/execution/test_windows.py $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

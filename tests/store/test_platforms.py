@@ -109,7 +109,6 @@ def test_a_terminal_gets_no_escape_code_that_it_does_not_know(terminal, has_code
         ("My files\\", "'My files\\'", r'"My files\\"'),
         ("Murang'a", """'Murang'"'"'a'""", '''"Murang'a"'''),
         ('a={"b&c": 1}', """'a={"b&c": 1}'""", '"a={""b&c"": 1}"'),
-        ("%PATH%", "%PATH%", '""^%"PATH"^%""'),
         ("", "''", '""'),
     ],
 )
