@@ -84,7 +84,8 @@ def test_each_reading_is_what_a_run_with_its_switches_gives(made_with, own):
             assert ratio == pytest.approx(float(at.extra_cost / at.averted))
 
 
-# An independent implementation's figures for MMS over IFA, with whole courses charged: deaths
+# Worked out when the readings were specified, by code that was not kept. They pin our results, and
+# are no outside evidence. For MMS over IFA, with whole courses charged: deaths
 # averted (hopeful, cautious), and USD per DALY (hopeful, trials alone, cautious, then adding BEP).
 WORKED = {
     "ethiopia": ((12_900, 1_900), (10, 21, 69, 42)),
@@ -94,8 +95,8 @@ WORKED = {
 
 
 @pytest.mark.parametrize("country", WORKED)
-def test_an_independent_implementation(country, monkeypatch):
-    """It had 300 draws. Our mean must lie within 3 of its standard errors, and its rounding."""
+def test_the_worked_figures_for_mms_over_ifa(country, monkeypatch):
+    """They are means of 300 draws. Ours must lie within 3 standard errors, and the rounding."""
     monkeypatch.setattr(supplements, "COURSE_BEFORE_A_LOSS", 1.0)
     switches = {
         "hopeful": HOPEFUL,
