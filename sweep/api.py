@@ -15,7 +15,7 @@ import xarray as xr
 from sweep.analysis import drivers as driver_analysis
 from sweep.analysis import summary
 from sweep.analysis.economics import dataset as economic_analysis
-from sweep.analysis.economics.settings import Settings
+from sweep.analysis.economics.settings import MODELS_OWN_RATE, settings_for
 from sweep.store.read import open_results, to_dataset
 from sweep.workflow import study
 
@@ -130,7 +130,7 @@ def economics(
     objective: str = "dalys",
     count: str | Sequence[str] = (),
     unit_costs: Mapping[str, float] | None = None,
-    discount_rate: float = 0.0,
+    discount_rate: float = MODELS_OWN_RATE,
     willingness_to_pay: float | Sequence[float] = (),
     budget: float | Sequence[float] | None = None,
     saturation: Mapping[str, float | str] | None = None,
@@ -146,7 +146,8 @@ def economics(
             `"children"`. By default each `perspective` adds one more of them.
         unit_costs: Prices in USD by product, and that of `"delivery"`, in place of those stored
             with the run.
-        discount_rate: For years of life, as 0.03 for 3% a year.
+        discount_rate: For years of life, as 0.03 for 3% a year. By default 0, but 0.03 in the
+            portfolio model.
         willingness_to_pay: USD per DALY or death averted, at which to find the chance that each
             scenario is best.
         budget: One or more yearly budgets in USD, for each of which to find the best mix. In the
@@ -163,16 +164,17 @@ def economics(
         >>> found["status"].sel(scenario="mms").item()
         'dominated'
     """
-    settings = Settings(
-        objective,
-        [count] if isinstance(count, str) else list(count),
-        dict(unit_costs or {}),
-        discount_rate,
-        np.ravel(willingness_to_pay).tolist(),
-        [] if budget is None else np.ravel(budget).tolist(),
-        dict(saturation or {}),
-    )
     opened = open_results(results)
+    settings = settings_for(
+        opened,
+        discount_rate,
+        objective=objective,
+        count=[count] if isinstance(count, str) else list(count),
+        unit_costs=dict(unit_costs or {}),
+        willingness_to_pay=np.ravel(willingness_to_pay).tolist(),
+        budgets=[] if budget is None else np.ravel(budget).tolist(),
+        saturation=dict(saturation or {}),
+    )
     return economic_analysis.by_child_scenario(
         opened, economic_analysis.economics(opened, settings)
     )

@@ -11,7 +11,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from sweep.analysis import drivers as _drivers
-from sweep.analysis.economics.settings import Settings as _Settings
+from sweep.analysis.economics.settings import settings_for as _settings_for
 from sweep.api import ResultsLike
 from sweep.display.plots.plotter import Plotter as _Plotter
 from sweep.store.read import open_results as _open_results
@@ -38,7 +38,9 @@ def _plotter(
 ) -> _Plotter:
     opened, people = _open_results(results), [count] if isinstance(count, str) else count
     return _Plotter(
-        opened.only([location]) if location else opened, versus, _Settings(count=people, **settings)
+        opened.only([location]) if location else opened,
+        versus,
+        _settings_for(opened, count=people, **settings),
     )
 
 

@@ -1,8 +1,9 @@
 """Arguments and flags that several commands share."""
 
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -27,7 +28,9 @@ Locations = Annotated[
 ]
 ModelName = Annotated[
     str | None,
-    Option("--model", metavar="NAME", help="nutrition, care, complications or open-cohort."),
+    Option(
+        "--model", metavar="NAME", help="nutrition, portfolio, care, complications or open-cohort."
+    ),
 ]
 InputFiles = Annotated[
     list[str] | None,
@@ -46,6 +49,40 @@ DrawIds = Annotated[str | None, Option("--draw-ids", metavar="A,B", help="Draws 
 Partial = Annotated[
     bool, Option("--partial", help="Use the complete draws of an unfinished store.")
 ]
+
+
+Objective = Annotated[str, Option(metavar="NAME", help="dalys, deaths or unstunted_survivors.")]
+Count = Annotated[
+    str | None, Option(metavar="WHOM", help="Some of mothers,stillbirths,newborns,children.")
+]
+Costs = Annotated[
+    list[str] | None,
+    Option(metavar="PRODUCT=USD", help="A product's price, or that of delivery. Repeatable."),
+]
+Workers = Annotated[str | None, Option(metavar="N", help="Threads, processes or jobs.")]
+ClusterName = Annotated[
+    str | None, Option(metavar="local|slurm|ADDRESS", help="Where to run; threads by default.")
+]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace the store.")]
+Report = Annotated[bool, Option("--report", help="End by writing the HTML pages.")]
+
+
+def names(given: str | None) -> list[str]:
+    """The names in a list with commas."""
+    return [name.strip() for name in given.lower().split(",")] if given else []
+
+
+def pairs(flag: str, given: list[str] | None) -> dict[str, Any]:
+    """The values of a flag that takes `NAME=VALUE`, as numbers where they are."""
+    found: dict[str, Any] = {}
+    for each in given or ():
+        name, equals, value = each.lower().partition("=")
+        if not equals:
+            raise InputError(f"{flag} {each}: write a product's name, =, and its value.")
+        found[name.strip()] = value.strip()
+        with suppress(ValueError):
+            found[name.strip()] = float(value)
+    return found
 
 
 def labels(noun: str, count: str | None, ids: str | None) -> str | list[str] | None:

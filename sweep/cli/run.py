@@ -34,14 +34,12 @@ def run(
     ] = None,
     births: Annotated[bool, Option("--births", help="Also write one record per birth.")] = False,
     children: options.Children = False,
-    workers: Annotated[str | None, Option(metavar="N", help="Threads, processes or jobs.")] = None,
-    cluster: Annotated[
-        str | None, Option(metavar="local|slurm|ADDRESS", help="Where to run; threads by default.")
-    ] = None,
+    workers: options.Workers = None,
+    cluster: options.ClusterName = None,
     out: Annotated[Path | None, Option(metavar="PATH", help="The store to make or add to.")] = None,
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace the store.")] = False,
+    overwrite: options.Overwrite = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Print the plan, and stop.")] = False,
-    report: Annotated[bool, Option("--report", help="End by writing the HTML pages.")] = False,
+    report: options.Report = False,
 ) -> None:
     """Run a sweep, or finish or extend one, and print its intervals."""
     keys = {
@@ -75,7 +73,7 @@ def run(
         with found.running(out, overwrite, foresee=analyse_together) as results:
             _print_findings(results, out)
             if report:
-                _write_pages(results)
+                write_pages(results)
 
 
 def _print_findings(results: "Results", out: Path) -> None:
@@ -96,7 +94,8 @@ def _print_findings(results: "Results", out: Path) -> None:
         log.warning("%s", warning)
 
 
-def _write_pages(results: "Results") -> None:
+def write_pages(results: "Results") -> None:
+    """Write the report and any page to explore, and say where they are."""
     from sweep.display.html import pages
     from sweep.display.html.explorer import can_explore, write_explorer
 

@@ -103,7 +103,7 @@ class Burden(NamedTuple):
     """The measures of one kind of person's deaths, years of life lost and years disabled."""
 
     deaths: str
-    # Without it, each death loses the life expectancy at birth.
+    # Without it, each death loses the life expectancy at `age_years`.
     ylls: str | None = None
     ylds: str | None = None
     # The dimension within whose labels deaths lose like numbers of years.
@@ -112,6 +112,7 @@ class Burden(NamedTuple):
     delay_years: tuple[float, ...] = (0.0,)
     # The parameter that sets the level of the deaths. If it is not drawn, they get no interval.
     rate: str | None = None
+    age_years: float = 0.0
 
 
 class Remark(NamedTuple):
@@ -293,7 +294,7 @@ class Evidence:
 
 
 class Buying(ABC):
-    """What a model's interventions cost. A model gives one of the subclasses."""
+    """What a model's interventions cost. With one of the subclasses, a budget can be spent too."""
 
     # What economics calls the dimension of the interventions.
     dim: ClassVar[str] = "intervention"
@@ -303,6 +304,8 @@ class Buying(ABC):
     delivery: ClassVar[str | None] = None
     # The parameter with the share of women who have an antenatal visit, if the model has it.
     attendance: ClassVar[str | None] = None
+    # For years of life, unless the user gives another.
+    discount_rate: ClassVar[float] = 0.0
 
     def __init__(self, interventions: Sequence[Intervention]) -> None:
         self.interventions = interventions
@@ -319,6 +322,10 @@ class Buying(ABC):
 
         It may also be by year; or by child scenario and the labels of the children's `Burden`.
         """
+
+    def start_up_costs(self, total: Total, p: Values) -> xr.Variable | None:
+        """Any USD that are not a price times its courses, by draw, scenario and perhaps year."""
+        return None
 
     def for_everyone(self, intervention: str | None) -> Scenario:
         """The scenario in which every woman gets this one alone, or nothing.

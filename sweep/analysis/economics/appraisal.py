@@ -46,7 +46,12 @@ def can_advise(results: Results, locations: int = 1) -> bool:
     """Whether advice needs no other scenarios than the run's, and is quick for so many places."""
     if isinstance(buying := results.model.buying, Stepwise):
         return locations == 1 and buying.steps.keys() <= results.config.scenarios.keys()
-    return buying is not None and len(results.options) > 1
+    return isinstance(buying, Mixing) and len(results.options) > 1
+
+
+def has_optimiser(results: Results) -> bool:
+    """Whether advice goes beyond ranking the run's scenarios, and can spend a budget."""
+    return isinstance(results.model.buying, Mixing | Stepwise)
 
 
 def has_mix(results: Results) -> bool:

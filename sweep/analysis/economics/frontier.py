@@ -48,6 +48,8 @@ class Frontier:
     are_alternatives: bool = False
     # The share of women with a supplement at each point, if a step can lower it.
     reach: Sequence[float] = ()
+    # Or else, at each point, the titles of the interventions that fewer people get.
+    cuts: Sequence[Sequence[str]] = ()
     # The titles of the steps that stay out: with the services that lack a price; or as useless.
     unpriced: Mapping[str, Sequence[str]] = field(default_factory=dict)
     useless: Sequence[str] = ()

@@ -19,6 +19,7 @@ from sweep.store.results import Results
 DELIVERY = "delivery"
 # The one objective of which more is better.
 UNSTUNTED = "unstunted_survivors"
+_START_UP = "start_up"
 Amounts = Mapping[str, xr.Variable]
 
 
@@ -44,7 +45,8 @@ class Ledger:
     courses: Amounts
     # The women who get each antenatal intervention, where options can be mixed.
     recipients: Amounts
-    # The measure that coverage is a share of, under `everybody`; and any unstunted survivors.
+    # The measure that coverage is a share of, under `everybody`; and any unstunted
+    # survivors and start-up costs.
     counts: Amounts
     # USD by `draw` alone, for each intervention and for delivery. NaN is no price.
     stored_prices: Amounts
@@ -104,7 +106,8 @@ class Ledger:
 
     def cost(self, given: Mapping[str, float], discount_rate: float = 0.0) -> Array:
         """USD, without the services that have no price."""
-        return np.asarray(self.spending(given, discount_rate).sum(axis=-1))
+        start_up = self.total(self.counts[_START_UP]) if _START_UP in self.counts else 0.0
+        return np.asarray(self.spending(given, discount_rate).sum(axis=-1) + start_up)
 
     def unpriced(self, given: Mapping[str, float], versus: int) -> list[list[str]]:
         """For each option: the services without a price that it has more of than `versus`."""
@@ -156,9 +159,12 @@ def ledger(results: Results, location: str) -> Ledger:
         found = {k: by_option(v) for k, v in measures.totals(results, location, wanted, by).items()}
         if each.deaths in found:
             deaths[whose] = died = found[each.deaths]
-            ylls[whose] = found[each.ylls] if each.ylls else _whole_lives(died, p)
+            ylls[whose] = found[each.ylls] if each.ylls else _years_lost(died, each.age_years, p)
             ylds[whose] = found[each.ylds] if each.ylds else died.copy(data=np.zeros(died.shape))
-    counts = {"everybody": total(model.measures[model.per])}
+    counts = {
+        "everybody": total(model.measures[model.per]),
+        _START_UP: buying.start_up_costs(total, p),
+    }
     if UNSTUNTED in model.measures:
         counts[UNSTUNTED] = total(model.measures[UNSTUNTED], CHILD_SCENARIO)
     courses, prices = buying.courses(total, p, results.config.scenarios), buying.unit_costs(p)
@@ -178,10 +184,11 @@ def ledger(results: Results, location: str) -> Ledger:
     )
 
 
-def _whole_lives(deaths: xr.Variable, p: Values) -> xr.Variable:
-    """The years lost, if each death loses the life expectancy at birth."""
-    at_birth = p["reference_life_expectancy"][:, 0].reshape(-1, *[1] * (deaths.ndim - 1))
-    return deaths.copy(data=deaths.values * at_birth)
+def _years_lost(deaths: xr.Variable, age_years: float, p: Values) -> xr.Variable:
+    """The years lost, if each death loses the life expectancy at this age."""
+    table, (age, part) = p["reference_life_expectancy"], divmod(age_years, 1)
+    each = (1 - part) * table[:, int(age)] + part * table[:, int(age) + 1]
+    return deaths.copy(data=deaths.values * each.reshape(-1, *[1] * (deaths.ndim - 1)))
 
 
 def _by_option(pairs: int, amount: xr.Variable) -> xr.Variable:

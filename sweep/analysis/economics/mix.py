@@ -44,7 +44,10 @@ def corners(results: Results) -> list[str]:
 
 
 class Mix:
-    """An `Optimiser`. It takes no treatment from children, and nothing from those not counted."""
+    """An `Optimiser`. It takes no treatment from children, and nothing from those not counted.
+
+    Any model with prices has its frontier, but only one that is `Mixing` can spend a budget.
+    """
 
     def __init__(
         self,
@@ -54,9 +57,7 @@ class Mix:
         people: Sequence[str],
         book: Ledger,
     ) -> None:
-        buying = results.model.buying
-        assert isinstance(buying, Mixing)
-        self._results, self._location, self._buying = results, location, buying
+        self._results, self._location = results, location
         self._settings, self._people, self._book = settings, people, book
         self._options = list(results.options)
         totals = amounts_of(book, people, settings)
@@ -68,7 +69,16 @@ class Mix:
             name: book.total(each).mean(axis=0) / everybody
             for name, each in book.recipients.items()
         }
-        self._reach = np.sum(list(self._antenatal.values()), axis=0)
+        self._reach = sum(self._antenatal.values(), np.zeros(len(self._options)))
+
+    @cached_property
+    def _buying(self) -> Mixing:
+        if not isinstance(buying := self._results.model.buying, Mixing):
+            raise InputError(
+                "budget: this model's scenarios cannot be mixed. To spend a budget on its "
+                "interventions, use `sweep plan --location NAME --budget USD`."
+            )
+        return buying
 
     @cached_property
     def _todays_children(self) -> dict[str, float]:
@@ -89,7 +99,7 @@ class Mix:
     def _for_mothers(self, scenarios: Iterable[str]) -> list[str]:
         """Those of the scenarios that leave today's supplements with whoever is not counted."""
         is_counted = "mothers" in self._people or self._settings.objective == UNSTUNTED
-        if is_counted or BASELINE not in self._options:
+        if is_counted or BASELINE not in self._options or not self._antenatal:
             return list(scenarios)
         if not set(self._people) - {CHILDREN}:
             return [BASELINE]
@@ -118,7 +128,11 @@ class Mix:
 
     def frontier(self) -> Frontier:
         """The run's scenarios that are worth moving to, in order."""
-        names, weights = self._choices(self._results.config.scenarios)
+        lacking = self._book.unpriced(self._settings.unit_costs, self._start)
+        unpriced = {name: each for name, each in zip(self._options, lacking, strict=True) if each}
+        names, weights = self._choices(
+            e for e in self._results.config.scenarios if e not in unpriced
+        )
         weights = np.vstack([np.eye(len(self._options))[self._start], weights])
         cost, averted, _ = self._amounts[0].mean(axis=1) @ weights.T
         path = [at for at, _ in dominance.steps_from(0, cost, averted)]
@@ -130,8 +144,18 @@ class Mix:
             {names[at - 1]: self._title(names[at - 1]) for at in path},
             self._amounts @ points,
             are_alternatives=True,
+            unpriced={self._results.title(name): each for name, each in unpriced.items()},
             reach=(self._reach @ points).tolist(),
+            cuts=[] if self._antenatal else list(map(self._cuts, points.T)),
         )
+
+    def _cuts(self, weights: Array) -> list[str]:
+        """The titles of the interventions that fewer would get than at the start."""
+        courses = self._book.discounted_courses(0).mean(axis=0)
+        is_cut = weights @ courses < (1 - SAME_REACH) * courses[self._start]
+        return [
+            each.title for each, cut in zip(self._book.interventions, is_cut, strict=True) if cut
+        ]
 
     @cached_property
     def coverage(self) -> Array:
@@ -161,9 +185,11 @@ class Mix:
 
     @cached_property
     def _mixable(self) -> tuple[list[str], Array]:
-        if not (scenarios := corners(self._results)):
+        nothing, scenarios = self._buying.for_everyone(None), corners(self._results)
+        if not scenarios:
             built_in = self._results.model.scenarios
-            first, *others = (k for k, v in built_in.items() if v.definition.is_all_or_nothing())
+            names = [k for k, v in built_in.items() if v.definition.is_all_or_nothing()]
+            first, *others = sorted(names, key=lambda name: built_in[name].definition != nothing)
             raise InputError(
                 f"A budget is shared among {first} and one or more of {listing(others)}. "
                 "Add those scenarios to the run."

@@ -11,7 +11,7 @@ from sweep.analysis import measures
 from sweep.analysis.economics.appraisal import comparison
 from sweep.analysis.economics.frontier import AVERTED, DEATHS
 from sweep.analysis.economics.ledger import ledger
-from sweep.analysis.economics.settings import Settings
+from sweep.analysis.economics.settings import Settings, settings_for
 from sweep.analysis.economics.threshold import threshold
 from sweep.analysis.map_reduce import Pass
 from sweep.store.results import Results
@@ -54,7 +54,10 @@ def ranking(results: Results, settings: Settings | None = None) -> Ranking:
 
 def ranking_pass(results: Results, settings: Settings | None = None) -> Pass[Ranking]:
     """The pass that makes the `ranking`, to run beside others."""
-    settings, wording = replace(settings or Settings(), objective="dalys"), results.model.wording
+    settings, wording = (
+        replace(settings or settings_for(results), objective="dalys"),
+        results.model.wording,
+    )
     is_compared = results.model.buying and measures.comparator(results)
     scenario = measures.featured(results) if is_compared else None
     deaths = (name for name in wording.headlines if results.model.measures[name].units == "deaths")

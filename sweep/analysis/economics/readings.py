@@ -12,7 +12,7 @@ from sweep.analysis.economics.dominance import cost_per_effect
 from sweep.analysis.economics.frontier import AVERTED, COST, DEATHS, Frontier, amounts_of
 from sweep.analysis.economics.ledger import joined, ledger
 from sweep.analysis.economics.mix import start_of
-from sweep.analysis.economics.settings import Settings
+from sweep.analysis.economics.settings import Settings, settings_for
 from sweep.analysis.economics.threshold import threshold_of
 from sweep.analysis.exact import exact_parts
 from sweep.analysis.map_reduce import Pass
@@ -80,7 +80,7 @@ def readings_pass(
     results: Results, settings: Settings | None = None, advises: bool = False
 ) -> Pass[Readings]:
     """The pass that finds the `readings`, to run beside others."""
-    total = Readings(list(results.options), replace(settings or Settings(), budgets=()))
+    total = Readings(list(results.options), replace(settings or settings_for(results), budgets=()))
 
     def add(location: str, found: Readings) -> None:
         total.people, total.unpriced = found.people, total.unpriced | found.unpriced

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from sweep.analysis.economics.ledger import DELIVERY, UNSTUNTED, Ledger
 from sweep.errors import InputError, suggestion
 from sweep.models.interface import CHILDREN
+from sweep.store.results import Results
 
 # In USD per unit averted.
 WILLINGNESS_TO_PAY = {
@@ -76,6 +78,22 @@ class Settings:
     def everybody(self, book: Ledger) -> list[str]:
         """The people of the widest perspective."""
         return list(self.perspectives(book).values())[-1]
+
+
+class _ModelsOwn(float):
+    """The default of `discount_rate`. It reads as the 0 that most models take."""
+
+
+MODELS_OWN_RATE = _ModelsOwn(0.0)
+
+
+def settings_for(
+    results: Results, discount_rate: float = MODELS_OWN_RATE, **others: Any
+) -> Settings:
+    """These settings, at the model's own discount rate unless another is given."""
+    if isinstance(discount_rate, _ModelsOwn):
+        discount_rate = buying.discount_rate if (buying := results.model.buying) else 0.0
+    return Settings(discount_rate=discount_rate, **others)
 
 
 def _require_among(key: str, given: Iterable[str], valid: Collection[str]) -> None:

@@ -7,7 +7,7 @@ from sweep.analysis import pools
 from sweep.analysis.caveats import in_full
 from sweep.analysis.check import remarks_pass
 from sweep.analysis.economics.caveats import cost_caveats
-from sweep.analysis.economics.settings import Settings
+from sweep.analysis.economics.settings import settings_for
 from sweep.analysis.usual import analyse_together
 from sweep.builtin import VERSION
 from sweep.display.html import pages
@@ -41,7 +41,7 @@ def write_report(results: Results, out: Path | None = None, is_whole: bool = Tru
     parts = [of_place(results.only([each]).holding(), len(locations) > 1) for each in locations]
     if pools.can_pool(results):
         parts.insert(0, overview(results))
-    of_costs = cost_caveats(results, Settings()) if results.model.buying else []
+    of_costs = cost_caveats(results, settings_for(results)) if results.model.buying else []
     warnings = list(dict.fromkeys(each for part in parts for each in part.warnings))
     chapters = [
         *(each for part in parts for each in part.advice),

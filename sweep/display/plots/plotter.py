@@ -15,7 +15,7 @@ from sweep.analysis.economics.dominance import EFFICIENT
 from sweep.analysis.economics.frontier import AVERTED, COST, DEATHS
 from sweep.analysis.economics.ledger import Ledger, ledger
 from sweep.analysis.economics.mix import frontier_budgets
-from sweep.analysis.economics.settings import Settings
+from sweep.analysis.economics.settings import Settings, settings_for
 from sweep.analysis.economics.threshold import threshold_of
 from sweep.analysis.summary import Summary, summarize, usual_summaries
 from sweep.display.plots import charts
@@ -44,7 +44,10 @@ class Plotter:
         if len(results.config.locations) > 1:
             raise InputError("A plot shows one location. Choose it with location=.")
         self.results, self.location = results, results.config.locations[0]
-        self.versus, self.settings = versus or measures.comparator(results), settings or Settings()
+        self.versus, self.settings = (
+            versus or measures.comparator(results),
+            settings or settings_for(results),
+        )
         self.scenarios = list(results.config.scenarios)
         self.titles = list(map(results.title, self.scenarios))
         self.reference = self.versus or self.scenarios[0]

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from sweep.analysis.economics.appraisal import Appraisal, Outcome, Spending
+from sweep.analysis.economics.appraisal import Appraisal, Outcome, Spending, has_optimiser
+from sweep.analysis.economics.dataset import UNPRICED
 from sweep.analysis.economics.dominance import DOMINATED, DUPLICATE, EFFICIENT, EXTENDED
 from sweep.analysis.economics.frontier import AVERTED, COST, DEATHS, Frontier, Purchase
 from sweep.analysis.economics.readings import Readings
@@ -32,7 +33,14 @@ from sweep.models.interface import CHILD_SCENARIO
 from sweep.store.results import Results
 
 _MOST_OPTIONS = 24
-_STATUS = {EFFICIENT: "cheapest", DOMINATED: "beaten", EXTENDED: "mix beats", DUPLICATE: "the same"}
+_MOST_PRICES = 20
+_STATUS = {
+    EFFICIENT: "cheapest",
+    DOMINATED: "beaten",
+    EXTENDED: "mix beats",
+    DUPLICATE: "the same",
+    UNPRICED: "unpriced",
+}
 DEATHS_AVERTED = Column("Deaths averted", "a year", PEOPLE)
 EXTRA_COST = Column("Extra cost", "USD a year", AMOUNT)
 
@@ -88,6 +96,8 @@ def _advice_table(results: Results, found: Appraisal) -> Table:
         found.threshold_usd,
     )
     notes = [*table.notes, advice.threshold_note(results, found.location, objective)]
+    if not has_optimiser(results):
+        notes.append("These are whole scenarios. To choose among their parts, use sweep plan.")
     if widest.unpriced:
         notes.append(f"Left out, for lack of a price: {quoted(widest.unpriced)}.")
     if widest.useless:
@@ -132,6 +142,8 @@ def _shown(dataset: xr.Dataset) -> list[int]:
 
 def prices_note(results: Results, dataset: xr.Dataset) -> str:
     """A sentence with the unit costs that were used."""
+    if len(results.model.interventions) > _MOST_PRICES:
+        return "The unit costs are in the table of inputs, and in the CSV."
     prices = [
         f"{each.title} {f'{price:.2f}' if math.isfinite(price) else 'unpriced'}"
         + "".join(f" (on top of {other.title})" for other in each.on_top_of)

@@ -53,6 +53,11 @@ def taken_away(reach: Sequence[float]) -> list[str]:
     ]
 
 
+def _taken_away_at(found: Frontier, point: int) -> list[str]:
+    cuts = found.cuts[point] if found.cuts else ()
+    return [f"That cuts {quoted(cuts)}."] if cuts else taken_away(found.reach[: point + 1])
+
+
 def _first_step(found: Frontier) -> str:
     first = price(found.ratios()[0, 0], found.settings.objective)
     return f"the best next step is {quoted(found.titles[:1])}, {first}"
@@ -97,7 +102,7 @@ def frontier_sentences(results: Results, found: Frontier, threshold_usd: float) 
             f"{subject} would {costing(so_far[COST, 0])} a year, and {averting(so_far[DEATHS])} a "
             "year."
         )
-        sentences += taken_away(found.reach[: count + 1])
+        sentences += _taken_away_at(found, count)
     return [" ".join(sentences)]
 
 
@@ -185,7 +190,7 @@ def readings_sentences(found: Readings) -> list[str]:
         advice = _first_step(each) if each.steps else "nothing that has a price averts more"
         sentences.append(f"On the {name} one, {advice}.")
         sentences += [_how_far(each, most)] if each.steps and math.isfinite(most) else []
-        sentences += taken_away(each.reach[: each.worth_buying(most) + 1])
+        sentences += _taken_away_at(each, each.worth_buying(most))
     return [" ".join(sentences)]
 
 
