@@ -2,16 +2,18 @@
 
 from math import prod
 from pathlib import Path
+from typing import Any
 
 from sweep.config.schema import Config
 from sweep.errors import InputError, counted
 from sweep.execution.backends import fork_count, worker_count
 from sweep.execution.blocks import part_shape
+from sweep.execution.machine import cores
 from sweep.execution.parameters import InputsLike
 from sweep.execution.plan import Plan, make_plan
 from sweep.execution.space import birth_bytes_per_cell, free_bytes, in_units, size_on_disk
 from sweep.execution.tasks import whole_batch
-from sweep.models.interface import values_of
+from sweep.models.interface import Model, Stepwise, values_of
 from sweep.store.births import births_folder
 from sweep.store.layout import coordinate, run_shape
 from sweep.store.status import extent
@@ -19,7 +21,7 @@ from sweep.store.status import extent
 # A guess, since the summary's size is not known until it is computed.
 _SUMMARY_FILES = 100
 # Of one core, for drawing and storing inputs and for summaries.
-_SECONDS_PER_LOCATION, _SECONDS_PER_CELL = 0.04, 7e-5
+_SECONDS_PER_LOCATION, _SECONDS_PER_CELL = 0.04, 4e-5
 _LONG_S = 15
 
 
@@ -39,15 +41,37 @@ def opening_line(plan: Plan, asked: Config) -> str:
 
 
 def _seconds(plan: Plan, asked: Config) -> float:
-    """Roughly, until the summary is written. Time in a queue is not known."""
-    config, model = plan.store.config, plan.model
-    cohorts = int((~plan.done).any(axis=2).sum())
-    each = model.seconds_per_million_women * config.cohort_size / 1e6
-    work = cohorts * (model.seconds_per_expected_draw if config.method == "expected" else each)
-    slurm = asked.cluster.kind == "slurm"
-    cores = asked.cluster.jobs * (asked.cluster.cores or 1) if slurm else worker_count(asked)
-    per_location = _SECONDS_PER_LOCATION + _SECONDS_PER_CELL * plan.done[0].size
-    return work / cores + len(config.locations) * per_location / (fork_count(asked) or 1)
+    """Roughly how long until the findings are printed. Time in a queue is not known."""
+    config, model, cluster = plan.store.config, plan.model, asked.cluster
+    workers = (
+        cluster.jobs * (cluster.cores or 1) if cluster.kind == "slurm" else worker_count(asked)
+    )
+    if cluster.kind in ("threads", "local"):
+        workers = min(workers, cores())
+    # Threads run side by side only in the kernels that sample.
+    processes = (fork_count(asked) or 1) if cluster.kind == "threads" else workers
+    cohorts, blocks = int((~plan.done).any(axis=2).sum()), max(1, plan.count_tasks()[0])
+    if config.method == "expected":
+        filling = cohorts * model.seconds_per_expected_draw / min(processes, blocks)
+    else:
+        # The model's figure is for its default scenarios, and more cost in proportion.
+        cohorts = max(cohorts, int((~plan.done).sum()) // len(model.default_scenarios()))
+        millions = cohorts * config.cohort_size / 1e6
+        filling = millions * model.seconds_per_million_women / min(workers, blocks)
+    locations = len(config.locations)
+    each = _SECONDS_PER_LOCATION + _SECONDS_PER_CELL * plan.done[0].size
+    each += len(config.draws) * _seconds_of_advice_per_draw(model, asked)
+    return filling + locations * each / min(processes, locations)
+
+
+def _seconds_of_advice_per_draw(model: Model[Any], asked: Config) -> float:
+    """The model is worked out again for each reading; and for one location, a league table too."""
+    if len(asked.scenarios) == 1:
+        return 0.0
+    buying, readings = model.buying, len(model.evidence.readings)
+    has_steps = isinstance(buying, Stepwise) and buying.steps.keys() <= asked.scenarios.keys()
+    league = model.seconds_per_league_draw if has_steps and len(asked.locations) == 1 else 0.0
+    return readings * model.seconds_per_expected_draw + league
 
 
 def _duration(seconds: float) -> str:
