@@ -18,8 +18,10 @@ from tests.reference.harness import model_and_batch
 CENTRAL = {"model": "care", "locations": "ethiopia", "uncertainty": False, "draws": 1}
 SAMPLED = {"model": "care", "locations": "kenya", "method": "sample", "draws": 2, "seeds": 2}
 RUN = "run --model care --location kenya --draws 3".split()
-# From an independent implementation. Per 100,000 live births today: mothers' deaths, stillbirths,
-# newborn deaths and thousands of USD, as changes after the first row; then USD per DALY.
+# Worked out when the model was specified, by code that was not kept. They pin our results, and are
+# no outside evidence; tests/reference/care.py is the second implementation that can be run.
+# Per 100,000 live births today: mothers' deaths, stillbirths, newborn deaths and thousands of USD,
+# as changes after the first row; then USD per DALY.
 WORKED = {
     "trials": """baseline 111.42 1757.17 2674.37 3155.9 nan; ifa -3.96 0 -84.17 36.6 4.7
         ; mms -3.96 -118.58 -100.66 226.9 11.4; iv_iron -4.74 0 0 556.3 1989
@@ -56,7 +58,7 @@ def test_the_worked_table_for_ethiopia(effect):
     assert unpriced == ["iv_iron", "ai_ultrasound", "all_products", "all"]
 
 
-# Percent changes with every lever but the supplements at 1, from an independent implementation.
+# Percent changes with every lever but the supplements at 1. They have the same origin as WORKED.
 @pytest.mark.parametrize(
     ("country", "stillbirths", "newborns"),
     [

@@ -20,7 +20,8 @@ from tests.reference.harness import model_and_batch
 EXACT = {"children": True, "method": "expected"}
 CENTRAL = EXACT | {"uncertainty": False, "draws": 1}
 EVERYBODY = ["mothers", "stillbirths", "newborns", "children"]
-# From an independent implementation: per 1,000 alive at day 28, in each of the three countries.
+# Worked out when the model was specified, by code that was not kept. They pin our results, and are
+# no outside evidence. Per 1,000 alive at day 28, in each of the three countries.
 DEATHS = {
     "baseline": (19.80, 79.71, 20.64),
     "none": (20.28, 82.91, 20.72),

@@ -5,6 +5,8 @@ from functools import partial
 from sweep.inputs.parameters.kinds import Parameter, cost, ratio, share
 from sweep.interventions.care import TREATMENTS
 
+# Stands in for a coverage of 0 as a denominator, so that results there are the limit from above.
+ALMOST_NOBODY = 1e-30
 _SURVEY, _FACILITIES = "A DHS", "A survey of facilities"
 _cause_share = partial(share, where="WHO, or GBD", dims=("sex", "neonatal_cause"))
 _by_service = partial(Parameter, where="", valid=(0, 1000), dims=("priced_service",))

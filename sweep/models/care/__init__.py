@@ -2,18 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
 from sweep.errors import InputError
+from sweep.inputs.catalogue import BUILT_IN
 from sweep.inputs.parameters import care
 from sweep.inputs.request import Needs
-from sweep.interventions.care import SERVICES
+from sweep.interventions.care import SERVICES, TREATMENTS, Service, Treatment
 from sweep.models.care import newborns, prices, words
 from sweep.models.care.calibration import as_followed, risks_of
-from sweep.models.care.outputs import COMPARABLES, LABELS, MEASURES, OUTPUTS, TRIAL_OUTCOMES
-from sweep.models.care.scenarios import BUILT_IN, SUPPLEMENTS, CareScenario
+from sweep.models.care.outputs import (
+    ANTENATAL,
+    COMPARABLES,
+    LABELS,
+    MEASURES,
+    OUTPUTS,
+    TRIAL_OUTCOMES,
+)
+from sweep.models.care.scenarios import (
+    LEVERS,
+    RESERVED,
+    SUPPLEMENTS,
+    CareScenario,
+    built_in,
+    levers_among,
+)
 from sweep.models.care.switches import IHME, CareSwitches
 from sweep.models.interface import (
     Array,
@@ -35,15 +50,15 @@ _OPTIONAL = ("anc_first_trimester_coverage", *complications.SEPSIS_PARAMETERS)
 
 
 class Care(Model[CareSwitches]):
-    """Each method of computing is imported when used, so that a run pays for only one."""
+    """The care model. Each method of computing is imported when used, to start faster."""
 
     name = "care"
     revision = 1
     switches = CareSwitches
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {"ihme": IHME}
     scenario_type = CareScenario
-    scenarios = BUILT_IN
-    reserved_scenarios = tuple(BUILT_IN)
+    scenarios = built_in(tuple(LEVERS))
+    reserved_scenarios = RESERVED
     declared_interventions = (*SUPPLEMENTS, *SERVICES)
     burdens: ClassVar[Mapping[str, Burden]] = {
         "mothers": Burden("maternal_deaths", "ylls", "ylds", rate="maternal_hemorrhage_mortality"),
@@ -59,6 +74,12 @@ class Care(Model[CareSwitches]):
     seconds_per_expected_draw = 0.006
     seconds_per_league_draw = 0.045
 
+    def __init__(self, options: CareSwitches, interventions: Collection[str] | None = None) -> None:
+        super().__init__(options, interventions)
+        self.scenarios = built_in(levers_among(self.interventions))  # type: ignore[misc]
+        self._services = [each for each in self.interventions if isinstance(each, Service)]
+        self._treatments = [each for each in self._services if isinstance(each, Treatment)]
+
     @property
     def buying(self) -> prices.CareBuying:
         return prices.CareBuying(self.interventions)
@@ -69,15 +90,21 @@ class Care(Model[CareSwitches]):
 
     def needs(self) -> Needs:
         given = supplements.parameters(SUPPLEMENTS, *babies.TARGETS, "newborn_death")
+        every, ours = (
+            {name for each in some for name in (each.baseline, each.need)}
+            for some in (TREATMENTS, self._treatments)
+        )
+        # Only a treatment that is newer than the store would read these.
+        unread = every - ours
         required = (
             *cohort.PARAMETERS,
             *(name for name in given if name not in bmi.PARAMETERS),
             *complications.PARAMETERS,
             *("anc1_coverage", "neonatal_death_risk", "lbwsg_neonatal_death_rr"),
-            *(name for name in care.PARAMETERS if name not in _OPTIONAL),
-            *(effect.parameter for each in SERVICES for effect in each.effects),
+            *(name for name in care.PARAMETERS if name not in (*_OPTIONAL, *unread)),
+            *(effect.parameter for each in self._services for effect in each.effects),
         )
-        own_prices = (each.unit_cost for each in SERVICES)
+        own_prices = (each.unit_cost for each in self._services)
         # Supplements are handed out at visits, which this model charges in full.
         left_out = (*required, "delivery_cost")
         economics = (name for name in supplements.FOR_ECONOMICS if name not in left_out)
@@ -87,10 +114,12 @@ class Care(Model[CareSwitches]):
             for_analysis=(*economics, words.ALL_CAUSES, *own_prices),
             central=prices.LOCAL_PRICES,
             variants={k: v for k, v in self.options.variants().items() if k in required},
+            catalogue=BUILT_IN.declaring(labels={"priced_service": prices.priced(self._services)}),
         )
 
     def labels(self) -> Mapping[str, tuple[str, ...] | tuple[int, ...]]:
-        return LABELS
+        names = tuple(each.name for each in self._treatments)
+        return {**LABELS, "service": (*ANTENATAL, *names), "treatment": names}
 
     def refusal(self, scenarios: Mapping[str, Any], method: str, births: bool) -> str | None:
         return "The care model has no birth records. Leave out --births." if births else None
@@ -120,7 +149,7 @@ class Care(Model[CareSwitches]):
             )
             concerns = (*newborns.CAUSE_SHARES, "neonatal_death_risk", "lbwsg_exposure")
             found.append(Remark(text, concerns))
-        return found
+        return found + words.surprises(location, as_followed(p), scenarios)
 
     def national_size(self, parameters: Values) -> Array:
         return cohort.pregnancies_of_nation(parameters)

@@ -10,6 +10,7 @@ from kernels.care.layout import CLASS_EDGES_G_L
 from kernels.causes import OL, PPH, SEPSIS
 from kernels.constants import ANEMIA_THRESHOLDS
 from sweep.errors import InputError
+from sweep.inputs.parameters.care import ALMOST_NOBODY
 from sweep.models.care import newborns, pathway, sizes, treatments
 from sweep.models.care.scenarios import CareScenario, levers_of
 from sweep.models.care.switches import CareSwitches
@@ -27,8 +28,8 @@ _THRESHOLDS = np.array(ANEMIA_THRESHOLDS).T
 
 
 def as_followed(p: Values) -> Values:
-    """Nobody takes iron without antenatal care, and preterm causes need preterm babies."""
-    iron = np.minimum(p["baseline_ifa_coverage"], p["anc1_coverage"])
+    """The parameters, with iron limited to attenders and preterm causes to preterm babies."""
+    iron = np.minimum(p["baseline_ifa_coverage"], np.maximum(p["anc1_coverage"], ALMOST_NOBODY))
     kept = np.stack(np.broadcast_arrays(newborns.preterm_deaths_kept(p), 1.0, 1.0), axis=-1)
     return {**p, "baseline_ifa_coverage": iron, **{k: p[k] * kept for k in newborns.CAUSE_SHARES}}
 
@@ -55,12 +56,11 @@ class Calibration:
         """
         p, arms = self.p, supplements.hemoglobin_shifts(self.p)[0]
         shifts = np.r_[0.0, arms, arms + p["iv_iron_hemoglobin_shift"]][:, None]
+        subsets, targets = treatments.offered(p).on_mothers_target, treatments.MOTHERS_TARGETS
         later = [(OL, 1.0)] + [
             (cause, float(factor))
             for cause in (PPH, SEPSIS)
-            for factor in treatments.ON_MOTHERS_TARGET[cause - OL].multipliers(
-                p, treatments.MOTHERS_TARGETS[cause - OL]
-            )[:, 0]
+            for factor in subsets[cause - OL].multipliers(p, targets[cause - OL])[:, 0]
         ]
         # The shifts take the place of draws.
         p = {name: each.repeat(len(shifts), axis=0) for name, each in p.items()}
@@ -112,7 +112,7 @@ def calibrate(p: Values, options: CareSwitches) -> Calibration:
     by_arm = np.stack([given[(pathway.TAKES > 0) == arm].sum(axis=0) for arm in (False, True)])
 
     def mean(target: str, shares: Array) -> Array:
-        multipliers = treatments.OF_MOTHERS.multipliers(p, target)
+        multipliers = treatments.offered(p).of_mothers.multipliers(p, target)
         return cohort.ratio((shares * multipliers).sum(axis=-2), shares.sum(axis=-2))
 
     stillbirth = mean(treatments.STILLBIRTH, by_arm.sum(axis=0))
@@ -125,7 +125,8 @@ def calibrate(p: Values, options: CareSwitches) -> Calibration:
 
 
 def _require_stillbirths(p: Values, given: Array, multiplier: Array) -> None:
-    outcomes = pathway.outcomes(p, treatments.OF_MOTHERS, multiplier)[supplements.UNCOVERED]
+    subsets = treatments.offered(p).of_mothers
+    outcomes = pathway.outcomes(p, subsets, multiplier)[supplements.UNCOVERED]
     if not np.allclose((given * outcomes[:, 1:].sum(axis=1)).sum(), cohort.stillbirth_share(p)):
         raise InputError(
             "today's treatments leave too few births at risk for the stillbirths in labor that "

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from sweep.interventions.care import PLACES, TREATMENTS
+from sweep.interventions.care import PLACES
 from sweep.models.care import newborns, treatments
 from sweep.models.care.calibration import risks_of
-from sweep.models.care.outputs import STILLBORN, TREATMENT_NAMES
-from sweep.models.care.scenarios import BUILT_IN, CareScenario, levers_of, todays_levers
+from sweep.models.care.outputs import STILLBORN
+from sweep.models.care.scenarios import CareScenario, levers_of, todays_levers
 from sweep.models.care.switches import CareSwitches
 from sweep.models.checks.causes import most_per_woman, rate_criteria
 from sweep.models.checks.closed_cohort import NO_BASELINE, cohort_criteria
@@ -81,7 +81,7 @@ def _coverage(run: Run) -> Iterator[Criterion]:
         ("Scans with AI", service("ai_ultrasound"), scanned, "ai_ultrasound"),
     ):
         yield share_of("K7", title, part, whole, lever(name))
-    access = np.moveaxis(np.stack([levers[name] for name in TREATMENT_NAMES]), (2, 3), (0, 1))
+    access = np.moveaxis(np.stack([levers[e] for e in ds["treatment"].values]), (2, 3), (0, 1))
     yield share_of(
         "K7",
         "Eligible births treated",
@@ -98,7 +98,7 @@ def _eligibility(run: Run) -> Iterator[Criterion]:
     yield Criterion("K6", "Preterm deaths at term", at_term, 0.0)
     labels = {"attends": "antenatal_care", "preterm": "preterm", "window": "believed"}
     bounds = []
-    for each in TREATMENTS:
+    for each in treatments.offered(run.p).all:
         meeting = {labels[c]: 1 for c in each.eligible if c in labels}
         births = ds["deliveries"].isel(meeting, drop=True)
         bounds.append(births.sum([dim for dim in labels.values() if dim in births.dims]))
@@ -145,15 +145,18 @@ def _todays_babies(run: Run, baseline: xr.Dataset) -> Iterator[Criterion]:
 
 def _untouched(run: Run, options: CareSwitches) -> Iterator[Criterion]:
     """What a scenario's treatment cannot reach is as at baseline, woman by woman."""
-    targets = {each.name: {e.target for e in each.effects} for each in TREATMENTS}
+    targets = {
+        each.name: {e.target for e in each.effects} for each in treatments.offered(run.p).all
+    }
     for_mothers = [k for k, v in targets.items() if v <= set(treatments.MOTHERS_TARGETS)]
     at_birth = {*treatments.MOTHERS_TARGETS, treatments.STILLBIRTH}
     for_babies = [name for name, each in targets.items() if not each & at_birth]
+    built_in = [k for k, v in run.batch.scenarios.items() if run.model.built_in(k, v)]
     for id, names, outputs in (
         ("K9", [*for_mothers, *([] if options.by_size else ["iv_iron"])], _OF_BABIES),
         ("K10", for_babies, (*_OF_MOTHERS, "pregnancies")),
     ):
-        held = [name for name in (BASELINE, *names) if name in run.batch.scenarios]
+        held = [name for name in (BASELINE, *names) if name in built_in]
         for name in outputs:
             yield from same_in(id, f"{name} untouched", run.tallies[name].sel(scenario=held))
 
@@ -171,8 +174,9 @@ def _no_change(run: Run) -> Iterator[Criterion]:
         lever: dict(zip(PLACES, each[:, 0].tolist(), strict=True)) if each.ndim > 1 else each.item()
         for lever, each in todays_levers(p).items()
     }
-    useless = {e.parameter: np.ones(1) for each in TREATMENTS for e in each.effects}
-    single = {name: BUILT_IN[name].definition for name in TREATMENT_NAMES}
+    offered = treatments.offered(p).all
+    useless = {e.parameter: np.ones(1) for each in offered for e in each.effects}
+    single = {each.name: CareScenario(coverage={each.name: 1}) for each in offered}
     compute = run.model.simulate if run.method == "sample" else run.model.expect
     for title, values, scenarios in (
         ("Levers as today", p, {"today": CareScenario(coverage=today)}),

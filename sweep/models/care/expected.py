@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 
 from kernels.causes import APH, OL, PPH, SEPSIS
-from sweep.interventions.care import TREATMENTS
 from sweep.models.care import outputs, pathway, sizes, treatments
 from sweep.models.care.calibration import Calibration, calibrations
 from sweep.models.care.pathway import AT_BASELINE, ATTENDS, INFUSION, TAKES, Levers, Pathway
@@ -48,8 +47,9 @@ def _per_woman(batch: Batch, options: CareSwitches) -> Tallies:
         flat = by_path @ _leading(amounts).reshape(*by_path.shape[:2], len(amounts), -1)
         return np.asarray(flat.reshape(*flat.shape[:3], *amounts.shape[1:-2]))
 
-    outcomes = pathway.outcomes(p, treatments.OF_MOTHERS, multiplier)
-    found = {k: over_paths(v) for k, v in _births(levers, way, outcomes).items()}
+    offered = treatments.offered(p)
+    outcomes = pathway.outcomes(p, offered.of_mothers, multiplier)
+    found = {k: over_paths(v) for k, v in _births(offered, levers, way, outcomes).items()}
     taking = levers["anc"] * pathway.taking(levers)
     taking[supplements.UNCOVERED] += 1 - levers["anc"]
     losses = lost * _leading(taking)[:, :, None]
@@ -70,7 +70,9 @@ def _per_woman(batch: Batch, options: CareSwitches) -> Tallies:
     return {name: values[:, : len(scenarios)] for name, values in tallies.items()}
 
 
-def _births(levers: Levers, way: Pathway, outcomes: Array) -> dict[str, Array]:
+def _births(
+    offered: treatments.Offered, levers: Levers, way: Pathway, outcomes: Array
+) -> dict[str, Array]:
     """Some arguments of `outputs.assembled`, per birth on each path."""
     by_place = np.einsum("rmldc,smod->rslodc", way.treated, outcomes)[ATTENDS, TAKES]
     places = way.places[AT_BASELINE]
@@ -90,7 +92,7 @@ def _births(levers: Levers, way: Pathway, outcomes: Array) -> dict[str, Array]:
         "live": by_place[:, :, 0, None, None],
     }
     eligible = []
-    for each in TREATMENTS:
+    for each in offered.all:
         meeting = delivered
         for condition in each.eligible:
             meeting = meeting * shares[condition]
@@ -102,7 +104,7 @@ def _births(levers: Levers, way: Pathway, outcomes: Array) -> dict[str, Array]:
         "small": by_outcome[:, 0, :, sizes.LOW_WEIGHT :].sum(axis=1),
         "deliveries": believed[:, None] * np.eye(2)[ATTENDS].reshape(-1, 2, *[1] * 5),
         "eligible": np.stack(eligible, axis=1),
-        "given": np.stack(eligible, axis=1) * np.stack([levers[t.name] for t in TREATMENTS]),
+        "given": np.stack(eligible, axis=1) * np.stack([levers[t.name] for t in offered.all]),
         "infusions": np.broadcast_to(INFUSION[:, None, None] > 0, (len(INFUSION), *cells)) * 1.0,
         "scans": way.scans[ATTENDS, 1:],
     }
@@ -117,13 +119,14 @@ def _mothers(
     losses: Array,
 ) -> tuple[Array, Array, Array]:
     """Anemia by level; and cases and deaths by [cause, outcome]."""
-    subsets = treatments.OF_MOTHERS
+    offered = treatments.offered(p)
+    subsets = offered.of_mothers
     given = np.einsum("pmdc,pmod->pmodc", pathway.mothers_treatments(way), outcomes[TAKES])
     of_cause = [
         np.stack([given[:, own].sum(axis=1) for own in subsets.onto(each).astype(bool)], axis=1)
-        for each in treatments.ON_MOTHERS_TARGET
+        for each in offered.on_mothers_target
     ]
-    in_labor = treatments.ON_MOTHERS_TARGET[0].multipliers(p, treatments.MOTHERS_TARGETS[0])
+    in_labor = offered.on_mothers_target[0].multipliers(p, treatments.MOTHERS_TARGETS[0])
     fatal_in_labor = np.einsum("pmodc,md->podc", of_cause[0], in_labor)
     # For each amount of `Calibration.mothers` from APH on: the outcomes of those it applies to.
     everyone = given.sum(axis=1, keepdims=True)

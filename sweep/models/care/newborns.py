@@ -63,7 +63,7 @@ def _loads(p: Values, cells: Cells, preterm: int) -> Array:
     own = cells.preterm == preterm
     relative = np.outer(~IS_PRETERM_CAUSE | bool(preterm), cells.relative_risk[own])
     relative[0] = p["lbwsg_neonatal_death_rr"][0, cells.category[own]]
-    subsets = treatments.ON_SLOTS[preterm]
+    subsets = treatments.offered(p).on_slots[preterm]
     treated = [subsets.multipliers(p, each[preterm])[:, 0] for each in treatments.SLOTS.values()]
     return np.asarray(relative[..., None] * np.array(treated)[:, None])
 

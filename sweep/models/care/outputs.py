@@ -8,15 +8,18 @@ import numpy as np
 from kernels.causes import APH
 from sweep.inputs.dimensions import AGE_GROUPS
 from sweep.inputs.dimensions import LABELS as INPUT_LABELS
-from sweep.interventions.care import PLACES, TREATMENTS
+from sweep.interventions.care import PLACES
 from sweep.models.care import newborns
 from sweep.models.care.scenarios import SUPPLEMENTS
 from sweep.models.interface import Array, Measure, Output, Tallies, Values
 from sweep.models.shared import cohort, complications, measures, supplements
 
 STILLBORN = ("antepartum_stillbirth", "intrapartum_stillbirth")
-TREATMENT_NAMES = tuple(each.name for each in TREATMENTS)
-_ANTENATAL = ("anc", "hemoglobin_test", "ferritin_test", "iv_iron")
+# The labels of `service` that come before the run's treatments.
+ANTENATAL = (
+    *("anc", "hemoglobin_test", "ferritin_test", "iv_iron"),
+    *("standard_ultrasound", "ai_ultrasound"),
+)
 LABELS = {
     "age_group": AGE_GROUPS,
     "outcome": ("live_birth", *STILLBORN, "partial_term"),
@@ -29,8 +32,6 @@ LABELS = {
     "place": PLACES,
     "believed": ("not_preterm", "preterm"),
     "anemia": cohort.ANEMIA_LEVELS,
-    "service": (*_ANTENATAL, "standard_ultrasound", "ai_ultrasound", *TREATMENT_NAMES),
-    "treatment": TREATMENT_NAMES,
     "period": INPUT_LABELS["neonatal_period"],
     "newborn_cause": newborns.CAUSES,
 }

@@ -60,7 +60,7 @@ class Pathway(NamedTuple):
     delivered: Array
     # [age]: those whose hemoglobin, and then ferritin, is tested.
     tested: tuple[Array, Array]
-    # [attends, subset of `OF_MOTHERS`, place].
+    # [attends, subset of `Offered.of_mothers`, place].
     treated: Array
 
 
@@ -124,7 +124,8 @@ def follow(p: Values, levers: Levers, classes: Array, births: Array) -> Pathway:
     places = _places(p, levers["facility"], by_baseline)
     delivered = dated[:, :, :, None] * places[AT_BASELINE]
     tested = hemoglobin_tests, ferritin_tests
-    treated = np.stack([treatments.OF_MOTHERS.chances(levers, e) for e in treatments.ATTENDING])
+    subsets = treatments.offered(p).of_mothers
+    treated = np.stack([subsets.chances(levers, e) for e in treatments.ATTENDING])
     return Pathway(groups, by_age, of_births, scans, kinds, places, delivered, tested, treated)
 
 
@@ -144,7 +145,7 @@ def _places(p: Values, facility: Array, births: Array) -> Array:
 
 
 def mothers_treatments(pathway: Pathway) -> Array:
-    """[path, subset of `OF_MOTHERS`]."""
+    """[path, subset of `Offered.of_mothers`]."""
     places = pathway.delivered.sum(axis=(1, 2))
     return np.asarray(np.einsum("pldc,pmldc->pmdc", places, pathway.treated[ATTENDS]))
 
@@ -162,13 +163,13 @@ def outcomes(p: Values, subsets: treatments.Combinations, mean_multiplier: Array
 
 
 def live_babies(p: Values, levers: Levers, places: Array, mean_multiplier: Array) -> list[Array]:
-    """At term, and preterm: the chance of a live birth with a subset of `ON_SLOTS`.
+    """At term, and preterm: the chance of a live birth with a subset of `Offered.on_slots`.
 
     Each is by [supplement, attends at baseline, belief, unshifted preterm, subset].
     """
-    found = []
+    found, offered = [], treatments.offered(p)
     for subsets, on_slots, conditions in zip(
-        treatments.OF_BABIES, treatments.ON_SLOTS, treatments.LIVE, strict=True
+        offered.of_babies, offered.on_slots, treatments.LIVE, strict=True
     ):
         chances = np.stack([subsets.chances(levers, conditions + e) for e in ((), ("window",))])
         live = outcomes(p, subsets, mean_multiplier)[:, :, 0]

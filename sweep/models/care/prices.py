@@ -1,20 +1,21 @@
 """What each service costs, and on whom it is charged."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from sweep.inputs.dimensions import LABELS
-from sweep.interventions.care import FACILITY_BIRTH, SERVICES, TREATMENTS, ULTRASOUND
-from sweep.models.care import outputs
+from sweep.interventions.care import FACILITY_BIRTH, ULTRASOUND
+from sweep.interventions.declaration import Intervention
+from sweep.models.care import outputs, treatments
 from sweep.models.care.calibration import as_followed
 from sweep.models.care.scenarios import (
-    BUILT_IN,
     STEPS,
     SUPPLEMENTS,
     CareScenario,
+    levers_among,
     levers_of,
     package,
 )
@@ -28,8 +29,13 @@ _SERVICES, _TAKERS = (
 )
 
 
+def priced(interventions: Iterable[Intervention]) -> tuple[str, ...]:
+    """The labels of `priced_service` in a run of these interventions."""
+    return tuple(each.name for each in interventions if each.name in LABELS["priced_service"])
+
+
 class CareBuying(Stepwise):
-    """Its steps are built-in scenarios."""
+    """The prices of care, and the steps of its league table, which are built-in scenarios."""
 
     dim = "service"
     attendance = "anc1_coverage"
@@ -42,7 +48,8 @@ class CareBuying(Stepwise):
 
     @property
     def steps(self) -> dict[str, str]:
-        return {name: BUILT_IN[name].title for name in STEPS}
+        ours = set(levers_among(self.interventions))
+        return {name: title for name, (title, levers) in STEPS.items() if ours >= set(levers)}
 
     def package(self, steps: Mapping[str, float], p: Values) -> CareScenario:
         return package(steps, as_followed(p))
@@ -52,27 +59,23 @@ class CareBuying(Stepwise):
         return CareScenario(coverage={"anc": 1.0, **given})
 
     def unit_costs(self, p: Values) -> dict[str, Array]:
-        """A user's own unit cost replaces the sum."""
+        """USD by service and draw: a fixed cost, visits and bed-days, or the user's own price."""
         visit, day = (p[name][:, None] for name in LOCAL_PRICES)
         sums = p["service_fixed_cost"] + visit * p["service_visits"] + day * p["service_bed_days"]
-        found, unknown = (
-            dict(zip(LABELS["priced_service"], sums.T, strict=True)),
-            np.nan * sums[:, 0],
-        )
-        return {
-            each.name: p.get(each.unit_cost, found.get(each.name, unknown))
-            for each in (*SUPPLEMENTS, *SERVICES)
-        }
+        found = dict(zip(priced(self.interventions), sums.T, strict=True))
+        unknown = np.nan * sums[:, 0]
+        return {e.name: p.get(e.unit_cost, found.get(e.name, unknown)) for e in self.interventions}
 
     def courses(
         self, total: Total, p: Values, scenarios: Mapping[str, Any]
     ) -> dict[str, xr.Variable]:
         counts = np.moveaxis(np.asarray(total(_SERVICES, "service")), -1, 0)
-        paid = dict(zip(map(str, outputs.LABELS["service"]), counts, strict=True))
+        offered = treatments.offered(p).all
+        paid = dict(zip((*outputs.ANTENATAL, *(e.name for e in offered)), counts, strict=True))
         paid[ULTRASOUND.name] = paid["standard_ultrasound"] + paid["ai_ultrasound"]
         paid[FACILITY_BIRTH.name] = np.asarray(total(outputs.MEASURES["facility_births"]))
         levers = levers_of(as_followed(p), scenarios.values())
-        for each in TREATMENTS:
+        for each in offered:
             if each.in_advance:
                 paid[each.name] = paid["anc"] * levers[each.name].max(axis=0)
             if each.need:

@@ -15,7 +15,7 @@ from kernels.jit import Record, Records
 from kernels.lbwsg import NEWBORN_WEIGHT_G
 from kernels.random import rank_cut
 from kernels.streams import key_record, stream_key
-from sweep.interventions.care import TREATMENTS
+from sweep.interventions.care import TREATMENTS, Treatment
 from sweep.models.care import newborns, outputs, pathway, sizes, treatments
 from sweep.models.care.calibration import Calibration, calibrations
 from sweep.models.care.scenarios import CareScenario, levers_of
@@ -27,10 +27,11 @@ from sweep.models.shared import babies, cohort, complications, supplements
 def simulate(batch: Batch, options: CareSwitches) -> Tallies:
     """The model's outputs, by [draw, scenario, seed, age_group, *strata]."""
     tallies: Tallies = {}
+    given = treatments.offered(batch.parameters).all
     cells = (len(batch.draws), len(batch.scenarios), len(batch.seeds))
     for row, (draw, p, tables) in enumerate(each_draw(batch, options)):
         for column, seed in enumerate(batch.seeds):
-            counts = of_women(tables, (batch.location, draw, seed), range(batch.cohort_size))
+            counts = of_women(tables, (batch.location, draw, seed), range(batch.cohort_size), given)
             for name, values in unpacked(p, counts[:, None]).items():
                 if name not in tallies:
                     tallies[name] = np.empty((*cells, *values.shape[2:]))
@@ -38,9 +39,14 @@ def simulate(batch: Batch, options: CareSwitches) -> Tallies:
     return tallies
 
 
-def of_women(tables: CareTables, cohort_name: tuple[str, int, int], women: range) -> Records:
+def of_women(
+    tables: CareTables,
+    cohort_name: tuple[str, int, int],
+    women: range,
+    given: Sequence[Treatment] = TREATMENTS,
+) -> Records:
     """The counts of some women of a location, draw and seed."""
-    streams = np.array([stream_key(*cohort_name, each.stream) for each in TREATMENTS])
+    streams = np.array([stream_key(*cohort_name, each.stream) for each in given])
     return run.simulate(tables, key_record(layout.DECISIONS, *cohort_name), streams, women)
 
 
@@ -60,11 +66,13 @@ def each_draw(batch: Batch, options: CareSwitches) -> Iterator[tuple[int, Values
 
 
 def _treatments(p: Values) -> Records:
-    def ratios(target: str | None) -> Array:
-        return treatments.relative_risks(p, TREATMENTS, target)[:, 0]
+    offered = treatments.offered(p).all
 
-    records = np.zeros(len(TREATMENTS), layout.TREATMENT)
-    records["conditions"] = [sum(1 << layout.CONDITIONS[c] for c in t.eligible) for t in TREATMENTS]
+    def ratios(target: str | None) -> Array:
+        return treatments.relative_risks(p, offered, target)[:, 0]
+
+    records = np.zeros(len(offered), layout.TREATMENT)
+    records["conditions"] = [sum(1 << layout.CONDITIONS[c] for c in t.eligible) for t in offered]
     targets = (*treatments.MOTHERS_TARGETS, treatments.STILLBIRTH)
     for name, target in zip((layout.TREATMENT.names or ())[1:], targets, strict=False):
         records[name] = ratios(target)
@@ -115,9 +123,9 @@ def _effects(p: Values, options: CareSwitches, calibrated: Calibration, given: R
 
 def _levers(p: Values, calibrated: Calibration, scenarios: Sequence[CareScenario]) -> Records:
     # Baseline comes along, so that no scenario's rounding depends on being alone.
-    levers = levers_of(p, [*scenarios, CareScenario()])
+    levers, offered = levers_of(p, [*scenarios, CareScenario()]), treatments.offered(p).all
     places = pathway.follow(p, levers, calibrated.classes, calibrated.births).places
-    records = np.zeros(len(scenarios) + 1, layout.levers(len(TREATMENTS)))
+    records = np.zeros(len(scenarios) + 1, layout.levers(len(offered)))
     for name, values in {
         **{name: levers[name] for name in ("anc", "mms", "iv_iron", "ultrasound")},
         "early": pathway.early_attendance(p, levers),
@@ -125,7 +133,7 @@ def _levers(p: Values, calibrated: Calibration, scenarios: Sequence[CareScenario
         "screening": levers["hemoglobin_screening"],
         "ai": levers["ai_ultrasound"],
         "facility": 1 - places[:, :, :, 0][:, [2, 1]],
-        "access": np.stack([levers[each.name] for each in TREATMENTS]),
+        "access": np.stack([levers[each.name] for each in offered]),
     }.items():
         records[name] = rank_cut(np.moveaxis(values[..., 0, :], -1, 0))
     return records[:-1]
@@ -162,7 +170,7 @@ def unpacked(p: Values, counts: Records) -> Tallies:
     babies_of = (layout.OUTCOME, 3), (layout.MALE, 2), (layout.UNSHIFTED_PRETERM, 2)
     deliveries = (layout.ATTENDS, 2), place, (layout.PRETERM, 2), (layout.BELIEVED_PRETERM, 2)
     small = (layout.LOW_WEIGHT, layout.SHIFTED_PRETERM)
-    eligible = ([layout.CONDITIONS[c] for c in each.eligible] for each in TREATMENTS)
+    eligible = ([layout.CONDITIONS[c] for c in each.eligible] for each in treatments.offered(p).all)
     tests = [count(layout.SCREENED, where=[bit]) for bit in (layout.SCREENED, layout.FERRITIN)]
     by_slot = counts["newborn_deaths"].astype(float)
     by_slot[..., 1] += by_slot[..., 0]

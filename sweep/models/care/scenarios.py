@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import PlainValidator
 
 from sweep.errors import suggestion
+from sweep.inputs.parameters.care import ALMOST_NOBODY
 from sweep.interventions.care import CAESAREAN, PLACES, SERVICES, TREATMENTS
+from sweep.interventions.declaration import Intervention
 from sweep.interventions.supplements import IFA, MMS
+from sweep.models.care.treatments import offered
 from sweep.models.interface import Array, Values
 from sweep.models.scenarios import BASELINE, BuiltIn, Scenario, valid_share
 from sweep.models.shared.cohort import ratio
@@ -20,9 +24,7 @@ LEVERS = {each.name: [each] for each in SUPPLEMENTS}
 for _service in SERVICES:
     LEVERS.setdefault(_service.lever, []).append(_service)
 _BY_PLACE = {each.name: each for each in TREATMENTS}
-_PLACES_IN_WORDS = dict(
-    zip(PLACES, ("at home", "in basic facilities", "in hospitals"), strict=True)
-)
+PLACES_IN_WORDS = dict(zip(PLACES, ("at home", "in basic facilities", "in hospitals"), strict=True))
 Setting = float | dict[str, float]
 
 
@@ -71,32 +73,40 @@ class CareScenario(Scenario):
             title = LEVERS[lever][-1].title
             if lever in _BY_PLACE:
                 shares = self.by_place(lever).items()
-                amount = ", ".join(f"{100 * v:.4g}% {_PLACES_IN_WORDS[k]}" for k, v in shares)
+                amount = ", ".join(f"{100 * v:.4g}% {PLACES_IN_WORDS[k]}" for k, v in shares)
             else:
                 amount = f"{100 * share:.4g}%"
             parts.append(f"{title} for {amount}")
         return f"Of those eligible: {'; '.join(parts)}" if parts else "Care as it is today"
 
 
+def levers_among(interventions: Iterable[Intervention]) -> tuple[str, ...]:
+    """The levers of a run that has these interventions."""
+    names = {each.name for each in interventions}
+    return tuple(lever for lever, services in LEVERS.items() if services[0].name in names)
+
+
 def todays_levers(p: Values) -> dict[str, Array]:
-    """Each by [draw], or by [place, draw]."""
-    none = np.zeros(len(p["population"]))
+    """Today's value of each of the run's levers, by [draw] or by [place, draw]."""
+    none, treatments = np.zeros(len(p["population"])), [each.name for each in offered(p).all]
     today = {
         lever: p[name].T if (name := services[0].baseline) else none
         for lever, services in LEVERS.items()
+        if lever in treatments or lever not in _BY_PLACE
     }
-    today |= {name: np.broadcast_to(today[name], (len(PLACES), len(none))) for name in _BY_PLACE}
-    facility, hospital = today["facility"], today["facility"] * p["cemonc_share"]
+    today |= {name: np.broadcast_to(today[name], (len(PLACES), len(none))) for name in treatments}
+    facility = np.maximum(today["facility"], ALMOST_NOBODY)
+    hospital = facility * p["cemonc_share"]
     reached = np.minimum(facility, p["caesarean_rate"] / p["caesarean_need"])
     # Hospitals come first, and basic facilities refer the rest.
     shares = ratio(reached - hospital, facility - hospital), ratio(reached, hospital)
     today[CAESAREAN.name] = np.clip([none, *shares], 0, 1)
-    today[IFA.name] = ratio(today[IFA.name], today["anc"])
+    today[IFA.name] = today[IFA.name] / np.maximum(today["anc"], ALMOST_NOBODY)
     return today
 
 
 def levers_of(p: Values, scenarios: Iterable[CareScenario]) -> dict[str, Array]:
-    """Each by [draw, scenario], or by [place, draw, scenario]."""
+    """The value of each lever, by [draw, scenario] or by [place, draw, scenario]."""
     scenarios = list(scenarios)
     levers = {k: v[..., None].repeat(len(scenarios), -1) for k, v in todays_levers(p).items()}
     for at, scenario in enumerate(scenarios):
@@ -119,7 +129,7 @@ def package(steps: Mapping[str, float], p: Values) -> CareScenario:
 
     # A whole step wins over a part of one that sets the same lever.
     for name, share in sorted(steps.items(), key=lambda item: item[1]):
-        for lever in _STEPS[name][1].split():
+        for lever in STEPS[name][1]:
             if share == 1:
                 coverage[lever] = 1.0
             elif lever in _BY_PLACE:
@@ -135,20 +145,30 @@ def _full(levers: Iterable[str]) -> CareScenario:
 
 
 # What can be bought one on top of another: its title, and its levers.
-_STEPS = {
-    **{each.name: (f"{each.title} at antenatal care", each.name) for each in SUPPLEMENTS},
-    "iv_iron": ("Screening and IV iron", "hemoglobin_screening iv_iron"),
-    "ultrasound": ("Ultrasound", "ultrasound"),
-    "ai_ultrasound": ("Ultrasound with AI", "ultrasound ai_ultrasound"),
-    **{each.name: (each.title[0].upper() + each.title[1:], each.name) for each in TREATMENTS},
-    "antenatal_care": ("Antenatal care for all", "anc"),
-    "facility_delivery": ("Facility birth for all", "facility"),
+STEPS = {
+    **{each.name: (f"{each.title} at antenatal care", [each.name]) for each in SUPPLEMENTS},
+    "iv_iron": ("Screening and IV iron", ["hemoglobin_screening", "iv_iron"]),
+    "ultrasound": ("Ultrasound", ["ultrasound"]),
+    "ai_ultrasound": ("Ultrasound with AI", ["ultrasound", "ai_ultrasound"]),
+    **{each.name: (each.title[0].upper() + each.title[1:], [each.name]) for each in TREATMENTS},
+    "antenatal_care": ("Antenatal care for all", ["anc"]),
+    "facility_delivery": ("Facility birth for all", ["facility"]),
 }
-STEPS = tuple(_STEPS)
-_NO_PRODUCTS = ("anc", "facility", CAESAREAN.name)
-BUILT_IN = {
-    BASELINE: BuiltIn("Today's care", CareScenario()),
-    **{k: BuiltIn(v, _full(levers.split()), k == MMS.name) for k, (v, levers) in _STEPS.items()},
-    "all_products": BuiltIn("All products", _full(k for k in LEVERS if k not in _NO_PRODUCTS)),
-    "all": BuiltIn("Everything", _full(LEVERS)),
-}
+# No user's scenario has ever had these names. Any later built-in name may be a user's own.
+RESERVED = tuple(
+    """baseline ifa mms iv_iron ultrasound ai_ultrasound azithromycin misoprostol caesarean
+    corticosteroids cpap antibiotics probiotics antenatal_care facility_delivery all_products
+    all""".split()
+)
+
+
+@cache
+def built_in(levers: tuple[str, ...]) -> dict[str, BuiltIn]:
+    """The built-in scenarios, of which `all` and `all_products` set only these levers."""
+    products = (each for each in levers if each not in ("anc", "facility", CAESAREAN.name))
+    return {
+        BASELINE: BuiltIn("Today's care", CareScenario()),
+        **{k: BuiltIn(title, _full(own), k == MMS.name) for k, (title, own) in STEPS.items()},
+        "all_products": BuiltIn("All products", _full(products)),
+        "all": BuiltIn("Everything", _full(levers)),
+    }

@@ -1,10 +1,13 @@
-"""How outputs speak of the care model, and its limits."""
+"""How outputs speak of the care model: its limits, and its warnings about scenarios."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from sweep.errors import listing
+from sweep.interventions.care import PLACES, Treatment
+from sweep.interventions.supplements import IFA, MMS
+from sweep.models.care.scenarios import LEVERS, PLACES_IN_WORDS, CareScenario, todays_levers
 from sweep.models.care.switches import CareSwitches
-from sweep.models.interface import Caveat, Values, Wording
+from sweep.models.interface import Caveat, Remark, Values, Wording
 from sweep.models.shared import measures
 
 ALL_CAUSES = "maternal_disorders_mortality"
@@ -103,3 +106,38 @@ def _local_caveats(by_place: Mapping[str, Values]) -> list[Caveat]:
         )
         found.append(Caveat("The trials were run in poorer countries, and may not apply.", text))
     return found
+
+
+def surprises(location: str, p: Values, scenarios: Mapping[str, CareScenario]) -> list[Remark]:
+    """A warning for each scenario that cuts a service, or gives one where it is not given."""
+    today, found = {k: v.mean(axis=-1) for k, v in todays_levers(p).items()}, []
+    for name, scenario in scenarios.items():
+        cuts, misplaced = [], []
+        for what, before, share, is_usual in _settings(scenario, today):
+            change = f"{what} from today's {100 * before:.3g}% to {100 * share:.3g}%"
+            # Today's value, typed to three figures, is no change.
+            if share < 0.995 * before:
+                cuts.append(change)
+            elif share > 1.005 * before and not is_usual:
+                misplaced.append(change)
+        for verb, changes, advice in (
+            ("cuts", cuts, "A coverage is the new level, and not a rise."),
+            ("raises", misplaced, "It is not usually given there, yet has its full effect here."),
+        ):
+            if changes:
+                text = f"{location}: the scenario “{name}” {verb} {'; and '.join(changes)}."
+                found.append(Remark(f"{text} {advice}"))
+    return found
+
+
+def _settings(scenario: CareScenario, today: Values) -> Iterator[tuple[str, float, float, bool]]:
+    """What the scenario sets, today's share, its share, and whether it is usually given there."""
+    for lever, share in scenario.coverage.items():
+        if isinstance(service := LEVERS[lever][-1], Treatment):
+            for place, each in scenario.by_place(lever).items():
+                what = f"{service.title} {PLACES_IN_WORDS[place]}"
+                yield what, today[lever][PLACES.index(place)], each, place in service.usual_places
+        else:
+            # MMS contains IFA, so a woman who moves to it loses nothing.
+            instead = scenario.coverage.get(MMS.name, 0.0) if service is IFA else 0.0
+            yield service.title, float(today[lever]), max(share, instead), True

@@ -11,9 +11,8 @@ from pydantic import Field
 
 from sweep.errors import InputError
 from sweep.inputs.request import Needs
-from sweep.interventions.children import CHILD_SERVICES
 from sweep.models.children.buying import ChildBuying
-from sweep.models.children.chain import prevalences
+from sweep.models.children.chain import SERVICES, prevalences
 from sweep.models.children.outputs import (
     LABELS,
     MEASURES,
@@ -87,7 +86,7 @@ class Children(Nutrition):
 
     options: ChildSwitches
     switches = ChildSwitches
-    declared_interventions = (*Nutrition.declared_interventions, *CHILD_SERVICES)
+    declared_interventions = (*Nutrition.declared_interventions, *SERVICES)
     child_scenarios = SCENARIOS
     outputs: ClassVar[Mapping[str, Output]] = {**Nutrition.outputs, **OUTPUTS}
     measures: ClassVar[Mapping[str, Measure]] = {**Nutrition.measures, **MEASURES}
@@ -137,7 +136,7 @@ class Children(Nutrition):
         variant = {"sqlns_death_rr": "sqlns_death_rr_active_controls"} if is_variant else {}
         return replace(
             needs,
-            required=(*needs.required, *PARAMETERS, *(each.unit_cost for each in CHILD_SERVICES)),
+            required=(*needs.required, *PARAMETERS, *(each.unit_cost for each in SERVICES)),
             central=(*needs.central, *weight),
             variants={**needs.variants, **variant},
         )

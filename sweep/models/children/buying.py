@@ -5,14 +5,14 @@ from typing import Any
 
 import xarray as xr
 
-from sweep.interventions.children import CHILD_SERVICES, MAM, SAM, SQLNS
-from sweep.models.children.chain import todays_mix
+from sweep.interventions.children import MAM, SAM, SQLNS
+from sweep.models.children.chain import SERVICES, todays_mix
 from sweep.models.children.outputs import SCENARIOS
 from sweep.models.interface import CHILD_SCENARIO, Measure, Total, Values
 from sweep.models.scenarios import Dial
 from sweep.models.shared.supplement_model import SupplementBuying
 
-_SERVICES = Measure("", "", lambda tally: tally("child_services"))
+_GIVEN = Measure("", "", lambda tally: tally("child_services"))
 
 
 class ChildBuying(SupplementBuying):
@@ -25,9 +25,9 @@ class ChildBuying(SupplementBuying):
     def courses(
         self, total: Total, p: Values, scenarios: Mapping[str, Any]
     ) -> dict[str, xr.Variable]:
-        given = total(_SERVICES, "child_service", CHILD_SCENARIO, "child_age")
+        given = total(_GIVEN, "child_service", CHILD_SCENARIO, "child_age")
         assert given is not None
-        by_service = {e.name: given.isel(child_service=at) for at, e in enumerate(CHILD_SERVICES)}
+        by_service = {e.name: given.isel(child_service=at) for at, e in enumerate(SERVICES)}
         return super().courses(total, p, scenarios) | by_service
 
     def todays_children(self, p: Values) -> dict[str, float]:

@@ -10,6 +10,7 @@ from scipy.special import exprel, ndtr, ndtri
 
 from kernels.constants import DAYS_PER_YEAR
 from sweep.errors import InputError
+from sweep.interventions.children import MAM, SAM, SQLNS
 from sweep.models.interface import Array, Values
 
 EDGES_YEARS = np.array([28 / DAYS_PER_YEAR, 0.5, 1, 1.5, 2, 5])
@@ -17,7 +18,9 @@ WIDTHS_YEARS = np.diff(EDGES_YEARS)
 # The bands in which a child can be treated, and those in which SQ-LNS is given.
 TREATED, SUPPLEMENTED = np.array([0, 1, 1, 1, 1]), np.array([0, 1, 1, 0, 0])
 NOT_WASTED, MODERATE, SEVERE = range(3)
-# By [scenario, (SAM, MAM, SQ-LNS)]: the three that today's coverage mixes, and those with SQ-LNS.
+# The rates below name these three, so no other declaration can change a store of this model.
+SERVICES = (SAM, MAM, SQLNS)
+# By [scenario, service]: the three that today's coverage mixes, and then those with SQ-LNS.
 ACCESS = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1]])
 _ROUNDS, _TOLERANCE = 200, 1e-9
 _HALVINGS, _TERMS = 10, 6

@@ -6,22 +6,22 @@ import numpy as np
 
 from sweep.inputs.dimensions import LABELS as INPUT_LABELS
 from sweep.inputs.parameters import children
-from sweep.interventions.children import CHILD_SERVICES, MAM, SAM, SQLNS
+from sweep.interventions.children import MAM, SAM, SQLNS
 from sweep.models.children import chain
-from sweep.models.children.chain import ACCESS, MODERATE, NOT_WASTED, SEVERE
+from sweep.models.children.chain import ACCESS, MODERATE, NOT_WASTED, SERVICES, SEVERE
 from sweep.models.interface import CHILD_SCENARIO, Array, Measure, Output, Tallies, Values
 from sweep.models.scenarios import BASELINE, ChildScenario
 from sweep.models.shared import bmi, supplements
 from sweep.models.shared.cache import remembered
 from sweep.models.shared.supplement_scenarios import SupplementScenario
 
-PARAMETERS = (*children.PARAMETERS, *(e.parameter for each in CHILD_SERVICES for e in each.effects))
+PARAMETERS = (*children.PARAMETERS, *(e.parameter for each in SERVICES for e in each.effects))
 MIDPOINTS_YEARS = chain.EDGES_YEARS[:-1] + chain.WIDTHS_YEARS / 2
 _KEYS = {SAM: "sam", MAM: "mam", SQLNS: "sqlns"}
 
 
 def _scenario(access: Array) -> tuple[str, ChildScenario]:
-    given = [each for each, has in zip(CHILD_SERVICES, access, strict=True) if has]
+    given = [each for each, has in zip(SERVICES, access, strict=True) if has]
     titles = [each.title for each in given]
     if MAM in given:
         titles[:2] = ["SAM, MAM treatment"]
@@ -38,7 +38,7 @@ LABELS = {
     CHILD_SCENARIO: tuple(SCENARIOS),
     "child_age": INPUT_LABELS["child_age"],
     "wasting": ("not_wasted", "moderate", "severe"),
-    "child_service": tuple(each.name for each in CHILD_SERVICES),
+    "child_service": tuple(each.name for each in SERVICES),
 }
 
 
