@@ -15,7 +15,7 @@ Condition = Literal["attends", "window", "alive_in_labor", "live", "preterm"]
 
 @dataclass(frozen=True)
 class Service(Intervention):
-    """Its price is a fixed cost, plus visits and days in hospital at the country's prices."""
+    """A service of the care model. Its price is a fixed cost, plus visits and days in hospital."""
 
     # The key of `coverage` that sets who has it.
     lever: str = ""
@@ -27,7 +27,7 @@ class Service(Intervention):
 
 @dataclass(frozen=True)
 class Treatment(Service):
-    """Given by place of birth. Its effects are relative risks, which multiply."""
+    """A service given by place of birth. Its effects are risk ratios, which multiply."""
 
     eligible: tuple[Condition, ...] = ()
     # Where a scenario's single value applies.

@@ -34,7 +34,7 @@ class Scenario(BaseModel):
         raise NotImplementedError
 
     def in_words(self) -> str:
-        """Its definition, for people."""
+        """The scenario's definition, as a phrase for people."""
         raise NotImplementedError
 
     def is_all_or_nothing(self) -> bool:

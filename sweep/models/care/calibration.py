@@ -36,7 +36,7 @@ def as_followed(p: Values) -> Values:
 
 @dataclass(frozen=True)
 class Calibration:
-    """Of one draw. `p`, `risks` and `classes` keep an axis of draws."""
+    """One draw's calibrated risks. `p`, `risks` and `classes` keep an axis of draws."""
 
     p: Values
     risks: CauseRisks
@@ -87,7 +87,7 @@ class Calibration:
 
 
 def calibrations(p: Values, options: CareSwitches, location: str) -> Iterator[Calibration]:
-    """Each draw's."""
+    """Each draw's calibration, in order."""
     options = options.model_copy(update=dict.fromkeys(supplements.SupplementSwitches.model_fields))
     for _, draw in in_parts(p, 1):
         try:
@@ -104,7 +104,7 @@ def risks_of(p: Values, options: CareSwitches, location: str) -> CauseRisks:
 
 @remembered(_KEPT_DRAWS)
 def calibrate(p: Values, options: CareSwitches) -> Calibration:
-    """In order: the places, stillbirths, mothers, and newborns."""
+    """One draw's calibration: of the places of birth, then stillbirths, mothers and newborns."""
     levers, classes = levers_of(p, [CareScenario()]), pathway.class_shares(p)
     cells, births = sizes.cells_and_births(p, options)
     today = pathway.follow(p, levers, classes, births[..., None])

@@ -27,7 +27,7 @@ _RERUN_WOMEN = 50_000
 
 
 def criteria(run: Run, options: CareSwitches) -> Iterator[Criterion | Skipped]:
-    """Targets from the raw inputs, identities, then each output against its expectation."""
+    """The criteria: targets from the raw inputs, identities, then each output's expectation."""
     pregnancies = run.tallies["pregnancies"]
     by_outcome = pregnancies.sum(["sex", "preterm"])
     still = (
@@ -144,7 +144,7 @@ def _todays_babies(run: Run, baseline: xr.Dataset) -> Iterator[Criterion]:
 
 
 def _untouched(run: Run, options: CareSwitches) -> Iterator[Criterion]:
-    """What a scenario's treatment cannot reach is as at baseline, woman by woman."""
+    """Criteria that what a treatment cannot reach is as at baseline, woman by woman."""
     targets = {
         each.name: {e.target for e in each.effects} for each in treatments.offered(run.p).all
     }
@@ -168,7 +168,7 @@ def _one_cohort(run: Run, p: Values, scenarios: Mapping[str, CareScenario]) -> B
 
 
 def _no_change(run: Run) -> Iterator[Criterion]:
-    """K8, in the first draw."""
+    """Criteria K8, in the first draw: today's levers and useless treatments change nothing."""
     p = {name: values[:1] for name, values in run.p.items()}
     today = {
         lever: dict(zip(PLACES, each[:, 0].tolist(), strict=True)) if each.ndim > 1 else each.item()
@@ -190,7 +190,7 @@ def _no_change(run: Run) -> Iterator[Criterion]:
 
 
 def _trials_ratio(run: Run) -> Criterion:
-    """K12, by the expected method at the mean of the draws."""
+    """Criterion K12: MMS meets the trials' ratio of newborn deaths, at the mean of the draws."""
     p = {name: values.mean(axis=0, keepdims=True) for name, values in run.p.items()}
     scenarios = {BASELINE: CareScenario(), "mms": CareScenario(coverage={"anc": 1, "mms": 1})}
     found = run.model.expect(replace(_one_cohort(run, p, scenarios), seeds=(0,)))

@@ -19,13 +19,13 @@ _CELLS_AT_ONCE = 200
 
 
 def expect(batch: Batch, options: CareSwitches) -> Tallies:
-    """By [draw, scenario, seed, age_group, *strata], for one seed."""
+    """Each output's expectation for one seed, by [draw, scenario, seed, age_group, *strata]."""
     draws = max(1, _CELLS_AT_ONCE // len(batch.scenarios))
     return expect_in_parts(batch, partial(_per_woman, options=options), draws)
 
 
 def _leading(values: Array) -> Array:
-    """From [..., draw, scenario] to [draw, scenario, ...]."""
+    """The values by [draw, scenario, ...], from values by [..., draw, scenario]."""
     return np.ascontiguousarray(np.moveaxis(values, (-2, -1), (0, 1)))
 
 
@@ -73,7 +73,7 @@ def _per_woman(batch: Batch, options: CareSwitches) -> Tallies:
 def _births(
     offered: treatments.Offered, levers: Levers, way: Pathway, outcomes: Array
 ) -> dict[str, Array]:
-    """Some arguments of `outputs.assembled`, per birth on each path."""
+    """The arguments of `outputs.assembled` that describe births, per birth on each path."""
     by_place = np.einsum("rmldc,smod->rslodc", way.treated, outcomes)[ATTENDS, TAKES]
     places = way.places[AT_BASELINE]
     kinds = np.einsum("pbgldc,pbgkdc->plgkdc", places, way.kinds)

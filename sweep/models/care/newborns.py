@@ -25,7 +25,7 @@ _ROUNDS, _TOLERANCE = 500, 1e-10
 
 
 class Newborns(NamedTuple):
-    """A cause's load is its factor, times the baby's relative risk, times its treatments'."""
+    """Calibrated risks. A cause's load is its factor, times the baby's and treatments' ratios."""
 
     # [period, sex, slot].
     factors: Array
@@ -37,7 +37,7 @@ class Newborns(NamedTuple):
 
 
 def preterm_deaths_kept(p: Values) -> Array:
-    """[draw, sex]: the share of deaths from preterm causes that stay so. The rest are `other`.
+    """The share of deaths from preterm causes that stay so, by [draw, sex]. The rest are `other`.
 
     Mortality and preterm birth are drawn apart, so a draw can have too many deaths for its babies.
     """
@@ -48,7 +48,7 @@ def preterm_deaths_kept(p: Values) -> Array:
 
 
 def target_risks(p: Values) -> Array:
-    """[draw, period, sex, slot]: deaths per baby alive at the period's start."""
+    """Deaths per baby alive at the period's start, by [draw, period, sex, slot]."""
     shares = np.stack([p[name] for name in CAUSE_SHARES], axis=1)
     preterm, sepsis, encephalopathy = np.moveaxis(shares, -1, 0)
     rest = np.maximum(0.0, 1 - shares.sum(axis=-1))
@@ -59,7 +59,7 @@ def target_risks(p: Values) -> Array:
 
 
 def _loads(p: Values, cells: Cells, preterm: int) -> Array:
-    """[slot, cell, subset], before the factors, for the cells at term or the preterm ones."""
+    """Loads before the factors, by [slot, cell, subset], for the term or the preterm cells."""
     own = cells.preterm == preterm
     relative = np.outer(~IS_PRETERM_CAUSE | bool(preterm), cells.relative_risk[own])
     relative[0] = p["lbwsg_neonatal_death_rr"][0, cells.category[own]]
@@ -69,7 +69,7 @@ def _loads(p: Values, cells: Cells, preterm: int) -> Array:
 
 
 def _risks(factors: Array, loads: Array) -> Array:
-    """[sex, slot, ...], from factors by [sex, slot]. Loads that sum above 1 are scaled down."""
+    """Risks by [sex, slot, ...], from factors by [sex, slot]. Loads above 1 in all are scaled."""
     each = factors.reshape(*factors.shape, *[1] * (loads.ndim - 1)) * loads
     return np.asarray(each / np.maximum(1.0, each.sum(axis=1, keepdims=True)))
 
@@ -94,7 +94,7 @@ def _solve(loads: Array, exposed: Array, targets: Array, period: int) -> Array:
 def calibrate(
     p: Values, options: CareSwitches, cells: Cells, today: Pathway, live: list[Array]
 ) -> Newborns:
-    """`live` is `pathway.live_babies` at baseline."""
+    """The risks that meet today's deaths. `live` is `pathway.live_babies` at baseline."""
     relative = supplements.relative_risks(p, "newborn_death")[0]
     exposed = np.ones((3, 2)) if options.by_size else cohort.ratio(relative, relative.max(axis=0))
     of_births = cohort.birth_shares(p)[0][:, cells.category]

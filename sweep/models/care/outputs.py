@@ -57,7 +57,7 @@ OUTPUTS = {
 
 
 def constants(p: Values) -> dict[str, Array]:
-    """What `assembled` multiplies by, with the leading axes of `p`."""
+    """The YLDs per case and the years lost at birth, which `assembled` multiplies by."""
     return {
         "ylds_per_case": complications.ylds_per_case(p)[..., None],
         "years_at_birth": p["reference_life_expectancy"][..., 0, None, None, None, None],

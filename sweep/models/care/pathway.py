@@ -43,7 +43,7 @@ _BISECTIONS, _LOG_ODDS_RANGE = 56, 40.0
 
 
 class Pathway(NamedTuple):
-    """Of women who reach term, unless they are by [draw, scenario] alone."""
+    """Shares of the women who reach term, by the care that they get."""
 
     # [group]: of the women in its class.
     groups: Array
@@ -73,20 +73,20 @@ def early_attendance(p: Values, levers: Levers) -> Array:
 
 
 def taking(levers: Levers) -> Array:
-    """[supplement]: the shares of attenders."""
+    """The shares of attenders who take nothing, IFA and MMS."""
     any_supplement = np.maximum(levers["ifa"], levers["mms"])
     return np.stack([1 - any_supplement, any_supplement - levers["mms"], levers["mms"]])
 
 
 def class_shares(p: Values) -> Array:
-    """[screening arm, class, age, draw]."""
+    """Shares of women in each class of hemoglobin, by [screening arm, class, age, draw]."""
     shifts = supplements.hemoglobin_shifts(p).T[:, None, :, None]
     below = hemoglobin.ensemble(p).share_below(np.reshape(CLASS_EDGES_G_L, (-1, 1, 1)) - shifts)
     return np.diff(below, axis=1, prepend=0.0, append=1.0).swapaxes(-1, -2)
 
 
 def follow(p: Values, levers: Levers, classes: Array, births: Array) -> Pathway:
-    """From `class_shares`, and the births of `sizes.cells_and_births` with a last axis of draws."""
+    """The pathway, from `class_shares` and the births of `sizes.cells_and_births`, draws last."""
     anc, today, early = levers["anc"], p["anc1_coverage"][:, None], early_attendance(p, levers)
     both, either = np.minimum(anc, today), np.maximum(anc, today)
     parts = np.stack([early, both - early, anc - both, today - both, 1 - either])
@@ -130,7 +130,7 @@ def follow(p: Values, levers: Levers, classes: Array, births: Array) -> Pathway:
 
 
 def _places(p: Values, facility: Array, births: Array) -> Array:
-    """Solve for the odds that give each scenario its share of births in a facility."""
+    """Shares of births by place, at the odds that give each scenario its share in a facility."""
     any_anc, believed, preterm = p["facility_odds_ratio"].T[..., None]
     flags = np.ix_(np.arange(2), BELIEVED_PRETERM, np.arange(2), np.arange(1), np.arange(1))
     odds = any_anc ** flags[0] * believed ** flags[1] * preterm ** flags[2]
@@ -145,13 +145,13 @@ def _places(p: Values, facility: Array, births: Array) -> Array:
 
 
 def mothers_treatments(pathway: Pathway) -> Array:
-    """[path, subset of `Offered.of_mothers`]."""
+    """Shares of each path's births, by [path, subset of `Offered.of_mothers`]."""
     places = pathway.delivered.sum(axis=(1, 2))
     return np.asarray(np.einsum("pldc,pmldc->pmdc", places, pathway.treated[ATTENDS]))
 
 
 def outcomes(p: Values, subsets: treatments.Combinations, mean_multiplier: Array) -> Array:
-    """[supplement, subset, (live, antepartum, intrapartum), draw]."""
+    """Chances of each outcome, by [supplement, subset, (live, antepartum, intrapartum), draw]."""
     risk, before_labor = (
         supplements.stillbirth_risks(p).T[:, None],
         p["antepartum_stillbirth_share"],

@@ -51,7 +51,7 @@ def of_women(
 
 
 def each_draw(batch: Batch, options: CareSwitches) -> Iterator[tuple[int, Values, CareTables]]:
-    """Each one's label, parameters and tables."""
+    """Each draw's label, parameters and tables."""
     calibrated = calibrations(batch.parameters, options, batch.location)
     for (label, p), each in zip(batch.each_draw(), calibrated, strict=True):
         one = {name: np.asarray(values)[None] for name, values in p.items()}
@@ -156,7 +156,7 @@ def unpacked(p: Values, counts: Records) -> Tallies:
     states = counts["states"].astype(float)
 
     def count(byte: int, *fields: tuple[int, int], where: Sequence[int] = ()) -> Array:
-        """By some fields, each a first bit and a number of labels, where other bits are set."""
+        """Women by these fields (each a first bit and a size), where the given bits are set."""
         selection = _selection(byte, fields, tuple(where))
         return np.tensordot(states[..., layout.BYTES.index(byte), :], selection, 1)
 

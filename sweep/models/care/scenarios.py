@@ -62,7 +62,7 @@ class CareScenario(Scenario):
         return {service.name for lever in self.coverage for service in LEVERS[lever]}
 
     def by_place(self, lever: str) -> dict[str, float]:
-        """The places in which a treatment's lever is set."""
+        """A treatment's share in each place where the scenario sets it."""
         given = self.coverage.get(lever, {})
         places = _BY_PLACE[lever].usual_places
         return given if isinstance(given, dict) else dict.fromkeys(places, given)
@@ -120,7 +120,7 @@ def levers_of(p: Values, scenarios: Iterable[CareScenario]) -> dict[str, Array]:
 
 
 def package(steps: Mapping[str, float], p: Values) -> CareScenario:
-    """These built-in scenarios together, each this share of the way from today's mean."""
+    """The scenario of these steps together, each this share of the way from today's mean."""
     today = {lever: each.mean(axis=-1) for lever, each in todays_levers(p).items()}
     coverage: dict[str, Any] = {}
 

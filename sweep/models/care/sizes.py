@@ -24,7 +24,7 @@ BY_TERM_AND_SEX, LOW_WEIGHT, SHIFTED_PRETERM = slice(4), 4, 5
 
 
 class Cells(NamedTuple):
-    """The supplement and infusion axes have one place if they make no difference."""
+    """Babies' cells. The supplement and infusion axes have one place if they make no difference."""
 
     # [supplement, infusion, scan, belief, cell]: of the births in the cell's category.
     shares: Array
@@ -36,7 +36,7 @@ class Cells(NamedTuple):
 
 
 class Shifts(NamedTuple):
-    """By [supplement, infusion]."""
+    """Shifts in weight and gestation, by [supplement, infusion]."""
 
     grams: Array
     # Then by segment: before `late_from`, and from it on.
@@ -45,7 +45,7 @@ class Shifts(NamedTuple):
 
 
 def shifts_of(p: Values) -> Shifts:
-    """Those of the first draw."""
+    """The first draw's shifts in weight and gestation."""
     by_supplement = babies.gestation_shifts(p)
     grams, weeks = (
         np.insert(p[f"iv_iron_{name}_shift"][0], 0, 0.0)
@@ -63,7 +63,7 @@ _NO_SHIFTS = Shifts(np.zeros((1, 1)), np.zeros((1, 1, 2)), np.zeros((1, 1)))
 
 
 def _by_weeks(bands: Array, shifts: Shifts, edges: Array, sd: Array, is_seen: bool) -> Array:
-    """[..., scan, belief, band, band between `edges` once shifted]: shares of the first band.
+    """Each band's shares, by [..., scan, belief, band, band between `edges` once shifted].
 
     Dating goes by the shifted gestation if the shift `is_seen`.
     """
@@ -84,12 +84,15 @@ def _by_weeks(bands: Array, shifts: Shifts, edges: Array, sd: Array, is_seen: bo
 
 
 def _by_grams(bands: Array, shifts: Shifts, edges: Array) -> Array:
-    """[..., band, band between `edges` once shifted]."""
+    """Each band's shares, by [..., band, band between `edges` once shifted]."""
     return np.diff(babies.share_below(bands, edges - shifts.grams[..., None]))
 
 
 def cells_and_births(p: Values, options: CareSwitches) -> tuple[Cells, Array]:
-    """The second is by [supplement, infusion, scan, belief, unshifted preterm, kind]."""
+    """The cells, and shares of births by [supplement, infusion, scan, belief, preterm, kind].
+
+    The axis `preterm` is before any shift.
+    """
     (weeks, row), (grams, column) = babies.bands(options)
     shifts, sd, by_size = shifts_of(p), p["dating_error_sd"][0], options.by_size
     seen, is_preterm = shifts if by_size else _NO_SHIFTS, weeks[:, 1] <= PRETERM_WEEKS

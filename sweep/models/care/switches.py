@@ -5,7 +5,7 @@ from sweep.models.shared.supplements import NewbornSwitches, SupplementSwitches
 
 
 class CareSwitches(NewbornSwitches, SupplementSwitches, CohortSwitches):
-    """It shares each with other models."""
+    """The care model's switches, each of which it shares with other models."""
 
     @property
     def by_size(self) -> bool:

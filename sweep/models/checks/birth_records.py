@@ -24,7 +24,7 @@ for _at, _each in enumerate(LBWSG_CATEGORIES):
 
 
 def birth_criteria(run: Run, births: xr.DataArray) -> Iterator[Criterion | Skipped]:
-    """`births` is the tally by draw, scenario, seed, outcome and sex, for births alone."""
+    """Criteria for the birth records, against `births` by draw, scenario, seed, outcome and sex."""
     if run.records is None:
         yield Skipped("P7, N19", "they need --births")
         return

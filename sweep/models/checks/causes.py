@@ -14,7 +14,7 @@ _TITLES = ("APH", "OL", "PPH", "Sepsis")
 
 
 def most_per_woman(run: Run) -> dict[str, xr.DataArray]:
-    """The bounds on mothers' years, for `against_expectation`."""
+    """The most YLLs and YLDs that one woman can add to a cell, for `against_expectation`."""
     return {
         "ylls": run.by_age(cohort.life_expectancy_by_band(run.p).max(axis=-1)),
         "ylds": run.array(complications.ylds_per_case(run.p), "age_group", "cause", "severity"),
@@ -24,7 +24,7 @@ def most_per_woman(run: Run) -> dict[str, xr.DataArray]:
 def rate_criteria(
     run: Run, risks: CauseRisks, ids: Sequence[tuple[str, str, str]]
 ) -> Iterator[Criterion]:
-    """The baseline meets its inputs. Each cause has ids for its cases, deaths and years."""
+    """Criteria that the baseline meets its inputs. `ids` name each cause's cases, deaths, years."""
     p, baseline, rates = run.p, run.baseline, complications.rates(run.p)
     assert baseline is not None
     expected = run.expected.sel(scenario="baseline", drop=True)

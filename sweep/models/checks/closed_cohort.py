@@ -14,7 +14,10 @@ NO_BASELINE = "they describe the baseline scenario, which was not run"
 def cohort_criteria(
     run: Run, outcomes: xr.DataArray, births: xr.DataArray, by_age: bool = True
 ) -> Iterator[Criterion]:
-    """`outcomes` is by scenario and outcome, and `births` by sex. Ageing blurs the age groups."""
+    """Criteria for the cohort's size, ages, outcomes and sexes.
+
+    `outcomes` is by scenario and outcome, and `births` by sex. Ageing blurs the age groups.
+    """
     p, size = run.p, run.batch.cohort_size
     women, rate = outcomes.sum("outcome", skipna=False), cohort.rates(p)
     expected = run.by_age(size * cohort.band_shares(p)).isel(age_group=slice(len(rate.births.T)))
@@ -49,7 +52,7 @@ def cohort_criteria(
 def yll_criteria(
     run: Run, id: str, deaths: xr.DataArray, ylls: xr.DataArray
 ) -> Iterator[Criterion]:
-    """Each death costs the life expectancy of some age within its group."""
+    """The criterion that each death costs the life expectancy of an age within its group."""
     years = cohort.life_expectancy_by_band(run.p)
     least, most = run.by_age(years.min(axis=-1)), run.by_age(years.max(axis=-1))
     nearest = ylls.clip(deaths * least, deaths * most)

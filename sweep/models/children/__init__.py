@@ -72,7 +72,7 @@ CAVEATS = (
 
 
 class ChildSwitches(NutritionSwitches):
-    """The nutrition model's, and one more."""
+    """The nutrition model's switches, and the evidence on SQ-LNS and death."""
 
     sqlns_mortality: Literal["trials", "active_controls", "wasting_only"] = Field(
         "trials",
@@ -82,7 +82,7 @@ class ChildSwitches(NutritionSwitches):
 
 
 class Children(Nutrition):
-    """The children's outputs follow from the survivors of either method, and change no other."""
+    """The nutrition model with children, whose outputs follow from the survivors at day 28."""
 
     options: ChildSwitches
     switches = ChildSwitches

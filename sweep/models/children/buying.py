@@ -16,7 +16,7 @@ _GIVEN = Measure("", "", lambda tally: tally("child_services"))
 
 
 class ChildBuying(SupplementBuying):
-    """A child's service is paid by the course, or by the year."""
+    """The costs of supplements and of children's services, paid by the course or by the year."""
 
     def dials(self) -> list[Dial]:
         treatments = Dial((SAM.name, MAM.name), "children in need", True, True)

@@ -27,7 +27,7 @@ _HALVINGS, _TERMS = 10, 6
 
 
 class Onsets(NamedTuple):
-    """Per year, before any service."""
+    """Calibrated rates per year, before any service."""
 
     wasting: Array
     severe: Array
@@ -38,7 +38,10 @@ class Onsets(NamedTuple):
 
 
 class Childhood(NamedTuple):
-    """By [draw, scenario, band, start, state]. A start is a row of states at day 28."""
+    """Children alive and their years, by [draw, scenario, band, start, state].
+
+    A start is a row of shares of the states at day 28.
+    """
 
     # This one has the bands' edges in place of the bands.
     alive: Array
@@ -61,9 +64,9 @@ def todays_mix(p: Values) -> Array:
 
 
 def _propagate(rates: Array) -> Array:
-    """[..., band, 3, 6]: exp(Q·width) − 1, and the time in each state.
+    """exp(Q·width) − 1 beside the time in each state, by [..., band, 3, 6].
 
-    By a series over a small step, which is then doubled. SciPy takes 20 times as long on so many.
+    A series over a small step is doubled. SciPy takes 20 times as long on so many.
     """
     step, one = (WIDTHS_YEARS / 2**_HALVINGS)[:, None, None], np.eye(3)
     small = rates * step
@@ -77,7 +80,7 @@ def _propagate(rates: Array) -> Array:
 
 
 def follow(p: Values, onsets: Onsets, access: Array, starts: Array) -> Childhood:
-    """`access` has rows of `ACCESS`, and `starts` is by [draw, start, state]."""
+    """Childhood under each row of `access`, from `starts` by [draw, start, state]."""
 
     def each(values: Array) -> Array:
         return values[:, None, None]
@@ -115,7 +118,7 @@ def follow(p: Values, onsets: Onsets, access: Array, starts: Array) -> Childhood
 
 
 def band_hazards(p: Values) -> Array:
-    """[draw, band]: a hazard that is a power of age, and meets both risks of death."""
+    """Each band's cumulative hazard of death: a power of age that meets both risks."""
     infancy, later = -np.log1p(-p["child_death_risk"].T)
     logs = np.log(EDGES_YEARS)
 

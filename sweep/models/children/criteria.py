@@ -20,7 +20,7 @@ def _exactly(
 
 
 def criteria(run: Run, through_wasting_only: bool) -> Iterator[Criterion | Skipped]:
-    """No child is sampled, so each holds exactly by either method."""
+    """The children's criteria. No child is sampled, so each holds exactly by either method."""
     ds, p = run.tallies, run.p
     live = ds["outcomes"].sel(outcome="live_birth", drop=True).sum(["age_group", "supplement"])
     babies = live - ds["newborn_deaths"].sum(["age_group", "sex"])

@@ -84,7 +84,7 @@ MEASURES = dict(
 
 
 def weight_gain_g(p: Values, scenarios: Iterable[SupplementScenario]) -> Array:
-    """[draw, scenario]: the mean over live births, against today."""
+    """The mean gain in birth weight over today's, among live births, by [draw, scenario]."""
     low = (bmi.bmi_anemia_shares_of_births(p) * bmi.LOW_BMI).sum(axis=-1)
     live = np.stack([1 - low, low], -1)[..., None] * (1 - supplements.stillbirth_risks(p))[:, None]
     births = np.stack([each.shares(p) * live for each in scenarios], axis=1)
@@ -93,7 +93,7 @@ def weight_gain_g(p: Values, scenarios: Iterable[SupplementScenario]) -> Array:
 
 
 def calibrated(p: Values) -> chain.Onsets:
-    """The same under every antenatal scenario, and every reading of its evidence."""
+    """The calibrated rates, which no antenatal scenario or reading of its evidence changes."""
     return _calibrate({name: p[name] for name in PARAMETERS})
 
 
@@ -101,7 +101,7 @@ _calibrate = remembered(4)(chain.calibrate)
 
 
 def per_survivor(p: Values, gain_g: Array, through_wasting_only: bool) -> Tallies:
-    """By [draw, scenario, child scenario, ...], for each baby alive at day 28."""
+    """The outputs per baby alive at day 28, by [draw, scenario, child scenario, ...]."""
     onsets, (wasted, severe) = calibrated(p), chain.prevalences(p)
     if through_wasting_only:
         onsets = onsets._replace(sqlns_on_death=np.ones_like(wasted))
@@ -112,7 +112,7 @@ def per_survivor(p: Values, gain_g: Array, through_wasting_only: bool) -> Tallie
     share = np.clip(wasted[:, None] - p["wasting_per_gram"][:, None] * gain_g, 0, 1)
 
     def mixed(amounts: Array) -> Array:
-        """From [draw, child scenario, band, start, ...]."""
+        """Each scenario's mixture of the two starts, from [draw, child scenario, band, start]."""
         well, ill = np.moveaxis(amounts, 3, 0)[:, :, None]
         return np.asarray(well + share.reshape(*share.shape, *[1] * (well.ndim - 2)) * (ill - well))
 

@@ -49,7 +49,7 @@ _COMPARABLES = {
 
 
 class Complications(SupplementModel[ComplicationsSwitches]):
-    """One-off decisions in a closed cohort; nothing depends on elapsed time."""
+    """The complications model: one-off decisions in a closed cohort, with no clock."""
 
     name = "complications"
     revision = 1

@@ -19,7 +19,7 @@ _IDS = (("M4", "M6", "M7"), ("M1", "M2", "M3"), ("M4", "M6", "M7"), ("M4", "M6",
 
 
 def criteria(run: Run, options: ComplicationsSwitches) -> Iterator[Criterion | Skipped]:
-    """Targets from the raw inputs, then each output against its expectation."""
+    """The criteria: targets from the raw inputs, then each output against its expectation."""
     ds, p = run.tallies, run.p
     sexes = ["female", "male"]
     births = ds["pregnancies"].sel(sex=sexes).sum("outcome")

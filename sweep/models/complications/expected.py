@@ -19,7 +19,7 @@ from sweep.models.shared.quadrature import Quadrature
 
 
 def expect(batch: Batch, options: ComplicationsSwitches) -> Tallies:
-    """By [draw, scenario, seed, age_group, *strata], for one seed."""
+    """Each output's expectation for one seed, by [draw, scenario, seed, age_group, *strata]."""
     return expect_in_parts(batch, partial(_per_woman, options=options))
 
 
@@ -29,7 +29,10 @@ def expect_births(batch: Batch, options: ComplicationsSwitches) -> Tallies:
 
 
 def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
-    """In einsum: draw, sCenario, age, anemic (k), supplement, aRm, outcome, term, late, caUse."""
+    """Each output's expectation per woman.
+
+    In einsum: draw, sCenario, age, anemic (k), supplement, aRm, outcome, term, late, caUse.
+    """
     p = batch.parameters
     calibrated = complications.calibrate_part(p, options)
     shifts = [0 * complications.shift_after_aph(p), *supplements.hemoglobin_shifts(p).T[..., None]]
@@ -73,7 +76,7 @@ def _per_woman(batch: Batch, options: ComplicationsSwitches) -> Tallies:
 
 
 def _covered(batch: Batch) -> Array:
-    """[draw, scenario, age_group, anemic, supplement], within each `anemic` class."""
+    """The share of each `anemic` class by [draw, scenario, age_group, anemic, supplement]."""
     return np.asarray(np.einsum("dbak,dcbs->dcaks", women_by_bmi(batch.parameters), given(batch)))
 
 
@@ -90,13 +93,13 @@ def _births(p: Values, options: ComplicationsSwitches, covered: Array) -> Tallie
 def _chances(
     p: Values, calibrated: CauseRisks, cells: Quadrature, anemic: NDArray[np.intp], shift: Array
 ) -> Array:
-    """[draw, age_group, anemic, cause]: cases per woman who would reach term."""
+    """Cases per woman who would reach term, by [draw, age_group, anemic, cause]."""
     found = complications.chances(p, calibrated, cells.nodes + shift[..., None])
     return np.stack([cells.total(cells.mean(each), anemic, 2) for each in found], -1)
 
 
 def _sex_and_preterm(p: Values, options: ComplicationsSwitches) -> Array:
-    """[draw, outcome, sex, preterm], as shares of each outcome."""
+    """Each outcome's shares by sex and preterm birth, by [draw, outcome, sex, preterm]."""
     preterm = cohort.lbwsg_bounds(options)[0][:, 1] <= PRETERM_WEEKS
     births = cohort.birth_shares(p)
     shares = np.zeros((len(births), 3, 3, 2))

@@ -27,7 +27,7 @@ def simulate(batch: Batch, options: ComplicationsSwitches) -> Tallies:
 
 
 def each_draw(batch: Batch, options: ComplicationsSwitches) -> Iterator[Draw]:
-    """The batch's draws, in order."""
+    """The kernel's tables for each of the batch's draws, in order."""
     return kernel_driver.each_draw(
         batch, options, lambda p: (_bands(p, options), _effects(p, options))
     )

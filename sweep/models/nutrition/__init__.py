@@ -49,7 +49,7 @@ if TYPE_CHECKING:
 
 
 class Nutrition(SupplementModel[NutritionSwitches]):
-    """Each method of computing is imported when used, so that a run pays for only one."""
+    """The nutrition model. Each method of computing is imported when used, to start faster."""
 
     name = "nutrition"
     revision = 1

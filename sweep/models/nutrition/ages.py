@@ -25,7 +25,7 @@ def followed(p: Values, options: NutritionSwitches) -> Values:
 
 
 def _densities(p: Values) -> Array:
-    """[age_group, (start, middle, end)], scaled so that each group keeps its women."""
+    """The density of women by [age_group, (start, middle, end)]. Each group keeps its total."""
     heights = cohort.band_shares(p) / _WIDTHS
     # Beyond the oldest, IHME spreads the fifth that it cut off over six years.
     heights = np.concatenate([0 * heights[..., :1], heights, heights[..., -1:] / 6], axis=-1)
@@ -35,7 +35,7 @@ def _densities(p: Values) -> Array:
 
 
 def tilts(p: Values, options: NutritionSwitches) -> Array:
-    """One draw's, as `kernels.cohort.UNIFORM_AGES` lays them out."""
+    """One draw's distribution of ages within each group, laid out as `UNIFORM_AGES`."""
     if options.age_distribution == "uniform":
         return UNIFORM_AGES
     (start, middle, end), half = _densities(p).T, _WIDTHS / 2
@@ -46,7 +46,7 @@ def tilts(p: Values, options: NutritionSwitches) -> Array:
 
 
 def mean_life_expectancy(p: Values, options: NutritionSwitches) -> Array:
-    """[age_group]: the mean YLLs of a death, by Simpson's rule, which is exact here."""
+    """The mean YLLs of a death by [age_group], from Simpson's rule, which is exact here."""
     if options.age_distribution == "uniform":
         return cohort.mean_life_expectancy(p)
     years, total = cohort.life_expectancy_by_band(p), 0.0

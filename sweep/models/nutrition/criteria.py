@@ -24,7 +24,7 @@ _WEEKS_PER_YEAR = DAYS_PER_YEAR / 7
 
 
 def criteria(run: Run, options: NutritionSwitches) -> Iterator[Criterion | Skipped]:
-    """Targets from the raw inputs, then each output against its expectation."""
+    """The criteria: targets from the raw inputs, then each output against its expectation."""
     ds = run.tallies
     risks = disorders.calibrate(run.p, options, supplements.baseline_hemoglobin(run.p))
     outcomes, births = ds["outcomes"].sum("supplement"), ds["births"].sum("outcome")
@@ -126,7 +126,7 @@ def _supplements(run: Run, options: NutritionSwitches) -> Iterator[Criterion]:
 
 
 def _newborn_deaths_in_trials(run: Run) -> Criterion:
-    """From the inputs, and not from the functions that feed the kernel."""
+    """The criterion for newborn deaths, worked from the inputs and not the kernel's tables."""
     p, ds = run.p, run.tallies
     today, usual = p["baseline_ifa_coverage"][:, None], newborn.neonatal_mortality(p)
     effects = [(), *(each.effects for each in run.model.interventions)]
@@ -241,7 +241,7 @@ def _rates(
 
 
 def _slack(options: NutritionSwitches) -> dict[str, Any]:
-    """The calibration takes every birth to come after supplements start to act."""
+    """The error allowed because the calibration takes every birth to follow supplements' start."""
     too_early = 7 * options.gestational_age_floor_weeks < constants.SUPPLEMENT_START_DAY
     return {"slack": 1e-3, "slack_all_ages": 1e-3} if too_early else {}
 

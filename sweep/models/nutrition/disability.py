@@ -11,12 +11,12 @@ from sweep.models.shared.disorders import disorder_yld_rate
 
 
 def anemia_weights(p: Values) -> Array:
-    """[anemia], before any adjustment for comorbidity."""
+    """Disability weights by [anemia], before any adjustment for comorbidity."""
     return np.insert(p["anemia_disability_weight"], 0, 0.0, axis=-1)
 
 
 def background_weight(p: Values) -> Array:
-    """[age_group]: the YLD rate of all that the model does not simulate."""
+    """The YLD rate of all that the model does not simulate, by [age_group]."""
     anemia = p.get("anemia_yld_rate")
     if anemia is None:
         shares = hemoglobin.anemia_shares(hemoglobin.untreated(p))

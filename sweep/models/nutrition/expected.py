@@ -17,31 +17,34 @@ _DRAWS_AT_ONCE = 100
 
 
 def expect(batch: Batch, options: NutritionSwitches) -> Tallies:
-    """By [draw, scenario, seed, age_group, *strata], for one seed."""
+    """Each output's expectation for one seed, by [draw, scenario, seed, age_group, *strata]."""
     return expect_in_parts(batch, partial(_per_woman, options=options), _DRAWS_AT_ONCE)
 
 
 def expect_survival(batch: Batch, options: NutritionSwitches) -> Tallies:
-    """Only whether babies live, which takes a fraction of the time."""
+    """Only the outputs about babies' survival, which take a fraction of the time."""
     return expect_in_parts(batch, lambda part: _Births(part, options).survival(), _DRAWS_AT_ONCE)
 
 
 def _mixed(given: Array, amounts: Array) -> Array:
-    """[draw, scenario, ...], from amounts by [draw, bmi, what they are given, ...]."""
+    """Coverage-weighted sums by [draw, scenario, ...], of amounts by [draw, bmi, product, ...]."""
     flat = amounts.reshape(len(given), given[0, 0].size, -1)
     mixed = np.einsum("dcg,dgn->dcn", given.reshape(*given.shape[:2], -1), flat)
     return np.asarray(mixed.reshape(*given.shape[:2], *amounts.shape[3:]))
 
 
 def _apart(given: Array, amounts: Array, kept: int) -> Array:
-    """As `_mixed`, but first by bmi (0) or by what they are given (1)."""
+    """The sums of `_mixed`, with a first axis of bmi (`kept` 0) or of product (`kept` 1)."""
     flat, shares = amounts.reshape(*amounts.shape[:3], -1), np.moveaxis(given, 2 + kept, 0)
     parts = map(partial(np.einsum, "dcg,dgn->dcn"), shares, np.moveaxis(flat, 1 + kept, 0))
     return np.stack(list(parts)).reshape(*shares.shape[:3], *amounts.shape[3:])
 
 
 class _Births:
-    """In einsum: draw, sCenario, age, anemic (k), bmi, supplement, outcome."""
+    """The expected births of a batch.
+
+    In einsum: draw, sCenario, age, anemic (k), bmi, supplement, outcome.
+    """
 
     def __init__(self, batch: Batch, options: NutritionSwitches) -> None:
         self._p, self._options = (p := batch.parameters), options
@@ -54,7 +57,7 @@ class _Births:
         self._recipients = np.einsum("dcbs,dba->dcas", self.given, by_class.sum(axis=0))
 
     def _of_live(self, per_birth: Array) -> Array:
-        """From an amount by [draw, anemic, bmi, supplement]."""
+        """The amount per woman, from one per live birth by [draw, anemic, bmi, supplement]."""
         return _mixed(self.given, (self._live * per_birth.swapaxes(0, 1)[..., None]).sum(axis=0))
 
     def survival(self) -> Tallies:
@@ -76,7 +79,7 @@ class _Births:
 
 
 def _per_woman(batch: Batch, options: NutritionSwitches) -> Tallies:
-    """In einsum also: aRm, level, sTate."""
+    """Each output's expectation per woman. Einsum adds aRm, level and sTate to `_Births`'s."""
     p, babies = batch.parameters, _Births(batch, options)
     given, women, births = babies.given, babies.women, babies.survival() | babies.sizes()
     timing = durations(p, options, options.step_days, options.postpartum_days)
@@ -118,7 +121,7 @@ def _per_woman(batch: Batch, options: NutritionSwitches) -> Tallies:
 
 
 def _ylds(batch: Batch, options: NutritionSwitches, years: Array, disorders: Array) -> Array:
-    """[..., cause, state], from years by [..., level, state]."""
+    """YLDs by [..., cause, state], from years by [..., level, state]."""
     anemia, other = disability_weights(batch.parameters, options)
     ylds = np.zeros((*years.shape[:3], years.shape[3] + 1, years.shape[4]))
     ylds[..., 1:-1, :] = (anemia[:, None, ..., None] * years)[..., 1:, :]

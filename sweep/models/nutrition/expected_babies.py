@@ -12,10 +12,10 @@ from sweep.models.shared import babies, bmi, cohort
 def _below(
     p: Values, options: NutritionSwitches, week_edges: Array, gram_edges: Array
 ) -> tuple[Array, Array, Array]:
-    """Births by [draw, sex, band of weeks, band of grams]; and the shares of those bands that lie
-    below each edge, by [draw, supplement, ..., band, edge].
+    """Shares of births, and of each band of weeks and of grams that lies below each edge.
 
-    Weeks and grams are independent within a category, so each is shifted on its own.
+    The first is by [draw, sex, band of weeks, band of grams], and the others by [draw, supplement,
+    ..., band, edge]. Weeks and grams are independent within a category, so each shifts on its own.
     """
     weeks, grams, shares = newborn.in_bands(cohort.birth_shares(p), options)
     shifts, below = babies.gestation_shifts(p), babies.share_below
@@ -36,7 +36,7 @@ def small(p: Values, options: NutritionSwitches) -> tuple[Array, Array]:
 
 
 def deaths(p: Values, options: NutritionSwitches) -> Array:
-    """Per live birth, by [draw, anemic, bmi, supplement, sex]."""
+    """Newborn deaths per live birth, by [draw, anemic, bmi, supplement, sex]."""
     if options.newborn_effect == "trials":
         return (newborn.risks_in_trials(p) * cohort.sex_shares(p)[:, None])[:, None, None]
     shares, shorter, lighter = _below(p, options, babies.WEEK_EDGES, babies.GRAM_EDGES)

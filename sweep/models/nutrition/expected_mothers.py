@@ -21,7 +21,7 @@ _SHIFT = np.array([[0, 1], [0, 2]])
 
 
 class Mothers(NamedTuple):
-    """Per woman of the age group, by [draw, age_group, anemic, arm, ...]."""
+    """Mothers' outcomes per woman of the age group, by [draw, age_group, anemic, arm, ...]."""
 
     # Then by anemia level at the end of pregnancy.
     ends: Array
@@ -37,7 +37,7 @@ class Mothers(NamedTuple):
 
 
 def mothers(p: Values, options: NutritionSwitches, timing: Durations) -> Mothers:
-    """An early loss comes before any shift, so its delivery is the same in both arms."""
+    """Mothers' expected outcomes. An early loss precedes any shift, so is the same in both arms."""
     risks = disorders.calibrate(p, options, supplements.baseline_hemoglobin(p))
     shifts = np.insert(supplements.hemoglobin_shifts(p), 0, 0.0, axis=1)
     factors = np.insert(p["hemoglobin_factor_after_hemorrhage"], 0, 1.0, axis=1)

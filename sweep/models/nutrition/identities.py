@@ -16,7 +16,10 @@ _FULL_COVERAGE = ("ifa", "mms", "targeted_bep_ifa", "targeted_bep_mms")
 
 
 def identities(run: Run, options: NutritionSwitches) -> Iterator[Criterion | Skipped]:
-    """With ageing, a woman's tallies fall in two age groups, so only their sums must agree."""
+    """Criteria that the outputs agree with each other.
+
+    With ageing, a woman's tallies fall in two age groups, so only their sums must agree.
+    """
     yield from _counts(
         run, options, run.tallies.sum("age_group") if options.ageing else run.tallies
     )

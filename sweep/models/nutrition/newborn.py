@@ -24,19 +24,19 @@ CAVEATS = {
 
 
 def neonatal_mortality(p: Values) -> Array:
-    """[sex]: deaths in the first 28 days per live birth."""
+    """Deaths in the first 28 days per live birth, by [sex]."""
     result: Array = 1 - np.prod(1 - p["neonatal_death_risk"], axis=-1)
     return result
 
 
 def risks_in_trials(p: Values) -> Array:
-    """[supplement, sex]: deaths per live birth, where birth size plays no part."""
+    """Deaths per live birth by [supplement, sex], where birth size plays no part."""
     relative = supplements.relative_risks(p, TARGET)
     return np.minimum(1.0, relative * neonatal_mortality(p)[..., None, :])
 
 
 def risks_by_size(p: Values, options: CohortSwitches) -> Array:
-    """[sex, week, weight]: min(1, k · RR), with k such that the baseline meets its mortality."""
+    """Risks of death by [sex, week, weight]: min(1, k · RR), where k meets today's mortality."""
     shares = _baseline_cell_shares(p, options)
     rr = p["lbwsg_neonatal_death_rr"][..., None, babies.CATEGORY_OF_CELL]
     mortality = neonatal_mortality(p)[..., None, None]
@@ -58,7 +58,7 @@ def _over_cells(values: Array) -> Array:
 
 
 def _baseline_cell_shares(p: Values, options: CohortSwitches) -> Array:
-    """[sex, week, weight]. In einsum: aRm, Mother, band of Grams, and its cells (j)."""
+    """Today's shares of births by [sex, week, weight]."""
     weeks, grams, shares = in_bands(lbwsg_shares(p), options)
     arms, coverage = [supplements.UNCOVERED, supplements.TODAYS], supplements.todays_coverage(p)
     by_week = babies.share_below(

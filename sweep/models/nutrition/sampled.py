@@ -69,14 +69,14 @@ def scenario_tallies(
 
 
 def _added(ledger: Records) -> Records:
-    """Over its second axis. Every field is of 64-bit integers."""
+    """The ledger summed over its second axis. Every field is of 64-bit integers."""
     return np.asarray(ledger.view(np.int64).sum(axis=1).view(ledger.dtype))
 
 
 def _ylds(
     draw: Draw, options: NutritionSwitches, years: NDArray[Any], disorders: NDArray[Any]
 ) -> NDArray[Any]:
-    """[..., age, cause, state], from person-years by [..., age, state, anemia]."""
+    """YLDs by [..., age, cause, state], from person-years by [..., age, state, anemia]."""
     anemia, other = (
         weights[tables.FIGURES_OF_AGE, None]
         for weights in disability_weights(draw.parameters, options)

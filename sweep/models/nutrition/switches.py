@@ -11,7 +11,7 @@ from sweep.models.shared.supplements import NewbornSwitches, SupplementSwitches
 
 
 class NutritionSwitches(NewbornSwitches, SupplementSwitches, DisorderSwitches, CohortSwitches):
-    """Those that it shares with other models, and its own."""
+    """The nutrition model's switches: those that it shares with other models, and its own."""
 
     step_days: StepDays = Field(
         0, description="0 is continuous time; 7 rounds each pregnancy up to whole weeks"

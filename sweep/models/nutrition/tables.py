@@ -18,7 +18,7 @@ FIGURES_OF_AGE = np.minimum(np.arange(layout.AGES), AGE_GROUP_COUNT - 1)
 
 
 def each_draw(batch: Batch, options: NutritionSwitches) -> Iterator[Draw]:
-    """The batch's draws, in order."""
+    """The kernel's tables for each of the batch's draws, in order."""
     return kernel_driver.each_draw(
         batch,
         options,

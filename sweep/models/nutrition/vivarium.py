@@ -10,7 +10,10 @@ _BMI_ANEMIA = ["low_bmi_anemic", "normal_bmi_anemic", "low_bmi_non_anemic", "nor
 
 
 def vivarium_tables(tally: Tally, options: NutritionSwitches) -> dict[str, VivariumTable]:
-    """IHME counts only survivors' transitions. We cannot take the dead out of hemorrhage's."""
+    """The outputs as IHME's tables, by file name.
+
+    IHME counts only survivors' transitions. We cannot take the dead out of hemorrhage's.
+    """
 
     def by(name: str, dim: str) -> xr.DataArray:
         values = tally(name)

@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 
 
 class OpenCohort(Model[OpenCohortSwitches]):
-    """It describes today's population, and has no supplements."""
+    """The open cohort model, which describes today's population and has no supplements."""
 
     name = "open-cohort"
     revision = 1

@@ -32,7 +32,7 @@ _rate = partial(share_of, at_risk=math.inf)
 
 
 def criteria(run: Run, options: OpenCohortSwitches) -> Iterator[Criterion | Skipped]:
-    """Targets from the raw inputs."""
+    """The criteria, whose targets come from the raw inputs."""
     ds = run.tallies.sum("year")
     yield from _identities(run, options)
     yield from _conceptions(run, options, ds)
@@ -99,7 +99,7 @@ def _identities(run: Run, options: OpenCohortSwitches) -> Iterator[Criterion]:
 
 
 def _conceptions(run: Run, options: OpenCohortSwitches, ds: xr.Dataset) -> Iterator[Criterion]:
-    """Near its edge, a group takes its neighbour's hazard."""
+    """The criteria for conceptions. Near its edge, an age group takes its neighbour's hazard."""
     hazard, shift = (
         demography.conception_hazard(run.p, options),
         demography.age_shift_years(run.p, options),

@@ -20,7 +20,7 @@ _PARTIAL_TERM_WEEKS = float(np.mean(constants.PARTIAL_TERM_WEEKS))
 
 
 class OpenCohortSwitches(DisorderSwitches, CohortSwitches):
-    """Those that it shares with other models, and its own."""
+    """The open cohort's switches: those that it shares with other models, and its own."""
 
     years: int = Field(5, ge=1, le=50, description="Years observed")
     burn_in_years: float = Field(2.0, ge=0, le=50, description="Years simulated before those")
@@ -45,18 +45,18 @@ class OpenCohortSwitches(DisorderSwitches, CohortSwitches):
 
 
 def has_disorders(p: Values) -> bool:
-    """Whether they are switched on, and have figures."""
+    """Whether maternal disorders are switched on, and have figures."""
     return DISORDER_RATES[0] in p
 
 
 def entry_weights(p: Values, options: OpenCohortSwitches) -> Array:
-    """The girls who will reach 10 in time to be seen, then the women of each age group."""
+    """Weights of the girls who will reach 10 in time to be seen, then of each age group's women."""
     girls = p["population"][..., :1] * options.years / constants.AGE_GROUP_YEARS
     return np.concatenate([girls, p["population"]], axis=-1)
 
 
 def share_younger(p: Values, options: OpenCohortSwitches, ages: Array) -> Array:
-    """[draw, ...]: the share of the cohort that is under each of these ages at time 0."""
+    """The share of the cohort that is under each of these ages at time 0, by [draw, ...]."""
     edges = constants.FIRST_AGE + constants.AGE_GROUP_YEARS * np.arange(
         constants.AGE_GROUP_COUNT + 1
     )
@@ -67,13 +67,13 @@ def share_younger(p: Values, options: OpenCohortSwitches, ages: Array) -> Array:
 
 
 def _years_pregnant(p: Values, options: OpenCohortSwitches) -> Array:
-    """Per woman-year."""
+    """Years spent pregnant per woman-year."""
     rate, at_birth = cohort.rates(p), cohort.mean_gestation_weeks(p, options)[..., None]
     return (rate.births * at_birth + rate.early_losses * _PARTIAL_TERM_WEEKS) * 7 / DAYS_PER_YEAR
 
 
 def state_shares(p: Values, options: OpenCohortSwitches) -> Array:
-    """[age_group, state]: the expected shares of person-time."""
+    """The expected shares of person-time, by [age_group, state]."""
     rate, pregnant, days_per_year = cohort.rates(p), _years_pregnant(p, options), DAYS_PER_YEAR
     if options.prevalence_formula == "documented":
         pregnant, days_per_year = (40 * rate.births + 24 * rate.early_losses) / 52, 364
@@ -83,26 +83,26 @@ def state_shares(p: Values, options: OpenCohortSwitches) -> Array:
 
 
 def conception_hazard(p: Values, options: OpenCohortSwitches) -> Array:
-    """Per year not pregnant."""
+    """Conceptions per year not pregnant."""
     return cohort.rates(p).pregnancies / state_shares(p, options)[..., 0]
 
 
 def age_shift_years(p: Values, options: OpenCohortSwitches) -> Array:
-    """GBD dates a pregnancy by its end, a mean gestation after the conception."""
+    """The mean years from conception to a pregnancy's end, by which GBD dates it."""
     years = (p["population"] * _years_pregnant(p, options)).sum(axis=-1)
     sign = {"forward": 1, "none": 0, "backward": -1}[options.age_shift]
     return sign * ratio(years, cohort.pregnancies_of_nation(p))
 
 
 def other_mortality(p: Values) -> Array:
-    """All causes but the maternal deaths that are simulated; negative if the inputs disagree."""
+    """The death rate from all that is not simulated; negative if the inputs disagree."""
     if "all_cause_mortality" not in p:
         return np.zeros_like(p["population"])
     return p["all_cause_mortality"] - p.get("maternal_disorders_mortality", 0.0)
 
 
 def stillbirth_risks(p: Values, options: OpenCohortSwitches) -> Array:
-    """[age_group, (above 70 g/L, not)]: per birth, before the cap at 1."""
+    """Stillbirths per birth before the cap at 1, by [age_group, (above 70 g/L, not)]."""
     severe = hemoglobin.ensemble(p).share_below(constants.SEVERE_ANEMIA_RISK_THRESHOLD)
     rr = p["stillbirth_rr_severe_anemia"][..., None] if options.hemoglobin_affects_stillbirth else 1
     usual = ratio(cohort.stillbirth_share(p)[..., None], 1 + severe * (rr - 1))

@@ -27,7 +27,7 @@ _LAGS = np.arange(_STEPS_PER_YEAR)
 
 
 class SteadyState(NamedTuple):
-    """Per woman-year, by [draw, age_group]."""
+    """Births, pregnancies and time in each state, per woman-year, by [draw, age_group]."""
 
     births: Array
     pregnancies: Array
@@ -36,7 +36,7 @@ class SteadyState(NamedTuple):
 
 
 def steady_state(p: Values, options: OpenCohortSwitches) -> SteadyState:
-    """In steps of about a week of age."""
+    """The rates that the cohort settles at, solved in steps of about a week of age."""
     hazard, partial = demography.conception_hazard(p, options), cohort.partial_term_shares(p)
     by_term = np.stack([hazard * (1 - partial), hazard * partial], axis=-1)
     # Half of a weekly step is added to each wait, and to each pregnancy.
@@ -82,7 +82,7 @@ def steady_state(p: Values, options: OpenCohortSwitches) -> SteadyState:
 
 
 def _still_under_way(p: Values, options: OpenCohortSwitches, more_days: float) -> Array:
-    """[draw, lag, term]: the share of pregnancies, lengthened so, that last past each lag."""
+    """The share of pregnancies that last past each lag, given more days, by [draw, lag, term]."""
     days = (
         7 * np.vstack([cohort.lbwsg_bounds(options)[0], constants.PARTIAL_TERM_WEEKS]) + more_days
     )
@@ -95,7 +95,7 @@ def _still_under_way(p: Values, options: OpenCohortSwitches, more_days: float) -
 
 
 def _by_age_group(p: Values, options: OpenCohortSwitches, by_age: Array) -> Array:
-    """Weighted by the time that the cohort is seen at each age."""
+    """Each age group's mean, weighted by the time that the cohort is seen at each age."""
     women = demography.share_younger(p, options, _AGES) - demography.share_younger(
         p, options, _AGES - options.years
     )

@@ -40,7 +40,7 @@ class Cohort(NamedTuple):
 
 
 def each_cohort(batch: Batch, options: OpenCohortSwitches) -> Iterator[Cohort]:
-    """By draw, then by seed."""
+    """The kernel's inputs for each draw, and within it for each seed."""
     for part in batch.parts():
         for (draw, p), bands in zip(
             part.each_draw(), _bands(part.parameters, options), strict=True
@@ -68,7 +68,7 @@ def simulate(batch: Batch, options: OpenCohortSwitches) -> Tallies:
 def outputs(
     ledger: Records, anemia_weights: Array, options: OpenCohortSwitches
 ) -> dict[str, NDArray[Any]]:
-    """From the kernel's TALLY."""
+    """The model's outputs, from the kernel's `TALLY` records."""
     years, ill = (person_years(ledger[name], ledger.ndim - 1) for name in ("anemia", "disorder"))
     ledger = ledger[..., :-1]
     with_disorder = ill[..., None] * np.eye(layout.STATE_COUNT)[layout.PARTURITION]
@@ -89,7 +89,7 @@ def outputs(
 
 
 def disabled_share(options: OpenCohortSwitches) -> Array:
-    """[state]: anemia's YLDs pause in parturition, and postpartum makes up for it."""
+    """The multiplier of anemia's YLDs, by [state]. Postpartum makes up for parturition."""
     days = constants.OPEN_POSTPARTUM_DAYS
     return np.array([1, 1, 0, days / (days - options.step_days)])
 

@@ -42,18 +42,18 @@ CATEGORY_OF_CELL = np.array(
 
 @lru_cache(maxsize=8)
 def bands(options: CohortSwitches) -> list[tuple[Array, NDArray[np.intp]]]:
-    """Of weeks, then of grams: the distinct bands' bounds, and the band of each category."""
+    """The distinct bands' bounds and each category's band: for weeks, and then for grams."""
     return [np.unique(bounds, axis=0, return_inverse=True) for bounds in lbwsg_bounds(options)]
 
 
 def share_below(bounds: Array, edges: Array) -> Array:
-    """[..., band, edge]: the share of each band that lies below each edge."""
+    """The share of each band that lies below each edge, by [..., band, edge]."""
     shares = (edges[..., None, :] - bounds[:, :1]) / (bounds[:, 1:] - bounds[:, :1])
     return np.asarray(shares.clip(0, 1, out=shares))
 
 
 class GestationShifts(NamedTuple):
-    """In weeks, by supplement."""
+    """The weeks that each supplement adds to gestation, before and after a cut."""
 
     early: Array
     late: Array
@@ -62,12 +62,12 @@ class GestationShifts(NamedTuple):
 
 
 def weight_shifts_g(p: Values) -> Array:
-    """[supplement, bmi_anemia]. Their mean over baseline births is 0."""
+    """Shifts in birth weight by [supplement, bmi_anemia], whose mean over today's births is 0."""
     by_bmi = supplements.shifts(p, "birth_weight").take(bmi.LOW_BMI, axis=-1, mode="clip")
     return np.asarray(bmi.weight_shifts_g(p)[..., None, :] + by_bmi)
 
 
 def gestation_shifts(p: Values) -> GestationShifts:
-    """A supplement may have one effect on very preterm births and another on the rest."""
+    """Each supplement's shift in gestation, for very preterm births and for the rest."""
     every, early, late = (supplements.shifts(p, target)[..., 0] for target in TARGETS[1:])
     return GestationShifts(every + early, every + late, VERY_PRETERM_WEEKS - (late - early) - every)

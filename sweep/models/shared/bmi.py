@@ -16,7 +16,7 @@ BMI_ANEMIA = np.array([[3, 1], [2, 0]])
 
 
 def bmi_anemia_shares(p: Values) -> Array:
-    """[age_group, bmi_anemia]."""
+    """Shares of women by [age_group, bmi_anemia]."""
     anemic = hemoglobin.ensemble(p).share_below(BMI_ANEMIA_THRESHOLD)
     low_anemic = anemic * p["low_bmi_given_hemoglobin_below_100"]
     low_not = (1 - anemic) * p["low_bmi_given_hemoglobin_above_100"]
@@ -24,13 +24,13 @@ def bmi_anemia_shares(p: Values) -> Array:
 
 
 def bmi_anemia_shares_of_births(p: Values) -> Array:
-    """[bmi_anemia], over all ages."""
+    """Shares of births by [bmi_anemia], over all ages."""
     births = (women(p) * rates(p).births)[..., None]
     return ratio((births * bmi_anemia_shares(p)).sum(axis=-2), births.sum(axis=-2))
 
 
 def weight_shifts_g(p: Values) -> Array:
-    """[bmi_anemia]. Their mean over births is 0."""
+    """Shifts in birth weight by the mother's [bmi_anemia], whose mean over births is 0."""
     shifts = p["birth_weight_shift_by_bmi_anemia"]
     return np.asarray(
         shifts - (bmi_anemia_shares_of_births(p) * shifts).sum(axis=-1, keepdims=True)

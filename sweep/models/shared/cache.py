@@ -13,7 +13,7 @@ _Frozen = tuple[tuple[str, tuple[int, ...], bytes], ...]
 
 
 def remembered(count: int) -> Callable[[Callable[..., T]], Callable[..., T]]:
-    """As `lru_cache`, for a function whose first argument is some draws' parameters."""
+    """A decorator like `lru_cache`, for a function whose first argument is draws' parameters."""
 
     def decorate(function: Callable[..., T]) -> Callable[..., T]:
         @lru_cache(count)

@@ -14,7 +14,7 @@ _PREGNANCIES = ("asfr", "abortion_miscarriage_incidence", "ectopic_incidence")
 
 
 def where(affected: NDArray[np.bool_]) -> str:
-    """`in 3 of 100 draws, at ages 10-14 and 45-54`, from a mask by [draw, age_group]."""
+    """A phrase such as `in 3 of 100 draws, at ages 10-14`, from a mask by [draw, age_group]."""
     edges = np.flatnonzero(np.diff(affected.any(axis=0), prepend=False, append=False))
     spans = [f"{AGE_STARTS[a]}-{AGE_STARTS[b - 1] + 4}" for a, b in edges.reshape(-1, 2)]
     draws = f"{affected.any(axis=1).sum():,} of {len(affected):,} draws"
@@ -22,9 +22,9 @@ def where(affected: NDArray[np.bool_]) -> str:
 
 
 def remarks(location: str, *findings: tuple[str, Any, str]) -> list[Remark]:
-    """One for each (fault, where by [draw, age_group], what is done) that occurs.
+    """A remark for each (fault, where by [draw, age_group], what is done) that occurs.
 
-    It concerns the parameters that the fault names, and the rate of pregnancy.
+    Each concerns the parameters that its fault names, and the rate of pregnancy.
     """
     return [
         Remark(

@@ -56,7 +56,7 @@ class CohortSwitches(Switches):
 
 
 class Rates(NamedTuple):
-    """Per woman-year, by age group."""
+    """Rates of pregnancy and its outcomes per woman-year, by age group."""
 
     births: Array
     early_losses: Array
@@ -72,35 +72,35 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Array:
 
 
 def rates(p: Values) -> Rates:
-    """Births are live births and stillbirths."""
+    """The rates of pregnancy and its outcomes. Births are live births and stillbirths."""
     births = p["asfr"] * (1 + p["stillbirth_ratio"][..., None])
     early_losses = p["abortion_miscarriage_incidence"] + p["ectopic_incidence"]
     return Rates(births, early_losses, births + early_losses)
 
 
 def women(p: Values) -> Array:
-    """[age_group]: the population, less any ages that a model leaves out."""
+    """The population by [age_group], less any ages that a model leaves out."""
     return p["population"] * p.get(SHARE_FOLLOWED, 1.0)
 
 
 def pregnancies_per_year(p: Values) -> Array:
-    """[age_group], in the whole location."""
+    """The whole location's pregnancies per year, by [age_group]."""
     return women(p) * rates(p).pregnancies
 
 
 def pregnancies_of_nation(p: Values) -> Array:
-    """Per year, at all ages: those that a closed cohort stands for."""
+    """The pregnancies per year, at all ages, that a closed cohort stands for."""
     return np.asarray(pregnancies_per_year(p).sum(axis=-1))
 
 
 def band_shares(p: Values) -> Array:
-    """[age_group]: each one's share of the closed cohort."""
+    """Each age group's share of the closed cohort."""
     pregnancies = pregnancies_per_year(p)
     return ratio(pregnancies, pregnancies.sum(axis=-1, keepdims=True))
 
 
 def partial_term_shares(p: Values) -> Array:
-    """[age_group]: the share of pregnancies that end in an early loss."""
+    """The share of pregnancies that end in an early loss, by [age_group]."""
     rate = rates(p)
     return ratio(rate.early_losses, rate.pregnancies)
 
@@ -111,33 +111,33 @@ def stillbirth_share(p: Values) -> Array:
 
 
 def sex_shares(p: Values) -> Array:
-    """[sex], among births."""
+    """Shares of births by [sex]."""
     return np.stack([1 - p["male_birth_share"], p["male_birth_share"]], axis=-1)
 
 
 def life_expectancy_by_band(p: Values) -> Array:
-    """[age_group, 6]: at each whole age from the group's start to its end."""
+    """Life expectancy at each whole age from a group's start to its end, by [age_group, 6]."""
     return p["reference_life_expectancy"][..., np.add.outer(AGE_STARTS, np.arange(6))]
 
 
 def mean_life_expectancy(p: Values) -> Array:
-    """[age_group]: the YLLs of a death at a uniform age within it."""
+    """The YLLs of a death at a uniform age within each age group."""
     years = life_expectancy_by_band(p)
     return np.asarray(sum(np.moveaxis(years[..., 1:] + years[..., :-1], -1, 0)) / 10)
 
 
 def lbwsg_shares(p: Values) -> Array:
-    """[sex, lbwsg_category], summing to 1 for each sex."""
+    """Shares of births by [sex, lbwsg_category], summing to 1 for each sex."""
     return ratio(p["lbwsg_exposure"], p["lbwsg_exposure"].sum(axis=-1, keepdims=True))
 
 
 def birth_shares(p: Values) -> Array:
-    """[sex, lbwsg_category], summing to 1 over both."""
+    """Shares of births by [sex, lbwsg_category], summing to 1 over both."""
     return sex_shares(p)[..., None] * lbwsg_shares(p)
 
 
 def lbwsg_bounds(options: CohortSwitches) -> tuple[Array, Array]:
-    """Weeks, and grams, each by [lbwsg_category, (start, end)]."""
+    """The bounds in weeks, and in grams, each by [lbwsg_category, (start, end)]."""
     bounds = np.array([category[1:] for category in LBWSG_CATEGORIES])
     weeks, grams = bounds[:, :2], bounds[:, 2:]
     weeks[weeks[:, 1] == 24, 0] = options.gestational_age_floor_weeks
@@ -146,7 +146,7 @@ def lbwsg_bounds(options: CohortSwitches) -> tuple[Array, Array]:
 
 
 def mean_gestation_weeks(p: Values, options: CohortSwitches) -> Array:
-    """At birth, before any shift."""
+    """The mean gestation at birth, before any shift."""
     by_sex = (lbwsg_shares(p) * lbwsg_bounds(options)[0].mean(axis=-1)).sum(axis=-1)
     return np.asarray((sex_shares(p) * by_sex).sum(axis=-1))
 
@@ -172,12 +172,12 @@ def has_all(location: str, p: Values, names: Sequence[str]) -> bool:
 
 
 def birth_table(p: Values, options: CohortSwitches) -> Record:
-    """One draw's `kernels.lbwsg.BIRTHS`."""
+    """One draw's table of sizes at birth, as a `kernels.lbwsg.BIRTHS` record."""
     return lbwsg.birth_table(float(p["male_birth_share"]), lbwsg_shares(p), *lbwsg_bounds(options))
 
 
 def cohort_table(p: Values, options: CohortSwitches, age_tilts: Array) -> Record:
-    """One draw's `kernels.cohort.COHORT`."""
+    """One draw's figures for building a cohort, as a `kernels.cohort.COHORT` record."""
     return cohort.cohort_table(
         band_shares(p),
         partial_term_shares(p),

@@ -62,7 +62,7 @@ CURVE_LEVELS_G_L = np.array(
 
 
 class ComplicationsSwitches(SupplementSwitches, CohortSwitches):
-    """Those that it shares with other models, and its own."""
+    """The complications' switches: those shared with other models, and their own."""
 
     aph_population: Literal["pregnancies", "births"] = Field(
         "pregnancies", description="Who can have an antepartum hemorrhage"
@@ -74,14 +74,14 @@ class ComplicationsSwitches(SupplementSwitches, CohortSwitches):
 
 
 class CauseRates(NamedTuple):
-    """Per woman-year, by cause."""
+    """The population's rates per woman-year, by cause."""
 
     incidence: Array
     mortality: Array
 
 
 class CauseRisks(NamedTuple):
-    """P(case) = min(1, risk · relative risk). Only severe hemorrhages can be fatal."""
+    """Calibrated risks: P(case) = min(1, risk · relative risk). Moderate bleeds never kill."""
 
     risk: Array
     severe_share: Array
@@ -91,7 +91,7 @@ class CauseRisks(NamedTuple):
 
 
 def rates(p: Values) -> CauseRates:
-    """Sepsis is absent if it has no figures."""
+    """Each cause's rates. Sepsis is absent if it has no figures."""
 
     def by_cause(measure: str) -> Array:
         hemorrhage, after = p[f"maternal_hemorrhage_{measure}"], p["postpartum_fraction"]
@@ -108,14 +108,14 @@ def rates(p: Values) -> CauseRates:
 
 
 def severity_shares(p: Values) -> Array:
-    """[cause, severity]."""
+    """Shares of cases by [cause, severity]."""
     severe = p["hemorrhage_severe_fraction"][..., None]
     graded, ungraded = severe * [-1, 1, 0] + [1, 0, 0], severe * 0 + [0, 0, 1]
     return np.stack([graded, ungraded, graded, ungraded], axis=-2)
 
 
 def ylds_per_case(p: Values) -> Array:
-    """[cause, severity]."""
+    """YLDs per case, by [cause, severity]."""
     incidence = rates(p).incidence
     ylds = np.zeros((*incidence.shape, 3))
     for severity, name in enumerate(("moderate", "severe")):
@@ -126,12 +126,12 @@ def ylds_per_case(p: Values) -> Array:
 
 
 def relative_risk(curve: Array, hemoglobin: Array) -> Array:
-    """From a curve by [draw, level], at the nodes of a quadrature that is cut at `knots`."""
+    """The relative risk at each node of a quadrature cut at `knots`, from a curve by level."""
     return on_curves(CURVE_LEVELS_G_L, curve, hemoglobin)
 
 
 def shift_after_aph(p: Values) -> Array:
-    """[draw, 1], in g/L."""
+    """The change in hemoglobin after an antepartum hemorrhage, in g/L, by [draw, 1]."""
     return p["hemorrhage_hemoglobin_shift"][:, :1]
 
 
@@ -148,8 +148,9 @@ def knots(p: Values, shifts: Iterable[Array]) -> list[Array]:
 def calibrate(
     p: Values, options: ComplicationsSwitches, treated: Mapping[int, Array] | None = None
 ) -> CauseRisks:
-    """A curve's scale cancels, so it is not divided by its value at 120 g/L.
+    """The risks at which the baseline meets the population's rates.
 
+    A curve's scale cancels, so it is not divided by its value at 120 g/L.
     `treated` has what today's treatments multiply a cause's risk by, or the fatality of obstructed
     labor: its mean by [(without, with a supplement), draw].
     """
@@ -215,7 +216,7 @@ calibrate_part = remembered(40)(calibrate)
 
 
 def calibrate_all(p: Values, options: ComplicationsSwitches) -> CauseRisks:
-    """As `calibrate`, for any number of draws."""
+    """The calibrated risks of `calibrate`, for any number of draws."""
     parts = [calibrate_part(some, options) for _, some in in_parts(p)]
     return CauseRisks(*map(np.concatenate, zip(*parts, strict=True)))
 
@@ -227,7 +228,7 @@ def _curve(p: Values, cause: int) -> Array:
 def chances(
     p: Values, risks: CauseRisks, level: Array, later: Iterable[tuple[int, float]] = UNTREATED
 ) -> Iterator[Array]:
-    """At each hemoglobin: her chance of APH, then of each later cause times a treatment's ratio."""
+    """Chances at each hemoglobin: of APH, then of each later cause times a treatment's ratio."""
     drop = shift_after_aph(p)[..., None]
 
     @cache
@@ -286,7 +287,7 @@ def set_curves(effects: Records, p: Values) -> None:
 
 
 def highest_risks(p: Values, risks: CauseRisks) -> Array:
-    """[cause]: that of the woman most at risk, before the cap at 1."""
+    """The risk of the woman most at risk, by [cause], before the cap at 1."""
     bleeding, sepsis = (
         p[f"{name}_rr_by_hemoglobin"].max(axis=-1) for name in ("hemorrhage", "sepsis")
     )
@@ -296,7 +297,7 @@ def highest_risks(p: Values, risks: CauseRisks) -> Array:
 
 
 def review(location: str, p: Values, risks: CauseRisks) -> list[Remark]:
-    """The caps that bind in these draws."""
+    """Remarks on the caps that bind in these draws."""
     has_sepsis = cohort.has_all(location, p, SEPSIS_PARAMETERS)
     certain, fatal = highest_risks(p, risks) > 1, risks.stated_fatality > 1
     groups = {

@@ -49,17 +49,20 @@ class DisorderSwitches(Switches):
     )
 
     def optional_parameters(self) -> tuple[str, ...]:
-        """For `Needs.optional`."""
+        """The parameters that a run under these switches may lack, for `Needs.optional`."""
         return CAPPED_PARAMETERS if self.calibration == "capped" else ()
 
     def central_parameters(self) -> tuple[str, ...]:
-        """For `Needs.central`."""
+        """The parameters that these switches hold at their centre, for `Needs.central`."""
         return () if self.sample_disability_weights else ("anemia_disability_weight",)
 
 
 @dataclass(frozen=True)
 class Risks:
-    """P(case) = min(1, case_risk · R). A case has max(least_episodes, episodes · R) episodes."""
+    """Calibrated risks of maternal disorders and hemorrhage.
+
+    P(case) = min(1, case_risk · R). A case has max(least_episodes, episodes · R) episodes.
+    """
 
     rr_per_10_g_l: Array
     case_risk: Array
@@ -80,7 +83,7 @@ class Risks:
         return np.minimum(1.0, self.episodes_per_case(relative_risk) * self.deaths_per_episode)
 
     def records(self, dtype: np.dtype[np.void] = RISKS) -> NDArray[np.void]:
-        """For a kernel."""
+        """The risks as records for a kernel."""
         fields = vars(self) | {
             "log2_rr_per_g_l": np.log2(self.rr_per_10_g_l) / 10,
             "moderate_hemorrhage_cut": rank_cut(self.moderate_hemorrhage_share),
@@ -92,21 +95,21 @@ class Risks:
 
 
 def relative_risk(rr_per_10_g_l: Array, hemoglobin: Array) -> Array:
-    """R: log-linear in the deficit below 120 g/L, and 1 above."""
+    """The relative risk R, which is log-linear in the deficit below 120 g/L, and 1 above."""
     deficit = np.maximum(0.0, HEMOGLOBIN_TMREL - hemoglobin)
     result: Array = np.exp(np.log(rr_per_10_g_l) * deficit / 10)
     return result
 
 
 def disorder_yld_rate(p: Values) -> Array:
-    """Per woman-year, without the anemia sequelae: the model counts anemia itself."""
+    """Disorders' YLDs per woman-year, less their anemia, which the model counts itself."""
     return np.maximum(
         0.0, p["maternal_disorders_yld_rate"] - p["maternal_disorders_anemia_yld_rate"]
     )
 
 
 def calibrate(p: Values, options: DisorderSwitches, baseline: Exposure) -> Risks:
-    """`baseline` is hemoglobin at delivery among the women whom the rates describe."""
+    """The risks that meet the rates, given `baseline` hemoglobin at those women's deliveries."""
     rr, incidence = p["maternal_disorders_rr_per_10_below_tmrel"], p["maternal_disorders_incidence"]
     per_pregnancy = ratio(incidence, rates(p).pregnancies)
     if options.calibration == "capped":
@@ -137,7 +140,7 @@ def calibrate(p: Values, options: DisorderSwitches, baseline: Exposure) -> Risks
 
 
 def review(location: str, p: Values, options: DisorderSwitches, baseline: Exposure) -> list[Remark]:
-    """The caps that bind in these draws."""
+    """Remarks on the caps that bind in these draws."""
     incidence, mortality = p["maternal_disorders_incidence"], p["maternal_disorders_mortality"]
     pregnancies = rates(p).pregnancies
     lost = "cases, deaths and YLDs" if options.calibration == "capped" else "cases"
@@ -172,7 +175,7 @@ def review(location: str, p: Values, options: DisorderSwitches, baseline: Exposu
 
 
 def _hemorrhage_risks(p: Values, options: DisorderSwitches, baseline: Exposure) -> Array:
-    """[(usual, with severe anemia)], before the cap at 1."""
+    """Risks of hemorrhage by [(usual, with severe anemia)], before the cap at 1."""
     capped = options.calibration == "capped"
     severe = p.get("severe_anemia_prevalence") if capped else None
     if severe is None:

@@ -14,7 +14,10 @@ TERM = [0, 0, 1]
 
 
 class Durations(NamedTuple):
-    """By [draw, term, late, ...]. `term` is full, then partial; `late` is once supplements act."""
+    """Shares of pregnancies and their lengths, by [draw, term, late, ...].
+
+    `term` is full, then partial; `late` is whether it lasts until supplements act.
+    """
 
     share: Array
     # Then by [state, shifted]: years per pregnancy of that term, if she survives.
@@ -24,7 +27,7 @@ class Durations(NamedTuple):
 def durations(
     p: Values, options: cohort.CohortSwitches, step_days: int = 0, postpartum_days: int = 0
 ) -> Durations:
-    """Over the location's categories of gestation."""
+    """The durations, averaged over the location's categories of gestation."""
     categories = cohort.birth_shares(p).sum(axis=-2)
 
     def by_term(values: Array) -> Array:
@@ -38,7 +41,10 @@ def durations(
 def _by_category(
     options: cohort.CohortSwitches, step_days: int, postpartum_days: int
 ) -> tuple[Array, Array]:
-    """Early losses come last. Exact, since every length is linear within each whole day."""
+    """The fields of `Durations` by category of gestation, with early losses last.
+
+    They are exact, since every length is linear within each whole day.
+    """
     bounds = 7 * np.vstack([cohort.lbwsg_bounds(options)[0], PARTIAL_TERM_WEEKS])
     edges = np.clip(np.arange(bounds.max() + 1), bounds[:, :1], bounds[:, 1:])
     end = (edges[:, 1:] + edges[:, :-1]) / 2
@@ -55,13 +61,13 @@ def _by_category(
 
 
 def term_shares(p: Values) -> Array:
-    """[draw, age_group, term]."""
+    """Shares of pregnancies by [draw, age_group, (full term, partial)]."""
     partial = cohort.partial_term_shares(p)
     return np.stack([1 - partial, partial], axis=-1)
 
 
 def outcome_shares(p: Values) -> Array:
-    """[draw, age_group, outcome, supplement]."""
+    """Each outcome's share of pregnancies, by [draw, age_group, outcome, supplement]."""
     stillborn = supplements.stillbirth_risks(p)
     given_term = np.stack([1 - stillborn, stillborn, np.ones_like(stillborn)], axis=1)
     return np.asarray(term_shares(p)[..., TERM, None] * given_term[:, None])

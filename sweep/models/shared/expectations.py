@@ -9,12 +9,12 @@ from sweep.models.shared import bmi, cohort
 
 
 def given(batch: Batch) -> Array:
-    """[draw, scenario, bmi, supplement]: the share of women who get each."""
+    """The share of women who get each supplement, by [draw, scenario, bmi, supplement]."""
     return np.stack([each.shares(batch.parameters) for each in batch.scenarios.values()], axis=1)
 
 
 def women_by_bmi(p: Values) -> Array:
-    """[draw, bmi, age_group, anemic]: shares of the cohort, within each `anemic` class."""
+    """Shares of the cohort within each `anemic` class, by [draw, bmi, age_group, anemic]."""
     low = np.stack([p[name] for name in reversed(bmi.PARAMETERS)], axis=-1)
     return np.asarray(np.stack([1 - low, low], axis=1) * cohort.band_shares(p)[:, None, :, None])
 

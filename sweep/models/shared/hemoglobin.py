@@ -12,7 +12,7 @@ from sweep.models.interface import Array, Values
 
 @dataclass(frozen=True)
 class Exposure:
-    """A mixture of shifted copies of the ensemble. Its results are by [..., age_group]."""
+    """Hemoglobin as a mixture of shifted ensembles. Its results are by [..., age_group]."""
 
     ensemble: Ensemble
     # Both by [copy, ..., age_group].
@@ -40,17 +40,17 @@ class Exposure:
 
 
 def ensemble(p: Values) -> Ensemble:
-    """Pregnant women's untreated hemoglobin."""
+    """The distribution of pregnant women's untreated hemoglobin."""
     return Ensemble(p["hemoglobin_mean"], p["hemoglobin_sd"])
 
 
 def untreated(p: Values) -> Exposure:
-    """The ensemble, with no shift."""
+    """Untreated hemoglobin, as an exposure with no shift."""
     shape = (1, *p["hemoglobin_mean"].shape)
     return Exposure(ensemble(p), np.zeros(shape), np.ones(shape))
 
 
 def anemia_shares(exposure: Exposure) -> Array:
-    """[age_group, anemia]: pregnant women who are not anemic, mild, moderate, severe."""
+    """Shares of pregnant women by [age_group, (not anemic, mild, moderate, severe)]."""
     below = [exposure.share_below(bound) for bound in np.transpose(ANEMIA_THRESHOLDS)]
     return -np.diff(np.stack(below, axis=-1), prepend=1.0, append=0.0)

@@ -30,11 +30,11 @@ class Draw(NamedTuple):
 
     @property
     def on_supplement(self) -> NDArray[np.bool_]:
-        """[scenario, group, supplement]."""
+        """Whether each group takes each supplement, by [scenario, group, supplement]."""
         return np.asarray(self.supplement[..., None] == np.arange(self.tables.supplements))
 
     def as_treated(self, ledger: NDArray[Any]) -> NDArray[Any]:
-        """From [seed, group, supplement or arm, ...] to [scenario, group, seed, ...]."""
+        """Each scenario's values by [scenario, group, seed, ...], from [seed, group, arm, ...]."""
         given = np.minimum(self.supplement, ledger.shape[2] - 1)
         # NumPy would copy records field by field.
         plain = np.ascontiguousarray(ledger).view(np.uint8)

@@ -19,7 +19,7 @@ _STILLBORN = ("stillbirth",)
 def of_mothers(
     outcomes: str, whose: str = "Mothers'", stillborn: Sequence[str] = _STILLBORN
 ) -> dict[str, Measure]:
-    """From `deaths`, `ylls`, `ylds` and the output of this name, which counts pregnancies."""
+    """Mothers' measures, from `deaths`, `ylls`, `ylds` and the named count of pregnancies."""
 
     def live_births(tally: Tally) -> xr.DataArray:
         return tally(outcomes).sel(outcome=["live_birth"])
@@ -60,7 +60,7 @@ def of_some_causes(measures: dict[str, Measure], causes: str) -> dict[str, Measu
 
 
 def stillbirth_rate(outcomes: str, stillborn: Sequence[str] = _STILLBORN) -> Measure:
-    """From the output of this name, which counts pregnancies."""
+    """Stillbirths per 1,000 births, from the named output that counts pregnancies."""
     return Measure(
         "Stillbirth rate",
         "stillbirths per 1,000 births",
@@ -71,7 +71,7 @@ def stillbirth_rate(outcomes: str, stillborn: Sequence[str] = _STILLBORN) -> Mea
 
 
 def early_losses(outcomes: str) -> Measure:
-    """From the output of this name, which counts pregnancies."""
+    """The measure of early losses, from the named output that counts pregnancies."""
     return Measure(
         "Early losses", "pregnancies", lambda tally: tally(outcomes).sel(outcome=["partial_term"])
     )

@@ -15,7 +15,7 @@ _GRID = (-22, -15, -11, -8, -6, -4.5, -3.5, -2.5, -1.7, -1, -0.3, 0.4, 1.1, 1.8,
 
 
 class Quadrature:
-    """Arrays are by [draw, age_group, cell]. The first cell is the women on the floor."""
+    """Cells of hemoglobin to sum over, by [draw, age_group, cell]. The first is the floor."""
 
     def __init__(self, p: Values, cuts: Iterable[ArrayLike]) -> None:
         mean, sd = p["hemoglobin_mean"], p["hemoglobin_sd"]
@@ -36,11 +36,11 @@ class Quadrature:
         return np.asarray(np.einsum("n...,n...->...", self.weights, at_nodes))
 
     def expectation(self, at_nodes: Array) -> Array:
-        """[draw, age_group]: the mean over all women."""
+        """An amount's mean over all women, by [draw, age_group]."""
         return np.asarray((self.share * self.mean(at_nodes)).sum(axis=-1))
 
     def total(self, amount: Array | float, group: NDArray[np.intp], groups: int) -> Array:
-        """[draw, age_group, group]: an amount per woman, added up over each group's cells."""
+        """An amount per woman, added up over each group's cells, by [draw, age_group, group]."""
         draws, ages, _ = self.share.shape
         bins = group + groups * np.arange(draws * ages).reshape(draws, ages, 1)
         sums = np.bincount(bins.ravel(), (self.share * amount).ravel(), draws * ages * groups)

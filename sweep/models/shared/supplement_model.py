@@ -33,7 +33,7 @@ CAVEATS = (
 
 
 class SupplementBuying(Mixing):
-    """Each woman takes at most one supplement, and pays for the days that she takes it."""
+    """Supplements' costs. Each woman takes at most one, and pays for the days that she takes it."""
 
     dim = "supplement"
     delivery = "delivery_cost"
@@ -90,7 +90,7 @@ class SupplementBuying(Mixing):
 
 
 class SupplementModel(Model[S]):
-    """Its output `supplement_counts` has every woman once."""
+    """A closed cohort that gives supplements. Its `supplement_counts` has every woman once."""
 
     declared_interventions = SUPPLEMENTS
     scenario_type = SupplementScenario

@@ -100,7 +100,7 @@ class SupplementScenario(Scenario):
         return {**definition, "otherwise": "none"}
 
     def upper_bounds(self, p: Values) -> Array:
-        """[..., bmi, product]: where each ends along `u_ifa`, the last declared coming first."""
+        """Where each product's share ends along `u_ifa`, by [..., bmi, product], last one first."""
         today, names = todays_coverage(p), [each.name for each in reversed(offered(p))]
         shares = np.empty((*today.shape, 2, len(names)))
         for bmi, stratum in enumerate(self.strata):
@@ -112,7 +112,7 @@ class SupplementScenario(Scenario):
         return np.asarray(np.minimum(bounds, 1.0))
 
     def shares(self, p: Values) -> Array:
-        """[..., bmi, supplement]: the share of each BMI stratum on each."""
+        """The share of each BMI stratum on each supplement, by [..., bmi, supplement]."""
         bounds = self.upper_bounds(p)
         edges = np.zeros((*bounds.shape[:-1], bounds.shape[-1] + 2))
         edges[..., 1:-1], edges[..., -1] = bounds, 1.0

@@ -55,7 +55,7 @@ class SupplementSwitches(Switches):
     )
 
     def variants(self) -> dict[str, str]:
-        """For `Needs.variants`."""
+        """The built-in rows that these switches choose, for `Needs.variants`."""
         if self.stillbirth_evidence == "who":
             return {name: f"{name}_who" for name in ("mms_stillbirth_rr", "bep_stillbirth_rr")}
         as_coded = self.mms_stillbirth_interval == "as_coded"
@@ -63,7 +63,7 @@ class SupplementSwitches(Switches):
 
 
 def labels(supplements: Iterable[Intervention]) -> tuple[str, ...]:
-    """Those of the dimension `supplement`."""
+    """The labels of the dimension `supplement`."""
     return ("uncovered", *(each.name for each in supplements))
 
 
@@ -77,7 +77,7 @@ class NewbornSwitches(Switches):
 
 
 def parameters(supplements: Iterable[Intervention], *targets: str) -> tuple[str, ...]:
-    """What a model needs to give them out, and to apply their effects on these targets."""
+    """The parameters needed to give these supplements, and for their effects on these targets."""
     supplements, targets = list(supplements), ("hemoglobin", "stillbirth", *targets)
     effects = (e.parameter for each in supplements for e in each.effects if e.target in targets)
     costs = (each.unit_cost for each in supplements)
@@ -90,7 +90,7 @@ def offered(p: Values) -> list[Intervention]:
 
 
 def arms(p: Values) -> list[int]:
-    """[supplement]: 1 for any, since all do the same for the mother."""
+    """Each supplement's arm: 0 for none and 1 for any, since all do the same for the mother."""
     return [0, *[1] * len(offered(p))]
 
 
@@ -108,13 +108,16 @@ def _effects(p: Values, target: str) -> Iterator[tuple[Array, Array]]:
 
 
 def shifts(p: Values, target: str) -> Array:
-    """[supplement, label of its dimension, or 1]. Today's IFA is in the inputs, so it goes."""
+    """Each supplement's shift of the target, by [supplement, label of its dimension, or 1].
+
+    Today's IFA is already in the inputs, so its mean effect is taken off.
+    """
     today = todays_coverage(p)[..., None, None]
     return np.asarray(sum((has - today * has[TODAYS]) * size for has, size in _effects(p, target)))
 
 
 def relative_risks(p: Values, target: str) -> Array:
-    """Likewise, over the mean risk at today's coverage."""
+    """Each supplement's risk over today's mean risk, by [supplement, label, or 1]."""
     today = todays_coverage(p)[..., None, None]
     risks = np.ones_like(today)
     for has, size in _effects(p, target):
@@ -123,12 +126,12 @@ def relative_risks(p: Values, target: str) -> Array:
 
 
 def hemoglobin_shifts(p: Values) -> Array:
-    """[(without, with a supplement)], in g/L."""
+    """Shifts in hemoglobin in g/L, by [(without, with a supplement)]."""
     return shifts(p, "hemoglobin")[..., [UNCOVERED, TODAYS], 0]
 
 
 def stillbirth_risks(p: Values) -> Array:
-    """[supplement]: stillbirths per birth."""
+    """Stillbirths per birth, by [supplement]."""
     relative = relative_risks(p, "stillbirth")[..., 0]
     return np.minimum(1.0, relative * cohort.stillbirth_share(p)[..., None])
 
