@@ -20,6 +20,7 @@ from sweep.inputs.assemble.world import short_list, surveyed_group
 from sweep.inputs.places.names import key as plain_name
 from sweep.inputs.places.names import old_key
 from sweep.inputs.places.place import IHME, UN
+from sweep.inputs.portfolio.declarations import not_our_price
 from sweep.inputs.request import InputFile, Request
 from sweep.interventions.portfolio import PORTFOLIO, Design, Rows
 from sweep.models import WITH_CHILDREN, model_class
@@ -122,12 +123,8 @@ def _of_portfolio(
     design = portfolio.design_of(own, tables, rows, earlier, origin)
     portfolio.todays_figures(own.today, design.rows, origin)
     for name in (each for each in keys.parameters if each.endswith("_unit_cost")):
-        product = name.removesuffix("_unit_cost")
-        raise InputError(
-            f"{origin(f'parameters.{name}')}parameters.{name} is another model's price. Here, set "
-            f"interventions.{product if product in design.rows else 'NAME'}.unit_cost, which is "
-            "the whole cost of a case."
-        )
+        key = f"parameters.{name}"
+        raise InputError(f"{origin(key)}{key} {not_our_price(name, design)}.")
     settled = {"portfolio": own, "design": design, "interventions": tuple(design.rows)}
     return settled | {"dataset": UN, "cohort_size": 1}
 

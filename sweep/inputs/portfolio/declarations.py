@@ -87,3 +87,13 @@ def indicators_read(design: Design) -> list[str]:
     of_rules = (each for name in needs for each in RULE_INPUTS.get(name, ()))
     surveyed = (each.indicator for name, each in tables.surveys().items() if name in design.rows)
     return list(dict.fromkeys([*surveyed, *needs, *of_rules]))
+
+
+def not_our_price(parameter: str, design: Design) -> str:
+    """Why a parameter such as `NAME_unit_cost` is refused, with the key to use."""
+    name = parameter.removesuffix("_unit_cost")
+    return (
+        f"is another model's price. Here, set interventions.{name if name in design.rows else 'NAME'}"
+        ".unit_cost, which is the whole cost of a case; or in a table, the parameter unit_cost with "
+        "that category"
+    )

@@ -10,16 +10,24 @@ import numpy as np
 from sweep.errors import InputError, listing, suggestion
 from sweep.inputs.assemble import provenance
 from sweep.inputs.assemble.entries import Entry
-from sweep.inputs.assemble.merge import MergedInputs, central
+from sweep.inputs.assemble.merge import MergedInputs, Stack, central
 from sweep.inputs.assemble.sampling import Array, given_draws, sample
 from sweep.inputs.explain.account import SAID
 from sweep.inputs.explain.alike import once_each
+from sweep.inputs.explain.usage import Read
 from sweep.inputs.load import Drawing, Inputs
 from sweep.inputs.places import locations
 from sweep.inputs.places.names import GLOBAL
+from sweep.inputs.places.place import Place
 from sweep.inputs.portfolio import drawing, record, tables, today
 from sweep.inputs.portfolio.assemble import Assembler, Stated, missing_child_deaths, users_entries
-from sweep.inputs.portfolio.declarations import INGREDIENTS, TODAY, WIDE, indicators_read
+from sweep.inputs.portfolio.declarations import (
+    INGREDIENTS,
+    TODAY,
+    WIDE,
+    indicators_read,
+    not_our_price,
+)
 from sweep.inputs.request import Request
 
 log = logging.getLogger("sweep")
@@ -60,6 +68,13 @@ class PortfolioInputs(Inputs):
         """Warn of the countries that a key names in vain."""
         if absent := sorted({self.label_in_run(name, key) for name in names} - set(served)):
             self._warn(f"{key}: this run does not have {listing(absent)}.")
+
+    def _stack(self, places: Iterable[Place]) -> tuple[Stack, list[Read]]:
+        stack, reads = super()._stack(places)
+        for entry in (e for each in reads for e in each.offered):
+            if entry.parameter.endswith("_unit_cost"):
+                raise entry.fault(not_our_price(entry.parameter, self.design))
+        return stack, reads
 
     def _set_entries(self) -> Iterator[Entry]:
         yield from super()._set_entries()

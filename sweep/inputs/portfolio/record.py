@@ -24,6 +24,7 @@ class StatedFigure(NamedTuple):
     year: int | None
     grade: str
     source: str
+    interval_grade: str
 
 
 def packed(entries: Iterable[Entry]) -> str:
@@ -34,7 +35,8 @@ def packed(entries: Iterable[Entry]) -> str:
         ends = [each.lower, each.upper]
         ends = np.nanquantile(each.draws.values, (0.025, 0.975)).tolist() if each.draws else ends
         lower, upper = (f"{end:.6g}" for end in ends) if ends[0] < ends[1] else ("", "")
-        writer.writerow([central(each), lower, upper, each.year, each.grade, each.source])
+        notes = each.year, each.grade, each.source, each.interval_grade if lower else ""
+        writer.writerow([central(each), lower, upper, *notes])
     return text.getvalue()
 
 
@@ -47,10 +49,9 @@ def stated_figures(parameters: xr.Dataset, name: str, location: str) -> list[Sta
             float(lower or math.nan),
             float(upper or math.nan),
             int(year) if year else None,
-            grade,
-            source,
+            *notes,
         )
-        for value, lower, upper, year, grade, source in rows
+        for value, lower, upper, year, *notes in rows
     ]
 
 
