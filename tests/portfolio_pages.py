@@ -11,7 +11,7 @@ import pandas as pd
 
 import sweep
 from kernels.portfolio import formula
-from sweep.display.terminal.text import rounded
+from sweep.display.words.numbers import rounded
 from sweep.inputs.assemble import world
 from sweep.inputs.places.locations import countries, country_named
 from sweep.interventions.portfolio import CAUSE_LABELS, STAGES, built_in_rows, read_table

@@ -1,16 +1,19 @@
 """Which parameters make an outcome uncertain: a linear regression on the stored draws."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
 from sweep.analysis import measures
+from sweep.analysis.credit import Crediting
 from sweep.inputs.assemble.provenance import attrs_at
-from sweep.inputs.catalogue import Catalogue
+from sweep.inputs.portfolio.record import stated_figures
 from sweep.models.interface import Array
 from sweep.store.results import Results
 
@@ -34,6 +37,8 @@ class Drivers:
     rows: pd.DataFrame
     # What is left unexplained, or why there are no rows.
     note: str
+    # In words, by the column `parameter`.
+    titles: Mapping[str, str] = field(default_factory=dict)
 
 
 def drivers(
@@ -59,8 +64,12 @@ def drivers(
     def nothing(reason: str) -> Drivers:
         return Drivers(measure, scenario, versus, pd.DataFrame(columns=_COLUMNS), reason)
 
-    groups = _terms(results.parameters_at(location), results.model.needs().catalogue)
-    needed = sum(terms.shape[1] for terms in groups.values()) + 1 + _SPARE_DRAWS
+    model = results.model
+    if isinstance(model, Crediting):
+        groups = list(_by_label(results, location, model.drawn_together(measure)))
+    else:
+        groups = list(_by_parameter(results, location))
+    needed = sum(each.terms.shape[1] for each in groups) + 1 + _SPARE_DRAWS
     if len(outcome) > 1 and not groups:
         return nothing("No parameter varies between the draws.")
     if len(outcome) < needed:
@@ -72,20 +81,17 @@ def drivers(
         return nothing("This ratio has nobody in its denominator in some draws. Run more women.")
     if np.ptp(outcome) <= 1e-9 * np.abs(by_draw).max():
         return nothing("This outcome is the same in every draw.")
-    shares, p_values = variance_shares(list(groups.values()), outcome)
-    rows = []
-    for names, share, p_value in zip(groups, shares, p_values, strict=True):
-        attrs = [attrs_at(results.parameters[name].attrs, location) for name in names]
-        grades = (
-            "; ".join(sorted({g for each in attrs for g in each[key].split("; ") if g}))
-            for key in _COLUMNS[-2:]
-        )
-        rows.append([" and ".join(names), share, p_value < 0.05 / len(groups), *grades])
+    shares, p_values = variance_shares([each.terms for each in groups], outcome)
+    rows = [
+        [each.name, share, p_value < 0.05 / len(groups), *map(_joined, each.grades)]
+        for each, share, p_value in zip(groups, shares, p_values, strict=True)
+    ]
     ranked = pd.DataFrame(rows, columns=_COLUMNS).sort_values(
         "share", ascending=False, ignore_index=True
     )
-    note = f"Simulation noise and interactions leave {1 - shares.sum():.0%} unexplained."
-    return Drivers(measure, scenario, versus, ranked, note)
+    causes = "Interactions" if isinstance(model, Crediting) else "Simulation noise and interactions"
+    note = f"{causes} leave {1 - shares.sum():.0%} unexplained."
+    return Drivers(measure, scenario, versus, ranked, note, {e.name: e.title for e in groups})
 
 
 def by_location(
@@ -133,19 +139,61 @@ def variance_shares(groups: list[Array], outcome: Array) -> tuple[Array, Array]:
     return np.array(parts) * explained / (sum(parts) or 1), np.array(p_values)
 
 
-def _terms(parameters: dict[str, Array], catalogue: Catalogue) -> dict[tuple[str, ...], Array]:
-    """The few patterns along which each group of parameters varies between the draws."""
-    grouped = defaultdict(list)
-    for name, values in parameters.items():
-        cells = values.reshape(len(values), -1)
-        if (cells := cells[:, np.ptp(cells, axis=0) > 1e-12 * np.abs(cells).max(axis=0)]).size:
-            group = catalogue[name].quantile or _CORRELATED.get(name, name)
-            grouped[group].append((name, (cells - cells.mean(axis=0)) / cells.std(axis=0)))
-    terms = {}
+class _Group(NamedTuple):
+    """Inputs that are drawn together."""
+
+    name: str
+    title: str
+    # By [draw, term]: the few patterns along which they vary.
+    terms: Array
+    # Those of their values, and of their intervals.
+    grades: tuple[list[str], list[str]]
+
+
+def _joined(grades: Sequence[str]) -> str:
+    return "; ".join(sorted({grade for each in grades for grade in each.split("; ") if grade}))
+
+
+def _varying(values: Array) -> Array:
+    """[draw, cell]: the cells that vary between the draws, in standard deviations."""
+    cells = values.reshape(len(values), -1)
+    cells = cells[:, np.ptp(cells, axis=0) > 1e-12 * np.abs(cells).max(axis=0)]
+    return np.asarray((cells - cells.mean(axis=0)) / cells.std(axis=0))
+
+
+def _patterns(members: Sequence[Array], most: int) -> Array:
+    # Each parameter weighs the same, however many cells it has.
+    columns = np.hstack([cells / np.sqrt(cells.shape[1]) for cells in members])
+    patterns, sizes, _ = np.linalg.svd(columns, full_matrices=False)
+    kept = min(most, int(np.sum(sizes**2 > 0.03 * np.sum(sizes**2))))
+    return np.asarray(patterns[:, : max(1, kept)])
+
+
+def _by_parameter(results: Results, location: str) -> Iterator[_Group]:
+    catalogue, grouped = results.model.needs().catalogue, defaultdict[str, dict[str, Array]](dict)
+    for name, values in results.parameters_at(location).items():
+        if (cells := _varying(values)).size:
+            grouped[catalogue[name].quantile or _CORRELATED.get(name, name)][name] = cells
     for members in grouped.values():
-        # Each parameter weighs the same, however many cells it has.
-        columns = np.hstack([cells / np.sqrt(cells.shape[1]) for _, cells in members])
-        patterns, sizes, _ = np.linalg.svd(columns, full_matrices=False)
-        kept = min(_MOST_TERMS_PER_PARAMETER, int(np.sum(sizes**2 > 0.03 * np.sum(sizes**2))))
-        terms[tuple(name for name, _ in members)] = patterns[:, : max(1, kept)]
-    return terms
+        attrs = [attrs_at(results.parameters[name].attrs, location) for name in members]
+        yield _Group(
+            " and ".join(members),
+            " and ".join(catalogue[name].long_name for name in members),
+            _patterns(list(members.values()), _MOST_TERMS_PER_PARAMETER),
+            ([each["grade"] for each in attrs], [each["interval_grade"] for each in attrs]),
+        )
+
+
+def _by_label(
+    results: Results, location: str, groups: Mapping[str, Sequence[tuple[str, str]]]
+) -> Iterator[_Group]:
+    """For wide parameters, whose labels are drawn apart."""
+    for name, values in results.parameters_at(location, groups).items():
+        figures = stated_figures(results.parameters, name, location)
+        for group in dict.fromkeys(groups[name]):
+            at = [position for position, each in enumerate(groups[name]) if each == group]
+            if (cells := _varying(values[:, at])).size:
+                # What is drawn without an interval has an assumed spread.
+                intervals = [figures[k].interval_grade or "assumed" for k in at]
+                grades = [figures[k].grade for k in at], intervals
+                yield _Group(f"{name}: {group[0]}", group[1], _patterns([cells], len(at)), grades)

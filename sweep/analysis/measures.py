@@ -213,4 +213,4 @@ def featured(results: Results, versus: str | None = "baseline") -> str:
 def explained(results: Results) -> list[str]:
     """The measures whose uncertainty is explained unless the user names one."""
     usual = [name for name in ("dalys", "stillbirths") if name in results.model.measures]
-    return usual or list(results.model.wording.headlines[:1])
+    return usual if "dalys" in usual else list(results.model.wording.headlines[:1])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from sweep.analysis import measures, pools, precision
+from sweep.analysis import credit, measures, pools, precision
 from sweep.analysis.caveats import in_full
 from sweep.analysis.map_reduce import Pass
 from sweep.errors import InputError, listing
@@ -27,6 +27,7 @@ _SAME_RATE = 0.005
 class Summary:
     """A variable per measure, by location, scenario, any strata, and `statistic`."""
 
+    # If it is split by credit, only `averted` has a meaning.
     totals: xr.Dataset
     # The totals for people: without an interval where a rate was given without one.
     shown: xr.Dataset
@@ -128,7 +129,12 @@ def _summaries(
 ) -> Pass[list[Summary]]:
     if versus is not None:
         measures.require_scenario(results, versus, "versus")
-    measures.require_strata(results, by)
+    find: ByLocation = partial(_quotients, by, per)
+    if credit.labels(results, by):
+        credit.require_possible(results, versus, per)
+        find = partial(credit.quotients, str(versus), by)
+    else:
+        measures.require_strata(results, by)
     if per is not None and not 0 < per < math.inf:
         raise InputError(f"per: {per} will not do. Give a positive number, such as 100000.")
     groups = {pool: pools.members(results, pool) for pool in poolings}
@@ -151,7 +157,7 @@ def _summaries(
             summaries.append(_summary(results, members, parts, fixed, notes, versus, by, per))
         return summaries
 
-    task = partial(_at_location, reduce if None in poolings else None, partial(_quotients, by, per))
+    task = partial(_at_location, reduce if None in poolings else None, find)
     name = ("summaries", versus, tuple(by), per, tuple(poolings))
     return Pass(name, partial(task, any(poolings)), receive, finish)
 
@@ -252,7 +258,9 @@ def _dataset(
         values = [part[name] for part in parts]
         attrs = {"long_name": measure.long_name, "units": units}
         variables[name] = (("location", "scenario", *by, "statistic"), values, attrs)
-    coords = {dim: results.tallies[dim].values for dim in ("scenario", *by)}
+    strata = {dim: label_array(each) for dim, each in credit.labels(results, by).items()}
+    coords = {dim: results.tallies[dim].values for dim in ("scenario", *by) if dim not in strata}
+    coords |= strata
     coords |= {"location": label_array(locations), "statistic": label_array(measures.STATISTICS)}
     attrs = {"interval": "Mean, and 2.5th and 97.5th percentiles, across draws"}
     return xr.Dataset(variables, coords, attrs | ({"versus": versus} if versus else {}))

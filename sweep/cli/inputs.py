@@ -27,9 +27,9 @@ def inputs(
     ] = None,
 ) -> None:
     """Show the figures that a run would use, with their sources."""
+    from sweep.display.rows import machine_text
     from sweep.display.terminal.inputs import account_text, inputs_text, write_template
     from sweep.display.terminal.portfolio_inputs import portfolio_inputs_text
-    from sweep.display.terminal.text import machine_text
     from sweep.inputs.explain import listing
     from sweep.inputs.explain.account import WARNED
     from sweep.inputs.explain.notes import dataset_notes

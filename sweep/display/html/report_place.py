@@ -7,6 +7,7 @@ from sweep.analysis.check import Verification, check
 from sweep.analysis.economics import appraisal
 from sweep.analysis.economics.readings import has_readings, readings
 from sweep.analysis.external_figures import outside_figures
+from sweep.display.html import report_years
 from sweep.display.html.blocks import Block, Box, Chapter, Folded, plots
 from sweep.display.plots.plotter import Plotter
 from sweep.display.tables import check as check_tables
@@ -15,11 +16,13 @@ from sweep.display.tables.economics import advice_of
 from sweep.display.tables.inputs import stored_inputs_table
 from sweep.display.tables.precision import precision_key, precision_table
 from sweep.display.words.findings import findings
+from sweep.display.words.over_years import over_years
 from sweep.inputs.places.place import IHME_COUNTRIES
 from sweep.store.results import Results
 
 # A plot with more lines or clouds than this cannot be read.
 _MOST_PLOTTED_SCENARIOS = 16
+_MOST_TOLD = 3
 
 
 class Part(NamedTuple):
@@ -82,15 +85,24 @@ def of_place(results: Results, is_named: bool) -> Part:
         ),
         Chapter("What drives the uncertainty", _drivers(plotter)),
     ]
+    said = findings(results, plotter.summary, location)
+    warnings, workings = plotter.summary.warnings, _workings(plotter, verification)
+    if over := report_years.compared(results, [location]):
+        # They take the place of the chapter on means per year.
+        chapters[1:2] = report_years.chapters(results, over)
+        said = over_years(results, over, location, over.names[:_MOST_TOLD])
+        warnings = [*warnings, *over.cautions]
+    if results.config.design:
+        workings.append(report_years.coverage_today(results, location))
     prefix = f"{title}: " if is_named else ""
     advice, *others = (each._replace(title=prefix + each.title) for each in chapters)
-    said = [*answer, *findings(results, plotter.summary, location)]
+    said = [*answer, *said]
     opening: list[Block] = [
         failure(verification, f"The run for {title}"),
         Box([prefix + said[0], *said[1:]]) if said else None,
     ]
-    workings = [e._replace(summary=prefix + e.summary) for e in _workings(plotter, verification)]
-    return Part(opening, plotter.summary.warnings, [advice], others, list(workings))
+    named: list[Block] = [each._replace(summary=prefix + each.summary) for each in workings]
+    return Part(opening, warnings, [advice], others, named)
 
 
 def _what_to_buy(plotter: Plotter) -> tuple[list[str], list[Block]]:

@@ -1,7 +1,11 @@
 """The inputs that a store holds."""
 
-from sweep.display.tables.table import FIGURE, Cell, Column, Table
+import numpy as np
+
+from sweep.display.tables.table import FIGURE, SHARE, Cell, Column, Table
 from sweep.inputs.assemble.provenance import attrs_at
+from sweep.inputs.portfolio.declarations import LEVER
+from sweep.inputs.portfolio.record import stated_figures
 from sweep.store.results import Results
 
 
@@ -11,7 +15,7 @@ def stored_inputs_table(results: Results, location: str) -> Table:
     for name, values in results.parameters_at(location).items():
         attrs, means = attrs_at(results.parameters[name].attrs, location), values.mean(axis=0)
         lender = f"Borrowed from {attrs['borrowed_from']}: " if attrs["borrowed_from"] else ""
-        figures = means.min(), means.max() if means.max() > means.min() else ""
+        figures = np.nanmin(means), np.nanmax(means) if np.nanmax(means) > np.nanmin(means) else ""
         grades = attrs["grade"], attrs["interval_grade"] or "none"
         title = f"{attrs['long_name']} ({name})"
         rows.append([title, *figures, attrs["units"], *grades, lender + attrs["source"]])
@@ -26,3 +30,19 @@ def stored_inputs_table(results: Results, location: str) -> Table:
             "keys are explained in draw-sweeper's manual."
         ],
     )
+
+
+def todays_coverage_table(results: Results, location: str) -> Table:
+    """Each of the portfolio's interventions: its coverage today, and its price."""
+    assert results.config.design is not None
+    rows, shown = results.config.design.rows, list[list[Cell]]()
+    figures = (stated_figures(results.parameters, k, location) for k in (LEVER, "unit_cost"))
+    for row, lever, price in zip(rows.values(), *figures, strict=True):
+        among = (
+            f"{row.among} who have {rows[row.within].title.lower()}" if row.within else row.among
+        )
+        known = str(lever.year or ""), lever.grade, lever.source
+        shown.append([row.title, lever.value, among, *known, price.value, row.case])
+    notes = map(Column, ("Of", "Year", "Grade", "Source"))
+    columns = [Column("Intervention"), Column("Today", "", SHARE), *notes]
+    return Table("", [*columns, Column("Price", "USD", FIGURE), Column("For")], shown)

@@ -10,6 +10,7 @@ from sweep.analysis.summary import Summary, for_children
 from sweep.display.tables.table import AMOUNT, FINE_SHARE, PEOPLE, Cell, Column, Table
 from sweep.errors import counted
 from sweep.inputs.places.locations import ALL
+from sweep.interventions.portfolio import LATER_DEATHS
 from sweep.models.interface import CHILD_SCENARIO
 from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
@@ -28,6 +29,11 @@ def label_in_words(results: Results, dim: object, label: object) -> str:
     """A stratum's label for people."""
     if dim == CHILD_SCENARIO:
         return results.model.child_scenarios[str(label)].title
+    whose, _, cause = str(label).partition("_")
+    if dim == "cause" and results.config.design and whose in results.model.burdens:
+        return f"{whose}: {cause.replace('_', ' ')}"
+    if label == LATER_DEATHS:
+        return "Later deaths of those saved"
     titles = {each.name: each.title for each in results.model.interventions}
     words = titles.get(str(label), str(label)).replace("_to_", "–").replace("_", " ")
     return words.replace(" rds", " respiratory distress")
@@ -52,6 +58,9 @@ def measure_table(results: Results, summary: Summary, group: str, name: str) -> 
             cells[1] = None
         if here and not any(index[1:]):
             rows.append([results.title(scenario)])
+        # Each kind of death has only its own causes.
+        if "cause" in here and results.config.design and not any(e[index].any() for e in arrays):
+            continue
         strata = ", ".join(label_in_words(results, *each) for each in here.items())
         rows.append([strata or results.title(scenario), *cells])
     return Table("", columns, rows)

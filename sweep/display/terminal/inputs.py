@@ -4,7 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from sweep.display.rows import as_text, csv_text
 from sweep.display.terminal import text
+from sweep.display.words.numbers import rounded, with_interval
 from sweep.errors import InputError
 from sweep.inputs.explain.account import Account
 from sweep.inputs.explain.listing import headline_figures
@@ -24,7 +26,7 @@ def headlines_text(inputs: Inputs, location: str) -> str:
     rows = [["indicator", "value (95% interval)", "year", "grade"]]
     figures = headline_figures(inputs, location)
     for each in figures:
-        value = text.with_interval(
+        value = with_interval(
             each.mean, *((each.lower, each.upper) if each.lower < each.upper else [each.mean] * 2)
         )
         grade = "stand-in" if each.is_stand_in else each.grade if each.source else "implied"
@@ -68,10 +70,10 @@ def write_template(rows: pd.DataFrame, path: Path) -> str:
     try:
         with path.open("xb") as file:
             if path.suffix.lower() == ".xlsx":
-                rows.map(text.as_text).to_excel(file, index=False, engine="openpyxl")
+                rows.map(as_text).to_excel(file, index=False, engine="openpyxl")
             else:
                 # With the mark, Excel reads it as UTF-8.
-                file.write(f"{text.csv_text(rows)}\n".encode("utf-8-sig"))
+                file.write(f"{csv_text(rows)}\n".encode("utf-8-sig"))
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}. Give another name.") from None
     return text.paragraphs(
@@ -86,5 +88,5 @@ def write_template(rows: pd.DataFrame, path: Path) -> str:
 def _values(group: pd.DataFrame) -> str:
     mean, lower, upper = group[["mean", "lower", "upper"]].iloc[0]
     if len(group[["mean", "lower", "upper"]].drop_duplicates()) > 1:
-        return f"from {text.rounded(group['mean'].min())} to {text.rounded(group['mean'].max())}"
-    return text.with_interval(mean, lower, upper) if lower < upper else f"{mean:,.6g}"
+        return f"from {rounded(group['mean'].min())} to {rounded(group['mean'].max())}"
+    return with_interval(mean, lower, upper) if lower < upper else f"{mean:,.6g}"

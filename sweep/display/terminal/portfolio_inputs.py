@@ -1,7 +1,6 @@
 """`sweep inputs` for the portfolio model: today's coverage, and what else is local."""
 
-import math
-
+from sweep.display.tables.table import FIGURE, PLAIN, SHARE, TWO_DECIMALS, Cell, Column, Table
 from sweep.display.terminal import text
 from sweep.display.terminal.inputs import headlines_text
 from sweep.inputs.assemble.entries import Entry
@@ -22,45 +21,48 @@ _HOW = (
 )
 
 
-def _year_and_grade(entry: Entry) -> list[str]:
-    return [str(entry.year or "-"), entry.grade]
+_KNOWN = (Column("year", "", PLAIN), Column("grade"))
 
 
-def _coverage_table(today: list[CoverageToday]) -> str:
-    rows = [["intervention", "today", "of", "year", "grade"]]
+def _coverage_table(title: str, today: list[CoverageToday]) -> Table:
+    rows: list[list[Cell]] = []
     for stage in STAGES:
-        rows.append([f"{stage.capitalize()}:"])
+        rows.append([stage.capitalize()])
         for each in (each for each in today if each.row.stage == stage):
             among = each.row.among if each.is_offered else "(nobody needs it here)"
-            rows.append([each.name, f"{each.coverage:.0%}", among, *_year_and_grade(each.lever)])
-    return text.table(rows, right=[1])
+            rows.append([each.name, each.coverage, among, each.lever.year, each.lever.grade])
+    columns = [Column("intervention"), Column("today", "", SHARE), Column("of"), *_KNOWN]
+    return Table(f"{title}: coverage today", columns, rows)
 
 
-def _price_table(today: list[CoverageToday]) -> str:
-    rows = [["intervention", "USD", "grade", "given within", "to"]]
-    for each in today:
-        price = central(each.price)
-        figure = ["none", ""] if math.isnan(price) else [f"{price:,.2f}", each.price.grade]
-        lever = f"{central(each.lever):.0%}" if each.row.within else ""
-        rows.append([each.name, *figure, each.row.within or "", lever])
-    return text.table(rows, right=[1, 4])
+def _price_table(title: str, today: list[CoverageToday]) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            each.name,
+            central(each.price),
+            each.price.grade if each.row.has_price else "",
+            *((each.row.within, central(each.lever)) if each.row.within else ("", "")),
+        ]
+        for each in today
+    ]
+    columns = [Column("intervention"), Column("USD", "", TWO_DECIMALS), Column("grade")]
+    columns += [Column("given within"), Column("to", "", SHARE)]
+    return Table(f"{title}: prices, and the share of each parent's clients", columns, rows)
+
+
+def _need_table(title: str, need: dict[str, Entry]) -> Table:
+    rows: list[list[Cell]] = [[k, central(v), v.year, v.grade] for k, v in need.items()]
+    columns = [Column("indicator"), Column("value", "", FIGURE), *_KNOWN]
+    return Table(f"{title}: local need", columns, rows)
 
 
 def portfolio_inputs_text(inputs: PortfolioInputs) -> str:
     """For each place: its headline figures, coverage, prices and need."""
     blocks = []
     for location, place in inputs.places.items():
-        today, rows = (
-            list(coverage_today(inputs, location)),
-            [["indicator", "value", "year", "grade"]],
-        )
-        for name, entry in needs(inputs, location).items():
-            rows.append([name, text.rounded(central(entry)), *_year_and_grade(entry)])
-        blocks += [
-            headlines_text(inputs, location),
-            f"{place.title}: coverage today\n{_coverage_table(today)}",
-            f"{place.title}: prices, and the share of each parent's clients\n{_price_table(today)}",
-            f"{place.title}: local need\n{text.table(rows, right=[1])}",
-        ]
+        today = list(coverage_today(inputs, location))
+        tables = [_coverage_table(place.title, today), _price_table(place.title, today)]
+        tables.append(_need_table(place.title, needs(inputs, location)))
+        blocks += [headlines_text(inputs, location), text.blocks(tables)]
     notes = [*dataset_notes(list(inputs.places.values())), *_HOW]
     return "\n\n".join([*blocks, text.paragraphs(notes)])

@@ -2,18 +2,23 @@
 
 import numpy as np
 
-from sweep.analysis import measures, pools
+from sweep.analysis import credit, measures, pools
 from sweep.analysis.economics.appraisal import can_advise
 from sweep.analysis.economics.readings import Readings, has_readings, readings
 from sweep.analysis.reach import within_reach
 from sweep.analysis.summary import Summary
+from sweep.display.tables import credit as credit_tables
 from sweep.display.tables.summary import deaths_table
 from sweep.display.tables.table import Table
 from sweep.display.terminal import text
 from sweep.display.terminal.caveats import closing
 from sweep.display.terminal.summary import top_of_ranking
 from sweep.display.words import advice, findings
+from sweep.display.words.over_years import over_years
+from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
+
+_MOST_COMPARED, _MOST_LINES = 4, 8
 
 
 def run_text(results: Results, summary: Summary) -> str:
@@ -21,6 +26,9 @@ def run_text(results: Results, summary: Summary) -> str:
     blocks: list[Table | list[str] | None] = []
     scenario = measures.featured(results)
     for group, members in summary.groups.items():
+        if credit.is_crediting(results) and BASELINE in results.config.scenarios:
+            blocks += _over_years(results, group, members)
+            continue
         advises = can_advise(results, len(members))
         found = readings(results, members, advises=advises) if has_readings(results) else None
         blocks += [
@@ -31,6 +39,21 @@ def run_text(results: Results, summary: Summary) -> str:
         ]
     blocks.append(top_of_ranking(results) if pools.is_many(results) else None)
     return text.blocks([*blocks, [findings.abbreviations(results), *closing(results)]])
+
+
+def _over_years(results: Results, group: str, members: list[str]) -> list[Table | list[str] | None]:
+    names = [name for name in results.config.scenarios if name != BASELINE]
+    featured = [measures.featured(results)] if names else []
+    is_brief = len(members) > 1 or len(names) > _MOST_COMPARED
+    found = credit.comparisons(results, members, featured if is_brief else names)
+    lines = [credit_tables.lines_table(results, found, name, _MOST_LINES) for name in featured]
+    return [
+        over_years(results, found, group, featured),
+        credit_tables.last_year_table(results, found),
+        credit_tables.readings_by_year_table(results, found) if names else None,
+        *(each for each in lines if each.rows),
+        list(found.cautions),
+    ]
 
 
 def _both_readings(results: Results, found: Readings | None) -> list[str]:

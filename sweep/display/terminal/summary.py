@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+from sweep.analysis import credit
 from sweep.analysis.economics.ranking import ranking
 from sweep.analysis.economics.readings import has_readings, readings
 from sweep.analysis.economics.settings import Settings
 from sweep.analysis.summary import Summary
+from sweep.display.tables.credit import credit_table
 from sweep.display.tables.evidence import reach_table, readings_table
 from sweep.display.tables.multi_location import ranking_table
 from sweep.display.tables.summary import basis, measure_table
@@ -40,8 +42,17 @@ def top_of_ranking(results: Results, settings: Settings | None = None) -> Table:
 def summary_text(results: Results, summary: Summary, with_ranking: bool = False) -> str:
     """For each group of locations, a table for each measure; then how far to trust them."""
     blocks: list[Table | list[str] | None] = []
+    strata = list(map(str, next(iter(summary.totals.values())).dims[2:-1]))
+    if credit.is_crediting(results):
+        years = results.tallies["year"].values
+        period = "" if "year" in strata else f"Amounts are means over {years[0]} to {years[-1]}."
+        blocks.append([period])
     for group, members in summary.groups.items():
         blocks.append([f"{group_title(results, group)}. {basis(results)}"])
+        if summary.averted is not None and credit.labels(results, strata):
+            others = (k for k in results.config.scenarios if k != summary.averted.attrs["versus"])
+            blocks += [credit_table(results, summary, group, name) for name in others]
+            continue
         blocks += [measure_table(results, summary, group, str(name)) for name in summary.totals]
         if summary.averted is not None and summary.averted.attrs["versus"] == BASELINE:
             blocks.append(reach_table(results, members))

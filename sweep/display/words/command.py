@@ -36,12 +36,13 @@ def repeat_command(config: Config) -> str:
         words.append(
             f"--{noun}s {len(labels)}" if counted else f"--{noun}-ids {','.join(map(str, labels))}"
         )
-    words += [
-        f"--cohort-size {config.cohort_size}",
-        *(f"--{k}" for k in ("births", "children") if getattr(config, k)),
-    ]
+    words += [] if config.design else [f"--cohort-size {config.cohort_size}"]
+    words += [f"--{k}" for k in ("births", "children") if getattr(config, k)]
     words += [f"--inputs {quote(each)}" for each in config.inputs]
     settings = own_settings(config)
+    if config.portfolio:
+        del settings["dataset"]
+        settings |= config.portfolio.model_dump(mode="json", exclude_defaults=True)
     settings |= {f"options.{k}": v for k, v in config.options.items() if usual.options[k] != v}
     if own := {
         k: v.model_dump(exclude_defaults=True)

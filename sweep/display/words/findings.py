@@ -27,11 +27,18 @@ def group_title(results: Results, group: str) -> str:
     return f"All {count:,} places" if group == ALL and count > 1 else results.place_title(group)
 
 
+def whose(results: Results, group: str) -> str:
+    """`Kenya's`, or `the 194 places'`."""
+    count = len(results.config.locations)
+    return f"the {count:,} places'" if group == ALL else f"{results.place_title(group)}'s"
+
+
 def _people(value: float, digits: int) -> str:
     return numbers.in_words(value, digits) if abs(value) >= 1e5 else numbers.people(value, digits)
 
 
-def _amount(interval: Array, noun: str, digits: int = 2) -> str:
+def amount(interval: Array, noun: str, digits: int = 2) -> str:
+    """`5,600 stillbirths (910 to 10,000)`."""
     ends = numbers.ends(interval[1], interval[2], partial(_people, digits=2))
     return f"{_people(interval[0], digits)} {noun}{ends}"
 
@@ -39,8 +46,8 @@ def _amount(interval: Array, noun: str, digits: int = 2) -> str:
 def change(averted: Mapping[str, Array], digits: int = 2) -> str:
     """`avert 5 stillbirths, and cause 2 more maternal deaths`, from the amounts by noun."""
     shown = {k: v for k, v in averted.items() if any(numbers.people(e) != "0" for e in v)}
-    good = [_amount(v, k, digits) for k, v in shown.items() if v[0] >= 0]
-    harm = [_amount(-v[[0, 2, 1]], f"more {k}", digits) for k, v in shown.items() if v[0] < 0]
+    good = [amount(v, k, digits) for k, v in shown.items() if v[0] >= 0]
+    harm = [amount(-v[[0, 2, 1]], f"more {k}", digits) for k, v in shown.items() if v[0] < 0]
     parts = (
         f"{verb} {with_and(each)}" for verb, each in (("avert", good), ("cause", harm)) if each
     )
@@ -61,15 +68,17 @@ def _at(intervals: xr.Dataset, scenario: str, nouns: Mapping[str, str]) -> dict[
 def _burden_today(results: Results, totals: xr.Dataset, group: str, reference: str) -> list[str]:
     model, wording = results.model, results.model.wording
     when = "Today" if reference == BASELINE else f"With “{results.title(reference)}”"
-    if years := len(model.labels().get("year", ())):
+    if design := results.config.design:
+        when += f", averaged over {design.years[0]} to {design.years[-1]}"
+    elif years := len(model.labels().get("year", ())):
         when = "In the next year" if years == 1 else f"Averaged over the next {years} years"
     if not (wording.events and (found := _at(totals, reference, wording.nouns))):
         return []
-    count, (measure, events) = len(results.config.locations), wording.events
-    whose = f"the {count:,} places'" if group == ALL else f"{results.place_title(group)}'s"
+    measure, events = wording.events
+    count = _people(totals[measure].sel(scenario=reference).values[0], 2)
     sentences = [
-        f"{when}, {whose} {_people(totals[measure].sel(scenario=reference).values[0], 2)} {events} "
-        f"a year lead in this model to {with_and(_amount(v, k) for k, v in found.items())}."
+        f"{when}, {whose(results, group)} {count} {events} "
+        f"a year lead in this model to {with_and(amount(v, k) for k, v in found.items())}."
     ]
     if "total_fertility_rate" in totals:
         rate = numbers.with_interval(*totals["total_fertility_rate"].values[0])

@@ -92,8 +92,8 @@ def indicators_read(design: Design) -> list[str]:
 def not_our_price(parameter: str, design: Design) -> str:
     """Why a parameter such as `NAME_unit_cost` is refused, with the key to use."""
     name = parameter.removesuffix("_unit_cost")
+    key = f"interventions.{name if name in design.rows else 'NAME'}.unit_cost"
     return (
-        f"is another model's price. Here, set interventions.{name if name in design.rows else 'NAME'}"
-        ".unit_cost, which is the whole cost of a case; or in a table, the parameter unit_cost with "
-        "that category"
+        f"is another model's price. Here, set {key}, which is the whole cost of a case; or in a "
+        "table, the parameter unit_cost with that category"
     )

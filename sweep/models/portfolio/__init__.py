@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, Literal
 
@@ -26,10 +26,12 @@ from sweep.models.interface import (
     Switches,
     Tallies,
     Values,
+    Wording,
 )
+from sweep.models.portfolio import attribution, words
 from sweep.models.portfolio.outputs import BURDENS, MEASURES, OUTPUTS
 from sweep.models.portfolio.projection import Projection, RowArrays
-from sweep.models.portfolio.review import review
+from sweep.models.portfolio.review import cautions, review
 from sweep.models.portfolio.scenarios import BUILT_IN, CoverageScenario, mistake
 
 
@@ -56,6 +58,7 @@ class Portfolio(Model[PortfolioSwitches]):
     outputs = OUTPUTS
     measures = MEASURES
     burdens = BURDENS
+    evidence = words.EVIDENCE
     per = "live_births"
     seconds_per_expected_draw = 0.0001
 
@@ -91,6 +94,10 @@ class Portfolio(Model[PortfolioSwitches]):
         return self.projection(
             {**p, "today_of_parent": today[:1] if (today == today[0]).all() else today}
         )
+
+    @property
+    def wording(self) -> Wording:
+        return words.wording(self.design, self._arrays.has_decline)
 
     def needs(self) -> Needs:
         return needs_of(self.design)
@@ -138,3 +145,19 @@ class Portfolio(Model[PortfolioSwitches]):
         from sweep.models.portfolio.criteria import criteria
 
         return criteria(run, self._by_draw(run.p))
+
+    # The rest is `sweep.analysis.credit.Crediting`.
+
+    def credit_labels(self) -> Mapping[str, tuple[str, ...]]:
+        return attribution.labels(self.design)
+
+    def averted(
+        self, p: Values, location: str, versus: Any, scenario: Any, by: Sequence[str]
+    ) -> dict[str, Array]:
+        return attribution.averted(self._by_draw(p), location, versus, scenario, by)
+
+    def cautions(self, p: Values, location: str, scenario: Any) -> list[str]:
+        return cautions(self.projection({k: v[0] for k, v in p.items()}), location, scenario)
+
+    def drawn_together(self, measure: str) -> Mapping[str, Sequence[tuple[str, str]]]:
+        return words.drawn_together(self.design, is_cost=measure == "cost")

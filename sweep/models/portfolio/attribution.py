@@ -12,8 +12,6 @@ from sweep.models.portfolio.outputs import BURDENS
 from sweep.models.portfolio.projection import Projection
 from sweep.models.portfolio.scenarios import CoverageScenario
 
-STRATA = ("year", "cause", "intervention", "evidence")
-
 
 def labels(design: Design) -> dict[str, tuple[str, ...]]:
     """The labels of the strata that only a comparison has."""
@@ -62,12 +60,9 @@ def averted(
         summed = values.sum(axis=tuple(set(range(5)) - set(kept)))
         return np.asarray(summed.transpose(np.argsort(np.argsort(kept))))
 
-    found = {
-        burden.deaths: arranged(whole * (np.unique(cause_bins)[:, None, None] == at))
-        if "cause" not in by
-        else arranged(whole * (np.array(of_cause)[:, None, None] == at))
-        for at, burden in enumerate(BURDENS.values())
-    }
+    # By cause, each group's own measure would only repeat a part of `deaths`.
+    kinds_of_death = () if "cause" in by else BURDENS.values()
+    found = {e.deaths: arranged(whole[:, :, at : at + 1]) for at, e in enumerate(kinds_of_death)}
     found["deaths"] = arranged(whole)
     if set(by) <= {"year", "intervention"}:
         old, new = (projection.cost_usd(formula.coverage(wiring, each)) for each in (before, after))

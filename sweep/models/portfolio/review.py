@@ -39,10 +39,20 @@ def review(
         _require_possible(projection, covered, f"{location}, scenario {name}")
         about = _on_targets(projection, scenario, location, levers[0], covered[0], today[0])
         said += [f"{location}: the scenario {name} {each}" for each in about]
-        is_cut = (covered[0] < today[0] - _ROUNDING).any(axis=0)
-        rows = zip(projection.arrays.design.rows.values(), is_cut, strict=True)
-        said += [row.if_cut for row, cut in rows if cut and row.if_cut]
-    return [Remark(each) for each in dict.fromkeys(said)]
+    return [Remark(each) for each in said]
+
+
+def cautions(projection: Projection, location: str, scenario: CoverageScenario) -> list[str]:
+    """What a cut leaves out, and the costs that are missing. `projection` is of one draw."""
+    covered = formula.coverage(projection.wiring, projection.levers(scenario, location))
+    change = (covered - projection.by_year.coverage).T
+    found, rows = [], projection.arrays.design.rows.values()
+    for row, by_year, is_priced in zip(rows, change, projection.is_priced, strict=True):
+        if row.if_cut and by_year.min() < -_ROUNDING:
+            found.append(row.if_cut)
+        if not is_priced and np.abs(by_year).max() > _ROUNDING:
+            found.append(f"“{row.title}” has no price, so every cost leaves it out.")
+    return found
 
 
 def _require_possible(projection: Projection, covered: Array, where: str) -> None:

@@ -122,9 +122,7 @@ def _in_words(target: Target) -> str:
 
 BUILT_IN = {
     BASELINE: BuiltIn("Today's coverage", CoverageScenario()),
-    "quality": BuiltIn(
-        "Better care at today's visits and births", CoverageScenario(to_ceiling="within_contacts")
-    ),
+    "quality": BuiltIn("Better quality", CoverageScenario(to_ceiling="within_contacts")),
     "everything": BuiltIn("Everything", CoverageScenario(to_ceiling="all")),
 }
 

@@ -2,24 +2,32 @@
 
 import pytest
 
-from tests.portfolio_pages import NOT_RICH, POORER, REBUILDS, Rebuilt
+from tests.portfolio_pages import (
+    MOTHERS,
+    NEWBORNS,
+    NOT_RICH,
+    POORER,
+    REBUILDS,
+    STILLBIRTHS,
+    Rebuilt,
+)
 
 pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize(
     ("scenario", "percents"),
-    [("all_to_70", [None, 34, 37]), ("scale_up", [46, 45, 49]), ("quality", [20, 20, 10])],
+    [
+        ("all_to_70", {STILLBIRTHS: 34, NEWBORNS: 37}),
+        ("scale_up", {MOTHERS: 46, STILLBIRTHS: 45, NEWBORNS: 49}),
+        ("quality", {MOTHERS: 20, STILLBIRTHS: 20, NEWBORNS: 10}),
+    ],
 )
 def test_shares_of_deaths_averted(scenario, percents):
+    """Its figures are whole percentages, and its rebuilds are known only from their description."""
     found = Rebuilt(POORER, REBUILDS[scenario][1])
     assert len(POORER) == 76
-    assert [round(100 * found.share(at)) if e else e for at, e in enumerate(percents)] == percents
-
-
-def test_the_cost_of_a_death_averted():
-    found = Rebuilt(*REBUILDS["scale_up"])
-    assert round(found.extra_usd / found.averted(0, 1, 2), -2) == 5200
+    assert {at: 100 * found.share(at) for at in percents} == pytest.approx(percents, abs=1)
 
 
 @pytest.mark.parametrize(

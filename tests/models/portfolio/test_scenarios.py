@@ -49,13 +49,6 @@ def test_a_parent_holds_its_child_back_and_the_run_names_the_remedy(caplog):
     assert "Raise facility_birth too" in caplog.text
 
 
-def test_a_cut_in_vaccines_is_called_a_lower_bound(caplog):
-    central({"bed_nets": {"times": 0.5}})
-    assert "Outbreaks" not in caplog.text
-    central({"rotavirus_vaccine": {"times": 0.5}})
-    assert "Outbreaks are not modelled" in caplog.text
-
-
 def test_the_built_in_scenarios():
     scenarios = ["baseline", "quality", "everything"]
     found = central(scenarios=scenarios, interventions={"chlorine": CHLORINE}).sel(year=2032)

@@ -1,0 +1,98 @@
+"""The report's chapters for scenarios over years: the years, the credit, and today's coverage."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from sweep.analysis import credit, measures
+from sweep.analysis.summary import summarize
+from sweep.display.html.blocks import Block, Chapter, Folded, plots
+from sweep.display.plots import charts
+from sweep.display.tables import credit as tables
+from sweep.display.tables.inputs import todays_coverage_table
+from sweep.display.tables.summary import label_in_words
+from sweep.models.scenarios import BASELINE
+from sweep.store.results import Results
+
+_MOST_SCENARIOS, _MOST_BARS = 6, 12
+
+
+def compared(results: Results, locations: list[str]) -> credit.Comparisons | None:
+    """The featured scenario first, and a few more; None unless the model credits, from baseline."""
+    if not credit.is_crediting(results) or BASELINE not in results.config.scenarios:
+        return None
+    names = dict.fromkeys([measures.featured(results), *results.config.scenarios])
+    return credit.comparisons(
+        results, locations, [k for k in names if k != BASELINE][:_MOST_SCENARIOS]
+    )
+
+
+def _rates(results: Results, found: credit.Comparisons) -> list[Figure]:
+    totals, figures = summarize(results, by=["year"]).totals.isel(location=0), []
+    for name in (k for k, each in results.model.measures.items() if each.denominator):
+        means = totals[name].sel(statistic="mean")
+        lines = {results.title(k): means.sel(scenario=k).values for k in (BASELINE, *found.names)}
+        title, units = means.attrs["long_name"], means.attrs["units"]
+        figures.append(charts.curves(title, "", units, np.array(found.years), lines))
+        # The usual format would write 2.03k.
+        figures[-1].axes[0].set_xticks(
+            ticks := found.years[:: -(-len(found.years) // 6)], map(str, ticks)
+        )
+    return figures
+
+
+def _credit(results: Results, found: credit.Comparisons, name: str) -> list[Block]:
+    if not (lines := found.lines(name)):
+        return [f"“{results.title(name)}” changes nothing."]
+    largest = [each for each in lines if not np.isnan(each.coverage[0])][:_MOST_BARS]
+    figure = charts.forest(
+        f"What does most in “{results.title(name)}”",
+        f"deaths averted in {found.years[-1]}",
+        [label_in_words(results, credit.INTERVENTION, each.name) for each in largest],
+        np.array([each.deaths_averted for each in largest]),
+    )
+    table = tables.lines_table(results, found, name)
+    return [plots([figure]), Folded(f"Every line of “{results.title(name)}”", [table])]
+
+
+def chapters(results: Results, found: credit.Comparisons) -> list[Chapter]:
+    """The chapters for the places that `found` adds up. Rates are plotted for one place alone."""
+    last, has_years = found.years[-1], len(found.years) > 1
+    is_one = len(results.config.locations) == 1
+    credits = [each for name in found.names for each in _credit(results, found, name)]
+    how = (
+        f"Deaths averted among the births of {last}. Where interventions act on the same deaths, "
+        "they share the credit, so the lines add up. A contact, such as an antenatal visit, gets "
+        f"credit for the care that it brings. {tables.LATER_KEY}"
+    )
+    readings: list[Block] = [
+        tables.readings_by_year_table(results, found),
+        results.model.evidence.readings_note,
+    ]
+    return [
+        Chapter(
+            "Lives saved, and the cost",
+            [
+                tables.last_year_table(results, found),
+                *(readings if found.names else []),
+            ],
+        ),
+        Chapter("Who is saved, and by what", [how, *credits] if credits else []),
+        Chapter(
+            "Year by year",
+            [
+                plots(_rates(results, found)) if is_one else None,
+                Folded(
+                    "Deaths averted and cost in each year", [tables.years_table(results, found)]
+                ),
+            ]
+            if has_years and found.names
+            else [],
+        ),
+    ]
+
+
+def coverage_today(results: Results, location: str) -> Folded:
+    """Each intervention's coverage today, with how well it is known."""
+    return Folded(
+        "Today's coverage, with its year and source", [todays_coverage_table(results, location)]
+    )
