@@ -125,10 +125,12 @@ def study(given: Given, settings: Sequence[str] = (), /, **keys: Any) -> Study:
         raise InputError("inputs: a dataset wins over every file. List it after the files.")
     if datasets and given is None and keys.get("draws") is None and "draw" in datasets[-1].coords:
         keys["draws"] = datasets[-1]["draw"].values.reshape(-1).tolist()
-    rows = None
+    rows = repeated = None
     if isinstance(given, str | Path) and (Path(given) / "zarr.json").is_file():
         stored = Store.open(Path(given)).config
         given, rows = _run_of(stored, Path(given)), stored.design.rows if stored.design else None
+        # The repeat has the store's interventions, and none that were declared since.
+        repeated = None if stored.design else stored.model_copy(update={"kept": ()})
 
     def beside(earlier: Config | None, names: Mapping[str, str]) -> Study:
         config = resolve(given, settings, earlier, rows, inputs=files, **keys)
@@ -139,7 +141,7 @@ def study(given: Given, settings: Sequence[str] = (), /, **keys: Any) -> Study:
             beside,
         )
 
-    return beside(None, {})
+    return beside(repeated, {})
 
 
 def _run_of(config: Config, store: Path) -> dict[str, Any]:

@@ -68,6 +68,8 @@ class Exact(Results):
         ours, theirs = self.model.needs(), other.model.needs()
         varied = {*ours.variants, *theirs.variants}
         lacking = set(theirs.required) - set(self.values)
+        if not varied | lacking:
+            return other
         was, now = _built_in(self, varied, ours), _built_in(self, varied | lacking, theirs)
         own = {k for k in varied if not np.allclose(self.values[k], was[k], rtol=1e-9, atol=0)}
         return replace(other, values={**self.values, **{k: now[k] for k in now.keys() - own}})

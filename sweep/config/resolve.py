@@ -79,7 +79,7 @@ def resolve(
     had = [*earlier.interventions, *_child_services(kind)] if earlier else None
     offered = kind(kind.switches(), had)
     values["scenarios"] = scenarios.defined(
-        kind, _scenarios(offered, base, later, "scenarios" in flags, origin), chosen, origin
+        offered, _scenarios(offered, base, later, "scenarios" in flags, origin), chosen, origin
     )
     own = values.keys() & PortfolioKeys.model_fields.keys()
     for key in sorted(own) if model != PORTFOLIO else ():

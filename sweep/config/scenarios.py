@@ -27,7 +27,7 @@ def by_name(given: Any, where: str = "") -> dict[Any, Any]:
 
 
 def defined(
-    model: type[Model[Any]],
+    model: Model[Any],
     given: dict[Any, Any],
     chosen: Any | None,
     origin: Callable[[str], str],

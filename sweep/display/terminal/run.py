@@ -14,6 +14,7 @@ from sweep.display.terminal import text
 from sweep.display.terminal.caveats import closing
 from sweep.display.terminal.summary import top_of_ranking
 from sweep.display.words import advice, findings
+from sweep.display.words.numbers import percent
 from sweep.display.words.over_years import over_years
 from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
@@ -69,9 +70,11 @@ def _both_readings(results: Results, found: Readings | None) -> list[str]:
         if config.uncertainty and len(config.draws) > 1:
             words += f", with some good in {step.chance_of_good:.0%} of draws"
         parts.append(words)
+    rate = found.settings.discount_rate
+    discounted = f"discounted at {percent(rate)} a year" if rate else "not discounted"
     return [
         f"The evidence has two readings. “{results.title(end)}” would, {'; and '.join(parts)}. A "
-        "DALY is a year of healthy life lost, and is not discounted here."
+        f"DALY is a year of healthy life lost, and is {discounted} here."
     ]
 
 

@@ -29,6 +29,7 @@ from sweep.models.interface import (
     Wording,
 )
 from sweep.models.portfolio import attribution, words
+from sweep.models.portfolio.buying import PortfolioBuying
 from sweep.models.portfolio.outputs import BURDENS, MEASURES, OUTPUTS
 from sweep.models.portfolio.projection import Projection, RowArrays
 from sweep.models.portfolio.review import cautions, review
@@ -71,7 +72,7 @@ class Portfolio(Model[PortfolioSwitches]):
         super().__init__(options)
         self.design = design or Design(rows=dict(built_in_rows()))
         self.interventions = [
-            Intervention(name, row.title, row.title, (), for_everyone=False, price_units="USD")
+            Intervention(name, row.title, row.title, (), price_units="USD", is_delivered=False)
             for name, row in self.design.rows.items()
         ]
 
@@ -94,6 +95,10 @@ class Portfolio(Model[PortfolioSwitches]):
         return self.projection(
             {**p, "today_of_parent": today[:1] if (today == today[0]).all() else today}
         )
+
+    @property
+    def buying(self) -> PortfolioBuying:
+        return PortfolioBuying(self.interventions, self.design)
 
     @property
     def wording(self) -> Wording:

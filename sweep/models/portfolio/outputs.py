@@ -65,11 +65,8 @@ MEASURES = {
     ),
 }
 BURDENS = {
-    who: Burden(measure, by="cause")
-    for who, measure in (
-        ("mothers", "maternal_deaths"),
-        ("stillbirths", "stillbirths"),
-        ("newborns", "newborn_deaths"),
-        ("children", "child_deaths"),
-    )
+    "mothers": Burden("maternal_deaths", by="cause", age_years=30.0),
+    "stillbirths": Burden("stillbirths", by="cause"),
+    "newborns": Burden("newborn_deaths", by="cause"),
+    "children": Burden("child_deaths", by="cause", age_years=1.5),
 }

@@ -19,10 +19,11 @@ from sweep.interventions.portfolio import (
     multipliers,
 )
 from sweep.models.interface import Values
+from sweep.models.portfolio.outputs import BURDENS
 from sweep.models.portfolio.scenarios import CoverageScenario, levers_by_year
 
 # By group of deaths, for the years of life that each loses.
-AGES_AT_DEATH = (30.0, 0.0, 0.0, 1.5)
+AGES_AT_DEATH = tuple(each.age_years for each in BURDENS.values())
 
 
 class RowArrays:
