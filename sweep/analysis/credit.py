@@ -34,6 +34,9 @@ class Crediting(Protocol):
     ) -> dict[str, Array]:
         """By measure, then by [draw, *by]: what `versus` has more than `scenario`, per year."""
 
+    def in_need(self, p: Values) -> Array:
+        """[draw, intervention]: the cases that full coverage would take, in the last year."""
+
     def cautions(self, p: Values, location: str, scenario: Any) -> list[str]:
         """Plain sentences that must stand beside this scenario's results."""
 
@@ -134,7 +137,7 @@ class Line(NamedTuple):
     """One intervention's part in a scenario's last year."""
 
     name: str
-    # Today's coverage, and the scenario's. Places are weighted by their births.
+    # Today's coverage, and the scenario's. Places are weighted by their need.
     coverage: tuple[float, float]
     deaths_averted: Array
     extra_usd: float
@@ -182,10 +185,8 @@ class Comparisons:
     def lines(self, name: str) -> list[Line]:
         """The interventions that make any difference, the largest first; then later deaths."""
         deaths, usd = (self.sums["lines", name, each] for each in (DEATHS, COST))
-        births = self.sums["births",]
-        today, then = (
-            np.append(self.sums["covered", e] / births, np.nan) for e in (BASELINE, name)
-        )
+        need = np.append(np.where(self.sums["need",] > 0, self.sums["need",], np.inf), np.nan)
+        today, then = (np.append(self.sums["covered", e], 0) / need for e in (BASELINE, name))
         figures = zip(self.interventions, today, then, measures.interval(deaths), usd, strict=True)
         *found, later = (
             Line(k, (a, b), averted, -cost + 0.0) for k, a, b, averted, cost in figures
@@ -219,9 +220,9 @@ def _at_location(
     for measure, each in measures.quotients(results, location, counts, ["year"]).items():
         by_scenario = zip(results.config.scenarios, each.by_draw().swapaxes(0, 1), strict=True)
         sums |= {("stored", measure, name): values for name, values in by_scenario}
-    births = sums["births",] = sums["stored", results.model.per, BASELINE][:, -1].mean()
+    need = sums["need",] = model.in_need(results.parameters_at(location)).mean(axis=0)
     covered = results.read(location, slice(1), "coverage")[0, :, 0, -1]
-    sums |= {("covered", k): births * covered[results.position(k)] for k in (BASELINE, *names)}
+    sums |= {("covered", k): need * covered[results.position(k)] for k in (BASELINE, *names)}
     opinion = model.credit_labels()[EVIDENCE].index(OPINION)
     for name in names:
         for reading, switches in results.model.evidence.readings.items():

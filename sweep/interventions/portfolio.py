@@ -161,3 +161,8 @@ def multipliers(rows: Rows) -> tuple[str, ...]:
     names = {row.times for row in rows.values()}
     names |= {each.times for row in rows.values() for each in row.effects}
     return tuple(sorted(filter(None, names)))
+
+
+def denominator(row: InterventionRow, rows: Rows) -> str:
+    """Whom a lever is a share of, in words."""
+    return f"{row.among} with “{rows[row.within].title}”" if row.within else row.among

@@ -85,18 +85,18 @@ def of_place(results: Results, is_named: bool) -> Part:
         ),
         Chapter("What drives the uncertainty", _drivers(plotter)),
     ]
-    said = findings(results, plotter.summary, location)
+    said = [*answer, *findings(results, plotter.summary, location)]
     warnings, workings = plotter.summary.warnings, _workings(plotter, verification)
     if over := report_years.compared(results, [location]):
-        # They take the place of the chapter on means per year.
-        chapters[1:2] = report_years.chapters(results, over)
+        # The last year leads. A verdict on whole scenarios hides their bad buys, so it comes later.
+        worth = [report_years.per_year(over), *answer, *buying] if buying else []
+        chapters[:2] = [*report_years.chapters(results, over), Chapter("Value for money", worth)]
         said = over_years(results, over, location, over.names[:_MOST_TOLD])
         warnings = [*warnings, *over.cautions]
     if results.config.design:
         workings.append(report_years.coverage_today(results, location))
     prefix = f"{title}: " if is_named else ""
     advice, *others = (each._replace(title=prefix + each.title) for each in chapters)
-    said = [*answer, *said]
     opening: list[Block] = [
         failure(verification, f"The run for {title}"),
         Box([prefix + said[0], *said[1:]]) if said else None,

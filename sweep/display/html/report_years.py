@@ -40,25 +40,40 @@ def _rates(results: Results, found: credit.Comparisons) -> list[Figure]:
     return figures
 
 
-def _credit(results: Results, found: credit.Comparisons, name: str) -> list[Block]:
-    if not (lines := found.lines(name)):
-        return [f"“{results.title(name)}” changes nothing."]
-    largest = [each for each in lines if not np.isnan(each.coverage[0])][:_MOST_BARS]
-    figure = charts.forest(
-        f"What does most in “{results.title(name)}”",
-        f"deaths averted in {found.years[-1]}",
-        [label_in_words(results, credit.INTERVENTION, each.name) for each in largest],
-        np.array([each.deaths_averted for each in largest]),
+def _credits(results: Results, found: credit.Comparisons) -> list[Block]:
+    figures, folded = [], list[Block]()
+    for name in (each for each in found.names if found.lines(each)):
+        title, lines = results.title(name), found.lines(name)
+        acting = [e for e in lines if e.deaths_averted.any() and not np.isnan(e.coverage[0])]
+        if largest := acting[:_MOST_BARS]:
+            figures.append(
+                charts.forest(
+                    f"What does most in “{title}”",
+                    f"deaths averted in {found.years[-1]}",
+                    [label_in_words(results, credit.INTERVENTION, each.name) for each in largest],
+                    np.array([each.deaths_averted for each in largest]),
+                )
+            )
+        folded.append(
+            Folded(f"Every line of “{title}”", [tables.lines_table(results, found, name)])
+        )
+    return [plots(figures), *folded] if folded else []
+
+
+def per_year(found: credit.Comparisons) -> str:
+    """The sentences that open the chapters whose figures are means over the horizon."""
+    return (
+        f"From here on, a yearly figure is the mean over {found.years[0]} to {found.years[-1]}, "
+        "so it is below the last year's where coverage is still rising. Each scenario is judged "
+        "as a whole: one that is worth its cost can still hold parts that are not."
     )
-    table = tables.lines_table(results, found, name)
-    return [plots([figure]), Folded(f"Every line of “{results.title(name)}”", [table])]
 
 
 def chapters(results: Results, found: credit.Comparisons) -> list[Chapter]:
     """The chapters for the places that `found` adds up. Rates are plotted for one place alone."""
     last, has_years = found.years[-1], len(found.years) > 1
     is_one = len(results.config.locations) == 1
-    credits = [each for name in found.names for each in _credit(results, found, name)]
+    credits = _credits(results, found)
     how = (
         f"Deaths averted among the births of {last}. Where interventions act on the same deaths, "
         "they share the credit, so the lines add up. A contact, such as an antenatal visit, gets "

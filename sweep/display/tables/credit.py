@@ -12,6 +12,10 @@ from sweep.store.results import Results
 
 _MOST_SCENARIOS = 20
 _OF_NEED = "Coverage is a share of those who need each thing, not of all births."
+_NO_RATIO = (
+    "A line's cost is not the price of its deaths averted: a contact gets credit for the care that "
+    "it brings, and that care is paid for on other lines."
+)
 LATER_KEY = "A baby who is saved can still die later. Those deaths are a line of their own."
 
 
@@ -27,6 +31,10 @@ def last_year_table(results: Results, found: Comparisons) -> Table:
         rows.append([results.title(name), *means, found.averted(DEATHS, name)[-1, 0]])
     more = len(others) - _MOST_SCENARIOS
     notes = [f"Not shown: {counted(more, 'more scenario')}."] if more > 0 else []
+    later = (found.averted(each, name)[-1, 0] for name in others for each in kinds.values())
+    gains = (found.averted(DEATHS, name)[-1, 0] for name in others for _ in kinds)
+    if any(part < 0 < whole for part, whole in zip(later, gains, strict=True)):
+        notes.append("One kind of death can rise, since a baby who is saved can still die later.")
     columns = (Column(each, "", PEOPLE) for each in (*kinds, "together"))
     return Table("", [Column(f"Deaths in {found.years[-1]}"), *columns], rows, notes)
 
@@ -76,7 +84,7 @@ def lines_table(results: Results, found: Comparisons, name: str, most: int | Non
         Column("Deaths averted", "", PEOPLE),
         Column("Extra USD", "", AMOUNT),
     ]
-    return Table("", columns, rows, [_OF_NEED] if most else [])
+    return Table("", columns, rows, [*([_OF_NEED] if most else []), _NO_RATIO])
 
 
 def years_table(results: Results, found: Comparisons) -> Table:
@@ -115,5 +123,6 @@ def credit_table(results: Results, summary: Summary, group: str, scenario: str) 
         Column("Deaths averted", period, PEOPLE),
         Column("Extra USD", period, AMOUNT),
     ]
+    notes = [_NO_RATIO] if len(shown) > 1 else []
     title = f"“{results.title(scenario)}” against “{results.title(averted.attrs['versus'])}”"
-    return Table(title, columns[: 1 + len(shown)], rows, [] if rows else ["It changes nothing."])
+    return Table(title, columns[: 1 + len(shown)], rows, notes if rows else ["It changes nothing."])

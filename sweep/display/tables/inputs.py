@@ -6,6 +6,7 @@ from sweep.display.tables.table import FIGURE, SHARE, Cell, Column, Table
 from sweep.inputs.assemble.provenance import attrs_at
 from sweep.inputs.portfolio.declarations import LEVER
 from sweep.inputs.portfolio.record import stated_figures
+from sweep.interventions.portfolio import denominator
 from sweep.store.results import Results
 
 
@@ -38,9 +39,7 @@ def todays_coverage_table(results: Results, location: str) -> Table:
     rows, shown = results.config.design.rows, list[list[Cell]]()
     figures = (stated_figures(results.parameters, k, location) for k in (LEVER, "unit_cost"))
     for row, lever, price in zip(rows.values(), *figures, strict=True):
-        among = (
-            f"{row.among} who have {rows[row.within].title.lower()}" if row.within else row.among
-        )
+        among = denominator(row, rows)
         known = str(lever.year or ""), lever.grade, lever.source
         shown.append([row.title, lever.value, among, *known, price.value, row.case])
     notes = map(Column, ("Of", "Year", "Grade", "Source"))

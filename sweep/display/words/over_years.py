@@ -34,7 +34,7 @@ def _of_scenario(results: Results, found: Comparisons, name: str) -> str:
         return f"“{title}” would change nothing."
     whole = found.gain(name).in_all_years[0]
     is_alike = whole * averted[-1, 0] > 0
-    words = numbers.people(abs(whole)) if is_alike else averting(np.full(3, whole))
+    words = numbers.in_words(round(abs(whole), 1)) if is_alike else averting(np.full(3, whole))
     total = f", and {words} from {first} to {last}"
     sentences = [
         f"“{title}” would {averting(averted[-1])} in {last}{total if first < last else ''}."

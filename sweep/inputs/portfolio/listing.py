@@ -14,7 +14,7 @@ from sweep.inputs.places.names import GLOBAL
 from sweep.inputs.portfolio.declarations import LEVER, TODAY, indicators_read
 from sweep.inputs.portfolio.load import PortfolioInputs
 from sweep.inputs.readers.own_table import TEMPLATE_COLUMNS
-from sweep.interventions.portfolio import InterventionRow, Rows
+from sweep.interventions.portfolio import InterventionRow, denominator
 
 # Listed beside their indicators, these would win over a user's edit of those.
 _FROM_INDICATORS = {
@@ -56,17 +56,13 @@ def coverage_today(inputs: PortfolioInputs, location: str) -> Iterator[CoverageT
         yield CoverageToday(name, row, covered[name], lever, price, is_offered)
 
 
-def _denominator(row: InterventionRow, rows: Rows) -> str:
-    return f"{row.among}, of those with: {rows[row.within].title}" if row.within else row.among
-
-
 def _wide(inputs: PortfolioInputs, location: str) -> Iterator[tuple[str, str, Entry, str]]:
     """Each row's parameter, category, figure and denominator."""
     labels, today = inputs.catalogue.labels, list(coverage_today(inputs, location))
     for name, entry in needs(inputs, location).items():
         yield name, "", entry._replace(location=location), ""
     for each in today:
-        among = _denominator(each.row, inputs.design.rows)
+        among = denominator(each.row, inputs.design.rows)
         lever = each.lever._replace(location=location)
         yield LEVER if each.row.within else TODAY, each.name, lever, among
     for each in (each for each in today if not math.isnan(central(each.price))):

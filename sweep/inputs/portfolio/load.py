@@ -146,6 +146,7 @@ class PortfolioInputs(Inputs):
         for name, figures in stated.figures.items():
             entries = [stated.draws[name].get(at, each) for at, each in enumerate(figures)]
             attrs[name] = provenance.attrs_of(merged, name, entries, self.request)
+            attrs[name]["source"] = "; ".join(sorted(set(attrs[name]["source"].split("; "))))
             attrs[name][provenance.FIGURES] = record.packed(entries)
             from_user += [] if all(each.is_built_in for each in entries) else [name]
         return Drawing(values, attrs, from_user)

@@ -102,7 +102,7 @@ class Portfolio(Model[PortfolioSwitches]):
 
     @property
     def wording(self) -> Wording:
-        return words.wording(self.design, self._arrays.has_decline)
+        return words.wording(self._arrays.has_decline)
 
     def needs(self) -> Needs:
         return needs_of(self.design)
@@ -160,6 +160,9 @@ class Portfolio(Model[PortfolioSwitches]):
         self, p: Values, location: str, versus: Any, scenario: Any, by: Sequence[str]
     ) -> dict[str, Array]:
         return attribution.averted(self._by_draw(p), location, versus, scenario, by)
+
+    def in_need(self, p: Values) -> Array:
+        return formula.cases(self.projection(p).in_year(), np.ones(1))
 
     def cautions(self, p: Values, location: str, scenario: Any) -> list[str]:
         return cautions(self.projection({k: v[0] for k, v in p.items()}), location, scenario)

@@ -19,11 +19,10 @@ class PortfolioBuying(Buying):
 
     discount_rate = 0.03
     caveat = Caveat(
-        "Prices are good to a factor of two, and leave out new buildings and staff.",
+        "Prices leave out buildings, staff and start-up; DALYs leave out disability.",
         "Unit costs are good to about a factor of two, and too low in richer countries. They do "
         "not rise towards the last family. New buildings, new staff and care averted are left "
-        "out, and no start-up cost is built in. DALYs are years of life lost: disability is not "
-        "counted.",
+        "out, so the order among cheap acts at birth means little.",
     )
 
     def __init__(self, interventions: Sequence[Intervention], design: Design) -> None:

@@ -8,9 +8,9 @@ from pydantic import BaseModel, ConfigDict, Field, PlainValidator, field_validat
 
 from kernels.portfolio.formula import Array, Wiring
 from sweep.errors import listing, suggestion
-from sweep.inputs.places.locations import country_named
+from sweep.inputs.places.locations import country_named, title_of
 from sweep.inputs.places.names import key
-from sweep.interventions.portfolio import BASE_YEAR, LAST_YEAR, Design
+from sweep.interventions.portfolio import BASE_YEAR, LAST_YEAR, Design, built_in_rows
 from sweep.interventions.portfolio_changes import number, share
 from sweep.models.scenarios import BASELINE, BuiltIn, Scenario
 
@@ -96,12 +96,14 @@ class CoverageScenario(Scenario):
         return self.coverage | (local.coverage if local else {})
 
     def in_words(self) -> str:
-        parts = [f"{name} {_in_words(target)}" for name, target in self.coverage.items()]
+        parts = [f"{_title(name)} {_in_words(each)}" for name, each in self.coverage.items()]
         if self.to_ceiling:
             which = "" if self.to_ceiling == "all" else " given at antenatal visits and births"
             parts.append(f"every {'other ' if parts else ''}intervention{which} at its ceiling")
         if self.by_location:
-            parts.append(f"coverage of their own in {listing(self.by_location, most=4)}")
+            parts.append(
+                f"coverage of their own in {listing(map(title_of, self.by_location), most=4)}"
+            )
         return "; ".join(parts) or "today's coverage"
 
 
@@ -109,15 +111,20 @@ def _label(name: str) -> str:
     return country.label if (country := country_named(name)) else key(name)
 
 
+def _title(name: str) -> str:
+    row = built_in_rows().get(name)
+    return row.title if row else name.replace("_", " ").capitalize()
+
+
 def _in_words(target: Target) -> str:
     kind, figure = kind_of(target)
     if kind == TIMES:
         return f"at {figure:g} times today's"
     if kind == EXACTLY:
-        return f"at exactly {figure:.0%}"
+        return f"at exactly {100 * figure:.3g}%"
     steps = figure.items() if isinstance(figure, dict) else [("the last year", figure)]
-    whose = " of those with its parent" if kind else ""
-    return "to " + ", ".join(f"{value:.0%}{whose} by {year}" for year, value in steps)
+    whose = " of those who have the care that it comes with" if kind else ""
+    return "to " + ", ".join(f"{100 * value:.3g}%{whose} by {year}" for year, value in steps)
 
 
 BUILT_IN = {

@@ -10,7 +10,7 @@ NOUNS = {
     "maternal_deaths": "maternal deaths",
     "stillbirths": "stillbirths",
     "newborn_deaths": "newborn deaths",
-    "child_deaths": "later deaths before age five",
+    "child_deaths": "child deaths",
 }
 EVIDENCE = Evidence(
     readings={HOPEFUL: {"evidence": HOPEFUL}, CAUTIOUS: {"evidence": CAUTIOUS}},
@@ -23,7 +23,6 @@ _DECLINE = Caveat(
     "Risks of death keep falling here at their pace since 2010. That pace includes past gains in "
     "coverage, so a scale-up on top of it counts some gains twice.",
 )
-_NO_START_UP = " No one-off cost of starting a programme is counted, unless you have given one."
 CAVEATS = (
     Caveat(
         "Today's coverage of care at birth and of newborns is mostly assumed.",
@@ -32,10 +31,8 @@ CAVEATS = (
         "is to improve.",
     ),
     Caveat(
-        "Prices are good to a factor of two, and none has start-up or building costs.",
-        "Prices are good to about a factor of two, and are too low in richer countries. They do "
-        "not rise towards the last family. New buildings, new staff and care that is no longer "
-        f"needed are left out, so the order among cheap acts at birth means little.{_NO_START_UP}",
+        "Prices are good to a factor of two, and no start-up cost is built in.",
+        "The one-off cost of starting a programme is counted only where you have given one.",
     ),
     Caveat(
         "Most effects on mothers rest on the opinion of experts, and not on trials.",
@@ -44,8 +41,9 @@ CAVEATS = (
     ),
     Caveat(
         "Only deaths are counted: no disability, and nothing after age five.",
-        "Only deaths are counted. Disability is not, so DALYs are years of life lost alone. That "
-        "counts against nets, food supplements and fortification.",
+        "Only deaths are counted: those of mothers, stillbirths, those in the first month, and "
+        "children's from then to age five. Disability is not, so DALYs are years of life lost "
+        "alone. That counts against nets, food supplements and fortification.",
     ),
     Caveat(
         "Contraception, HIV care, water and sanitation are left out.",
@@ -56,12 +54,8 @@ CAVEATS = (
 )
 
 
-def wording(design: Design, has_decline: bool) -> Wording:
+def wording(has_decline: bool) -> Wording:
     """The model's wording."""
-    caveats = list(CAVEATS)
-    if any(row.start_up_usd for row in design.rows.values()):
-        line = "Prices are good to a factor of two, and have only your own start-up costs."
-        caveats[1] = caveats[1]._replace(line=line)
     return Wording(
         ("deaths", *NOUNS),
         "Saving mothers, babies and children",
@@ -69,7 +63,7 @@ def wording(design: Design, has_decline: bool) -> Wording:
         ("live_births", "live births"),
         "plan",
         causes_of_death=dict.fromkeys(NOUNS, "cause"),
-        caveats=(_DECLINE, *caveats) if has_decline else tuple(caveats),
+        caveats=(_DECLINE, *CAVEATS) if has_decline else CAVEATS,
     )
 
 
