@@ -1,6 +1,8 @@
 """Which lever averts which deaths. The lines add up, and depend on no order."""
 
+import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -15,21 +17,26 @@ def _log_ratio_per_unit(x: Array) -> Array:
     return np.divide(np.log1p(x), x, out=np.ones_like(x), where=x != 0)
 
 
+@cache
+def _gauss_rule(points: int) -> list[tuple[float, float]]:
+    """Gauss's nodes and weights for an integral from 0 to 1."""
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    return list(zip((nodes + 1) / 2, weights / 2, strict=True))
+
+
 def _shapley_parts(path: Sequence[int], before: Array, after: Array) -> list[Array]:
     """Each lever's part of the change in the product of those on the path.
 
     A product's Shapley values are the integrals of its gradient along the straight line between
     the two points. The gradient is a polynomial, so Gauss's rule is exact.
     """
-    if len(path) == 1:
-        return [after[..., path[0]] - before[..., path[0]]]
-    nodes, weights = np.polynomial.legendre.leggauss((len(path) + 1) // 2)
-    start, rise = before[..., path, None], (after - before)[..., path, None]
-    between = start + rise * (nodes + 1) / 2
-    return [
-        rise[..., at, 0] * (np.delete(between, at, axis=-2).prod(axis=-2) * weights / 2).sum(-1)
-        for at in range(len(path))
-    ]
+    rises = [after[..., at] - before[..., at] for at in path]
+    gradient: list[Array | float] = [0.0] * len(path)
+    for node, weight in _gauss_rule((len(path) + 1) // 2):
+        between = [before[..., at] + node * rise for at, rise in zip(path, rises, strict=True)]
+        for k in range(len(path)):
+            gradient[k] = gradient[k] + math.prod(between[:k] + between[k + 1 :], start=weight)
+    return [rise * each for rise, each in zip(rises, gradient, strict=True)]
 
 
 def credits(
@@ -39,12 +46,14 @@ def credits(
     after: Array,
     cause_bins: Sequence[int],
     effect_bins: Sequence[int] | None = None,
+    by_lever: bool = True,
 ) -> tuple[Array, Array]:
     """The deaths averted by going from the levers `before` to those `after`.
 
     `cause_bins` and `effect_bins` say where each cause and effect is added up. Returns the credits
     by [..., cause bin, effect bin, intervention]; and by [..., cause bin] the remainder, which is
-    the later deaths of those who were saved, with a minus sign.
+    the later deaths of those who were saved, with a minus sign. Without `by_lever`, the axis of
+    interventions has length 1.
     """
     before, after = np.broadcast_arrays(before, after)
     old, new = outcome(wiring, setting, before), outcome(wiring, setting, after)
@@ -69,12 +78,14 @@ def credits(
     mean = np.array(np.broadcast_to(np.moveaxis(remaining, -1, 0), fall.shape))
     np.divide(saved, fall, out=mean, where=np.abs(fall) > 1e-9)
 
-    found = np.zeros((max(cause_bins) + 1, max(bins, default=0) + 1, len(wiring.parent), *shape))
+    levers = len(wiring.parent) if by_lever else 1
+    found = np.zeros((max(cause_bins) + 1, max(bins, default=0) + 1, levers, *shape))
     parts: dict[int, list[Array]] = {}
     for effect, rate in per_unit.items():
-        path = wiring.path(at := wiring.intervention[effect])
+        at = wiring.intervention[effect]
+        path = wiring.path(at) if by_lever else [0]
         if at not in parts:
-            parts[at] = _shapley_parts(path, before, after)
+            parts[at] = _shapley_parts(path, before, after) if by_lever else [change[..., at]]
         for cause in wiring.causes[effect]:
             for lever, part in zip(path, parts[at], strict=True):
                 found[cause_bins[cause], bins[effect], lever] += mean[cause] * rate * part

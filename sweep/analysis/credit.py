@@ -195,8 +195,16 @@ class Comparisons:
         return [each for each in (*found, later) if each.deaths_averted.any() or each.extra_usd]
 
 
-def comparisons(results: Results, locations: Sequence[str], names: Sequence[str]) -> Comparisons:
-    """These scenarios against `baseline`, which the results have."""
+def compared(results: Results, most: int) -> list[str] | None:
+    """Up to so many scenarios, the featured one first. None without credits or `baseline`."""
+    if not is_crediting(results) or BASELINE not in results.config.scenarios:
+        return None
+    names = dict.fromkeys([measures.featured(results), *results.config.scenarios])
+    return [name for name in names if name != BASELINE][:most]
+
+
+def comparisons_pass(results: Results, names: Sequence[str]) -> Pass[Comparisons]:
+    """The pass that sets these scenarios against `baseline`."""
     model, options = results.model, results.config.options.items()
     reading = next(k for k, v in model.evidence.readings.items() if v.items() <= options)
     interventions = _model(results).credit_labels()[INTERVENTION]
@@ -209,7 +217,7 @@ def comparisons(results: Results, locations: Sequence[str], names: Sequence[str]
         found.cautions |= dict.fromkeys(result[1])
 
     task = partial(_at_location, tuple(names))
-    return Pass(("comparisons", *names), task, add, lambda: found).over(results, locations)
+    return Pass(("comparisons", *names), task, add, lambda: found)
 
 
 def _at_location(

@@ -128,8 +128,15 @@ def variance_shares(groups: list[Array], outcome: Array) -> tuple[Array, Array]:
     noise = max(residual / freedom, 1e-20 * outcome.var())
     parts, p_values = [], []
     ends = np.cumsum([each.shape[1] for each in groups])
+    # Where no term repeats another, leaving a group out needs no new fit.
+    centred = np.column_stack([each - each.mean(axis=0) for each in groups])
+    inverse = np.linalg.inv(centred.T @ centred) if rank == ends[-1] + 1 else None
     for at, (terms, own) in enumerate(zip(groups, np.split(slopes, ends[:-1]), strict=True)):
-        _, without, smaller_rank = fit(groups[:at] + groups[at + 1 :])
+        if inverse is None:
+            _, without, smaller_rank = fit(groups[:at] + groups[at + 1 :])
+        else:
+            block = inverse[ends[at] - len(own) : ends[at], ends[at] - len(own) : ends[at]]
+            without, smaller_rank = residual + own @ np.linalg.solve(block, own), rank - len(own)
         added = max(1, rank - smaller_rank)
         f_ratio = max(without - residual, 0.0) / added / noise
         p_values.append(fdtrc(added, freedom, f_ratio))

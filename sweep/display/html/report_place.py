@@ -87,7 +87,7 @@ def of_place(results: Results, is_named: bool) -> Part:
     ]
     said = [*answer, *findings(results, plotter.summary, location)]
     warnings, workings = plotter.summary.warnings, _workings(plotter, verification)
-    if over := report_years.compared(results, [location]):
+    if over := report_years.compared(results):
         # The last year leads. A verdict on whole scenarios hides their bad buys, so it comes later.
         worth = [report_years.per_year(over), *answer, *buying] if buying else []
         chapters[:2] = [*report_years.chapters(results, over), Chapter("Value for money", worth)]

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from sweep.analysis import credit, measures
+from sweep.analysis import credit
 from sweep.analysis.summary import summarize
 from sweep.display.html.blocks import Block, Chapter, Folded, plots
 from sweep.display.plots import charts
@@ -16,14 +16,10 @@ from sweep.store.results import Results
 _MOST_SCENARIOS, _MOST_BARS = 6, 12
 
 
-def compared(results: Results, locations: list[str]) -> credit.Comparisons | None:
-    """The featured scenario first, and a few more; None unless the model credits, from baseline."""
-    if not credit.is_crediting(results) or BASELINE not in results.config.scenarios:
-        return None
-    names = dict.fromkeys([measures.featured(results), *results.config.scenarios])
-    return credit.comparisons(
-        results, locations, [k for k in names if k != BASELINE][:_MOST_SCENARIOS]
-    )
+def compared(results: Results) -> credit.Comparisons | None:
+    """Some scenarios against today, over all the places; None if the model gives no credit."""
+    names = credit.compared(results, _MOST_SCENARIOS if len(results.config.locations) == 1 else 1)
+    return None if names is None else credit.comparisons_pass(results, names).over(results)
 
 
 def _rates(results: Results, found: credit.Comparisons) -> list[Figure]:

@@ -16,7 +16,6 @@ from sweep.display.terminal.summary import top_of_ranking
 from sweep.display.words import advice, findings
 from sweep.display.words.numbers import percent
 from sweep.display.words.over_years import over_years
-from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
 _MOST_COMPARED, _MOST_LINES = 4, 8
@@ -27,8 +26,9 @@ def run_text(results: Results, summary: Summary) -> str:
     blocks: list[Table | list[str] | None] = []
     scenario = measures.featured(results)
     for group, members in summary.groups.items():
-        if credit.is_crediting(results) and BASELINE in results.config.scenarios:
-            blocks += _over_years(results, group, members)
+        names = credit.compared(results, _MOST_COMPARED if len(members) == 1 else 1)
+        if names is not None:
+            blocks += _over_years(results, group, members, names)
             continue
         advises = can_advise(results, len(members))
         found = readings(results, members, advises=advises) if has_readings(results) else None
@@ -42,11 +42,10 @@ def run_text(results: Results, summary: Summary) -> str:
     return text.blocks([*blocks, [findings.abbreviations(results), *closing(results)]])
 
 
-def _over_years(results: Results, group: str, members: list[str]) -> list[Table | list[str] | None]:
-    names = [name for name in results.config.scenarios if name != BASELINE]
-    featured = [measures.featured(results)] if names else []
-    is_brief = len(members) > 1 or len(names) > _MOST_COMPARED
-    found = credit.comparisons(results, members, featured if is_brief else names)
+def _over_years(
+    results: Results, group: str, members: list[str], names: list[str]
+) -> list[Table | list[str] | None]:
+    found, featured = credit.comparisons_pass(results, names).over(results, members), names[:1]
     lines = [credit_tables.lines_table(results, found, name, _MOST_LINES) for name in featured]
     return [
         over_years(results, found, group, featured),

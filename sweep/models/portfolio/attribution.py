@@ -41,15 +41,13 @@ def averted(
     of_cause = [at for at, causes in enumerate(groups) for _ in causes]
     cause_bins = range(len(of_cause)) if "cause" in by else of_cause
     kinds = [EVIDENCE.index(each.evidence) for each in projection.arrays.effects]
-    lines, later = credits(
-        wiring, projection.by_year, before, after, cause_bins, kinds if "evidence" in by else None
-    )
+    effect_bins, by_lever = kinds if "evidence" in by else None, "intervention" in by
+    setting = projection.by_year
+    lines, later = credits(wiring, setting, before, after, cause_bins, effect_bins, by_lever)
     if "year" not in by:
         lines, later = lines.mean(axis=1, keepdims=True), later.mean(axis=1, keepdims=True)
-    if "intervention" not in by:
-        lines = lines.sum(axis=-1, keepdims=True)
     evidence = len(EVIDENCE) + 1 if "evidence" in by else 1
-    whole = np.zeros((*later.shape, evidence, lines.shape[-1] + ("intervention" in by)))
+    whole = np.zeros((*later.shape, evidence, lines.shape[-1] + by_lever))
     whole[..., : lines.shape[-2], : lines.shape[-1]] = lines
     whole[..., -1, -1] += later
 
