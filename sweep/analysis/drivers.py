@@ -136,7 +136,8 @@ def variance_shares(groups: list[Array], outcome: Array) -> tuple[Array, Array]:
             _, without, smaller_rank = fit(groups[:at] + groups[at + 1 :])
         else:
             block = inverse[ends[at] - len(own) : ends[at], ends[at] - len(own) : ends[at]]
-            without, smaller_rank = residual + own @ np.linalg.solve(block, own), rank - len(own)
+            without = residual + float(own @ np.linalg.solve(block, own))
+            smaller_rank = rank - len(own)
         added = max(1, rank - smaller_rank)
         f_ratio = max(without - residual, 0.0) / added / noise
         p_values.append(fdtrc(added, freedom, f_ratio))

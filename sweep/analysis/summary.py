@@ -66,6 +66,8 @@ def usual_pass(results: Results) -> Pass[list[Summary]]:
 
 def _quotients(by: Sequence[str], per: float | None, results: Results, location: str) -> Quotients:
     model = results.model
+    if per is not None and model.per not in model.measures:
+        raise InputError(f"per: the {model.name} model counts no {model.per}. Leave it out.")
     found = measures.quotients(results, location, model.measures, by, per)
     if not found:
         raise InputError(f"by: no measure is stored by {' and '.join(by)}. Choose fewer strata.")
