@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sweep.inputs.parameters.care import ALMOST_NOBODY
 from sweep.inputs.recipes.births import neonatal_mortality_rate
 from sweep.inputs.recipes.recipe import Drawn, as_published, centre, recipe
 
@@ -55,7 +56,7 @@ def four_visits_without_a_survey(i: Drawn, p: Drawn) -> Drawn:
 )
 def caesareans_without_a_survey(i: Drawn, p: Drawn) -> Drawn:
     """The caesarean rate if hospitals meet the need of those who reach them."""
-    in_hospital = p["facility_delivery_share"] * p["cemonc_share"]
+    in_hospital = np.maximum(p["facility_delivery_share"], ALMOST_NOBODY) * p["cemonc_share"]
     return {"caesarean_rate": p["caesarean_need"] * in_hospital}
 
 
