@@ -4,7 +4,7 @@ Within a cell no rule changes, and each amount is linear in the relative risk.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64
@@ -25,7 +25,7 @@ _THRESHOLDS = np.array(ANEMIA_THRESHOLDS, dtype=float)
 
 
 class Sums(NamedTuple):
-    """Per woman, by [draw, age_group, anemic, shift at delivery, ...]."""
+    """Amounts per woman, by [draw, age_group, anemic, shift at delivery, ...]."""
 
     # Then by amount and level.
     at_delivery: Array
@@ -42,7 +42,7 @@ def sums(
     shifts: Array,
     factors: Array,
 ) -> Sums:
-    """Cells are by [draw, age_group, cell], with any node first.
+    """The sums over cells, which are by [draw, age_group, cell], with any node first.
 
     The shifts of hemoglobin, and its factors after each hemorrhage, are by [draw, 3].
     """
@@ -60,7 +60,7 @@ def _level(age: int, hemoglobin: Scalar) -> Scalar:
 
 @formula
 def _levels(age: int, untreated: Scalar, factors: Array, shift: Scalar) -> tuple[Scalar, ...]:
-    """After no hemorrhage, a moderate one and a severe one."""
+    """Her level of anemia after no hemorrhage, a moderate one and a severe one."""
     return (
         _level(age, untreated * factors[0] + shift),
         _level(age, untreated * factors[1] + shift),
@@ -68,12 +68,20 @@ def _levels(age: int, untreated: Scalar, factors: Array, shift: Scalar) -> tuple
     )
 
 
+def episodes_and_fatality(risks: Any, relative: Any) -> tuple[Any, Any]:
+    """A case's episodes and chance of dying, at a relative risk. It takes scalars or arrays."""
+    episodes = np.maximum(risks.least_episodes, risks.episodes * relative)
+    return episodes, np.minimum(1.0, episodes * risks.deaths_per_episode)
+
+
+_episodes_and_fatality = formula(episodes_and_fatality)
+
+
 @formula
 def _delivery(risks: Record, hemoglobin: Scalar, relative: Scalar) -> tuple[Scalar, ...]:
-    """Each amount per woman."""
+    """The amounts from `WOMEN` to `SEVERE_BLEEDS`, per woman."""
     case = min(1.0, risks.case_risk * relative)
-    episodes = max(risks.least_episodes, risks.episodes * relative)
-    fatality = min(1.0, episodes * risks.deaths_per_episode)
+    episodes, fatality = _episodes_and_fatality(risks, relative)
     ylds = case * episodes * risks.ylds_per_episode if fatality < 1 else 0.0
     is_severe = hemoglobin <= SEVERE_ANEMIA_RISK_THRESHOLD
     bleeds = risks.hemorrhage_risk_severe_anemia if is_severe else risks.hemorrhage_risk
