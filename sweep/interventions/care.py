@@ -22,6 +22,8 @@ class Service(Intervention):
     # False if no price was found.
     is_priced: bool = True
     price_units: str = "USD"
+    # What the price is charged on, for people. Users' tables and stores give its unit as USD.
+    charged_per: str = "woman who gets it"
     is_delivered: bool = False
 
 
@@ -44,7 +46,15 @@ class Treatment(Service):
         object.__setattr__(self, "stream", self.stream or self.name)
 
 
-ANC = Service("anc", "antenatal care", "antenatal care", (), "anc1_coverage", lever="anc")
+ANC = Service(
+    "anc",
+    "antenatal care",
+    "antenatal care",
+    (),
+    "anc1_coverage",
+    lever="anc",
+    charged_per="woman, for all her visits",
+)
 HEMOGLOBIN_TEST = Service(
     "hemoglobin_test",
     "hemoglobin test",
@@ -84,6 +94,7 @@ AI_ULTRASOUND = Service(
     "a scan read by artificial intelligence",
     (),
     lever="ai_ultrasound",
+    charged_per="scan, on top of the ultrasound's",
     is_priced=False,
 )
 FACILITY_BIRTH = Service(
@@ -127,12 +138,16 @@ CAESAREAN = Treatment(
         ),
     ),
     need="caesarean_need",
+    charged_per="operation",
 )
 _DISTRESS, _SEPSIS = "death from respiratory distress", "death from newborn sepsis"
 TREATMENTS = (
     _one_effect("azithromycin", "azithromycin", "maternal_sepsis", "maternal sepsis")(),
     _one_effect("misoprostol", "misoprostol", "postpartum_hemorrhage", "postpartum hemorrhage")(
-        eligible=("attends",), usual_places=("home",), in_advance=True
+        eligible=("attends",),
+        usual_places=("home",),
+        in_advance=True,
+        charged_per="woman given it in advance",
     ),
     CAESAREAN,
     _one_effect("corticosteroids", "corticosteroids", "preterm_with_rds", _DISTRESS)(
@@ -146,12 +161,13 @@ TREATMENTS = (
         eligible=("live", "preterm"),
         stream="rds",
         need="cpap_need",
+        charged_per="baby treated",
     ),
     _one_effect("antibiotics", "newborn antibiotics", "newborn_sepsis", _SEPSIS)(
-        eligible=("live",), usual_places=PLACES, need="antibiotics_need"
+        eligible=("live",), usual_places=PLACES, need="antibiotics_need", charged_per="baby treated"
     ),
     _one_effect("probiotics", "probiotics", "newborn_sepsis", _SEPSIS)(
-        eligible=("live", "preterm")
+        eligible=("live", "preterm"), charged_per="baby treated"
     ),
 )
 SERVICES = (

@@ -14,6 +14,7 @@ ALL_CAUSES = "maternal_disorders_mortality"
 _BY_CAUSE = tuple(
     f"{cause}_mortality" for cause in ("maternal_hemorrhage", "obstructed_labor", "maternal_sepsis")
 )
+_FEW_WITH_ANTIBIOTICS = 0.1
 CAVEATS = (
     Caveat(
         "This model has few treatments. To choose among them all, use sweep plan.",
@@ -23,9 +24,10 @@ CAVEATS = (
     ),
     Caveat(
         "Today's coverage is mostly assumed, and caesareans' effects are expert opinion.",
-        "Today's coverage of the treatments is mostly assumed: newborn antibiotics stand at 0.66%, "
-        "even in hospitals, which overstates what more of them would do. The effects of caesarean "
-        "care, and so of facility birth and of everything together, rest on expert opinion.",
+        "Today's coverage of the treatments is mostly assumed. Where many newborns die, almost "
+        "none are taken to get antibiotics, even in hospitals, which overstates what more would "
+        "do. The effects of caesarean care, and so of facility birth and of everything together, "
+        "rest on expert opinion.",
     ),
     Caveat(
         "Azithromycin prevents sepsis, but its trial found no fall in deaths.",
@@ -47,9 +49,9 @@ CAVEATS = (
     ),
     Caveat(
         "Iron's effect on mothers' deaths is observational.",
-        "Iron's effect on mothers' deaths is observational, and anemia's own burden is not "
-        "counted. Corticosteroids outside hospitals did harm in one trial, which is not modelled. "
-        "Never add this burden to another model's.",
+        "Iron's effect on mothers' deaths is observational. Anemia's own burden and depression are "
+        "not counted. Corticosteroids outside hospitals did harm in one trial, which is not "
+        "modelled. Never add this burden to another model's.",
     ),
 )
 _OF_SUPPLEMENTS = {
@@ -77,7 +79,7 @@ def wording(options: CareSwitches) -> Wording:
         measures.BY_AGE_AND_CAUSE,
         {"maternal_deaths": "cause", "stillbirths": "outcome", "newborn_deaths": "newborn_cause"},
         (*CAVEATS, _OF_SUPPLEMENTS[options.newborn_effect]),
-        ("population", "care_readiness", ALL_CAUSES, *_BY_CAUSE),
+        ("population", "care_readiness", "antibiotics_coverage", ALL_CAUSES, *_BY_CAUSE),
         _local_caveats,
     )
 
@@ -105,6 +107,15 @@ def _local_caveats(by_place: Mapping[str, Values]) -> list[Caveat]:
             f"not apply where few newborns die: {listing(ready, most=4)}."
         )
         found.append(Caveat("The trials were run in poorer countries, and may not apply.", text))
+    in_hospital = {place: p["antibiotics_coverage"][:, -1].mean() for place, p in by_place.items()}
+    if few := [
+        f"{100 * v:.2g}% in {k}" for k, v in in_hospital.items() if v < _FEW_WITH_ANTIBIOTICS
+    ]:
+        text = (
+            f"Even in hospitals, today's access to newborn antibiotics is taken as "
+            f"{listing(few, most=4)}. If it is higher, more of them would do less than is shown."
+        )
+        found.append(Caveat("Almost no newborns are taken to get antibiotics today.", text))
     return found
 
 

@@ -55,7 +55,8 @@ CAVEATS = (
     ),
     Caveat(
         "SQ-LNS costs four to seven times as much per DALY if it acts on wasting alone.",
-        "SQ-LNS costs four to seven times as much per DALY if it acts through wasting alone.",
+        "SQ-LNS costs four to seven times as much per disability-adjusted life year (DALY) if it "
+        "acts through wasting alone.",
     ),
     Caveat(
         "Wasting is one survey's figure, and can double from one year to the next.",
