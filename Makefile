@@ -1,4 +1,5 @@
 # make sweep LOC=ethiopia [MODEL=...] [CONFIG=...] [ARGS="..."]
+# make plan LOC=tanzania [BUDGET=25e6] [CONFIG=...] [ARGS="..."]
 # Several locations: LOC=ethiopia,nigeria. A name of several words: LOC=burkina_faso.
 
 PYTHON ?= python3
@@ -17,12 +18,17 @@ TICKING = (while sleep 3 >/dev/null 2>&1; do echo "Still installing." >&2; done)
 install = $(TICKING) $(BIN)/uv pip install --quiet --python $(BIN)/python $(2) \
   --constraint requirements.lock --editable '$(1)' pip >&2 || $(call PIP,--editable '$(1)')
 
-.PHONY: sweep test test-lowest test-newest test-slow test-slurm test-windows lint bench docs lock
+.PHONY: sweep plan test test-lowest test-newest test-slow test-slurm test-windows lint bench docs lock
+
+PLACES = $(if $(CONFIG),$(call quoted,$(CONFIG))) \
+  $(foreach each,$(subst $(comma), ,$(LOC)),--location $(call quoted,$(each)))
 
 sweep: $(VENV)/installed
-	@$(BIN)/sweep run $(if $(CONFIG),$(call quoted,$(CONFIG))) \
-	  $(foreach each,$(subst $(comma), ,$(LOC)),--location $(call quoted,$(each))) \
-	  $(if $(MODEL),--model $(call quoted,$(MODEL))) --report $(ARGS)
+	@$(BIN)/sweep run $(PLACES) $(if $(MODEL),--model $(call quoted,$(MODEL))) --report $(ARGS)
+
+# `value` keeps make from reading $25M as a variable.
+plan: $(VENV)/installed
+	@$(BIN)/sweep plan $(PLACES) $(if $(value BUDGET),--budget $(call quoted,$(value BUDGET))) $(ARGS)
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 $(ARGS)

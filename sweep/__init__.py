@@ -1,4 +1,4 @@
-"""draw-sweeper: what would antenatal supplements do for mothers and babies, and how sure are we?
+"""draw-sweeper: what should a country buy for mothers and children, and how sure are we?
 
 The names in `__all__` are the public interface; other submodules are private.
 """
@@ -11,7 +11,7 @@ from sweep.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from sweep import plots
-    from sweep.api import drivers, economics, load_inputs, run, summarize
+    from sweep.api import drivers, economics, load_inputs, plan, run, summarize
 
 __version__ = VERSION
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "drivers",
     "economics",
     "load_inputs",
+    "plan",
     "plots",
     "run",
     "summarize",

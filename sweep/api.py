@@ -1,6 +1,7 @@
 """The public functions. Each raises InputError for bad input, and RunError for a known failure.
 
-In the examples, `results` is `sweep.run(locations="ethiopia", method="expected")`.
+In the examples, `results` is `sweep.run(locations="ethiopia", method="expected")`, and `plan` is
+`sweep.plan(locations="tanzania", budget=25e6)`.
 """
 
 import logging
@@ -55,6 +56,85 @@ def run(
     """
     path = None if out is None else Path(out)
     return to_dataset(study(config, **keys).run(path, overwrite, client))
+
+
+def plan(
+    config: str | Path | Mapping[str, Any] | None = None,
+    *,
+    budget: float | str | None = None,
+    pace: float = 0.1,
+    only: str | Sequence[str] = (),
+    without: str | Sequence[str] = (),
+    threshold: float | str | None = None,
+    floor: float = 0.0,
+    reach_targets: bool = False,
+    objective: str = "dalys",
+    count: str | Sequence[str] = (),
+    unit_costs: Mapping[str, float] | None = None,
+    discount_rate: float = 0.03,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    client: Any | None = None,
+    **keys: Any,
+) -> xr.Dataset:
+    """Find the best use of a budget, over years and across places, in the portfolio model.
+
+    Args:
+        config: As in `run`.
+        budget: USD of running cost on top of today's, in the last year, for all the places
+            together; also as text, such as `"25M"`. Without it, all that is worth buying.
+        pace: The most that a lever may rise in a year.
+        only: Interventions, or stages such as `"newborn"`, that alone may be bought.
+        without: Those that may not.
+        threshold: USD per DALY past which nothing is bought, or `"none"`. By default each place's
+            own, but none for a budget that countries share, or to reach the targets.
+        floor: Each place gets at least this share of what its births would earn it.
+        reach_targets: In place of a budget, buy what meets the targets in their year.
+        objective: What to avert: `"dalys"` (disability-adjusted life years) or `"deaths"`.
+        count: Whose deaths count: some of `"mothers"`, `"stillbirths"`, `"newborns"` and
+            `"children"`. By default, all four.
+        unit_costs: The whole cost of a case in USD, by intervention.
+        discount_rate: For years of life.
+        out: The Zarr store to write, with a YAML beside it that repeats the plan through `run`.
+            Without it, nothing is written.
+        overwrite: Replace the store at `out`.
+        client: A Dask client to run on.
+        **keys: Any configuration key, such as `locations`, `horizon`, `today` or `targets`.
+
+    Returns:
+        The league, and coverage, cost and deaths averted by year. Each figure is a best estimate,
+        at central values, with a 95% interval from the draws. docs/plan.md lists them all.
+
+    Example:
+        >>> plan = sweep.plan(locations="tanzania", budget="25M")
+        >>> round(plan["spending"].item() / 1e6, 3)
+        25.0
+    """
+    from sweep.planning.files import destination
+    from sweep.planning.run import carried_out, propose
+    from sweep.planning.settings import settings_of
+
+    settings = settings_of(
+        budget,
+        pace=pace,
+        only=only,
+        without=without,
+        threshold=threshold,
+        floor=floor,
+        reach_targets=reach_targets,
+        objective=objective,
+        count=count,
+        unit_costs=dict(unit_costs or {}),
+        discount_rate=discount_rate,
+    )
+    found, proposal = propose(config, (), keys, settings)
+    kept = (
+        None
+        if out is None
+        else destination(found.config, proposal.places, None, Path(out), overwrite)
+    )
+    with carried_out(found, proposal, kept, overwrite, client) as done:
+        return done.plan
 
 
 def summarize(

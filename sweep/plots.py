@@ -3,16 +3,19 @@
 Each takes `results`, a store's path or the dataset from `sweep.run`. If that has several
 locations, `location` chooses one. The economic plots also take the `objective`, `count`,
 `unit_costs` and `discount_rate` of `sweep.economics`, and count everybody by default.
+Those whose names start with `plan` take the dataset from `sweep.plan` instead.
 """
 
 from collections.abc import Sequence
 from typing import Any
 
+import xarray as xr
 from matplotlib.figure import Figure
 
 from sweep.analysis import drivers as _drivers
 from sweep.analysis.economics.settings import settings_for as _settings_for
 from sweep.api import ResultsLike
+from sweep.display.plots import plan as _plan
 from sweep.display.plots.plotter import Plotter as _Plotter
 from sweep.store.read import open_results as _open_results
 
@@ -26,6 +29,11 @@ __all__ = [
     "cost_effectiveness_plane",
     "drivers",
     "noise",
+    "plan_cost",
+    "plan_coverage",
+    "plan_league",
+    "plan_lives",
+    "plan_rate",
 ]
 
 
@@ -231,3 +239,94 @@ def noise(results: ResultsLike, *, location: str | None = None) -> Figure:
         'Simulation noise'
     """
     return _plotter(results, location).noise()
+
+
+def plan_league(plan: xr.Dataset, *, location: str | None = None) -> Figure:
+    """Plot what each step costs per DALY, in the order of the league.
+
+    Args:
+        plan: The dataset from `sweep.plan`.
+        location: Which to draw, if there are several.
+
+    Returns:
+        A dot for each step, beside the threshold.
+
+    Example:
+        >>> sweep.plots.plan_league(plan).get_suptitle()
+        'What to buy first in Tanzania'
+    """
+    return _plan.league(_plan.at_place(plan, location))
+
+
+def plan_coverage(plan: xr.Dataset, *, location: str | None = None) -> Figure:
+    """Plot the coverage of each step that is bought, today and in the last year.
+
+    Args:
+        plan: The dataset from `sweep.plan`.
+        location: Which to draw, if there are several.
+
+    Returns:
+        A line for each step.
+
+    Example:
+        >>> sweep.plots.plan_coverage(plan).get_suptitle()
+        'Coverage in Tanzania'
+    """
+    return _plan.coverage(_plan.at_place(plan, location))
+
+
+def plan_lives(plan: xr.Dataset, *, location: str | None = None) -> Figure:
+    """Plot the lives that a plan saves in each year.
+
+    Args:
+        plan: The dataset from `sweep.plan`.
+        location: Which to draw; by default, all together.
+
+    Returns:
+        The best estimate, with its 95% interval.
+
+    Example:
+        >>> sweep.plots.plan_lives(plan).get_suptitle()
+        'Lives saved'
+    """
+    amounts = _plan.of_place_or_total(plan, location, "deaths_averted").sel(who="all")
+    return _plan.by_year("Lives saved", "deaths averted a year", amounts)
+
+
+def plan_cost(plan: xr.Dataset, *, location: str | None = None) -> Figure:
+    """Plot what a plan costs in each year, on top of today's spending.
+
+    Args:
+        plan: The dataset from `sweep.plan`.
+        location: Which to draw; by default, all together.
+
+    Returns:
+        The best estimate, with its 95% interval.
+
+    Example:
+        >>> sweep.plots.plan_cost(plan).get_suptitle()
+        'Extra cost'
+    """
+    return _plan.by_year(
+        "Extra cost", "USD a year", _plan.of_place_or_total(plan, location, "cost")
+    )
+
+
+def plan_rate(
+    plan: xr.Dataset, measure: str = "neonatal_mortality_rate", *, location: str | None = None
+) -> Figure:
+    """Plot a death rate in each year, beside its target.
+
+    Args:
+        plan: The dataset from `sweep.plan`.
+        measure: One of the plan's four `measure`s.
+        location: Which to draw, if there are several.
+
+    Returns:
+        A line for today's coverage, the plan, everything and the target.
+
+    Example:
+        >>> sweep.plots.plan_rate(plan).get_suptitle()
+        'Newborn mortality in Tanzania'
+    """
+    return _plan.rate(_plan.at_place(plan, location), measure)

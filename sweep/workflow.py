@@ -21,6 +21,7 @@ from sweep.execution.run import execute
 from sweep.inputs.assemble.provenance import stored_names
 from sweep.inputs.load import Inputs
 from sweep.inputs.portfolio.load import PortfolioInputs, open_inputs
+from sweep.models.scenarios import Scenario
 from sweep.store.layout import Store, run_labels, store_id
 from sweep.store.read import open_results
 from sweep.store.results import Results
@@ -61,6 +62,14 @@ class Study:
                     *(out, key, kept, usual),
                 )
         return found
+
+    def with_scenarios(self, scenarios: Mapping[str, Scenario]) -> "Study":
+        """The study of these scenarios in place of its own, on the inputs that it has read."""
+
+        def beside(earlier: Config, names: Mapping[str, str]) -> Study:
+            return self._beside(earlier, names).with_scenarios(scenarios)
+
+        return Study(self.config.model_copy(update={"scenarios": scenarios}), self.inputs, beside)
 
     def require_runnable(self) -> None:
         """Refuse, before any work, what cannot be run."""

@@ -14,6 +14,7 @@ import pytest
 
 import sweep
 from sweep.interventions import INTERVENTIONS
+from sweep.models.interface import Model
 from tests.conftest import ROOT
 
 FOUNDATION = {"sweep.errors", "sweep.builtin", "sweep.interventions"}
@@ -33,6 +34,10 @@ MAY_IMPORT = {
     "sweep/store": {"sweep.models.model_class", "sweep.inputs", "sweep.config", *INTERFACE},
     "sweep/execution": {"sweep.inputs", "sweep.config", "sweep.store", *INTERFACE},
     "sweep/analysis": {"sweep.inputs", "sweep.config", "sweep.store.results", *INTERFACE},
+    "sweep/planning": {
+        *("kernels.portfolio", "sweep.models.portfolio", "sweep.workflow"),
+        *("sweep.inputs", "sweep.config", "sweep.store", "sweep.analysis", *INTERFACE),
+    },
     "sweep/display": {"sweep.inputs", "sweep.config", "sweep.store", "sweep.analysis", *INTERFACE},
 }
 KERNELS_MAY_IMPORT = {"kernels", "numpy", "numba", "llvmlite", "scipy", *sys.stdlib_module_names}
@@ -93,6 +98,36 @@ def test_no_import_goes_in_a_circle():
     assert "sweep.api" in graphlib.TopologicalSorter(graph).static_order()
 
 
+def test_every_model_must_give_at_most_35_members():
+    own = {*vars(Model), *Model.__annotations__, "options", "interventions"}
+    assert len([name for name in own if not name.startswith("_")]) <= 35
+
+
+def test_only_economics_asks_how_a_model_buys():
+    asking = {
+        name
+        for name, tree in SOURCES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Name) and node.id in ("Mixing", "Stepwise", "League", "Mix")
+    }
+    assert {
+        e for e in asking if not within(e, ["sweep.analysis.economics", "sweep.models"])
+    } == set()
+
+
+def test_tables_and_the_report_do_no_arithmetic():
+    """They take their numbers from analysis. Sums stay, since lists and texts are added too."""
+    shown = [e for e in SOURCES if within(e, ["sweep.display.tables"]) or "html.report" in e]
+    found = [
+        (name, ast.unparse(node))
+        for name in shown
+        for node in ast.walk(SOURCES[name])
+        if isinstance(node, ast.BinOp) and not isinstance(node.op, ast.Add | ast.BitOr | ast.BitAnd)
+    ]
+    assert shown
+    assert found == []
+
+
 def test_no_module_hides_a_public_function():
     """Importing `sweep/economics/` would put that package in the place of `sweep.economics()`."""
     assert {f"sweep.{name}" for name in sweep.__all__} & set(SOURCES) == {"sweep.plots"}
@@ -105,7 +140,9 @@ def test_no_two_classes_share_a_name():
     assert [name for name, count in names.items() if count > 1] == ["Table"]
 
 
-@pytest.mark.parametrize("folder", ["config", "store", "execution", "analysis", "display", "cli"])
+@pytest.mark.parametrize(
+    "folder", ["config", "store", "execution", "analysis", "planning", "display", "cli"]
+)
 def test_only_declarations_and_models_name_a_product(folder):
     products = re.compile("|".join(rf"\b{each.name}\b" for each in INTERVENTIONS), re.IGNORECASE)
     naming = [

@@ -142,16 +142,21 @@ def results():
     return sweep.run(locations="ethiopia", method="expected")
 
 
+@pytest.fixture(scope="module")
+def plan():
+    return sweep.plan(locations="tanzania", budget=25e6)
+
+
 PUBLIC = [getattr(module, name) for module in (sweep, sweep.plots) for name in module.__all__]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("function", list(filter(inspect.isfunction, PUBLIC)))
-def test_a_docstring_has_every_argument_and_an_example_that_runs(function, results):
+def test_a_docstring_has_every_argument_and_an_example_that_runs(function, results, plan):
     text = inspect.getdoc(function)
     described = re.findall(r"(?m)^    \**(\w+): ", text.partition("Returns:")[0])
     assert described == list(inspect.signature(function).parameters)
-    names = {"sweep": sweep, "results": results}
+    names = {"sweep": sweep, "results": results, "plan": plan}
     example = doctest.DocTestParser().get_doctest(text, names, function.__name__, None, 0)
     failed, attempted = doctest.DocTestRunner().run(example)
     assert failed == 0 < attempted

@@ -3,7 +3,6 @@
 Seeds are pooled, ratios formed and differences taken within a draw, and intervals come last.
 """
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial, reduce
@@ -146,8 +145,12 @@ def statistics(by_draw: Array) -> Array:
     if not np.isnan(values[..., -1]).any():
         ends = (_quantile(values, share) for share in (0.025, 0.975))
         return np.stack([values.mean(-1), *ends], axis=-1)
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        return np.stack([np.nanmean(values, -1), *np.nanquantile(values, (0.025, 0.975), -1)], -1)
+    # Filtering NumPy's warning of a blank row would not be safe on several threads.
+    is_blank = np.isnan(values).all(-1, keepdims=True)
+    values = np.where(is_blank, 0.0, values)
+    with np.errstate(invalid="ignore"):
+        found = np.stack([np.nanmean(values, -1), *np.nanquantile(values, (0.025, 0.975), -1)], -1)
+    return np.where(is_blank, np.nan, found)
 
 
 def _quantile(ordered: Array, share: float) -> Array:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sweep.analysis import pools
+from sweep.analysis import credit, pools
 from sweep.analysis.economics.appraisal import can_advise
 from sweep.analysis.economics.ranking import ranking_pass
 from sweep.analysis.economics.readings import has_readings, readings_pass
@@ -21,7 +21,9 @@ def analyse_together(results: Results, *more: Pass[Any]) -> None:
             ranking_pass(results),
             *more,
         ]
-        if has_readings(results):
+        if (names := credit.compared(results, 1)) is not None:
+            passes.append(credit.comparisons_pass(results, names))
+        elif has_readings(results):
             advises = can_advise(results, len(results.config.locations))
             passes.append(readings_pass(results, advises=advises))
         together(results, passes)

@@ -20,6 +20,7 @@ from sweep.errors import InputError, RunError
 from sweep.execution import forks
 
 COMMANDS = (
+    "plan",
     "run",
     "summary",
     "status",

@@ -22,6 +22,14 @@ from sweep.interventions.portfolio import (
 from sweep.interventions.portfolio_changes import Change, changed, number, todays_coverage
 
 _BY_LOCATION = "by_location"
+# Those of the Sustainable Development Goals, and for stillbirths the Every Newborn Action Plan.
+_SDG_YEAR = 2030
+_SDG_TARGETS = {
+    "maternal_mortality_ratio": 70.0,
+    "stillbirth_rate": 12.0,
+    "neonatal_mortality_rate": 12.0,
+    "under_five_mortality_rate": 25.0,
+}
 
 
 def _horizon(given: Any) -> str:
@@ -42,6 +50,20 @@ def _overhead(given: Any) -> float:
         remedy = f"For {value:g}%, write {value / 100:g}" if value > 0 else "Correct it"
         raise ValueError(f"it is a share added to every price, from 0 to 3. {remedy}")
     return value
+
+
+def _targets(given: Any) -> dict[str, float]:
+    if not isinstance(given, Mapping):
+        raise ValueError("give a rate for each measure, as {stillbirth_rate: 15, year: 2035}")
+    for name in (each for each in given if each not in (*_SDG_TARGETS, "year")):
+        raise ValueError(f"unknown target '{name}'. {suggestion(name, [*_SDG_TARGETS, 'year'])}")
+    found = {name: number(each) for name, each in given.items()}
+    if found.get("year", _SDG_YEAR) not in range(BASE_YEAR + 1, LAST_YEAR + 1):
+        raise ValueError(f"give a year from {BASE_YEAR + 1} to {LAST_YEAR}")
+    for name in (each for each, rate in found.items() if not rate >= 1):
+        per = "100,000" if name == next(iter(_SDG_TARGETS)) else "1,000"
+        raise ValueError(f"{name} is {found[name]:g}. Give deaths per {per} births, 1 or more")
+    return found
 
 
 def _or_empty(given: Any) -> Any:
@@ -68,6 +90,18 @@ class PortfolioKeys(BaseModel):
     overhead: Annotated[float, PlainValidator(_overhead)] = Field(
         0.0, description="The share that is added to every running cost"
     )
+    targets: Annotated[dict[str, float], PlainValidator(_targets)] = Field(
+        {}, description="For `sweep plan`: death rates by measure, and their `year`"
+    )
+
+    @property
+    def goals(self) -> dict[str, float]:
+        """The user's targets, or else the usual four."""
+        return {k: v for k, v in self.targets.items() if k != "year"} or _SDG_TARGETS
+
+    @property
+    def targets_year(self) -> int:
+        return int(self.targets.get("year", _SDG_YEAR))
 
 
 def design_of(

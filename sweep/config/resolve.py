@@ -107,6 +107,13 @@ def resolve(
     return config
 
 
+def model_named(given: Given, settings: Sequence[str]) -> str | None:
+    """The model that a file or `--set` names, if any. A store's is not looked up."""
+    is_store = isinstance(given, str | Path) and Path(given).is_dir()
+    layers = [{} if is_store else _read(given)[1], *map(_setting, settings)]
+    return next((str(each["model"]) for each in reversed(layers) if "model" in each), None)
+
+
 def _of_portfolio(
     keys: KeysOfPortfolio, rows: Rows | None, earlier: Design | None, origin: Callable[[str], str]
 ) -> dict[str, Any]:
@@ -119,7 +126,7 @@ def _of_portfolio(
     if "cohort_size" in keys.model_fields_set and keys.cohort_size != 1:
         log.warning("The portfolio model computes whole nations, so cohort_size does nothing.")
     own = PortfolioKeys.model_construct(**{k: getattr(keys, k) for k in PortfolioKeys.model_fields})
-    tables = [each for file in keys.inputs for each in changes_in(_input_file(file).path)]
+    tables = [each for file in keys.inputs for each in changes_in(input_file(file).path)]
     design = portfolio.design_of(own, tables, rows, earlier, origin)
     portfolio.todays_figures(own.today, design.rows, origin)
     for name in (each for each in keys.parameters if each.endswith("_unit_cost")):
@@ -169,7 +176,7 @@ def require_possible(config: Config) -> None:
 
 def input_request(config: Config, datasets: Sequence[Any] = ()) -> Request:
     """What the configuration asks of the inputs. Datasets win over files."""
-    needs, files = config.build_model().needs(), list(map(_input_file, config.inputs))
+    needs, files = config.build_model().needs(), list(map(input_file, config.inputs))
     try:
         for name in filter(None, (each.parameter for each in files)):
             needs.catalogue.known(name)
@@ -239,7 +246,8 @@ def _read(given: Given) -> tuple[str, dict[str, Any]]:
     return str(given), content
 
 
-def _input_file(given: str, folder: Path = Path()) -> InputFile:
+def input_file(given: str, folder: Path = Path()) -> InputFile:
+    """An entry of `inputs`, which is `FILE` or `NAME=FILE`."""
     match = re.fullmatch(r"(\w+)=(.+)", given)
     if match is None or (folder / given).exists():
         return InputFile(folder / Path(given).expanduser())
@@ -249,7 +257,7 @@ def _input_file(given: str, folder: Path = Path()) -> InputFile:
 def _beside(config_file: Path, given: Any) -> Any:
     if not isinstance(given, str):
         return given
-    file = _input_file(given, config_file.parent)
+    file = input_file(given, config_file.parent)
     return f"{file.parameter}={file.path}" if file.parameter else str(file.path)
 
 

@@ -45,6 +45,16 @@ def economics_rows(found: xr.Dataset) -> pd.DataFrame:
     return pd.concat(frames).reindex(columns=[*_KEYS, "value", "lower", "upper", "status", *later])
 
 
+def plan_rows(plan: xr.Dataset) -> pd.DataFrame:
+    """A row for each step of each place's league, in order. Amounts are of the last year."""
+    by_step = [
+        str(k) for k, v in plan.isel(year=-1).items() if v.dims == ("location", "intervention")
+    ]
+    rows = plan.isel(year=-1)[by_step].to_dataframe(["location", "intervention"]).reset_index()
+    rows = rows.dropna(subset="league_rank").sort_values(["location", "league_rank"])
+    return rows[["location", "place", "intervention", "title", "among", "year", *by_step]]
+
+
 def summary_rows(intervals: xr.Dataset) -> pd.DataFrame:
     """Rows of location, scenario, measure, any strata, mean, lower, upper, units."""
     stacked = intervals.to_dataarray("measure").transpose("location", "scenario", "measure", ...)

@@ -13,7 +13,7 @@ from sweep.execution.parameters import InputsLike
 from sweep.execution.plan import Plan, make_plan
 from sweep.execution.space import birth_bytes_per_cell, free_bytes, in_units, size_on_disk
 from sweep.execution.tasks import whole_batch
-from sweep.models.interface import Model, Stepwise, values_of
+from sweep.models.interface import Model, values_of
 from sweep.store.births import births_folder
 from sweep.store.layout import coordinate, run_shape
 from sweep.store.status import extent
@@ -69,8 +69,7 @@ def _seconds_of_advice_per_draw(model: Model[Any], asked: Config) -> float:
     if len(asked.scenarios) == 1:
         return 0.0
     buying, readings = model.buying, len(model.evidence.readings)
-    has_steps = isinstance(buying, Stepwise) and buying.steps.keys() <= asked.scenarios.keys()
-    league = model.seconds_per_league_draw if has_steps and len(asked.locations) == 1 else 0.0
+    league = buying.advice_seconds(asked.scenarios) if buying and len(asked.locations) == 1 else 0.0
     return readings * model.seconds_per_expected_draw + league
 
 

@@ -327,6 +327,10 @@ class Buying(ABC):
         """Any USD that are not a price times its courses, by draw, scenario and perhaps year."""
         return None
 
+    def advice_seconds(self, scenarios: Collection[str]) -> float:
+        """Rough CPU-seconds a draw, for the advice that one place's run of these prints."""
+        return 0.0
+
     def for_everyone(self, intervention: str | None) -> Scenario:
         """The scenario in which every woman gets this one alone, or nothing.
 
@@ -396,8 +400,6 @@ class Model(ABC, Generic[S]):
     # Rough CPU-seconds on a laptop, so that a long run can say how long it will be.
     seconds_per_million_women: ClassVar[float] = 0.03
     seconds_per_expected_draw: ClassVar[float] = 0.0004
-    # For the advice that a run of one location prints.
-    seconds_per_league_draw: ClassVar[float] = 0.0
 
     def __init__(self, options: S, interventions: Collection[str] | None = None) -> None:
         """A store keeps the `interventions` that were declared when it was made."""

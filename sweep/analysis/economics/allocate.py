@@ -14,6 +14,8 @@ class Curve(NamedTuple):
 
     cost: Array
     effect: Array
+    # The part of the cost that counts against a budget, if not all does.
+    spending: Array | None = None
 
     def pooled_ratios(self) -> Array:
         """Each step's cost per effect, where one that makes a later one cheaper is joined to it.
@@ -50,9 +52,11 @@ def allocate(
     for at, curve in enumerate(curves):
         ratios = curve.pooled_ratios()
         count = int(((ratios <= thresholds[at]) & (ratios < np.inf)).sum())
-        # What saves money comes first, and is always taken.
+        # What saves money, or costs none, is always taken.
         saving = int((ratios[:count] <= 0).sum())
-        ends = np.minimum.accumulate(curve.cost[count : saving - 1 if saving else None : -1])[::-1]
+        spending = (curve.cost if curve.spending is None else curve.spending)[saving : count + 1]
+        # A step that a later one pays back costs nothing in the end.
+        ends = np.minimum.accumulate(spending[::-1])[::-1]
         given[at] = np.clip(floors[at], ends[0], ends[-1]) if floors[at] else ends[0]
         costs = np.diff(np.maximum(ends, given[at]))
         steps.append([ratios[saving:count], costs, np.full(len(costs), at)])

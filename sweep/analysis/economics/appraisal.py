@@ -153,7 +153,7 @@ def appraise(
     return Appraisal(location, settings, most, frontiers, spending, alone, dataset)
 
 
-class Outcome(NamedTuple):
+class PlaceTotal(NamedTuple):
     """What one of many places would buy: with the budget, or else as far as is worthwhile."""
 
     # The titles of the steps, or of the mix's parts.
@@ -176,7 +176,9 @@ class Outcome(NamedTuple):
         return float(self.spent.mean())
 
 
-def outcome(settings: Settings, budget: float | None, results: Results, location: str) -> Outcome:
+def place_total(
+    settings: Settings, budget: float | None, results: Results, location: str
+) -> PlaceTotal:
     """The place's row among many, counting everybody who is counted."""
     book, most = ledger(results, location), threshold_of(results, location, settings)
     found = optimiser(results, location, settings, settings.everybody(book), book)
@@ -186,19 +188,19 @@ def outcome(settings: Settings, budget: float | None, results: Results, location
         amounts, reach = frontier.amounts[0, ..., count], frontier.reach[: count + 1]
         first = max(0, count - 1) if frontier.are_alternatives else 0
         titles = frontier.titles[first:count]
-        return Outcome(titles, amounts, amounts[COST], takes_away=bool(reach_lost(reach)))
+        return PlaceTotal(titles, amounts, amounts[COST], takes_away=bool(reach_lost(reach)))
     spending = _spending(found, budget, most)
     bought, past = spending.bought, spending.past_threshold_usd if spending.within_threshold else 0
     lost = bool(reach_lost(bought.reach))
-    return Outcome(list(bought.parts), bought.amounts, bought.spent, bought.is_extra, past, lost)
+    return PlaceTotal(list(bought.parts), bought.amounts, bought.spent, bought.is_extra, past, lost)
 
 
-def together(outcomes: Sequence[Outcome]) -> Outcome:
-    """The places' outcomes, added up within each draw."""
-    amounts = np.sum([each.amounts for each in outcomes], axis=0)
-    spent = np.sum([each.spent for each in outcomes], axis=0)
-    past = sum(each.past_threshold_usd for each in outcomes)
-    return Outcome([], amounts, spent, outcomes[0].is_extra, past)
+def together(totals: Sequence[PlaceTotal]) -> PlaceTotal:
+    """The places' totals, added up within each draw."""
+    amounts = np.sum([each.amounts for each in totals], axis=0)
+    spent = np.sum([each.spent for each in totals], axis=0)
+    past = sum(each.past_threshold_usd for each in totals)
+    return PlaceTotal([], amounts, spent, totals[0].is_extra, past)
 
 
 def reach_lost(reach: Sequence[float]) -> float:

@@ -142,7 +142,12 @@ class League:
             )
         self._packages = packages = packages_of(results, location, switches)
         self._people, self._settings, self._titles = people, settings, packages.buying.steps
-        names, lacking = list(self._titles), packages.singles.unpriced(settings.unit_costs, 0)[1:]
+        names, singles = list(self._titles), packages.singles
+        prices = zip(singles.courses, singles.unit_costs(settings.unit_costs)[0], strict=False)
+        no_price = [name for name, usd in prices if np.isnan(usd)]
+        # By its definition, since a step may reach nobody until another is taken.
+        given = (packages.scenario({name: 1.0}).gives() for name in names)
+        lacking = [[name for name in no_price if name in each] for each in given]
         self._unpriced = {name: each for name, each in zip(names, lacking, strict=True) if each}
 
         def gains(taken: Flags, left: Flags) -> tuple[Array, Array]:

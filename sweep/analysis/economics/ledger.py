@@ -92,12 +92,12 @@ class Ledger:
 
     def charged(self) -> Array:
         """[intervention, price]: 1 for its own, those it is on top of, and any delivery."""
-        offered = self.interventions
-        rows = [
-            [*(other in (each, *each.on_top_of) for other in offered), each.is_delivered]
-            for each in offered
-        ]
-        return np.array(rows, float)
+        names = [each.name for each in self.interventions]
+        found = np.eye(len(names), len(names) + 1)
+        for row, each in zip(found, self.interventions, strict=True):
+            row[[names.index(other.name) for other in each.on_top_of if other.name in names]] = 1
+            row[-1] = each.is_delivered
+        return found
 
     def spending(self, given: Mapping[str, float], discount_rate: float = 0.0) -> Array:
         """USD by [draw, option, intervention]."""

@@ -233,7 +233,7 @@ class Mix:
                 each.title: float(share)
                 for each, share in zip(self._book.interventions, mix @ self.coverage, strict=True)
             },
-            [self._reach[self._start], self._reach @ mix],
+            [self._reach[self._start], float(self._reach @ mix)],
         )
 
     def _scenarios(self, mix: Array) -> dict[str, tuple[float, Any]]:

@@ -11,6 +11,7 @@ from sweep.analysis.economics.appraisal import can_advise
 from sweep.analysis.economics.ranking import Ranking, ranking
 from sweep.analysis.economics.readings import has_readings, readings
 from sweep.analysis.summary import usual_summaries
+from sweep.display.html import report_years
 from sweep.display.html.blocks import Block, Box, Chapter, Folded, plots
 from sweep.display.html.report_place import Part, failure
 from sweep.display.plots import charts
@@ -22,6 +23,7 @@ from sweep.display.tables.summary import by_group_table
 from sweep.display.words.advice import readings_sentences
 from sweep.display.words.findings import findings
 from sweep.display.words.numbers import with_and
+from sweep.display.words.over_years import over_years
 from sweep.inputs.places.locations import ALL
 from sweep.store.results import Results
 
@@ -98,8 +100,14 @@ def overview(results: Results) -> Part:
     # The criteria take a second a location, but the caps that bind are quickly found.
     largest = list(found.rows.index[: pools.MANY_LOCATIONS])
     verification, advises = check(results.only(largest)), can_advise(results, len(locations))
-    by_reading = readings(results, locations, advises=advises) if has_readings(results) else None
+    over = report_years.compared(results)
+    is_read = has_readings(results) and not over
+    by_reading = readings(results, locations, advises=advises) if is_read else None
     said, buying = findings(results, whole, ALL), list[Block]()
+    if over:
+        said = [*over_years(results, over, ALL, over.names), *over.cautions]
+        totals = chapters[0]._replace(blocks=[report_years.per_year(over), *chapters[0].blocks])
+        chapters[:1] = [*report_years.chapters(results, over), totals]
     if by_reading and advises:
         said[:0] = readings_sentences(by_reading)
         buying = [

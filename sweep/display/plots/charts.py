@@ -135,6 +135,7 @@ def curves(
     x: Array,
     lines: Mapping[str, Array],
     log_x: bool = False,
+    is_yearly: bool = False,
 ) -> Figure:
     """A line for each name. Values by [x, statistic] get a band for their interval."""
     figure, axes = _panel(title, x_label, y_label, 2.7)
@@ -146,6 +147,9 @@ def curves(
         if banded:
             axes.fill_between(x, values[:, 1], values[:, 2], color=colour, alpha=0.18, linewidth=0)
         handles += axes.plot(x, values[:, 0] if banded else values, color=colour, linestyle=dashes)
+    if is_yearly:
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        axes.xaxis.set_major_formatter("{x:.0f}")
     if log_x:
         _log_x(axes)
     else:
@@ -194,6 +198,20 @@ def staircase(
         names.append(limit[1])
     if names:
         _legend(figure, handles, names)
+    return figure
+
+
+@styled
+def ranges(title: str, units: str, labels: Sequence[str], ends: Mapping[str, Array]) -> Figure:
+    """A line for each label, between its two `ends`. The first is a hollow dot."""
+    figure, axes = _rows(title, units, labels)
+    rows, (start, end) = np.arange(len(labels)), ends.values()
+    axes.hlines(rows, start, end, color=BLUE, linewidth=2)
+    handles = [
+        *axes.plot(start, rows, "o", color=BLUE, markerfacecolor="white", markersize=5),
+        *axes.plot(end, rows, "o", color=BLUE, markersize=6),
+    ]
+    _legend(figure, handles, list(ends))
     return figure
 
 

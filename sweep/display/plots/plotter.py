@@ -263,7 +263,6 @@ class Plotter:
         """The parameters with the largest shares of the variance."""
         if found.rows.empty:
             raise InputError(found.note)
-        catalogue = self.results.model.needs().catalogue
         top = found.rows[found.rows["distinct_from_zero"] | (found.rows.index == 0)].head(6)
         assumed, percent = (
             top["interval_grade"].str.contains("assumed").to_numpy(),
@@ -272,10 +271,7 @@ class Plotter:
         return charts.bars(
             outcome_title(self.results, found),
             "% of the variance",
-            [
-                " and ".join(catalogue[each].long_name for each in name.split(" and "))
-                for name in top["parameter"]
-            ],
+            [found.titles[name] for name in top["parameter"]],
             {"interval assumed": percent * assumed, "other interval": percent * ~assumed},
             (charts.ORANGE, charts.BLUE),
         )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from sweep.analysis.economics.appraisal import Appraisal, Outcome, Spending, has_optimiser
+from sweep.analysis.economics.appraisal import Appraisal, PlaceTotal, Spending, has_optimiser
 from sweep.analysis.economics.dataset import UNPRICED
 from sweep.analysis.economics.dominance import DOMINATED, DUPLICATE, EFFICIENT, EXTENDED
 from sweep.analysis.economics.frontier import AVERTED, COST, DEATHS, Frontier, Purchase
@@ -283,21 +283,21 @@ def as_scenario(results: Results, bought: Purchase) -> list[str]:
     return lines
 
 
-def outcomes_table(results: Results, outcomes: Mapping[str, Outcome], title: str) -> Table:
+def places_totals_table(results: Results, totals: Mapping[str, PlaceTotal], title: str) -> Table:
     """What each of many places would buy, those that avert most first."""
-    order = sorted(outcomes, key=lambda each: -outcomes[each].statistics[DEATHS, 0])
+    order = sorted(totals, key=lambda each: -totals[each].statistics[DEATHS, 0])
     rows: list[Sequence[Cell]] = [
         [
             results.place_title(location),
-            found.titles[-1] if (found := outcomes[location]).titles else "Nothing",
+            found.titles[-1] if (found := totals[location]).titles else "Nothing",
             found.spent_usd,
             found.statistics[DEATHS, 0],
         ]
         for location in order
     ]
-    losing = [results.place_title(each) for each in order if outcomes[each].takes_away]
+    losing = [results.place_title(each) for each in order if totals[each].takes_away]
     notes = [f"Some women lose today's supplement in {listing(losing)}."] if losing else []
-    cost = EXTRA_COST if outcomes[order[0]].is_extra else EXTRA_COST._replace(title="Whole cost")
+    cost = EXTRA_COST if totals[order[0]].is_extra else EXTRA_COST._replace(title="Whole cost")
     return Table(title, [Column(), Column("As far as"), cost, DEATHS_AVERTED], rows, notes)
 
 

@@ -34,20 +34,20 @@ def _one_place(
 
 
 def _together(results: Results, settings: Settings, budget: float | None) -> _Blocks:
-    outcomes = results.by_location(partial(appraisal.outcome, settings, budget))
-    total = advice.total_sentences(
-        appraisal.together(list(outcomes.values())), len(outcomes), budget
-    )
+    totals = results.by_location(partial(appraisal.place_total, settings, budget))
+    total = advice.total_sentences(appraisal.together(list(totals.values())), len(totals), budget)
     title = (
         "What is worth buying in each place" if budget is None else "What each place's budget buys"
     )
-    return [total, top(tables.outcomes_table(results, outcomes, title))]
+    return [total, top(tables.places_totals_table(results, totals, title))]
 
 
 def economics_text(results: Results, settings: Settings, budget: float | None) -> str:
     """The advice for each location with its tables, or for many together; and the caveats."""
     locations, of_costs = results.config.locations, cost_caveats(results, settings)
     blocks: _Blocks = []
+    if len(years := results.model.labels().get("year", ())) > 1:
+        blocks.append([f"A yearly figure here is the mean over {years[0]} to {years[-1]}."])
     if pools.is_many(results) or (budget is not None and len(locations) > 1):
         blocks += _together(results, settings, budget)
     if not pools.is_many(results):

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from sweep.analysis.economics.appraisal import Outcome, Spending, reach_lost
+from sweep.analysis.economics.appraisal import PlaceTotal, Spending, reach_lost
 from sweep.analysis.economics.frontier import COST, DEATHS, Frontier
 from sweep.analysis.economics.ledger import UNSTUNTED
 from sweep.analysis.economics.readings import Readings
@@ -143,7 +143,7 @@ def spending_sentences(
     return [" ".join(sentences)]
 
 
-def total_sentences(total: Outcome, places: int, budget: float | None) -> list[str]:
+def total_sentences(total: PlaceTotal, places: int, budget: float | None) -> list[str]:
     """What several places would do together, each by its own advice or with its own budget."""
     averted = f"{averting(total.statistics[DEATHS])} a year"
     if budget is None:

@@ -72,7 +72,6 @@ class Care(Model[CareSwitches]):
     )
     seconds_per_million_women = 0.25
     seconds_per_expected_draw = 0.006
-    seconds_per_league_draw = 0.045
 
     def __init__(self, options: CareSwitches, interventions: Collection[str] | None = None) -> None:
         super().__init__(options, interventions)

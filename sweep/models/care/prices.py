@@ -1,6 +1,6 @@
 """What each service costs, and on whom it is charged."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,9 @@ class CareBuying(Stepwise):
     def steps(self) -> dict[str, str]:
         ours = set(levers_among(self.interventions))
         return {name: title for name, (title, levers) in STEPS.items() if ours >= set(levers)}
+
+    def advice_seconds(self, scenarios: Collection[str]) -> float:
+        return 0.045 if self.steps.keys() <= set(scenarios) else 0.0
 
     def package(self, steps: Mapping[str, float], p: Values) -> CareScenario:
         return package(steps, as_followed(p))

@@ -1,0 +1,107 @@
+"""`sweep plan`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from sweep.cli import options
+from sweep.cli.heartbeat import heartbeat
+from sweep.cli.run import write_pages
+
+log = logging.getLogger("sweep")
+_Names = Annotated[
+    list[str] | None, Option(metavar="NAMES", help="Interventions, or stages such as newborn.")
+]
+
+
+def plan(
+    config: options.ConfigName = None,
+    location: options.Locations = None,
+    budget: Annotated[
+        str | None,
+        Option(metavar="USD", help="On top of today's, in the last year, for all places together."),
+    ] = None,
+    horizon: Annotated[
+        str | None, Option(metavar="FIRST-LAST", help="The years; 2027-2032 by default.")
+    ] = None,
+    pace: Annotated[
+        float, Option(metavar="SHARE", help="The most that a lever rises in a year.")
+    ] = 0.1,
+    only: _Names = None,
+    without: _Names = None,
+    threshold: Annotated[
+        str | None, Option(metavar="USD|none", help="Per DALY, past which nothing is bought.")
+    ] = None,
+    floor: Annotated[
+        float, Option(metavar="SHARE", help="Of what its births would earn it, for each place.")
+    ] = 0.0,
+    reach_targets: Annotated[
+        bool, Option("--reach-targets", help="Buy what meets the targets, in place of a budget.")
+    ] = False,
+    objective: Annotated[str, Option(metavar="NAME", help="dalys or deaths.")] = "dalys",
+    count: options.Count = None,
+    cost: Annotated[
+        list[str] | None, Option(metavar="NAME=USD", help="The whole cost of a case. Repeatable.")
+    ] = None,
+    discount_rate: Annotated[float, Option(metavar="R", help="For years of life.")] = 0.03,
+    draws: options.DrawCount = None,
+    draw_ids: options.DrawIds = None,
+    inputs: options.InputFiles = None,
+    settings: options.SetKeys = None,
+    workers: options.Workers = None,
+    cluster: options.ClusterName = None,
+    out: Annotated[
+        Path | None, Option(metavar="PATH", help="The store; its YAML goes beside it.")
+    ] = None,
+    overwrite: options.Overwrite = False,
+    report: options.Report = False,
+    format: options.OutputFormat = options.Format.TABLE,
+) -> None:
+    """Find the best use of a budget, over years and across places."""
+    keys = {
+        "locations": location,
+        "horizon": horizon,
+        "draws": options.labels("draw", draws, draw_ids),
+        "inputs": inputs,
+        "workers": workers,
+        "cluster": cluster,
+    }
+    with heartbeat():
+        from sweep.analysis.pools import MANY_LOCATIONS
+        from sweep.analysis.precision import warnings
+        from sweep.display.rows import machine_text, plan_rows
+        from sweep.display.terminal.plan import closing_lines, plan_text
+        from sweep.planning.files import destination
+        from sweep.planning.run import carried_out, propose
+        from sweep.planning.settings import settings_of
+
+        asked = settings_of(
+            budget,
+            pace=pace,
+            only=only or (),
+            without=without or (),
+            threshold=threshold,
+            floor=floor,
+            reach_targets=reach_targets,
+            objective=objective,
+            count=count or (),
+            unit_costs=options.pairs("--cost", cost),
+            discount_rate=discount_rate,
+        )
+        found, proposal = propose(config, settings or (), keys, asked)
+        kept = destination(found.config, proposal.places, asked.budget, out, overwrite)
+        is_table = format == options.Format.TABLE
+        shows_chances = not is_table or len(proposal.places) <= MANY_LOCATIONS
+        with carried_out(found, proposal, kept, overwrite, with_chances=shows_chances) as done:
+            closing = closing_lines(done.results, asked.economics, done.plan)
+            if is_table:
+                print(plan_text(done.plan, closing), flush=True)
+            else:
+                print(machine_text(plan_rows(done.plan), format), flush=True)
+                log.info("%s", "\n".join(closing))
+            for warning in warnings(done.results.config, {}):
+                log.warning("%s", warning)
+            if report:
+                write_pages(done.results)

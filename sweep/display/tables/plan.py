@@ -1,0 +1,154 @@
+"""The tables of a plan, from the dataset of `sweep.plan`."""
+
+import numpy as np
+import xarray as xr
+
+from sweep.display.tables.table import AMOUNT, FIGURE, PEOPLE, RATIO, SHARE, Cell, Column, Table
+from sweep.display.words.advice import UNITS
+from sweep.display.words.numbers import percent, usd
+from sweep.errors import counted
+
+_COST, _LIVES = Column("USD a year", "", AMOUNT), Column("Lives a year", "", PEOPLE)
+
+
+def bought(here: xr.Dataset) -> xr.Dataset:
+    """One place's steps that the plan takes, in the league's order."""
+    at = np.flatnonzero(here["step_share"].values)
+    return here.isel(intervention=at[here["league_rank"].values[at].argsort()])
+
+
+def steps_table(here: xr.Dataset) -> Table:
+    """What one place buys: from what coverage to what, at what cost, and how surely."""
+    steps, year, unit = bought(here), int(here["year"][-1]), UNITS[here.attrs["objective"]][0]
+    is_assumed = steps["today_grade"].values == "assumed"
+    titles = [f"{k}*" if v else k for k, v in zip(steps["title"].values, is_assumed, strict=True)]
+    names = ("step_cost", "step_deaths_averted", "league_ratio", "evidence", "chance_worth_buying")
+    figures = [steps["coverage_today"].values, steps["coverage"].values[-1]]
+    figures += [steps[name].values for name in names]
+    notes = [
+        f"Coverage is of those who need it. Each step's cost and lives are for {year}, on top of "
+        "the steps above. “Sure” is the chance that it is worth buying, at the threshold of "
+        f"{usd(float(here['own_threshold']))} per DALY (a year of life lost, discounted at "
+        f"{percent(here.attrs['discount_rate'])})."
+        + (
+            " * Today's coverage is assumed; the others' is from data."
+            if is_assumed.any()
+            else " Today's coverage is from data."
+        )
+    ]
+    columns = [
+        Column(f"What {here['place'].item()} buys"),
+        *(Column(each, "", SHARE) for each in ("Now", str(year))),
+        _COST,
+        _LIVES,
+        Column(f"USD a {unit}", "", RATIO),
+        Column("Evidence"),
+        Column("Sure", "", SHARE),
+    ]
+    return Table("", columns, [list(each) for each in zip(titles, *figures, strict=True)], notes)
+
+
+def places_table(plan: xr.Dataset) -> Table:
+    """Where the money goes, most first, and what each place spends most on."""
+    spending, lives = plan["spending"].values, plan["deaths_averted"].values[:, -1, -1, 0]
+    costs, shares, titles, places = (
+        plan[k].values for k in ("step_cost", "step_share", "title", "place")
+    )
+    rows: list[list[Cell]] = []
+    for at in np.argsort(spending, kind="stable")[::-1]:
+        names = [titles[each] for each in costs[at].argsort()[::-1] if shares[at, each]]
+        rest = [counted(len(names[1:]), "other")] if names[1:] else []
+        rows.append(
+            [places[at], spending[at], lives[at], " and ".join([*names[:1], *rest]) or "Nothing"]
+        )
+    columns = [Column(), _COST, _LIVES, Column("What it buys, dearest first")]
+    return Table(f"Where the money goes in {int(plan['year'][-1])}", columns, rows)
+
+
+def interventions_table(plan: xr.Dataset) -> Table:
+    """What many places buy together, dearest first."""
+    is_bought = plan["step_share"] > 0
+    sums = [
+        each.sum("location").values
+        for each in (is_bought, plan["step_cost"], plan["step_deaths_averted"])
+    ]
+    assumed = (is_bought & (plan["today_grade"] == "assumed")).sum("location").values
+    evidence = plan["evidence"].values[plan["step_cost"].values.argmax(axis=0), range(len(assumed))]
+    counts = Column("Places", "", FIGURE._replace(write="{:,.0f}".format))
+    rows: list[list[Cell]] = [
+        [plan["title"].values[at], *(each[at] for each in sums), evidence[at], assumed[at]]
+        for at in sums[1].argsort()[::-1]
+        if sums[0][at]
+    ]
+    columns = [
+        Column(),
+        counts,
+        _COST,
+        _LIVES,
+        Column("Evidence"),
+        counts._replace(title="Coverage assumed in"),
+    ]
+    return Table("What they buy", columns, rows)
+
+
+def _verdict(rate: float, target: float) -> str:
+    return "met" if rate <= target else "no"
+
+
+def targets_table(plan: xr.Dataset) -> Table:
+    """Each target beside the plan's rates; of several places, in how many it is met."""
+    year, last, is_alone = (
+        plan.attrs["target_year"],
+        int(plan["year"][-1]),
+        plan.sizes["location"] == 1,
+    )
+    when = {
+        f"Plan, {year}": plan["rate_in_target_year"].sel(scenario="plan"),
+        f"Plan, {last}": plan["rate"].sel(scenario="plan").isel(year=-1),
+        f"All of it, {last}": plan["rate"].sel(scenario="everything").isel(year=-1),
+    }
+    rows: list[list[Cell]] = []
+    for at in np.flatnonzero(plan["target"].notnull()):
+        target, trend = plan["target"].values[at], plan["trend_year"].values[:, at]
+        row: list[Cell] = [plan["measure_title"].values[at], f"{target:g}"]
+        today = plan["rate_today"].values[:, at]
+        if is_alone:
+            row.append(today[0])
+            row += [
+                e
+                for rates in when.values()
+                for e in (rates.values[0, at], _verdict(rates.values[0, at], target))
+            ]
+            row.append(
+                "met"
+                if today[0] <= target
+                else "after 2100"
+                if np.isnan(trend[0])
+                else f"{trend[0]:.0f}"
+            )
+        else:
+            row += [
+                f"{(each <= target).sum():,}"
+                for each in (today, *(e.values[:, at] for e in when.values()))
+            ]
+            row.append(f"{(trend <= year).sum():,}")
+        rows.append(row)
+    if is_alone:
+        middle = [e for title in when for e in (Column(title, "", FIGURE), Column())]
+        columns = [
+            Column(),
+            Column("Target"),
+            Column("Now", "", FIGURE),
+            *middle,
+            Column("On the recent trend"),
+        ]
+        title = (
+            f"Targets for {year}. Mothers' deaths are per 100,000 births, and the others per 1,000."
+        )
+    else:
+        titles = ["Now", *when, f"Recent trend, {year}"]
+        columns = [Column(), Column("Target"), *map(Column, titles)]
+        title = (
+            f"Targets for {year}: in how many of the {plan.sizes['location']:,} places each is met"
+        )
+    return Table(title, columns, rows)

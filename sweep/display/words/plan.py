@@ -1,0 +1,223 @@
+"""A plan in sentences. Each figure is read from the dataset of `sweep.plan`."""
+
+import math
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from sweep.display.words import numbers
+from sweep.display.words.advice import quoted
+from sweep.display.words.numbers import usd, with_and
+from sweep.errors import counted, listing
+from sweep.models.interface import CAUTIOUS, Array
+
+_WHO = {"stillbirths": "babies who would be stillborn", "children": "older children"}
+_MOST_NAMED = 3
+
+
+def _count(value: float, digits: int = 3) -> str:
+    return numbers.in_words(value, digits) if abs(value) >= 1e5 else numbers.people(value, digits)
+
+
+def _lives(interval: Array, noun: str = "") -> str:
+    ends = numbers.ends(interval[1], interval[2], partial(_count, digits=2))
+    return f"{_count(interval[0])}{noun}{ends}"
+
+
+def _dollars(interval: Array) -> str:
+    return usd(interval[0]) + numbers.ends(
+        interval[1], interval[2], partial(numbers.in_words, digits=2)
+    )
+
+
+def _subject(plan: xr.Dataset) -> str:
+    places = plan["place"].values
+    return with_and(places) if len(places) <= _MOST_NAMED else f"the {len(places):,} places"
+
+
+def span(plan: xr.Dataset) -> str:
+    """`2027 to 2032`."""
+    first, last = plan["year"].values[[0, -1]]
+    return f"{first} to {last}" if last > first else str(last)
+
+
+def answer(plan: xr.Dataset) -> list[str]:
+    """What the money saves and costs, and what is left of it."""
+    if not plan["step_share"].any():
+        return [f"The plan for {_subject(plan)} buys nothing. {_why_no_more(plan)}"]
+    last, budget, year = plan.isel(year=-1), plan.attrs["budget"], int(plan["year"][-1])
+    spent = usd(float(plan["spending"].sum()))
+    shared = ", shared among them" if plan.sizes["location"] > 1 else ""
+    if not math.isnan(budget):
+        opening = f"With USD {budget:,.0f} a year more by {year}{shared}"
+    elif plan.attrs["reach_targets"]:
+        opening = f"By buying what serves the targets, for {spent} a year more by {year}"
+    else:
+        what = "is worth buying" if np.isfinite(plan["threshold"]).all() else "can be bought"
+        opening = f"By buying all that {what}, for {spent} a year more by {year}"
+    lives, in_all = (
+        each.sel(who="all").values
+        for each in (last["total_deaths_averted"], plan["horizon_deaths_averted"])
+    )
+    by_group = [
+        f"{_count(last['total_deaths_averted'].sel(who=who).values[0])} {_WHO.get(who, who)}"
+        for who in plan.attrs["counted"].split("+")
+        if last["total_deaths_averted"].sel(who=who).values[0] >= 0.05
+    ]
+    later = [
+        f" As more babies live, {_count(abs(value))} more {_WHO.get(who, who)} would die, which "
+        "the total allows for."
+        for who in plan.attrs["counted"].split("+")
+        if (value := last["total_deaths_averted"].sel(who=who).values[0]) <= -0.05
+    ]
+    sentences = [
+        f"{opening}, {_subject(plan)} could save {_lives(lives, ' lives')} in {year}, and "
+        f"{_lives(in_all)} over {span(plan)}.",
+        (f"Those of {year} are {with_and(by_group)}. " if by_group else "")
+        + "".join(later).lstrip()
+        + (" " if later else "")
+        + f"It would cost {_dollars(last['total_cost'].values)} more in {year}, and "
+        f"{_dollars(plan['horizon_cost'].values)} in all: {usd(float(plan['cost_per_life']))} a "
+        "life. Nothing that people get today is withdrawn.",
+    ]
+    if plan.attrs["reach_targets"]:
+        sentences.insert(0, _how_near(plan))
+    return [*sentences, *_money(plan)]
+
+
+def _why_no_more(plan: xr.Dataset) -> str:
+    is_left = plan["league_rank"].notnull() & (plan["step_share"] < 1)
+    if (
+        plan.attrs["reach_targets"]
+        and not (plan["rate_in_target_year"].sel(scenario="plan") > plan["target"]).any()
+    ):
+        return "Every target is met already."
+    if not plan["league_rank"].notnull().any():
+        return (
+            "Nothing that it may buy would avert a death: each is at its ceiling, is not needed "
+            "there, or has no price."
+        )
+    if not is_left.any():
+        return "Every step is taken to its ceiling, or as far as the pace allows."
+    if not plan["unspent"] > 0 and plan.attrs["budget"] == 0:
+        cheapest = plan["league_ratio"].min("location").to_series().idxmin()
+        return (
+            "There is no money. The best buy would be "
+            f"“{plan['title'].sel(intervention=cheapest).item()}”."
+        )
+    if plan.sizes["location"] > 1:
+        return "Every other step costs more per DALY than its place's threshold."
+    here = plan.isel(location=0)
+    at = int(here["league_rank"].where(is_left[0]).argmin(..., skipna=True)["intervention"])  # type: ignore[call-overload]
+    return (
+        f"The next step, “{here['title'].values[at]}”, costs "
+        f"{usd(here['league_daly_ratio'].values[at])} per DALY, which is above the threshold of "
+        f"{usd(float(here['threshold']))}."
+    )
+
+
+def _money(plan: xr.Dataset) -> list[str]:
+    sentences, budget = [], plan.attrs["budget"]
+    if plan["unspent"] > 0:
+        sentences.append(
+            f"{usd(float(plan['unspent']))} of the budget is left. {_why_no_more(plan)}"
+        )
+    elif math.isnan(budget) and not plan.attrs["reach_targets"]:
+        sentences.append(_why_no_more(plan))
+    is_past = (plan["step_share"] > 0) & (plan["league_daly_ratio"] > plan["own_threshold"])
+    if past := float(plan["step_cost"].where(is_past).sum()):
+        lives = _count(float(plan["step_deaths_averted"].where(is_past).sum()))
+        sentences.append(
+            f"{usd(past)} a year, which saves {lives} of those lives, goes on steps that cost "
+            "more per DALY than the health system there spends in other ways."
+        )
+    costs = plan["total_cost"].sel(statistic="best_estimate").to_series()
+    if len(over := costs[costs > np.nextafter(budget, math.inf) + 1]):
+        years = with_and(f"{year} ({usd(cost)})" for year, cost in over.items())
+        cause = "Start-up costs take" if plan.attrs["has_start_up"] else "More births take"
+        sentences.append(f"{cause} the cost over the budget in {years}.")
+    if plan.attrs["floor"] and plan.sizes["location"] > 1:
+        sentences.append(
+            f"Each place gets at least {plan.attrs['floor']:.0%} of what its births would earn "
+            "it, if it can use that. The guarantee costs "
+            f"{_count(max(0.0, float(plan['floor_deaths'])))} lives a year."
+        )
+    if plan.attrs["unpriced"]:
+        sentences.append(
+            f"Left out, for lack of a price: {quoted(plan.attrs['unpriced'].splitlines())}."
+        )
+    return [" ".join(sentences)] if sentences else []
+
+
+def _how_near(plan: xr.Dataset) -> str:
+    rates, year = plan["rate_in_target_year"].sel(scenario="plan"), plan.attrs["target_year"]
+    if not (is_missed := rates > plan["target"]).any():
+        return f"Every target can be met by {year}."
+    if plan.sizes["location"] > 1:
+        places = plan["place"].values[is_missed.any("measure").values]
+        return (
+            f"Not every target can be met by {year} in {counted(len(places), 'place')}: "
+            f"{listing(places, most=4)}."
+        )
+    nearest = [
+        f"{each['measure_title'].item().lower()} falls to {numbers.rounded(float(each))}, against "
+        f"{float(plan['target'].sel(measure=each['measure'])):g}"
+        for each in rates[0][is_missed[0].values]
+    ]
+    return f"Not every target can be met by {year}. At best, {'; '.join(nearest)}."
+
+
+def _titles(plan: xr.Dataset, at: NDArray[np.intp]) -> str:
+    titles = [f"“{each}”" for each in plan["title"].values[at]]
+    rest = [counted(len(titles[_MOST_NAMED:]), "other")] if len(titles) > _MOST_NAMED else []
+    return with_and([*titles[:_MOST_NAMED], *rest])
+
+
+def how_sure(plan: xr.Dataset) -> list[str]:
+    """What rests on opinion, and what the cautious reading saves and would buy."""
+    if not plan["step_share"].any():
+        return []
+    sentences = [f"Of these lives, {float(plan['opinion_share']):.0%} rest on expert opinion."]
+    if plan.attrs["evidence"] == CAUTIOUS:
+        return [f"{sentences[0]} All figures are on the cautious reading of the evidence."]
+    lives, in_all = (
+        plan["cautious_deaths_averted"].values[-1],
+        plan["cautious_horizon_deaths_averted"].values,
+    )
+    sentences.append(
+        f"On the cautious reading of the evidence, the same plan saves {_lives(lives)} in "
+        f"{int(plan['year'][-1])}, and {_lives(in_all)} in all."
+    )
+    shift = plan["cautious_shift"].values
+    order = np.argsort(np.abs(shift))[::-1]
+    changes = [
+        f"{verb} on {_titles(plan, at)}"
+        for verb, at in (("less", order[shift[order] < 0]), ("more", order[shift[order] > 0]))
+        if len(at)
+    ]
+    if changes:
+        saves = _count(float(plan["cautious_plan_deaths_averted"]))
+        sentences.append(
+            f"A plan made on that reading would spend {', and '.join(changes)}; it saves {saves} "
+            "a year."
+        )
+    else:
+        sentences.append("A plan made on that reading would buy the same.")
+    return [" ".join(sentences)]
+
+
+def to_check(plan: xr.Dataset) -> list[tuple[str, str]]:
+    """For each assumed figure that moves the plan most: a sentence, and the line that sets it."""
+    found = []
+    for each in (plan.isel(check=at) for at in range(plan.sizes["check"])):
+        value, lower, upper = map(numbers.rounded, each["doubt_range"].values, (3, 2, 2))
+        lives = [_count(e) for e in each["doubt_deaths_averted"].values[1:]]
+        costs = [numbers.in_words(e) for e in each["doubt_spending"].values[1:]]
+        effects = [f"save {' or '.join(lives)} lives a year"] if len(set(lives)) > 1 else []
+        effects += [f"cost USD {' or '.join(costs)}"] if len(set(costs)) > 1 else []
+        effect = f"the plan's steps {with_and(effects)}" if effects else "the plan barely changes"
+        sentence = f"{each['doubt'].item()}: {value}. At {lower} or {upper}, {effect}."
+        found.append((sentence, each["doubt_setting"].item()))
+    return found

@@ -1,0 +1,1 @@
+"""The best use of a budget, in the portfolio model. docs/plan.md has the method."""

@@ -1,0 +1,270 @@
+"""A plan as labelled arrays: what `sweep.plan` returns, and all that is shown of it."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from kernels.portfolio import formula
+from kernels.portfolio.credit import credits
+from sweep.analysis.economics.dominance import cost_per_effect
+from sweep.inputs.dimensions import label_array
+from sweep.inputs.portfolio.assemble import Stated
+from sweep.inputs.portfolio.declarations import LEVER
+from sweep.interventions.portfolio import CAUSE_LABELS, CAUSES, EVIDENCE
+from sweep.models.interface import Array
+from sweep.models.portfolio.outputs import MEASURES
+from sweep.models.scenarios import BASELINE
+from sweep.planning import targets
+from sweep.planning.draws import PLAN, Drawn, Gains, gains, with_all
+from sweep.planning.league import Figures, Leagues
+from sweep.planning.proposal import EVERYTHING, Proposal
+from sweep.planning.remedies import described
+
+Variables = dict[str, tuple[Any, ...]]
+STATISTICS = ("best_estimate", "lower", "upper")
+_STEP = ("location", "intervention")
+# The name, meaning and units of each variable. docs/plan.md is made from these.
+VARIABLES = {
+    "deaths_averted": ("Deaths averted; `all` is everybody who is counted", "deaths"),
+    "cost": ("Cost on top of today's coverage, with any start-up", "USD"),
+    "total_deaths_averted": ("Deaths averted in all the places", "deaths"),
+    "total_cost": ("Extra cost in all the places", "USD"),
+    "horizon_deaths_averted": ("Deaths averted in all the places and years", "deaths"),
+    "horizon_cost": ("Extra cost in all the places and years", "USD"),
+    "cost_per_life": ("The horizon's cost over its deaths averted", "USD"),
+    "spending": ("Extra running cost in the last year, which is what the budget pays for", "USD"),
+    "unspent": ("The budget that is left", "USD"),
+    "floor_deaths": ("Deaths in the last year that the floor fails to avert", "deaths"),
+    "threshold": ("The dearest DALY that is bought; infinite if there is no limit", "USD"),
+    "own_threshold": ("The threshold of `chance_worth_buying`: yours, or else the place's", "USD"),
+    "coverage": ("The share of those in need who get it", "proportion"),
+    "coverage_today": ("That share today", "proportion"),
+    "today_grade": ("Whether today's coverage is published, derived, assumed or your own", ""),
+    "evidence": ("The kind of evidence behind most of the deaths that the step averts", ""),
+    "league_rank": ("The step's place in the league, from 1; blank if it is in none", "1"),
+    "league_cost": (
+        "The whole step's running cost in the last year, on top of those before",
+        "USD",
+    ),
+    "league_deaths_averted": ("The deaths that it averts in that year", "deaths"),
+    "league_ratio": ("Its cost, with any start-up, per DALY or death averted", "USD"),
+    "league_daly_ratio": ("Its cost per DALY, pooled with any step that it makes cheaper", "USD"),
+    "chance_worth_buying": ("The share of draws in which those steps are worth it", "proportion"),
+    "step_share": ("How much of the step the plan takes", "proportion"),
+    "step_cost": ("The running cost of that much, in the last year", "USD"),
+    "step_deaths_averted": ("The deaths that it averts in that year", "deaths"),
+    "opinion_share": ("The share of the deaths averted that rests on opinion", "proportion"),
+    "cautious_deaths_averted": ("The total averted, on the cautious reading", "deaths"),
+    "cautious_horizon_deaths_averted": ("The same over all the years", "deaths"),
+    "cautious_step_cost": ("`step_cost` of the plan that the cautious reading would choose", "USD"),
+    "cautious_shift": ("How much more that plan spends in all; 0 if under 1% of this one", "USD"),
+    "cautious_plan_deaths_averted": ("What that plan averts in the last year, on it", "deaths"),
+    "target": ("The highest rate that meets the target", "as the measure"),
+    "rate": ("A death rate", "as the measure"),
+    "rate_today": ("That rate today", "as the measure"),
+    "rate_in_target_year": ("That rate in the targets' year", "as the measure"),
+    "trend_year": ("When the recent trend would meet the target; blank if not by 2100", "year"),
+    "doubt": ("An assumed figure to check first, in words", ""),
+    "doubt_setting": ("The flag, or the row of a table, that sets it", ""),
+    "doubt_range": ("Its value and range", "as the figure"),
+    "doubt_deaths_averted": (
+        "What the plan's steps avert in the last year at each of those",
+        "deaths",
+    ),
+    "doubt_spending": ("What they cost in that year", "USD"),
+}
+
+
+def _steps(found: Leagues, shares: Array) -> Figures:
+    """Each step's own figures by [place, intervention], when it is taken to these shares."""
+    so_far = found.valuer.gains(found.valuer.levers(found.so_far(shares)))
+    return Figures(*(np.nan_to_num(found.by_intervention(np.diff(each))) for each in so_far))
+
+
+def _league(proposal: Proposal, chances: list[Array]) -> Variables:
+    found, shares = proposal.leagues, proposal.decision.shares
+    whole = Figures(*(found.by_intervention(np.diff(each)) for each in found.figures))
+    taken = _steps(found, shares)
+
+    def of_steps(by_place: list[Array]) -> Array:
+        longest = max(map(len, found.orders))
+        padded = [np.pad(e, (0, longest - len(e)), constant_values=np.nan) for e in by_place]
+        return found.by_intervention(np.array(padded))
+
+    pooled = [found.curve(at, in_dalys=True).pooled_ratios() for at in range(len(shares))]
+    spending = taken.running_usd.sum(axis=1)
+    budget = proposal.settings.budget
+    unspent = math.nan if budget is None else budget - spending.sum()
+    return {
+        "league_rank": (_STEP, np.where(np.isinf(found.rank), np.nan, found.rank + 1)),
+        "league_cost": (_STEP, whole.running_usd),
+        "league_deaths_averted": (_STEP, whole.deaths),
+        "league_ratio": (_STEP, cost_per_effect(whole.usd, found.valuer.effect(whole))),
+        "league_daly_ratio": (_STEP, of_steps(pooled)),
+        "chance_worth_buying": (_STEP, of_steps(chances)),
+        "step_share": (_STEP, shares),
+        "step_cost": (_STEP, taken.running_usd),
+        "step_deaths_averted": (_STEP, taken.deaths),
+        "spending": ("location", spending),
+        "unspent": ((), 0.0 if budget is not None and unspent <= 1e-6 * budget else unspent),
+        "floor_deaths": ((), proposal.floor_deaths),
+        "threshold": ("location", proposal.thresholds),
+        "own_threshold": ("location", proposal.own_thresholds),
+    }
+
+
+def _with_ends(best: Array, ends: Array) -> Array:
+    return np.concatenate([np.asarray(best)[..., None], ends], axis=-1)
+
+
+def _amounts(proposal: Proposal, drawn: Drawn) -> Variables:
+    settings, model = proposal.settings, proposal.model
+    best = gains(model, proposal.central, proposal.decision.levers)
+    best = Gains(best.usd, *(with_all(each, settings) for each in best[1:]))
+    local = Gains(*map(_with_ends, best, map(np.array, zip(*drawn.intervals, strict=True))))
+
+    def summed(at: int, over_years: bool = False, of_all: bool = False) -> Array:
+        central, by_draw = best[at].sum(axis=0)[None], drawn.total[at]
+        central, by_draw = (e.sum(axis=1) if over_years else e for e in (central, by_draw))
+        found = _with_ends(
+            central[0], np.moveaxis(np.quantile(by_draw, (0.025, 0.975), axis=0), 0, -1)
+        )
+        return found[..., -1, :] if of_all else found
+
+    cost, lives = summed(0, True), summed(1, True)
+    return {
+        "deaths_averted": (("location", "year", "who", "statistic"), local.deaths),
+        "cost": (("location", "year", "statistic"), local.usd),
+        "total_deaths_averted": (("year", "who", "statistic"), summed(1)),
+        "total_cost": (("year", "statistic"), summed(0)),
+        "horizon_deaths_averted": (("who", "statistic"), lives),
+        "horizon_cost": ("statistic", cost),
+        "cost_per_life": ((), cost_per_effect(cost[0], lives[-1, 0])),
+        "cautious_deaths_averted": (("year", "statistic"), summed(2, of_all=True)),
+        "cautious_horizon_deaths_averted": ("statistic", summed(2, True, True)),
+    }
+
+
+def _evidence(proposal: Proposal, step_cost: Array) -> Variables:
+    valuer = proposal.leagues.valuer
+    projection, last = valuer.projection, proposal.decision.levers[:, None]
+    counted = [int(label.startswith(tuple(proposal.settings.people))) for label in CAUSE_LABELS]
+    kinds = [EVIDENCE.index(each.evidence) for each in projection.arrays.effects]
+    levers = np.concatenate([last, valuer.top], axis=1)
+    lines, _ = credits(
+        projection.wiring, projection.in_year(-1), projection.today, levers, counted, kinds
+    )
+    # By [place, evidence, intervention]: in the plan, and with every step.
+    planned, whole = np.moveaxis(lines[:, :, 1], 1, 0)
+    by_kind = np.bincount(range(planned.shape[1]), planned.sum(axis=(0, 2)), len(EVIDENCE))
+    behind = np.where(planned.any(axis=1, keepdims=True), planned, whole)
+    names = np.where(behind.any(axis=1), np.array(EVIDENCE, object)[behind.argmax(axis=1)], "")
+    cautious = _steps(proposal.cautious_leagues, proposal.cautious_decision.shares)
+    shift = (cautious.running_usd - step_cost).sum(axis=0)
+    return {
+        "cautious_shift": ("intervention", shift * (np.abs(shift) > 0.01 * step_cost.sum())),
+        "evidence": (_STEP, names),
+        "today_grade": (_STEP, np.array(list(map(_grades, proposal.stated)), object)),
+        "opinion_share": ((), by_kind[EVIDENCE.index("opinion")] / (by_kind.sum() or math.nan)),
+        "cautious_step_cost": (_STEP, cautious.running_usd),
+        "cautious_plan_deaths_averted": ((), cautious.deaths.sum()),
+    }
+
+
+def _grades(stated: Stated) -> list[str]:
+    return [each.grade if each.is_built_in else "your own" for each in stated.figures[LEVER]]
+
+
+def _over_years(proposal: Proposal) -> Variables:
+    projection, goals = proposal.leagues.valuer.projection, proposal.goals
+    last = [projection.today, proposal.decision.levers[:, None], projection.ceiling]
+    levers, years = np.concatenate(last, axis=1), proposal.model.design.years
+    by_year = np.stack(
+        [targets.rates_in(projection, levers, each, targets.RATES) for each in years], -1
+    )
+    progress = np.arange(1, len(years) + 1)[:, None] / len(years)
+    rising = projection.today + progress * (last[1] - projection.today)
+    wanted = np.array([goals.get(name, np.nan) for name in targets.RATES])
+    by_scenario = ("location", "scenario", "measure")
+    return {
+        "coverage": (
+            ("location", "year", "intervention"),
+            formula.coverage(projection.wiring, rising),
+        ),
+        "coverage_today": (_STEP, formula.coverage(projection.wiring, projection.today[:, 0])),
+        "target": ("measure", wanted),
+        "rate": ((*by_scenario, "year"), by_year),
+        "rate_today": (("location", "measure"), targets.rates_today(projection)),
+        "rate_in_target_year": (
+            by_scenario,
+            targets.rates_in(projection, levers, proposal.target_year, targets.RATES),
+        ),
+        "trend_year": (
+            ("location", "measure"),
+            targets.trend_years(projection, dict(zip(targets.RATES, wanted, strict=True))),
+        ),
+    }
+
+
+def _doubts(proposal: Proposal, deaths: float, spending: float) -> Variables:
+    doubts = proposal.doubts
+    words = np.array([described(proposal, each) for each in doubts], object).reshape(-1, 2)
+    changes = np.array([np.vstack([np.zeros(3), each.changes]) for each in doubts]).reshape(
+        -1, 3, 3
+    )
+    dims = ("check", "statistic")
+    return {
+        "doubt": ("check", words[:, 0]),
+        "doubt_setting": ("check", words[:, 1]),
+        "doubt_range": (dims, np.reshape([each.figure for each in doubts], (-1, 3))),
+        "doubt_deaths_averted": (dims, deaths + changes[..., 0]),
+        "doubt_spending": (dims, spending + changes[..., 1]),
+    }
+
+
+def as_dataset(proposal: Proposal, drawn: Drawn, attrs: Mapping[str, Any]) -> xr.Dataset:
+    """The plan, with a title for each place, intervention and measure."""
+    found = _amounts(proposal, drawn) | _league(proposal, drawn.chances)
+    found |= _evidence(proposal, found["step_cost"][1]) | _over_years(proposal)
+    found |= _doubts(proposal, found["step_deaths_averted"][1].sum(), found["spending"][1].sum())
+    variables = {
+        name: (*found[name], {"long_name": meaning, "units": units})
+        for name, (meaning, units) in VARIABLES.items()
+    }
+    rows, places, settings = proposal.model.design.rows, proposal.places, proposal.settings
+    labels: dict[str, Any] = {
+        "location": [each.label for each in places],
+        "year": proposal.model.design.years,
+        "intervention": list(rows),
+        "who": [*CAUSES, "all"],
+        "scenario": [BASELINE, PLAN, EVERYTHING],
+        "measure": list(targets.RATES),
+        "statistic": STATISTICS,
+    }
+    titles: dict[str, tuple[str, list[str]]] = {
+        "place": ("location", [each.title for each in places]),
+        "title": ("intervention", [each.title for each in rows.values()]),
+        "stage": ("intervention", [each.stage for each in rows.values()]),
+        "among": ("intervention", [each.among for each in rows.values()]),
+        "measure_title": ("measure", [MEASURES[name].long_name for name in targets.RATES]),
+        "measure_units": ("measure", [MEASURES[name].units for name in targets.RATES]),
+    }
+    coords: dict[str, Any] = {dim: label_array(each) for dim, each in labels.items()}
+    coords |= {name: (dim, label_array(each)) for name, (dim, each) in titles.items()}
+    said = {
+        "budget": math.nan if settings.budget is None else settings.budget,
+        "objective": settings.economics.objective,
+        "counted": "+".join(settings.people),
+        "discount_rate": settings.economics.discount_rate,
+        "pace": settings.pace,
+        "floor": settings.floor,
+        "reach_targets": int(settings.reach_targets),
+        "target_year": proposal.target_year,
+        "evidence": proposal.model.options.evidence,
+        "unpriced": "\n".join(proposal.unpriced),
+        "has_start_up": int(any(each.start_up_usd for each in rows.values())),
+    }
+    return xr.Dataset(variables, coords, said | dict(attrs))

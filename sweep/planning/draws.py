@@ -1,0 +1,115 @@
+"""A plan's amounts in each draw, from its store."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels.portfolio import formula
+from sweep.analysis import measures
+from sweep.analysis.map_reduce import Pass
+from sweep.interventions.portfolio import CAUSES
+from sweep.models.interface import CAUTIOUS, Array, Values
+from sweep.models.portfolio import Portfolio
+from sweep.planning.league import Valuer
+from sweep.planning.settings import PlanSettings
+from sweep.store.results import Results
+
+PLAN = "plan"
+
+
+class Gains(NamedTuple):
+    """A plan against the baseline, by any leading axes and then by year."""
+
+    usd: Array
+    # Deaths averted have a last axis of groups.
+    deaths: Array
+    cautious_deaths: Array
+
+
+class Steps(NamedTuple):
+    """A place's league, for the chance that each step is worth buying."""
+
+    # [point, intervention]: the share of each step that is taken so far.
+    shares: Array
+    # By step: the first and last point of the steps that are judged together with it.
+    starts: list[int]
+    ends: list[int]
+    threshold_usd: float
+
+
+class Drawn(NamedTuple):
+    """The draws' part of a plan."""
+
+    # By place: the two ends of each of its gains, in a last axis; and its steps' chances.
+    intervals: list[Gains]
+    chances: list[Array]
+    # Of all the places together, by draw.
+    total: Gains
+
+
+def cautious(model: Portfolio) -> Portfolio:
+    """The same model on the cautious reading."""
+    return Portfolio(model.options.model_copy(update={"evidence": CAUTIOUS}), design=model.design)
+
+
+def gains(model: Portfolio, p: Values, last_levers: Array) -> Gains:
+    """The gains from levers that rise in straight lines to these."""
+    projection, years = model.projection(p), len(model.design.years)
+    today = projection.today[..., None, :]
+    rise = np.maximum(last_levers[..., None, :] - today, 0)
+    levers = today + rise * np.arange(1, years + 1)[:, None] / years
+    before, after = projection.outcome(today), projection.outcome(levers)
+    old, new = map(projection.cost_usd, np.broadcast_arrays(before.coverage, after.coverage))
+    deaths = after.deaths, cautious(model).projection(p).outcome(levers).deaths
+    averted = (formula.by_group(projection.wiring, before.deaths - each) for each in deaths)
+    return Gains((new - old).sum(axis=-1), *averted)
+
+
+def _ends(by_draw: Array) -> Array:
+    return measures.interval(by_draw)[..., 1:]
+
+
+def with_all(deaths: Array, settings: PlanSettings) -> Array:
+    """Deaths by group, with those that count together as one more group."""
+    counted = deaths[..., np.isin(list(CAUSES), settings.people)]
+    return np.concatenate([deaths, counted.sum(axis=-1, keepdims=True)], axis=-1)
+
+
+def _at_location(
+    settings: PlanSettings,
+    levers: Mapping[str, Array],
+    steps: Mapping[str, Steps],
+    results: Results,
+    location: str,
+) -> tuple[Gains, Gains, Array]:
+    model, p = results.model, results.parameters_at(location)
+    assert isinstance(model, Portfolio)
+    if ((today := p["today_of_parent"]) == today[0]).all():
+        # Coverage is then worked out once, and not in every draw.
+        p["today_of_parent"] = today[:1]
+    found = gains(model, p, levers[location])
+    found = Gains(found.usd, *(with_all(each, settings) for each in found[1:]))
+    chances = np.empty(0)
+    if league := steps.get(location):
+        valuer = Valuer(model.projection(p).with_axis(), settings)
+        so_far = valuer.gains(valuer.levers(league.shares))
+        benefit = so_far.dalys * league.threshold_usd - so_far.usd
+        chances = (benefit[:, league.ends] >= benefit[:, league.starts]).mean(axis=0)
+    return found, Gains(*map(_ends, found)), chances
+
+
+def draws_pass(
+    settings: PlanSettings, levers: Mapping[str, Array], steps: Mapping[str, Steps]
+) -> Pass[Drawn]:
+    """The pass that finds the plan's intervals, and the chances of these places' steps."""
+    intervals, chances, total = list[Gains](), list[Array](), list[Gains]()
+
+    def add(location: str, found: tuple[Gains, Gains, Array]) -> None:
+        total[:] = [Gains(*map(np.add, total[0], found[0])) if total else found[0]]
+        intervals.append(found[1])
+        chances.append(found[2])
+
+    task = partial(_at_location, settings, levers, steps)
+    return Pass(PLAN, task, add, lambda: Drawn(intervals, chances, total[0]))

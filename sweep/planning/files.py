@@ -1,0 +1,116 @@
+"""Where a plan is kept: its store, and the YAML beside it that repeats it."""
+
+import hashlib
+import io
+import os
+from itertools import count
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ruamel.yaml import YAML
+
+from sweep.config.resolve import default_store, input_file, resolve
+from sweep.config.schema import Config
+from sweep.errors import InputError
+from sweep.inputs.assemble.world import short_list
+from sweep.inputs.places.place import Place
+from sweep.store.files import beside, explaining_write_errors, replacing
+
+_HEADER = (
+    "# A plan, which `sweep run` repeats from this file. You may edit it.\n"
+    "# Each figure is reached in the last year, in a straight line from today. `of_parent` is a "
+    "share\n# of those who have the intervention that it is given within.\n"
+)
+
+
+def _signed(body: str) -> str:
+    """The file's text. Its last line tells whether anybody has edited it."""
+    return f"{body}# As written: {hashlib.sha256(body.encode()).hexdigest()[:12]}\n"
+
+
+def _relative(given: str, folder: Path) -> str:
+    """An input's path from the YAML's folder, which is where `sweep run` looks."""
+    file = input_file(given)
+    try:
+        path = Path(os.path.relpath(file.path.resolve(), folder.resolve()))
+    except ValueError:  # on another drive
+        path = file.path.resolve()
+    return (f"{file.parameter}=" if file.parameter else "") + path.as_posix()
+
+
+def _yaml_text(config: Config, places: list[Place], folder: Path) -> str:
+    """The configuration, with the keys that are not at their defaults."""
+    model, usual = config.build_model(), resolve(None, model=config.model).as_keys()
+    own = config.as_keys()
+    typed = {each.label: each.name or each.label for each in places}
+    keys: dict[str, Any] = {
+        "model": config.model,
+        "locations": [typed.get(each, each) for each in short_list(config.locations)],
+        "horizon": own["horizon"],
+        "draws": len(config.draws)
+        if config.draws == tuple(range(len(config.draws)))
+        else list(config.draws),
+    }
+    keys |= {k: v for k, v in own.items() if k not in keys and k != "scenarios" and v != usual[k]}
+    if config.inputs:
+        keys["inputs"] = [_relative(each, folder) for each in config.inputs]
+    keys["scenarios"] = {
+        name: None if model.built_in(name, each) else each.model_dump(exclude_defaults=True)
+        for name, each in config.scenarios.items()
+    }
+    writer, text = YAML(typ="safe", pure=True), io.StringIO()
+    writer.representer.sort_base_mapping_type_on_output = False
+    writer.dump(keys, text)
+    return _signed(_HEADER + text.getvalue())
+
+
+def _text_at(path: Path) -> str | None:
+    return path.read_text("utf-8", "replace") if path.is_file() else None
+
+
+class Destination(NamedTuple):
+    """A plan's store, and the text of the YAML beside it."""
+
+    store: Path
+    text: str
+
+    @property
+    def yaml(self) -> Path:
+        return beside(self.store.expanduser(), ".yaml")
+
+    def write_yaml(self) -> None:
+        with explaining_write_errors(self.yaml, resumable=False), replacing(self.yaml) as file:
+            file.write(self.text.encode())
+
+
+def destination(
+    config: Config, places: list[Place], budget: float | None, out: Path | None, overwrite: bool
+) -> Destination:
+    """By default `results/<places>-plan-<budget>.zarr`, with a number if another plan has that.
+
+    Refuses to replace a YAML of the user's, or without `overwrite` one that she has edited.
+    """
+    usual = out or default_store(config, None)
+    found = Destination(usual, _yaml_text(config, places, usual.expanduser().parent))
+    if out is None:
+        size = "" if budget is None else f"-{budget / 1e6:.9g}M".replace("+", "")
+        stem = f"{usual.stem.removesuffix(f'-{config.model}')}-plan{size}"
+        names = (f"{stem}-{n}.zarr" if n > 1 else f"{stem}.zarr" for n in count(1))
+        tried = (found._replace(store=usual.with_name(name)) for name in names)
+        found = next(each for each in tried if overwrite or _is_free(each))
+    if (text := _text_at(found.yaml)) is None and not found.yaml.exists():
+        return found
+    if not (text and text.startswith(_HEADER[:40])):
+        raise InputError(f"{found.yaml} exists, and is no plan of ours. Give another --out.")
+    if not overwrite and text != _signed(text.rpartition("# As written")[0]):
+        raise InputError(
+            f"{found.yaml} has been edited. Give another --out to keep it, or --overwrite to "
+            "replace it."
+        )
+    return found
+
+
+def _is_free(found: Destination) -> bool:
+    """Whether nothing has its names, or only this very plan."""
+    text = _text_at(found.yaml)
+    return text == found.text or (text is None and not found.store.exists())

@@ -1,0 +1,57 @@
+"""An assumed figure in words, and the line that sets it."""
+
+from sweep.inputs.portfolio.declarations import LEVER
+from sweep.interventions.portfolio import CAUSE_LABELS, CAUSES, effect_rows, multipliers
+from sweep.planning.assumptions import CAUSE, EFFECT, NEED, PRICE, Doubt
+from sweep.planning.proposal import Proposal
+
+
+def _words(label: str) -> str:
+    return label.replace("_", " ")
+
+
+def _deaths_of(who: str) -> str:
+    return who if who == "stillbirths" else f"deaths of {who}"
+
+
+def described(proposal: Proposal, doubt: Doubt) -> tuple[str, str]:
+    """What the figure is; and the flag, or for one place among several the row, that sets it."""
+    rows, place = proposal.model.design.rows, proposal.places[doubt.place]
+    is_alone, value = len(proposal.places) == 1, f"{doubt.figure[0]:.3g}"
+    where = "" if is_alone else f", in {place.title}"
+    if doubt.parameter == LEVER:
+        name, row = list(rows.items())[doubt.at]
+        among = f"those with “{rows[row.within].title}”" if row.within else row.among
+        key = f"today.{name}" if is_alone else f"today.by_location.{place.label}.{name}"
+        key += ".of_parent" if row.within else ""
+        words = f"Today's coverage of “{row.title}”{where}, as a share of {among}"
+        return words, f"--set {key}={value}"
+    if doubt.parameter == EFFECT:
+        label, (name, effect) = list(effect_rows(rows).items())[doubt.at]
+        cause = "" if effect.cause == "all" else f" ({_words(effect.cause)})"
+        words = (
+            f"The share of {_deaths_of(effect.who)}{cause} in reach of “{rows[name].title}” that "
+            "it prevents"
+        )
+        return words, f"--set parameters.{EFFECT}.{label}={value}"
+    if doubt.parameter == PRICE:
+        label, row = list(rows.items())[doubt.at]
+        words = f"The price of “{row.title}”, in USD for {row.case}"
+        if is_alone:
+            return words, f"--cost {label}={value}"
+        where = f", everywhere in step with its price in {place.title}"
+    elif doubt.parameter == NEED:
+        label = multipliers(rows)[doubt.at]
+        words = f"The local figure for {_words(label)}"
+    elif doubt.parameter == CAUSE:
+        who, _, cause = (label := CAUSE_LABELS[doubt.at]).partition("_")
+        words = f"The share of {_deaths_of(who)} that are put down to “{_words(cause)}”"
+    else:
+        words = f"Today's risk of {_deaths_of(label := list(CAUSES)[doubt.at])}"
+    if is_alone:
+        return words, f"--set parameters.{doubt.parameter}.{label}={value}"
+    return (
+        words + where,
+        f"a row for --inputs: location {place.label}, parameter {doubt.parameter}, category "
+        f"{label}, mean {value}",
+    )

@@ -1,0 +1,135 @@
+"""A plan from start to end: choose it, run it, and find its intervals."""
+
+import datetime
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from sweep.analysis.caveats import in_full
+from sweep.analysis.economics.caveats import cost_caveats
+from sweep.analysis.map_reduce import together
+from sweep.analysis.summary import usual_pass
+from sweep.config.resolve import Given, model_named
+from sweep.errors import InputError, suggestion
+from sweep.inputs.portfolio.load import PortfolioInputs
+from sweep.interventions.portfolio import PORTFOLIO
+from sweep.models.portfolio import Portfolio
+from sweep.models.scenarios import BASELINE
+from sweep.planning.dataset import as_dataset
+from sweep.planning.draws import PLAN, draws_pass
+from sweep.planning.files import Destination
+from sweep.planning.proposal import EVERYTHING, Proposal
+from sweep.planning.settings import PlanSettings
+from sweep.store.results import Results
+from sweep.workflow import Study, study
+
+log = logging.getLogger("sweep")
+
+
+class Finished(NamedTuple):
+    """A plan, with the run behind it."""
+
+    plan: xr.Dataset
+    results: Results
+
+
+def _study(
+    given: Given, set_keys: Sequence[str], keys: Mapping[str, Any], settings: PlanSettings
+) -> Study:
+    """The portfolio model's study, with the plan's prices and horizon."""
+    keys = {name: each for name, each in keys.items() if each is not None}
+    if (named := keys.get("model") or model_named(given, set_keys) or PORTFOLIO) != PORTFOLIO:
+        raise InputError(
+            f"model: a plan is made in the {PORTFOLIO} model, not {named}. Leave it out."
+        )
+    keys["model"] = PORTFOLIO
+    found = study(given, set_keys, **keys)
+    design, own = found.config.design, found.config.portfolio
+    assert design
+    assert own
+    years, more = design.years, dict[str, Any]()
+    if prices := settings.economics.unit_costs:
+        for name in prices.keys() - design.rows.keys():
+            raise InputError(f"cost: this model has no '{name}'. {suggestion(name, design.rows)}")
+        changes = dict(keys.get("interventions") or {})
+        more["interventions"] = changes | {
+            name: {**changes.get(name, {}), "unit_cost": usd} for name, usd in prices.items()
+        }
+    if settings.reach_targets and (year := own.targets_year) != years[-1]:
+        if "horizon" in keys or year < years[0]:
+            raise InputError(
+                f"horizon: to reach the targets it must end in their year, {year}, and start no "
+                f"later. Change the horizon, or --set targets.year={years[-1]}."
+            )
+        more["horizon"], years = f"{years[0]}-{year}", (years[0], year)
+    if years[-1] < (now := datetime.date.today().year):
+        raise InputError(
+            f"horizon: {years[0]}-{years[-1]} is over. Give years to come, as {now + 1}-{now + 6}."
+        )
+    if years[0] < now:
+        log.warning("The plan starts in %d, which is past. Give a later --horizon.", years[0])
+    return study(given, set_keys, **keys | more) if more else found
+
+
+def propose(
+    given: Given, set_keys: Sequence[str], keys: Mapping[str, Any], settings: PlanSettings
+) -> tuple[Study, Proposal]:
+    """The plan at central values, and the study that runs it beside the other scenarios."""
+    found = _study(given, set_keys, keys, settings)
+    config, inputs, model = found.config, found.inputs, found.config.build_model()
+    assert isinstance(model, Portfolio)
+    assert isinstance(inputs, PortfolioInputs)
+    assert config.portfolio
+    settings.allowed(model.design.rows)
+    found.require_runnable()
+    if settings.floor and len(config.locations) == 1:
+        log.warning("There is one place, so the floor changes nothing.")
+    proposal = Proposal(
+        model,
+        list(inputs.places.values()),
+        inputs.values(),
+        list(map(inputs.stated, inputs.merged.values())),
+        settings,
+        config.portfolio.goals,
+        config.portfolio.targets_year,
+    )
+    is_usual = list(config.scenarios) == model.default_scenarios()
+    others = {} if is_usual else dict(config.scenarios)
+    if others.pop(PLAN, None) is not None:
+        log.warning("The scenario `plan` is chosen anew. To run yours as it is, use `sweep run`.")
+    usual = {name: model.scenarios[name].definition for name in (BASELINE, EVERYTHING)}
+    if others.get(EVERYTHING, usual[EVERYTHING]) != usual[EVERYTHING]:
+        raise InputError(
+            f"scenarios: a plan is run beside '{EVERYTHING}'. Give yours another name."
+        )
+    scenarios = {BASELINE: usual[BASELINE], PLAN: proposal.scenario(), **usual, **others}
+    return found.with_scenarios(scenarios), proposal
+
+
+@contextmanager
+def carried_out(
+    found: Study,
+    proposal: Proposal,
+    out: Destination | None,
+    overwrite: bool = False,
+    client: Any | None = None,
+    with_chances: bool = True,
+) -> Iterator[Finished]:
+    """The plan with its intervals. With `out`, its store and YAML are written."""
+    levers = dict(zip(found.config.locations, proposal.decision.levers, strict=True))
+    drawing = draws_pass(proposal.settings, levers, proposal.steps() if with_chances else {})
+    attrs: dict[str, Any] = {"draws": len(found.config.draws)}
+    attrs |= {"store": str(out.store), "yaml": str(out.yaml)} if out else {}
+
+    def foresee(results: Results) -> None:
+        together(results, [usual_pass(results), drawing])
+
+    with found.running(out.store if out else None, overwrite, client, foresee) as results:
+        if out:
+            out.write_yaml()
+        of_costs = cost_caveats(results, proposal.settings.economics)
+        attrs["notes"] = "\n".join([*in_full(results), *(each.in_full for each in of_costs)])
+        yield Finished(as_dataset(proposal, drawing.over(results), attrs), results)

@@ -1,0 +1,138 @@
+"""What a planner asks for, checked before any work."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sweep.analysis.economics.settings import Settings
+from sweep.errors import InputError, listing, suggestion
+from sweep.interventions.portfolio import CAUSES, STAGES, Rows
+
+_SIZES = {
+    "": 1.0,
+    **dict.fromkeys(("k", "thousand"), 1e3),
+    **dict.fromkeys(("m", "mn", "mio", "million", "millions"), 1e6),
+    **dict.fromkeys(("b", "bn", "billion", "billions"), 1e9),
+}
+_PLAIN = r"([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]{1,3})?"
+# Thousands set apart in one way throughout. One full stop alone would be a decimal point.
+_GROUPED = r"[0-9]{1,3}((,[0-9]{3})+(\.[0-9]+)?|([ _'][0-9]{3})+|(\.[0-9]{3}){2,})"
+
+
+def usd(given: float | str, key: str) -> float:
+    """An amount such as `25e6`, `25M`, `25 million` or `25,000,000`."""
+    text = re.sub(r"^(usd|us\$|\$)\s*|\s*(usd|\$)$", "", " ".join(str(given).lower().split()))
+    number, size = re.fullmatch(r"(.*?) ?([a-z]*)", text).groups()  # type: ignore[union-attr]
+    is_doubtful = re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", number) and not size
+    if re.fullmatch(_GROUPED, number):
+        number = re.sub(r"[, _']", "", number.replace(".", "") if number.count(".") > 1 else number)
+    if isinstance(given, str) and is_doubtful:
+        raise InputError(
+            f"{key}: '{given}' can be read in two ways. Write it without the full stop."
+        )
+    if not (re.fullmatch(_PLAIN, number) and size in _SIZES and math.isfinite(float(number))):
+        raise InputError(
+            f"{key}: '{str(given)[:40]}' will not do. Give 0 or more USD, such as 25e6, 2.5M or "
+            "25 million."
+        )
+    return float(number) * _SIZES[size]
+
+
+def _threshold_usd(given: float | str | None) -> float | None:
+    """A threshold as it is typed: infinite for `none`, and None for each place's own."""
+    if given is None:
+        return None
+    return math.inf if str(given).strip().lower() in ("none", "inf") else usd(given, "threshold")
+
+
+@dataclass(frozen=True)
+class PlanSettings:
+    """The choices of a plan. Its horizon, places and prices are in the run's configuration."""
+
+    # Running cost on top of today's, in the last year, for all the places together.
+    budget: float | None
+    # The most that a lever may rise in a year.
+    pace: float
+    # Interventions, or stages.
+    only: Sequence[str]
+    without: Sequence[str]
+    threshold: float | None
+    floor: float
+    reach_targets: bool
+    # Its objective, who counts, and the discount rate.
+    economics: Settings
+
+    def __post_init__(self) -> None:
+        for key, value, least in (("pace", self.pace, 1e-6), ("floor", self.floor, 0)):
+            if not least <= value <= 1:
+                usual = "Give a share above 0, up to 1" if least else "Give a share from 0 to 1"
+                remedy = f"For {value:g}%, write {value / 100:g}" if 1 < value <= 100 else usual
+                raise InputError(f"{key}: {value:g} will not do. {remedy}.")
+        if self.reach_targets and self.budget is not None:
+            raise InputError("--reach-targets takes the place of a budget. Give one of the two.")
+        if self.floor and self.budget is None:
+            raise InputError("floor: it is a share of a budget. Give --budget too.")
+        if self.economics.objective not in ("dalys", "deaths"):
+            raise InputError("objective: a plan averts dalys or deaths. Give one of those.")
+        for whose in set(self.economics.count) - set(CAUSES):
+            raise InputError(f"count: this model has no '{whose}'. {suggestion(whose, CAUSES)}")
+
+    @property
+    def people(self) -> list[str]:
+        """Whose deaths count."""
+        return [whose for whose in CAUSES if whose in (self.economics.count or CAUSES)]
+
+    def allowed(self, rows: Rows) -> NDArray[np.bool_]:
+        """By intervention: whether the plan may raise it."""
+
+        def named(key: str, names: Sequence[str]) -> set[str]:
+            for name in (each for each in names if each not in rows and each not in STAGES):
+                raise InputError(
+                    f"{key}: '{name}' is neither an intervention nor a stage ({listing(STAGES)}). "
+                    f"{suggestion(name, [*rows, *STAGES])}"
+                )
+            return {name for name, row in rows.items() if name in names or row.stage in names}
+
+        if both := set(self.only) & set(self.without):
+            raise InputError(f"{listing(sorted(both))} is in both --only and --without. Keep one.")
+        chosen = named("only", self.only) if self.only else set(rows)
+        # An intervention that is named wins over the stage that it is in.
+        chosen -= named("without", self.without) - set(self.only)
+        return np.array([name in chosen for name in rows])
+
+
+def _names(given: str | Sequence[str]) -> list[str]:
+    """The names in a list, or in texts with commas."""
+    texts = [given] if isinstance(given, str) else given
+    return [name.strip().lower() for text in texts for name in str(text).split(",")]
+
+
+def settings_of(
+    budget: float | str | None,
+    *,
+    pace: float,
+    only: str | Sequence[str],
+    without: str | Sequence[str],
+    threshold: float | str | None,
+    floor: float,
+    reach_targets: bool,
+    objective: str,
+    count: str | Sequence[str],
+    unit_costs: Mapping[str, float],
+    discount_rate: float,
+) -> PlanSettings:
+    """The settings, from the flags or keywords as they were typed."""
+    return PlanSettings(
+        None if budget is None else usd(budget, "budget"),
+        pace,
+        _names(only),
+        _names(without),
+        _threshold_usd(threshold),
+        floor,
+        reach_targets,
+        Settings(objective.lower(), _names(count), unit_costs, discount_rate),
+    )
