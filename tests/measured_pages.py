@@ -1,4 +1,4 @@
-"""Write the measured tables of docs/trust.md and docs/care.md: `make docs`."""
+"""Write the manual's measured tables, and its page of interventions: `make docs`."""
 
 import re
 from functools import cache
@@ -13,10 +13,14 @@ from sweep.analysis.external_figures import outside_figures
 from sweep.display.tables.evidence import readings_table, trials_table
 from sweep.display.words import numbers
 from sweep.store.read import open_results
+from tests import portfolio_pages
 from tests.conftest import ROOT
 from tests.reference_page import table
 
-PAGES = [ROOT / "docs" / "trust.md", ROOT / "docs" / "care.md"]
+PAGES = [
+    ROOT / "docs" / f"{name}.md"
+    for name in ("trust", "care", "portfolio-comparisons", "portfolio-sources")
+]
 # doi:10.1093/jn/nxz052, with Cochrane's effects.
 KASHI = ["Kashi et al. 2019", "4,391", "41.5", "63%"]
 
@@ -95,6 +99,7 @@ TABLES = {
     "trials": lambda: markdown(trials_table(run("ethiopia"), "ethiopia")),
     "kashi": beside_kashi,
     "care_targets": care_targets,
+    **portfolio_pages.TABLES,
 }
 
 
@@ -109,3 +114,4 @@ def page(path):
 if __name__ == "__main__":
     for each in PAGES:
         each.write_text(page(each), "utf-8")
+    portfolio_pages.INTERVENTIONS_PAGE.write_text(portfolio_pages.interventions_page(), "utf-8")

@@ -17,7 +17,7 @@ from sweep.inputs.places.locations import countries, country_named
 from sweep.interventions.portfolio import CAUSE_LABELS, STAGES, built_in_rows, read_table
 from sweep.models.portfolio.scenarios import CoverageScenario
 from sweep.workflow import study
-from tests.conftest import DATA
+from tests.conftest import DATA, ROOT
 from tests.reference_page import code, table
 
 ROWS = built_in_rows()
@@ -329,7 +329,7 @@ def _effect_in_words(effect):
 
 
 def interventions_text():
-    """A section for each intervention. Every line is a table's or starts with a marker."""
+    """A section for each intervention."""
     parts = []
     for stage in STAGES:
         parts.append(f"## {stage.capitalize()}")
@@ -367,3 +367,20 @@ TABLES = {
     "portfolio_models": models_table,
     "portfolio_sources": sources_table,
 }
+INTERVENTIONS_PAGE = ROOT / "docs" / "portfolio-interventions.md"
+_OPENING = """# The portfolio's interventions
+
+These are the interventions of [the portfolio model](portfolio.md), each with its price, its effects
+and their evidence. `make docs` writes this page from the two tables that the model reads.
+[The sources](portfolio-sources.md) explain the keys in brackets.
+
+An effectiveness is the share of the affected deaths that it prevents, with its 95% interval.
+Evidence is from `trials` that counted deaths, `indirect` (observational, or on an outcome short
+of death), or a panel's `opinion`. The three grades are those of the effect, its interval and
+the affected fraction: `published` as a source gives it, `derived` from such figures, or
+`assumed`. LiST is the Lives Saved Tool, and studies that the notes name are cited as it cites
+them."""
+
+
+def interventions_page():
+    return f"{_OPENING}\n\n{interventions_text()}\n"

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
 
 from sweep.errors import InputError, sentence, suggestion
@@ -30,6 +31,7 @@ _SDG_TARGETS = {
     "neonatal_mortality_rate": 12.0,
     "under_five_mortality_rate": 25.0,
 }
+_MOST_LEVELS = 6
 
 
 def _horizon(given: Any) -> str:
@@ -66,11 +68,23 @@ def _targets(given: Any) -> dict[str, float]:
     return found
 
 
-def _or_empty(given: Any) -> Any:
-    return {} if given is None else given
+def _plain(given: Any, depth: int = 0) -> Any:
+    """With NumPy's numbers and other mappings as Python's own, so that a store can keep it."""
+    if depth > _MOST_LEVELS:
+        raise ValueError("it is nested too deeply. Check its brackets")
+    if isinstance(given, Mapping):
+        return {_plain(k, depth + 1): _plain(v, depth + 1) for k, v in given.items()}
+    given = given.tolist() if isinstance(given, np.generic | np.ndarray) else given
+    if isinstance(given, list | tuple):
+        return [_plain(each, depth + 1) for each in given]
+    return given
 
 
-Pairs = Annotated[dict[Any, Any], BeforeValidator(_or_empty)]
+def _pairs(given: Any) -> Any:
+    return {} if given is None else _plain(given)
+
+
+Pairs = Annotated[dict[Any, Any], BeforeValidator(_pairs)]
 
 
 class PortfolioKeys(BaseModel):

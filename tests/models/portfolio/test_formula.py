@@ -7,6 +7,7 @@ import pytest
 import sweep
 from sweep.config.resolve import resolve
 from sweep.workflow import study
+from tests.conftest import ROOT
 from tests.models.portfolio.common import (
     CHLORINE,
     DEATHS,
@@ -65,6 +66,23 @@ def test_todays_births_costs_and_rates(worked):
         "under_five_mortality_rate": 37.001,
     }.items():
         assert today[name].values == pytest.approx(rate, rel=1e-5)
+
+
+def test_the_manuals_worked_intervention():
+    found = central({"ors": 0.7}, interventions={"zinc": {"today": 0}}).sel(year=2032).squeeze()
+    deaths, born = (
+        found["deaths"].sel(cause="children_diarrhea").values,
+        found["live_births"].values,
+    )
+    survivors = born - found["deaths"].isel(cause=slice(9, 17)).sum("cause").values
+    before, after = deaths / survivors * survivors[0]
+    cases, usd = np.diff(found["cases"].sel(intervention="ors"))[0], np.diff(found["cost"])[0]
+    page = (ROOT / "docs" / "portfolio.md").read_text("utf-8")
+    for figure in (
+        *(f"{before:,.0f}", f"{after / before:.3f}", f"{before - after:,.0f}"),
+        *(f"{cases / 1e6:.1f} million episodes", f"USD {usd / 1e6:.1f} million"),
+    ):
+        assert f"| {figure} |" in page
 
 
 def follow_individuals(levers, births, generator):

@@ -14,6 +14,7 @@ from sweep.config.resolve import resolve
 from sweep.interventions.portfolio import built_in_rows
 from tests.conftest import ROOT, assert_same_results, cli, refused, write_table
 from tests.models.portfolio.common import CHLORINE, SHIPPED, central, inputs
+from tests.portfolio_pages import INTERVENTIONS_PAGE, interventions_page
 
 EFFECT = {"who": "children", "cause": "diarrhea"}
 OF_INTERVENTIONS = [
@@ -49,6 +50,10 @@ def test_every_built_in_row_passes_the_checks_of_a_users():
         assert found[f"my_{name}"].effects == row.effects
         assert all(each.source and each.terms for each in (row, *row.effects))
     assert len(built_in_rows()) == 53
+
+
+def test_the_manuals_page_of_interventions_is_up_to_date():
+    assert INTERVENTIONS_PAGE.read_text("utf-8") == interventions_page(), "run `make docs`"
 
 
 def test_no_code_names_an_intervention():
