@@ -13,7 +13,7 @@ from sweep.analysis.external_figures import outside_figures
 from sweep.display.tables.evidence import readings_table, trials_table
 from sweep.display.words import numbers
 from sweep.store.read import open_results
-from tests import portfolio_pages
+from tests import limits_pages, portfolio_pages
 from tests.conftest import ROOT
 from tests.reference_page import table
 
@@ -115,3 +115,4 @@ if __name__ == "__main__":
     for each in PAGES:
         each.write_text(page(each), "utf-8")
     portfolio_pages.INTERVENTIONS_PAGE.write_text(portfolio_pages.interventions_page(), "utf-8")
+    limits_pages.write()

@@ -44,15 +44,16 @@ def repeat_command(config: Config) -> str:
         del settings["dataset"]
         settings |= config.portfolio.model_dump(mode="json", exclude_defaults=True)
     settings |= {f"options.{k}": v for k, v in config.options.items() if usual.options[k] != v}
+    model = config.build_model()
     if own := {
         k: v.model_dump(exclude_defaults=True)
         for k, v in config.scenarios.items()
-        if not usual.build_model().built_in(k, v)
+        if not model.built_in(k, v)
     }:
         settings["scenarios"] = own
     words += [
         f"--set {quote(f'{k}={json.dumps(v, ensure_ascii=False)}')}" for k, v in settings.items()
     ]
-    if config.scenarios != usual.scenarios:
+    if own or set(config.scenarios) != set(model.default_scenarios()):
         words += [f"--scenario={quote(name)}" for name in config.scenarios]
     return " ".join(["sweep run", *words])
