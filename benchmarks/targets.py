@@ -22,6 +22,8 @@ _TARGETS = [
     ("the portfolio in Kenya", "run --location kenya --model portfolio", 0.5),
     ("its report", "report", None),
     ("the portfolio in 194 countries", "run --location all --model portfolio", 2.2),
+    ("a plan for Tanzania", "plan --location tanzania --budget 25e6", 0.5),
+    ("a plan for 194 countries", "plan --location all --budget 1e9", 2.2),
     ("the world", "run world", 3),
     ("its report", "report", 3),
 ]
@@ -34,9 +36,9 @@ def targets(folder: Path, smoke: bool) -> None:
     print("Whole process, CPU")
     for what, line, most in _TARGETS[:4] if smoke else _TARGETS:
         words, costs = line.split(), list[Cost]()
-        is_run = words[0] == "run"
+        is_run = words[0] != "report"
         is_long = not {"world", "all"}.isdisjoint(words)
-        if is_run and not (is_long or smoke or "portfolio" in words):
+        if words[0] == "run" and not (is_long or smoke or "portfolio" in words):
             command(*words, *_TINY, "--overwrite", "--out", store)  # which compiles
         for _ in range(1 if smoke or is_long else 2):
             if is_run:

@@ -103,7 +103,7 @@ def plan(
 
     Returns:
         The league, and coverage, cost and deaths averted by year. Each figure is a best estimate,
-        at central values, with a 95% interval from the draws. docs/plan.md lists them all.
+        at central values, with a 95% interval from the draws. docs/reference.md lists them all.
 
     Example:
         >>> plan = sweep.plan(locations="tanzania", budget="25M")

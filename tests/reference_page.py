@@ -5,6 +5,7 @@ from typing import Literal, get_args, get_origin
 
 from pydantic_core import PydanticUndefined
 
+import sweep
 from sweep.config.cluster import Cluster
 from sweep.config.portfolio import PortfolioKeys
 from sweep.config.schema import Keys
@@ -110,6 +111,19 @@ def portfolio_keys():
     ]
 
 
+def plan_variables():
+    found = sweep.plan(locations="tuvalu", draws=1, budget=1000)
+    rows = [
+        [code(k), v.attrs["long_name"], v.attrs["units"], code(*v.dims)] for k, v in found.items()
+    ]
+    return [
+        "## A plan's variables",
+        "`sweep.plan` returns these. `statistic` is `best_estimate`, `lower` and `upper`. "
+        "`sweep plan --format csv` has those that are by location and intervention.",
+        table(["Variable", "Meaning", "Unit", "By"], rows),
+    ]
+
+
 def page():
     parameters = [
         [
@@ -142,6 +156,7 @@ def page():
         labels(LABELS),
         *(part for name in MODELS for part in model_section(name, model_class(name))),
         *portfolio_keys(),
+        *plan_variables(),
         *model_section("children", Children, model_class("nutrition")),
     ]
     return "\n\n".join(parts) + "\n"

@@ -26,7 +26,7 @@ from sweep.planning.remedies import described
 Variables = dict[str, tuple[Any, ...]]
 STATISTICS = ("best_estimate", "lower", "upper")
 _STEP = ("location", "intervention")
-# The name, meaning and units of each variable. docs/plan.md is made from these.
+# The name, meaning and units of each variable. docs/reference.md lists them.
 VARIABLES = {
     "deaths_averted": ("Deaths averted; `all` is everybody who is counted", "deaths"),
     "cost": ("Cost on top of today's coverage, with any start-up", "USD"),

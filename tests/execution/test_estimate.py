@@ -6,7 +6,7 @@ import re
 import pytest
 
 from sweep.execution import backends, describe
-from sweep.models.care import Care
+from sweep.models.care import Care, prices
 from sweep.models.nutrition import Nutrition
 from tests.conftest import cli
 
@@ -22,7 +22,7 @@ def _on_four_cores_with_round_figures(monkeypatch):
     for model in (Care, Nutrition):
         monkeypatch.setattr(model, "seconds_per_million_women", 1)
         monkeypatch.setattr(model, "seconds_per_expected_draw", 0.1)
-    monkeypatch.setattr(Care, "seconds_per_league_draw", 0.5)
+    monkeypatch.setattr(prices, "LEAGUE_SECONDS_PER_DRAW", 0.5)
 
 
 @pytest.mark.parametrize(

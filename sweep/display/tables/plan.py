@@ -105,7 +105,7 @@ def targets_table(plan: xr.Dataset) -> Table:
     when = {
         f"Plan, {year}": plan["rate_in_target_year"].sel(scenario="plan"),
         f"Plan, {last}": plan["rate"].sel(scenario="plan").isel(year=-1),
-        f"All of it, {last}": plan["rate"].sel(scenario="everything").isel(year=-1),
+        f"Buying all, {last}": plan["rate"].sel(scenario="everything").isel(year=-1),
     }
     rows: list[list[Cell]] = []
     for at in np.flatnonzero(plan["target"].notnull()):
@@ -151,4 +151,4 @@ def targets_table(plan: xr.Dataset) -> Table:
         title = (
             f"Targets for {year}: in how many of the {plan.sizes['location']:,} places each is met"
         )
-    return Table(title, columns, rows)
+    return Table(title, columns, rows, ["“Buying all” takes every intervention to its ceiling."])

@@ -22,6 +22,7 @@ from sweep.models.care.scenarios import (
 from sweep.models.interface import Array, Caveat, Measure, Stepwise, Total, Values
 from sweep.models.shared import supplements
 
+LEAGUE_SECONDS_PER_DRAW = 0.045
 LOCAL_PRICES = ("outpatient_visit_cost", "inpatient_day_cost")
 _SERVICES, _TAKERS = (
     Measure("", "", lambda tally, name=name: tally(name))  # type: ignore[misc]
@@ -52,7 +53,7 @@ class CareBuying(Stepwise):
         return {name: title for name, (title, levers) in STEPS.items() if ours >= set(levers)}
 
     def advice_seconds(self, scenarios: Collection[str]) -> float:
-        return 0.045 if self.steps.keys() <= set(scenarios) else 0.0
+        return LEAGUE_SECONDS_PER_DRAW if self.steps.keys() <= set(scenarios) else 0.0
 
     def package(self, steps: Mapping[str, float], p: Values) -> CareScenario:
         return package(steps, as_followed(p))
