@@ -44,7 +44,8 @@ def test_the_report_leads_with_the_summarys_figures(store):
     averted = float(
         sweep.summarize(store, "baseline").stillbirths.sel(scenario="mms", statistic="mean")[0]
     )
-    assert f"{round(averted, -2):,.0f} stillbirths" in page[: page.index("<h2")]
+    assert f"{round(averted, -2):,.0f} stillbirths" in page
+    assert "the best next step is" in page[: page.index("<h2")]
     for heading in (
         "averts",
         "bears the burden",

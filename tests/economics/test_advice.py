@@ -99,17 +99,16 @@ def test_sentences_tables_and_verdicts_agree_at_any_settings(stores, name, tries
         settings = Settings("dalys", people, prices, rate)
         found = appraise(results, location, settings, budget)
         shown = advice_of(results, found, readings(results, [location], settings, True))
-        about_budget, about_steps, about_readings = shown.answer
-        _, steps, by_reading = shown.tables
+        about_budget, about_steps, _ = shown.answer
+        _, steps, _, (_, *about_readings), by_reading = shown.reasons
         most = found.threshold_usd
         if not steps.rows:
             assert "nothing that has a price averts more" in about_steps
             continue
         assert_follows(about_steps, steps.rows, most)
-        for words, rows in zip(
-            about_readings.split(" On the ")[1:], groups(by_reading), strict=False
-        ):
-            assert_follows(words, rows, most) if len(groups(by_reading)) == 2 else None
+        advising = [each for each in about_readings if "best next step" in each]
+        for words, rows in zip(advising, filter(None, groups(by_reading)), strict=True):
+            assert_follows(words, rows, most)
 
         # Going as far as the last "yes" gives the most net benefit, by the dataset's own figures.
         costs = np.array([0, *(row[-2] for row in steps.rows)])
@@ -212,7 +211,9 @@ def test_each_reading_is_judged_at_the_users_discount_rate(stores):
             sweep.run(**keys), count=["mothers", "newborns"], discount_rate=rate
         ).squeeze()
         is_within = bool(found["icer_over_threshold"].sel(scenario="targeted_bep_mms") <= 1)
-        hopeful = said(*flags, rate).partition("On the hopeful one")[2].partition("What to buy")[0]
+        hopeful = (
+            said(*flags, rate).partition("On the hopeful one")[2].partition("The steps on each")[0]
+        )
         assert ("else MMS" in hopeful) == is_within == (rate == 0)
 
 

@@ -85,7 +85,10 @@ def of_place(results: Results, is_named: bool) -> Part:
         ),
         Chapter("What drives the uncertainty", _drivers(plotter)),
     ]
-    said = [*answer, *findings(results, plotter.summary, location)]
+    told = findings(results, plotter.summary, location)
+    said = [*answer, *told[:1]] if answer else told
+    if answer:
+        chapters[1] = chapters[1]._replace(blocks=[*told[1:], *chapters[1].blocks])
     warnings, workings = plotter.summary.warnings, _workings(plotter, verification)
     if over := report_years.compared(results):
         # The last year leads. A verdict on whole scenarios hides their bad buys, so it comes later.
@@ -115,7 +118,9 @@ def _what_to_buy(plotter: Plotter) -> tuple[list[str], list[Block]]:
         return [], []
     by_reading = readings(results, [location], advises=True) if has_readings(results) else None
     shown, figures = advice_of(results, found, by_reading), [plotter.frontier()]
-    blocks: list[Block] = [*shown.others, *shown.tables]
+    blocks: list[Block] = []
+    for each in shown.reasons:
+        blocks += each if isinstance(each, list) else [each]
     if appraisal.has_mix(results):
         figures += [plotter.spending()] if results.model.child_scenarios else []
         blocks.append(

@@ -229,25 +229,26 @@ def _chance_table(results: Results, found: Appraisal) -> Table:
 class Advice(NamedTuple):
     """One place's advice, as the terminal and the report both show it."""
 
-    # The answer, and then that for narrower perspectives.
     answer: list[str]
-    others: list[str]
-    # The figures behind the answer; and the scenarios side by side, for economists.
-    tables: list[Table]
+    # The figures behind it, with the advice for narrower perspectives and on each reading.
+    reasons: list[Table | list[str]]
+    # The scenarios side by side, for economists.
     details: list[Table]
 
 
 def advice_of(results: Results, found: Appraisal, readings: Readings | None) -> Advice:
     """The sentences and tables of an appraisal, with its advice on each reading of the evidence."""
-    most, said, tables = found.threshold_usd, [], []
+    most, said, tables = found.threshold_usd, [], list[Table | list[str]]()
     for name, frontier in found.frontiers.items():
         said.append(advice.frontier_sentences(results, frontier, most))
         if spending := found.spending.get(name):
             said[-1][:0] = advice.spending_sentences(results, frontier, spending, most)
             tables.append(_purchase_table(frontier, spending.bought))
-    tables.append(_advice_table(results, found))
+    tables += [_advice_table(results, found), [each for narrower in said[1:] for each in narrower]]
     if readings and readings.advice:
-        said[0] += advice.readings_sentences(readings)
+        verdict, *on_each = advice.readings_sentences(readings)
+        said[0].append(verdict)
+        tables.append([verdict, *on_each])
         by_reading = readings.advice[found.location][1]
         headed = {f"On the {name} reading": each for name, each in by_reading.items()}
         title = f"The steps on each reading, counting {with_and(readings.people)}"
@@ -258,7 +259,7 @@ def advice_of(results: Results, found: Appraisal, readings: Readings | None) -> 
         details += [_dominance_table(results, found), _chance_table(results, found)]
     if (spending := next(iter(found.spending.values()), None)) and spending.by_budget:
         details.append(_budgets_table(spending, found.settings.objective))
-    return Advice(said[0], [each for narrower in said[1:] for each in narrower], tables, details)
+    return Advice(said[0], tables, details)
 
 
 def readings_note(results: Results) -> str:

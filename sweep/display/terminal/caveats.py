@@ -11,9 +11,9 @@ MOST_CAVEATS = 3
 
 
 def brief_caveats(results: Results, of_costs: Sequence[Caveat] = ()) -> list[str]:
-    """The weightiest caveats, a line each. Where costs are shown, theirs take up to two."""
+    """The weightiest caveats, a line each. Where costs are shown, one is of them."""
     general = caveats(results)
-    lines = (each.line for each in (*general[:1], *of_costs[:2], *general[1:]))
+    lines = (each.line for each in (*general[:2], *of_costs, *general[2:]))
     return list(dict.fromkeys(lines))[:MOST_CAVEATS]
 
 

@@ -10,7 +10,7 @@ from sweep.display.words.numbers import rounded, with_interval
 
 __all__ = ["as_text", "csv_text", "machine_text", "rounded", "with_interval"]
 WIDTH = 80
-_NARROWEST_HEADING = 9
+_NARROWEST_HEADING = 7
 
 
 def paragraphs(texts: Iterable[str]) -> str:
@@ -39,7 +39,11 @@ def table(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> str:
             lines.append(paragraphs([first]))
         elif len(first) > widths[0]:
             *above, first = _wrapped(first, widths[0])
-            if len(above) > 1 or len(first) > widths[0]:
+            if (
+                len(above) != 1
+                or max(map(len, [*above, first])) > widths[0]
+                or not above[0].strip()
+            ):
                 above, first = [paragraphs([row[0]])], ""
             lines += above
         if rest:

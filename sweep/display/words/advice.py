@@ -175,7 +175,7 @@ def _gist(found: Frontier, threshold_usd: float) -> tuple[str | None, frozenset[
 
 
 def readings_sentences(found: Readings) -> list[str]:
-    """The advice on each reading of the evidence, and whether that changes it."""
+    """Whether the reading of the evidence changes the advice; and then the advice on each."""
     differing = [
         location
         for location, (most, frontiers) in found.advice.items()
@@ -185,13 +185,13 @@ def readings_sentences(found: Readings) -> list[str]:
         return [_for_many(found, len(differing))]
     ((most, frontiers),) = found.advice.values()
     verdict = "changes between the two" if differing else "is the same on both"
-    sentences = [f"The advice {verdict} readings of the evidence."]
+    paragraphs = [f"The advice {verdict} readings of the evidence."]
     for name, each in frontiers.items():
         advice = _first_step(each) if each.steps else "nothing that has a price averts more"
-        sentences.append(f"On the {name} one, {advice}.")
+        sentences = [f"On the {name} one, {advice}."]
         sentences += [_how_far(each, most)] if each.steps and math.isfinite(most) else []
-        sentences += _taken_away_at(each, each.worth_buying(most))
-    return [" ".join(sentences)]
+        paragraphs.append(" ".join([*sentences, *_taken_away_at(each, each.worth_buying(most))]))
+    return paragraphs
 
 
 def _for_many(found: Readings, differing: int) -> str:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from kernels import constants
 from kernels.constants import DAYS_PER_YEAR
 from kernels.disorders import MOST_YLDS_PER_CASE
+from kernels.nutrition.expectation import episodes_and_fatality
 from sweep.models.checks.birth_records import birth_criteria
 from sweep.models.checks.closed_cohort import NO_BASELINE, cohort_criteria, yll_criteria
 from sweep.models.checks.statements import against_expectation, capped_share_of, share_of
@@ -215,7 +216,7 @@ def _rates(
         )
 
     incidence, mortality = p["maternal_disorders_incidence"], p["maternal_disorders_mortality"]
-    fatal = (risks.fatality(_highest_risk(run, risks)) >= 1) | (incidence == 0)
+    fatal = (episodes_and_fatality(risks, _highest_risk(run, risks))[1] >= 1) | (incidence == 0)
     survived = np.maximum(
         0, p["maternal_hemorrhage_incidence"] - p["maternal_hemorrhage_mortality"]
     )
@@ -254,10 +255,9 @@ def _highest_risk(run: Run, risks: disorders.Risks) -> Array:
 
 
 def _most_ylds(run: Run, risks: disorders.Risks) -> Array:
-    highest = _highest_risk(run, risks)
-    episodes = risks.episodes_per_case(highest)
-    survival = np.maximum(1e-12, 1 - risks.fatality(highest))
-    return np.minimum(MOST_YLDS_PER_CASE, episodes * risks.ylds_per_episode / survival)
+    episodes, fatality = episodes_and_fatality(risks, _highest_risk(run, risks))
+    ylds: Array = episodes * risks.ylds_per_episode / np.maximum(1e-12, 1 - fatality)
+    return np.minimum(MOST_YLDS_PER_CASE, ylds)
 
 
 def _most_per_woman(

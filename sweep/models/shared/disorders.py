@@ -74,14 +74,6 @@ class Risks:
     hemorrhage_risk_severe_anemia: Array
     moderate_hemorrhage_share: Array
 
-    def episodes_per_case(self, relative_risk: Array) -> Array:
-        """Those of a woman with this relative risk."""
-        return np.maximum(self.least_episodes, self.episodes * relative_risk)
-
-    def fatality(self, relative_risk: Array) -> Array:
-        """Her chance of dying, if she is a case."""
-        return np.minimum(1.0, self.episodes_per_case(relative_risk) * self.deaths_per_episode)
-
     def records(self, dtype: np.dtype[np.void] = RISKS) -> NDArray[np.void]:
         """The risks as records for a kernel."""
         fields = vars(self) | {
