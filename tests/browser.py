@@ -10,7 +10,8 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 
 
 @contextmanager
-def browsing(path, width=1280):
+def browsing(path, width=1280, expecting=None):
+    """A message on the console is allowed only if it has the words that it is `expecting`."""
     url, events = Path(path).resolve().as_uri(), []
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     assert chromium, "this needs Chromium on the PATH"
@@ -23,4 +24,4 @@ def browsing(path, width=1280):
         page.goto(url)
         yield page
         browser.close()
-    assert events == []
+    assert [e for e in events if not (expecting and expecting in getattr(e, "text", ""))] == []

@@ -1,6 +1,6 @@
-"""The page to explore: its numbers are those of `sweep.economics`, or of a real run."""
+"""The page to explore, as a file and in a browser. Its sums are in test_explore_advice.py."""
 
-import shlex
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -23,23 +23,28 @@ def explored(**keys):
     return "page.html"
 
 
+def field(page, name):
+    return page.locator(f'[id="{name}"]')
+
+
 def choose(page, choices):
+    """Text is typed a key at a time, over what was there."""
     for name, value in choices.items():
-        field = page.locator(f'[id="{name}"]')
         if isinstance(value, bool):
-            field.set_checked(value)
+            field(page, name).set_checked(value)
         elif name in ("place", "reading", "rate", "choice"):
-            field.select_option(str(value))
+            field(page, name).select_option(str(value))
         else:
-            page.evaluate("document.querySelector('details').open = true")
-            field.fill(str(value))
+            page.evaluate("document.getElementById('price-list').open = true")
+            field(page, name).fill("")
+            field(page, name).press_sequentially(str(value))
 
 
 def saved(page, kind):
     with page.expect_download() as download:
         page.click(f"#save-{kind}")
-    download.value.save_as(f"choice.{kind}")
-    return f"choice.{kind}"
+    download.value.save_as(name := download.value.suggested_filename)
+    return name
 
 
 def table(page):
@@ -62,21 +67,32 @@ def assert_best_buy(page, results, budget, **settings):
     assert shown == pytest.approx(found["mix_averted"].values, rel=1e-4)
 
 
+def assert_plain(page, width):
+    """It fits the screen, and has no keys, flags or backticks but in a command."""
+    page.evaluate("document.querySelectorAll('details').forEach((each) => { each.open = true; })")
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    text = page.inner_text("body").replace(page.inner_text("#command"), "")
+    assert not re.findall(r"\w+_\w+|--\w+|`|allows up to|undefined|NaN|not started", text)
+    assert "non-commercial" in page.inner_text("footer")
+
+
 @pytest.mark.slow
-def test_five_settings_of_supplements():
+def test_supplements_from_typing_to_the_address():
     with browsing(explored(locations=["kenya", "uganda"])) as page:
         kenya = sweep.run(**EXACT, locations="kenya")
-        choose(page, {"place": "kenya"})
+        choose(page, {"place": "kenya", "cover.mms": 100})
         assert_shows(page, kenya, "mms", count=PEOPLE)
 
-        choose(page, {"rate": 0.03, "cost.mms": 5, "count.newborns": False})
-        settings = {"count": PEOPLE[:2], "discount_rate": 0.03, "unit_costs": {"mms": 5}}
-        assert_shows(page, kenya, "mms", **settings)
-
-        choose(page, {"budget": 9e6})
-        assert_best_buy(page, kenya, 9e6, **settings)
+        choose(page, {"rate": 0.03, "cost.mms": "2,50", "count.newborns": False})
+        settings = {"count": PEOPLE[:2], "discount_rate": 0.03}
+        assert_shows(page, kenya, "mms", **settings, unit_costs={"mms": 2.5})
+        choose(page, {"budget": "6.000.000"})
+        assert_best_buy(page, kenya, 6e6, **settings, unit_costs={"mms": 2.5})
+        page.click("#price-list summary")
+        assert "Kenya: MMS, USD 2.5 per pregnancy" in page.inner_text("#own-prices")
 
         choose(page, {"place": "uganda", "reading": "cautious", "cover.mms": 40, "cover.ifa": 30})
+        assert "Kenya are kept, and are not used here" in page.inner_text("#own-prices")
         partial = {
             "baseline": None,
             "own": {"everyone": {"mms": 0.4, "ifa": 0.3}, "otherwise": "none"},
@@ -84,35 +100,46 @@ def test_five_settings_of_supplements():
         uganda = sweep.run(**EXACT, locations="uganda", options=CAUTIOUS, scenarios=partial)
         assert_shows(page, uganda, "own", **settings)
 
-        choose(page, {"reading": "hopeful", "cover.bep": 25})
-        run, economics = Path(saved(page, "yaml")).read_text("utf-8").splitlines()[:2]
-        assert cli(*shlex.split(run)[2:]).status == cli(*shlex.split(economics)[2:]).status == 0
+        choose(page, {"reading": "hopeful", "cover.bep": "7,5", "cost.bep": 20})
+        assert cli("run", saved(page, "yaml"), "--out", "choice.zarr").status == 0
         assert_shows(page, "choice.zarr", "choice", **settings)
 
+        page.wait_for_url(re.compile("uganda=20"))
         before, address = table(page), page.url
         page.goto("about:blank")
         page.goto(address)
         pd.testing.assert_frame_equal(table(page), before)
+        assert_plain(page, 1280)
 
 
 @pytest.mark.slow
 def test_a_region_is_the_sum_of_its_countries():
-    with browsing(explored(locations=["kenya", "uganda"])) as page:
-        pooled = sweep.summarize("s.zarr", "baseline", pool="all")["stillbirths"].sel(
-            scenario="mms"
-        )
+    with browsing(explored(locations=["kenya", "uganda"]), 390) as page:
+        choose(page, {"cover.mms": 100, "budget": "9M"})
+        pooled = sweep.summarize("s.zarr", "baseline", pool="all")["stillbirths"]
         shown = table(page).loc["Deaths averted: stillbirths"].tolist()
-        assert shown == pytest.approx(pooled.squeeze().values, rel=1e-4)
+        assert shown == pytest.approx(pooled.sel(scenario="mms").squeeze().values, rel=1e-4)
+        assert_plain(page, 390)
 
 
 @pytest.mark.slow
-def test_children_share_the_budget():
-    with browsing(explored(locations="nigeria", children=True)) as page:
-        choose(page, {"today.children": False, "cover.sam_treatment": 100, "cover.sqlns": 100})
-        choose(page, {"rate": 0.03, "budget": 2e8})
+def test_no_keystroke_destroys_another_value():
+    with browsing(explored(locations="nigeria", children=True), 390) as page:
+        choose(page, {"cover.sam_treatment": 80, "cover.mam_treatment": 50, "cover.ifa": 30})
+        choose(page, {"cover.sam_treatment": 100, "cover.mms": 600})
+        assert "check the coverage of MMS" in page.inner_text("#findings")
+        choose(page, {"cover.mms": 60})
+        names = [f"Coverage chosen: {each}" for each in ("IFA", "MMS", "MAM treatment")]
+        assert table(page).loc[names, "mean"].tolist() == [30, 60, 50]
+
+        choose(page, {"cover.mms": 100, "cover.mam_treatment": 0, "cover.sqlns": 100})
+        choose(page, {"rate": 0.03, "budget": "200 million"})
         settings = {"count": [*PEOPLE, "children"], "discount_rate": 0.03}
         assert_shows(page, "s.zarr", "mms", "sam_sqlns", **settings)
         assert_best_buy(page, "s.zarr", 2e8, **settings)
+        assert_plain(page, 390)
+        page.click("#to-today")
+        assert page.inner_text("#findings").startswith("This is today's care")
 
 
 @pytest.mark.slow
@@ -125,14 +152,33 @@ def test_care_offers_whole_packages_and_users_text_stays_text():
         choose(page, {"choice": f"step:{third['league_scenario'].item()}"})
         shown = table(page).loc["DALYs averted"].tolist()
         assert shown == pytest.approx(third["league_averted"].values, rel=1e-4)
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        assert_plain(page, 360)
+
+        choose(page, {"budget": "5 million", "cost.cpap": "1,000"})
+        assert "check the price of CPAP" in page.inner_text("#best")
+        field(page, "cost.cpap-problem").locator("button").last.click()
+        command = page.inner_text("#command pre").split()
+        assert "cpap=1000" in command
+        assert cli(*command[1:]).status == 0
+
+
+@pytest.mark.slow
+def test_a_page_that_was_altered_in_the_mail_says_so():
+    path = Path(explored(locations="kenya"))
+    path.write_text(path.read_text("utf-8").replace("<script>", "<script> "), "utf-8")
+    with browsing(path, expecting="Content Security Policy") as page:
+        assert "ask the sender for a link" in page.inner_text("body")
+        assert not page.is_visible("main")
 
 
 def test_the_report_and_the_page_link_to_each_other():
     printed = cli("run", *TINY, "--model", "complications", "--out", "a b.zarr", "--report").out
     assert printed.endswith("Report: a b.html\nExplore: a b.explore.html\n")
     assert 'href="a%20b.explore.html"' in Path("a b.html").read_text("utf-8")
-    assert 'href="a%20b.html"' in Path("a b.explore.html").read_text("utf-8")
+    page = Path("a b.explore.html").read_text("utf-8")
+    assert 'href="a%20b.html"' in page
+    # A browser's own number field drops commas, and the others need Safari 14 to 15.4.
+    assert not re.findall(r'type[=:] ?"?number|\.at\(|replaceChildren|ListFormat|findLast', page)
 
 
 def test_a_store_with_nothing_to_choose_is_refused():

@@ -1,36 +1,34 @@
 """One page on which to choose coverage, prices and a budget. It holds results, and no model."""
 
-import base64
-import hashlib
-import math
-from collections import defaultdict
-from importlib.resources import files
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from sweep.analysis import pools, precision
-from sweep.analysis.caveats import in_full
-from sweep.analysis.economics import page_data as choices
-from sweep.analysis.economics.caveats import cost_caveats
-from sweep.analysis.economics.page_data import Choice, Outcomes
-from sweep.analysis.economics.settings import DISCOUNT_RATES, Settings
-from sweep.analysis.economics.threshold import threshold
+from sweep.analysis.caveats import caveats
+from sweep.analysis.economics import page_data
+from sweep.analysis.economics.ledger import DELIVERY, buying_of
+from sweep.analysis.economics.settings import DISCOUNT_RATES
+from sweep.config.resolve import input_request
 from sweep.display.html import pages
+from sweep.display.html.scripts import script_values
 from sweep.display.words import findings
 from sweep.display.words.command import own_settings
+from sweep.display.words.numbers import with_and
 from sweep.errors import InputError
-from sweep.inputs.assemble.world import short_list
-from sweep.inputs.places.locations import ALL, title_of
-from sweep.models.interface import Mixing
+from sweep.inputs.explain.notes import dataset_line
+from sweep.inputs.places.locations import ALL
+from sweep.inputs.places.place import DATASETS
+from sweep.inputs.request import InputFile
+from sweep.inputs.terms import terms_notices
 from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
+from sweep.store.shell import quote
 
 # For the draws of one place, and of them all, before base 64. Beyond it, fewer draws are kept.
 _BYTES_EACH, _BYTES_IN_ALL = 900_000, 7_000_000
-_STEPS_OF_INT16 = 2**15 - 1
-_SCRIPTS = ("explorer_sums.js", "explorer_plots.js", "explorer_page.js")
+# These need no browser.
+CALCULATIONS = tuple(f"explorer/{name}.js" for name in ("sums", "advice", "words", "exports"))
 
 
 def can_explore(results: Results) -> bool:
@@ -39,26 +37,24 @@ def can_explore(results: Results) -> bool:
 
 
 def write_explorer(results: Results, out: Path | None = None, with_report: bool = False) -> Path:
-    """By default beside the store. It links to the report if that is, or will be, there too."""
+    """Write the page, by default beside the store, and return its path.
+
+    It links to the report if that is, or will be, there too.
+    """
     if not can_explore(results):
         raise InputError(
             f"The {results.model.name} model has nothing to buy, and so nothing to explore. Use "
             "`sweep report`."
         )
     path = pages.destination(results, out, pages.EXPLORER)
-    script = "".join(
-        (files("sweep.display.html") / "templates" / e).read_text("utf-8") for e in _SCRIPTS
-    )
-    notes = [*in_full(results), *(each.in_full for each in cost_caveats(results, Settings()))]
     return pages.write_page(
         results,
         path,
         "explorer.html",
         data=_data(results),
-        script=script,
-        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        **script_values("explorer/data.js", *CALCULATIONS, "explorer/page.js"),
         report=pages.link(results, path, pages.REPORT, with_report),
-        limits=[*precision.warnings(results.config, {}), *notes],
+        warnings=precision.warnings(results.config, {}),
         abbreviations=findings.abbreviations(results),
         readings_note=results.model.evidence.readings_note,
     )
@@ -66,105 +62,113 @@ def write_explorer(results: Results, out: Path | None = None, with_report: bool 
 
 def _data(results: Results) -> dict[str, Any]:
     model, config = results.model, results.config
-    run = {"model": config.model, "children": config.children, "method": "expected"}
-    counted = config.draws == tuple(range(len(config.draws)))
-    run |= {"draws": len(config.draws) if counted else config.draws, "inputs": config.inputs}
-    dials = model.buying.dials() if isinstance(model.buying, Mixing) else []
+    children = [
+        {"name": k, "title": v.title, "titleOnTop": v.title_on_top, "given": v.services}
+        for k, v in model.child_scenarios.items()
+    ]
     return {
-        "places": _places(results),
+        **_places(results),
+        **page_data.way_of_buying(results),
         "people": list(model.burdens),
         "mothersDeaths": model.wording.nouns["maternal_deaths"],
         "rates": DISCOUNT_RATES,
         "readings": [
             {"name": name, "options": {**config.options, **model.evidence.exact_with, **switches}}
-            for name, switches in choices.readings_of(results).items()
+            for name, switches in page_data.readings_of(results).items()
         ],
-        "prices": choices.price_names(results),
-        "titles": {each.name: each.title for each in model.interventions},
-        "dials": [each._asdict() for each in dials if each.names],
-        "children": [
-            {"name": name, "title": each.title, "given": each.services}
-            for name, each in model.child_scenarios.items()
-        ]
-        or [{"name": BASELINE, "title": "", "given": None}],
+        "prices": _prices(results),
+        "costCaveats": page_data.conditional_caveats(results),
+        "children": children or [{"name": BASELINE, "given": None}],
         "featured": model.wording.featured_scenario,
         "draws": len(config.draws),
-        "run": run | own_settings(config),
+        "isSampled": config.method == "sample",
+        "terms": terms_notices(results.parameters),
+        "store": quote(str(results.path)),
+        **_run(results),
     }
 
 
-def _places(results: Results) -> list[dict[str, Any]]:
-    """Each location; and before them their regions and their total, if they can be added up."""
-    locations, groups = results.config.locations, dict[str, list[str]]()
+def _prices(results: Results) -> list[dict[str, Any]]:
+    """Each price's name, title and units, and the parameter that sets it in a run."""
+    offered = results.model.interventions
+    found: list[dict[str, Any]] = []
+    for each in offered:
+        units = each.price_units
+        if " per " not in units:
+            units += " per mother or baby who gets it"
+        if each.on_top_of:
+            units += f", on top of the price of {with_and(e.title for e in each.on_top_of)}"
+        found.append(
+            {"name": each.name, "title": each.title, "units": units, "parameter": each.unit_cost}
+        )
+    delivery = {
+        "name": DELIVERY,
+        "title": "delivering a supplement",
+        "units": "USD per pregnancy, on top of any supplement's price",
+        "parameter": buying_of(results).delivery,
+    }
+    return [*found, delivery]
+
+
+def _run(results: Results) -> dict[str, Any]:
+    """The keys that run a choice, with full paths for the user's files; and the files not found."""
+    assert results.path is not None
+    config, inputs, lost = results.config, [], []
+    # A store holds the paths as they were typed, in a folder that it does not record.
+    folders = [Path(), *results.path.absolute().parents]
+    for file in (e for e in input_request(config).sources if isinstance(e, InputFile)):
+        path = next((e.resolve() for f in folders if (e := f / file.path).exists()), None)
+        if path is None:
+            lost.append(path := Path(file.path.name))
+        inputs.append(f"{file.parameter}={path}" if file.parameter else str(path))
+    is_counted = config.draws == tuple(range(len(config.draws)))
+    run = {
+        "model": config.model,
+        "children": config.children,
+        "method": "expected",
+        "draws": len(config.draws) if is_counted else config.draws,
+        "inputs": inputs,
+    }
+    return {"run": run | own_settings(config), "lostFiles": list(map(str, lost))}
+
+
+def _limits(results: Results) -> list[tuple[str, str]]:
+    """The caveats, each as a line and in full; and last, where the data come from."""
+    return [*caveats(results), ("", dataset_line(results.places))]
+
+
+def _place(room_bytes: int, results: Results, location: str) -> dict[str, Any]:
+    alone = results.only([location]) if len(results.config.locations) > 1 else results
+    (place,) = alone.places
+    return page_data.place_data(room_bytes, results.holding(), location) | {
+        "key": location,
+        "title": place.title,
+        "typed": place.name or location,
+        "dataset": place.dataset if place.dataset in DATASETS else None,
+        "limits": _limits(alone),
+    }
+
+
+def _places(results: Results) -> dict[str, Any]:
+    """Each location; and their regions and their total, if they can be added up."""
+    locations, members = results.config.locations, dict[str, list[str]]()
     if pools.can_pool(results):
         regions = pools.members(results, "region")
-        groups = {
-            ALL: list(locations),
-            **{k: v for k, v in regions.items() if 1 < len(v) < len(locations)},
-        }
-    room = min(_BYTES_EACH, _BYTES_IN_ALL // (len(locations) + len(groups)))
-    places, totals = list[dict[str, Any]](), defaultdict[str, list[Outcomes]](list)
-
-    def add(location: str, found: Outcomes) -> None:
-        usd = threshold(results, location).usd
-        place = {"key": location, "title": title_of(location), "locations": [location]}
-        places.append(
-            place
-            | {"threshold": usd if math.isfinite(usd) else None}
-            | _packed(results, found, room)
-        )
-        for name in (name for name, members in groups.items() if location in members):
-            totals[name] = [sum(totals[name], found.shared())]
-
-    results.for_each(choices.outcomes, add)
-    together = [
+        members = {ALL: list(locations)}
+        members |= {k: v for k, v in regions.items() if 1 < len(v) < len(locations)}
+    room_bytes = min(_BYTES_EACH, _BYTES_IN_ALL // len(locations))
+    places = list(results.by_location(partial(_place, room_bytes)).values())
+    groups = [
         {
             "key": f"group:{name}",
-            "title": f"All {len(members):,} locations" if name == ALL else title_of(name),
-            "locations": short_list(members),
-            "threshold": None,
-            **_packed(results, totals[name][0], room),
+            "title": findings.group_title(results, name),
+            "members": each,
+            "limits": _limits(results.only(each)),
         }
-        for name, members in groups.items()
+        for name, each in members.items()
     ]
-    return together + sorted(places, key=lambda each: each["title"])
-
-
-def _choice(results: Results, choice: Choice) -> dict[str, Any]:
-    model, name = results.model, choice.step or choice.stored
-    is_built_in = any(each.definition == choice.definition for each in model.scenarios.values())
-    return {
-        "title": model.scenarios[choice.step].title
-        if choice.step
-        else results.title(name or BASELINE),
-        "key": f"step:{name}" if choice.step else f"scenario:{name or BASELINE}",
-        "definition": choice.definition.model_dump(exclude_defaults=True),
-        "given": choice.given,
-        "isStep": bool(choice.step),
-        # As in `sweep.economics`, a budget is shared among the built-in corners.
-        "canMix": choice.given is not None and is_built_in,
-    }
-
-
-def _encoded(values: Any, kind: str) -> str:
-    return base64.b64encode(np.asarray(values).astype(kind).tobytes()).decode()
-
-
-def _packed(results: Results, found: Outcomes, room: int) -> dict[str, Any]:
-    """Many series are alike, and each is kept once: its mean, and its draws in 16 bits."""
-    series = found.averted.reshape(-1, found.averted.shape[-1])
-    _, first, index = np.unique(series.astype("f4"), return_index=True, return_inverse=True, axis=0)
-    series = series[first]
-    kept = series[:, : max(1, room // (2 * len(series)))]
-    scales = np.abs(kept).max(axis=1) / _STEPS_OF_INT16
-    costs, at = np.unique(np.stack([found.paid, found.spent]).astype("f4"), return_inverse=True)
-    return {
-        "choices": [_choice(results, each) for each in found.choices],
-        "deathsToday": found.deaths_today.tolist(),
-        "index": _encoded(index, "<u2"),
-        "means": _encoded(series.mean(axis=1), "<f4"),
-        "scales": _encoded(scales, "<f4"),
-        "draws": _encoded(np.rint(kept / np.where(scales > 0, scales, 1)[:, None]), "<i2"),
-        "costIndex": _encoded(at, "<u2"),
-        "costs": _encoded(costs, "<f4"),
-    }
+    # Places share most of their caveats, so each holds only their positions in one list.
+    texts: dict[tuple[str, str], int] = {}
+    for each in (*groups, *places):
+        each["limits"] = [texts.setdefault(text, len(texts)) for text in each["limits"]]
+    return {"groups": groups, "places": places, "limits": list(texts)}

@@ -1,23 +1,17 @@
 // Two small plots, in plain SVG. Every mark has a label or a shape of its own, besides its colour.
 const BLUE = "#0072b2", ORANGE = "#b34700", WIDTH = 360;
-const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 }).format;
-
-function mark(tag, attributes, ...children) {
-  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children);
-  return node;
-}
-
+const mark = (tag, attributes, ...children) => (
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children)
+);
 const canvas = (height, label, marks) => (
   mark("svg", { viewBox: `0 0 ${WIDTH} ${height}`, role: "img", "aria-label": label }, ...marks)
 );
 const rule = (x1, y1, x2, y2, stroke, width = 1) => mark("line", { x1, y1, x2, y2, stroke, "stroke-width": width });
-const words = (x, y, anchor, text, fill = "#1b1b1b") => mark("text", { x, y, fill, "text-anchor": anchor }, text);
+const caption = (x, y, anchor, text, fill = "#1b1b1b") => mark("text", { x, y, fill, "text-anchor": anchor }, text);
 
 // A scale that takes in the values and 0, with round ticks.
 function axis(values, from, to) {
-  const least = Math.min(0, ...values), span = Math.max(0, ...values) - least || 1;
+  const least = Math.min(0, ...values), span = Math.max(Math.max(0, ...values) - least, 0.1);
   const unit = 10 ** Math.floor(Math.log10(span / 4));
   const step = unit * [1, 2, 5, 10].find((each) => span / (each * unit) <= 5);
   const first = Math.ceil(least / step), count = Math.floor((least + span) / step) - first + 1;
@@ -27,18 +21,19 @@ function axis(values, from, to) {
 
 const upright = (x, top, bottom) => x.ticks.flatMap((tick) => [
   rule(x.at(tick), top, x.at(tick), bottom, tick ? "#e2e2e2" : "#555"),
-  words(x.at(tick), bottom + 15, "middle", short(tick)),
+  caption(x.at(tick), bottom + 15, "middle", compact(tick)),
 ]);
 
-function intervalsPlot(rows) {
+// Each row is a label, and a mean with its interval. `description` is for a screen reader.
+function intervalsPlot(rows, description) {
   const x = axis(rows.flatMap(([, each]) => [each.lower, each.mean, each.upper]), 90, WIDTH - 18);
   const bottom = 34 * rows.length + 6;
-  return canvas(bottom + 22, "Deaths averted, with intervals. The table below has the figures.", [
+  return canvas(bottom + 22, description, [
     ...upright(x, 4, bottom),
     ...rows.flatMap(([label, { mean, lower, upper }], row) => {
       const y = 34 * row + 22;
       return [
-        words(0, y + 4, "start", label),
+        caption(0, y + 4, "start", label),
         rule(x.at(lower), y, x.at(upper), y, BLUE, 3),
         mark("circle", { cx: x.at(mean), cy: y, r: 5.5, fill: BLUE, stroke: "#fff" }),
       ];
@@ -46,25 +41,26 @@ function intervalsPlot(rows) {
   ]);
 }
 
-function budgetPlot(points, chosen, best, spending, title) {
-  const all = [...points, chosen], bottom = 185;
-  const x = axis(all.map(spending), 52, WIDTH - 18), y = axis(all.map((each) => each.dalys.mean), bottom, 26);
-  const place = (each) => [x.at(spending(each)), y.at(each.dalys.mean)];
+// A curve of points with a `cost` and an `effect`, and perhaps two more: the `chosen`, and the `best`.
+function curvePlot(curve, { chosen, best }, { across, up, description }) {
+  const all = [...curve, chosen, best].filter(Boolean), bottom = 185;
+  const x = axis(all.map((each) => each.cost), 52, WIDTH - 18), y = axis(all.map((each) => each.effect), bottom, 26);
+  const place = (each) => [x.at(each.cost), y.at(each.effect)];
   const diamond = ([cx, cy]) => mark("path", { d: `M${cx} ${cy - 7}l7 7l-7 7l-7 -7z`, fill: ORANGE, stroke: "#fff" });
   const ring = ([cx, cy]) => mark("circle", { cx, cy, r: 8, fill: "none", stroke: "#000", "stroke-width": 2 });
-  return canvas(250, `DALYs averted against ${title}. The sentences below give the best buy.`, [
+  const dots = curve.length > 30 ? [] : curve.map(place);
+  return canvas(250, description, [
     ...upright(x, 22, bottom),
     ...y.ticks.flatMap((tick) => [
       rule(52, y.at(tick), WIDTH - 18, y.at(tick), tick ? "#e2e2e2" : "#555"),
-      words(46, y.at(tick) + 4, "end", short(tick)),
+      caption(46, y.at(tick) + 4, "end", compact(tick)),
     ]),
-    words(0, 12, "start", "DALYs averted a year"),
-    words(WIDTH / 2 + 17, bottom + 33, "middle", title),
-    mark("polyline", { points: points.map(place).join(" "), fill: "none", stroke: BLUE, "stroke-width": 2 }),
-    ...points.map(place).map(([cx, cy]) => mark("circle", { cx, cy, r: 3, fill: BLUE })),
-    diamond(place(chosen)),
-    rule(2, 238, 22, 238, BLUE, 2), words(27, 242, "start", "best buys"),
-    diamond([112, 238]), words(124, 242, "start", "your choice"),
-    ...(best ? [ring(place(best)), ring([222, 238]), words(235, 242, "start", "your budget")] : []),
+    caption(0, 12, "start", up),
+    caption(WIDTH / 2 + 17, bottom + 33, "middle", across),
+    mark("polyline", { points: curve.map(place).join(" "), fill: "none", stroke: BLUE, "stroke-width": 2 }),
+    ...dots.map(([cx, cy]) => mark("circle", { cx, cy, r: 3, fill: BLUE })),
+    rule(2, 238, 22, 238, BLUE, 2), caption(27, 242, "start", "best buys"),
+    ...(chosen ? [diamond(place(chosen)), diamond([112, 238]), caption(124, 242, "start", "your choice")] : []),
+    ...(best ? [ring(place(best)), ring([222, 238]), caption(235, 242, "start", "your budget")] : []),
   ]);
 }
