@@ -268,10 +268,8 @@ def test_an_average_within_the_threshold_does_not_hide_a_dear_part(group):
 
 def test_todays_treatment_stays_and_a_cut_is_named(children):
     choices = {"place": "nigeria", "budget": "50 million"}
-    best, today = children.ask(
-        "[answer.advice.best.plan[0], TODAY].map((e) => coverageOf(view.where, e, 'sam_treatment'))",
-        choices,
-    )
+    treated = "(weights) => coverageOf(view.where, weights, 'sam_treatment')"
+    best, today = children.ask(f"[answer.advice.best.plan[0], TODAY].map({treated})", choices)
     assert best >= today > 0.1
     words = children.findings(choices | {"cover.sam_treatment": 0})
     assert re.search(r"would cause [\d,]+ more deaths", words)
@@ -316,7 +314,7 @@ def test_a_saving_has_no_ratio_and_a_budget_is_not_rounded(group):
     assert group.advice(choices).startswith("With USD 6,995,000 a year in all")
 
 
-def test_prices_and_limits_stay_with_their_place(group):
+def test_prices_and_limits_stay_with_their_place(group, care):
     def limits(choices):
         return " ".join(text for _, text in group.ask("limitsOf(view)", choices))
 
@@ -329,6 +327,7 @@ def test_prices_and_limits_stay_with_their_place(group):
     assert "unit costs are weak" in limits({"cost.mms": 3})
     assert "unit costs are weak" not in limits({f"cost.{e}": 3 for e in ("ifa", "mms", "bep")})
     assert "on top of the price of MMS" in group.ask("priceOf('bep').units")
+    assert all(each["units"].startswith("USD per ") for each in care.data["prices"])
 
 
 def test_an_address_is_not_misread_in_silence(sampled):

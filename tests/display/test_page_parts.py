@@ -106,7 +106,7 @@ def test_steps_and_shared_budgets_are_pythons_even_with_ties_and_savings(run):
         steps = rng.uniform([[-2], [0.1]], [[9], [5]], (3, 2, 4))
         curves = [Curve(*np.pad(each.cumsum(axis=1), [(0, 0), (1, 0)])) for each in steps]
         budget, thresholds = rng.uniform(0, 40), rng.uniform(0.5, 9, 3).tolist()
-        given = run("allocate", [points(*each) for each in curves], budget, thresholds)
+        given = run("allocate", [points(*each[:2]) for each in curves], budget, thresholds)
         assert given == pytest.approx(allocate(curves, budget, thresholds))
 
 

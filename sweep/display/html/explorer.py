@@ -7,6 +7,7 @@ from typing import Any
 from sweep.analysis import pools, precision
 from sweep.analysis.caveats import caveats
 from sweep.analysis.economics import page_data
+from sweep.analysis.economics.appraisal import has_optimiser
 from sweep.analysis.economics.ledger import DELIVERY, buying_of
 from sweep.analysis.economics.settings import DISCOUNT_RATES
 from sweep.config.resolve import input_request
@@ -21,6 +22,7 @@ from sweep.inputs.places.locations import ALL
 from sweep.inputs.places.place import DATASETS
 from sweep.inputs.request import InputFile
 from sweep.inputs.terms import terms_notices
+from sweep.interventions.care import Service
 from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 from sweep.store.shell import quote
@@ -32,8 +34,8 @@ CALCULATIONS = tuple(f"explorer/{name}.js" for name in ("sums", "advice", "words
 
 
 def can_explore(results: Results) -> bool:
-    """Whether the model has anything to buy."""
-    return results.model.buying is not None
+    """Whether the model has a way to choose what to buy."""
+    return has_optimiser(results)
 
 
 def write_explorer(results: Results, out: Path | None = None, with_report: bool = False) -> Path:
@@ -42,10 +44,8 @@ def write_explorer(results: Results, out: Path | None = None, with_report: bool 
     It links to the report if that is, or will be, there too.
     """
     if not can_explore(results):
-        raise InputError(
-            f"The {results.model.name} model has nothing to buy, and so nothing to explore. Use "
-            "`sweep report`."
-        )
+        remedy = "sweep plan" if results.model.buying else "sweep report"
+        raise InputError(f"The {results.model.name} model has no page to explore. Use `{remedy}`.")
     path = pages.destination(results, out, pages.EXPLORER)
     return pages.write_page(
         results,
@@ -93,9 +93,7 @@ def _prices(results: Results) -> list[dict[str, Any]]:
     offered = results.model.interventions
     found: list[dict[str, Any]] = []
     for each in offered:
-        units = each.price_units
-        if " per " not in units:
-            units += " per mother or baby who gets it"
+        units = f"USD per {each.charged_per}" if isinstance(each, Service) else each.price_units
         if each.on_top_of:
             units += f", on top of the price of {with_and(e.title for e in each.on_top_of)}"
         found.append(
@@ -158,7 +156,7 @@ def _places(results: Results) -> dict[str, Any]:
         members |= {k: v for k, v in regions.items() if 1 < len(v) < len(locations)}
     room_bytes = min(_BYTES_EACH, _BYTES_IN_ALL // len(locations))
     places = list(results.by_location(partial(_place, room_bytes)).values())
-    groups = [
+    groups: list[dict[str, Any]] = [
         {
             "key": f"group:{name}",
             "title": findings.group_title(results, name),

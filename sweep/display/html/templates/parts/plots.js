@@ -15,13 +15,13 @@ function axis(values, from, to) {
   const unit = 10 ** Math.floor(Math.log10(span / 4));
   const step = unit * [1, 2, 5, 10].find((each) => span / (each * unit) <= 5);
   const first = Math.ceil(least / step), count = Math.floor((least + span) / step) - first + 1;
-  const at = (value) => from + ((value - least) / span) * (to - from);
-  return { at, ticks: Array.from({ length: count }, (_, i) => (first + i) * step + 0) };
+  const scale = (value) => from + ((value - least) / span) * (to - from);
+  return { scale, ticks: Array.from({ length: count }, (_, i) => (first + i) * step + 0) };
 }
 
 const upright = (x, top, bottom) => x.ticks.flatMap((tick) => [
-  rule(x.at(tick), top, x.at(tick), bottom, tick ? "#e2e2e2" : "#555"),
-  caption(x.at(tick), bottom + 15, "middle", compact(tick)),
+  rule(x.scale(tick), top, x.scale(tick), bottom, tick ? "#e2e2e2" : "#555"),
+  caption(x.scale(tick), bottom + 15, "middle", compact(tick)),
 ]);
 
 // Each row is a label, and a mean with its interval. `description` is for a screen reader.
@@ -34,8 +34,8 @@ function intervalsPlot(rows, description) {
       const y = 34 * row + 22;
       return [
         caption(0, y + 4, "start", label),
-        rule(x.at(lower), y, x.at(upper), y, BLUE, 3),
-        mark("circle", { cx: x.at(mean), cy: y, r: 5.5, fill: BLUE, stroke: "#fff" }),
+        rule(x.scale(lower), y, x.scale(upper), y, BLUE, 3),
+        mark("circle", { cx: x.scale(mean), cy: y, r: 5.5, fill: BLUE, stroke: "#fff" }),
       ];
     }),
   ]);
@@ -45,15 +45,15 @@ function intervalsPlot(rows, description) {
 function curvePlot(curve, { chosen, best }, { across, up, description }) {
   const all = [...curve, chosen, best].filter(Boolean), bottom = 185;
   const x = axis(all.map((each) => each.cost), 52, WIDTH - 18), y = axis(all.map((each) => each.effect), bottom, 26);
-  const place = (each) => [x.at(each.cost), y.at(each.effect)];
+  const place = (each) => [x.scale(each.cost), y.scale(each.effect)];
   const diamond = ([cx, cy]) => mark("path", { d: `M${cx} ${cy - 7}l7 7l-7 7l-7 -7z`, fill: ORANGE, stroke: "#fff" });
   const ring = ([cx, cy]) => mark("circle", { cx, cy, r: 8, fill: "none", stroke: "#000", "stroke-width": 2 });
   const dots = curve.length > 30 ? [] : curve.map(place);
   return canvas(250, description, [
     ...upright(x, 22, bottom),
     ...y.ticks.flatMap((tick) => [
-      rule(52, y.at(tick), WIDTH - 18, y.at(tick), tick ? "#e2e2e2" : "#555"),
-      caption(46, y.at(tick) + 4, "end", compact(tick)),
+      rule(52, y.scale(tick), WIDTH - 18, y.scale(tick), tick ? "#e2e2e2" : "#555"),
+      caption(46, y.scale(tick) + 4, "end", compact(tick)),
     ]),
     caption(0, 12, "start", up),
     caption(WIDTH / 2 + 17, bottom + 33, "middle", across),
