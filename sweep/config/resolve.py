@@ -159,13 +159,13 @@ def require_possible(config: Config) -> None:
     """Refuse what no model, or not this one, can do."""
     if not config.scenarios:
         raise InputError("scenarios: the list is empty. Name at least one, or leave the key out.")
+    if refusal := config.build_model().refusal(config.scenarios, config.method, config.births):
+        raise InputError(refusal)
     if config.method == "expected" and config.births:
         raise InputError(
             "The expected method samples no births, so it has no birth records. Leave out "
             "--births, or use --method sample."
         )
-    if refusal := config.build_model().refusal(config.scenarios, config.method, config.births):
-        raise InputError(refusal)
     women = len(config.draws) * len(config.seeds) * config.cohort_size
     if config.method == "sample" and women > MAX_WOMEN:
         raise InputError(
@@ -308,6 +308,6 @@ def _with_preset(
         return values
     presets = model_class(model).presets
     if str(preset) not in presets:
-        remedy = suggestion(preset, presets)
+        remedy = suggestion(preset, presets) if presets else "This model has none. Leave it out."
         raise InputError(f"{origin('preset')}preset: unknown preset '{preset}'. {remedy}")
     return _merged({"options": dict(presets[preset])}, values)

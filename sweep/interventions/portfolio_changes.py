@@ -47,7 +47,8 @@ def number(given: Any, least: float = -math.inf, most: float = math.inf) -> floa
     except (TypeError, ValueError, OverflowError):
         value = math.nan
     if isinstance(given, bool) or not math.isfinite(value):
-        raise ValueError(f"{repr(given)[:40]} is not a number. Give one, such as 5 or 0.25")
+        shown = "a blank" if given is None else repr(given)[:40]
+        raise ValueError(f"{shown} is not a number. Give one, such as 5 or 0.25")
     if not least <= value <= most:
         raise ValueError(f"it lies from {least:g} to {most:g}, and cannot be {value:g}. Correct it")
     return value

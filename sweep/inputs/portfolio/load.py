@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -29,10 +30,16 @@ from sweep.inputs.portfolio.declarations import (
     not_our_price,
 )
 from sweep.inputs.request import Request
+from sweep.interventions.portfolio import Design, built_in_rows
 
 log = logging.getLogger("sweep")
 # A price that is this many times ours, or this fraction of it, may be in another unit.
 _DOUBTFUL_PRICE = 10
+
+
+@cache
+def _built_in_assembler() -> Assembler:
+    return Assembler(Design(rows=dict(built_in_rows())))
 
 
 def open_inputs(request: Request) -> Inputs:
@@ -87,7 +94,13 @@ class PortfolioInputs(Inputs):
         bases = {*self.places, *(each.base for each in self.places.values())}
         self.note_absent(self.request.today.keys() - {GLOBAL}, "today.by_location", bases)
         stated = [(each, self.stated(each)) for each in self.merged.values()]
-        doubts = ((e.place, text) for e, own in stated if e.users for text in self._doubts(e, own))
+        is_changed = self.design.rows != built_in_rows()
+        doubts = (
+            (e.place, text)
+            for e, own in stated
+            if e.users or is_changed
+            for text in self._doubts(e, own)
+        )
         for text in once_each(doubts):
             self._warn(text)
 
@@ -133,7 +146,10 @@ class PortfolioInputs(Inputs):
             ours = stated.figures[name][at]
             is_same = np.allclose(theirs, wide[name][:, at], rtol=1e-9, atol=0)
             if not (ours.is_built_in or ours.draws or is_same) and ours.place:
-                self._warn(f"The draws of {name} in {entry.source} win over {ours.place}.")
+                self._warn(
+                    f"The draws of {name} in {entry.source} win over {ours.place}. To change it, "
+                    "run from your configuration, without those draws."
+                )
             wide[name][:, at] = theirs
         wide["share_of_country"] = wide["share_of_country"][:, 0]
         return {
@@ -153,8 +169,11 @@ class PortfolioInputs(Inputs):
 
     def _doubts(self, merged: MergedInputs, stated: Stated) -> Iterator[str]:
         """A warning for each price that may be in another unit, and each overridden figure."""
-        rows, usual = self.design.rows, self._assembler.prices(self._ingredients(merged))
+        rows, middle = self.design.rows, self._ingredients(merged)
+        usual = self._assembler.prices(middle)
+        built_in = dict(zip(built_in_rows(), _built_in_assembler().prices(middle), strict=True))
         for name, ours, entry in zip(rows, usual, stated.figures["unit_cost"], strict=True):
+            ours = built_in.get(name, ours)
             ratio = entry.mean / ours.mean if ours.mean else math.nan
             if ratio > _DOUBTFUL_PRICE or 0 < ratio < 1 / _DOUBTFUL_PRICE:
                 yield (

@@ -134,6 +134,19 @@ def test_a_visits_price_moves_unit_costs():
     assert cost.sel(intervention="facility_birth") == pytest.approx(5.72 + 7 * 3 + 2 * 5.86106)
 
 
+def test_a_price_that_may_be_in_shillings_is_doubted(caplog):
+    inputs(interventions={"cpap": {"unit_cost": 400}})
+    assert "another currency" not in caplog.text
+    inputs(interventions={"cpap": {"unit_cost": 27_000}})
+    assert "interventions.cpap: the unit_cost of cpap is far from the usual" in caplog.text
+
+
+def test_numpys_numbers_are_stored():
+    keys = {"today": {"ors": np.float32(0.5)}, "interventions": {"ors": {"visits": np.int64(2)}}}
+    central(**keys, out="s.zarr")
+    assert open_results("s.zarr").config.design.rows["ors"].visits == 2
+
+
 def test_a_district_takes_its_countrys_figures_under_its_own():
     rows = [
         ["Tanzania", "today_coverage", "ors", 0.5],
@@ -162,6 +175,7 @@ def test_a_district_takes_its_countrys_figures_under_its_own():
         ({"horizn": 2030}, "Did you mean 'horizon'"),
         ({"overhead": 20}, "For 20%, write 0.2"),
         ({"dataset": "ihme"}, "always uses the dataset un"),
+        ({"births": True}, "samples nobody"),
         ({"method": "sample"}, "samples nobody"),
         ({"parameters": {"mms_unit_cost": 2}}, "interventions.mms.unit_cost"),
         ({"parameters": {"cause_share": {"children_other": 0.9, "children_injury": 0.3}}}, "1.2"),
