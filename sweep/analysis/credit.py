@@ -18,6 +18,7 @@ from sweep.models.scenarios import BASELINE
 from sweep.store.results import Results
 
 INTERVENTION, EVIDENCE, OPINION = "intervention", "evidence", "opinion"
+LAST_YEAR = "last_year"
 DEATHS, COST = "deaths", "cost"
 _DRAWS_AT_ONCE = 200
 
@@ -32,7 +33,10 @@ class Crediting(Protocol):
     def averted(
         self, p: Values, location: str, versus: Any, scenario: Any, by: Sequence[str]
     ) -> dict[str, Array]:
-        """By measure, then by [draw, *by]: what `versus` has more than `scenario`, per year."""
+        """By measure, then by [draw, *by]: what `versus` has more than `scenario`, per year.
+
+        With `LAST_YEAR` in place of `year`, that axis has the last year alone.
+        """
 
     def in_need(self, p: Values) -> Array:
         """[draw, intervention]: the cases that full coverage would take, in the last year."""
@@ -238,7 +242,7 @@ def _at_location(
             deaths = _averted(other, results, location, BASELINE, name, by)[DEATHS]
             gain = deaths.sum(axis=-1), deaths[..., opinion], deaths[..., :-1].sum(axis=-1)
             sums["gain", name, reading] = np.array(gain)
-        lines = _averted(model, results, location, BASELINE, name, ("year", INTERVENTION))
+        lines = _averted(model, results, location, BASELINE, name, (LAST_YEAR, INTERVENTION))
         sums["lines", name, DEATHS] = lines[DEATHS][:, -1]
         sums["lines", name, COST] = lines[COST][:, -1].mean(axis=0)
         scenario = results.config.scenarios[name]

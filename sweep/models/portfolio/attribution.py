@@ -42,8 +42,12 @@ def averted(
     cause_bins = range(len(of_cause)) if "cause" in by else of_cause
     kinds = [EVIDENCE.index(each.evidence) for each in projection.arrays.effects]
     effect_bins, by_lever = kinds if "evidence" in by else None, "intervention" in by
-    setting = projection.by_year
-    lines, later = credits(wiring, setting, before, after, cause_bins, effect_bins, by_lever)
+    years, setting = slice(None), projection.by_year
+    if "last_year" in by:
+        years, setting = slice(-1, None), projection.with_axis().in_year()
+        by = ["year" if each == "last_year" else each for each in by]
+    pair = before[:, years], after[:, years]
+    lines, later = credits(wiring, setting, *pair, cause_bins, effect_bins, by_lever)
     if "year" not in by:
         lines, later = lines.mean(axis=1, keepdims=True), later.mean(axis=1, keepdims=True)
     evidence = len(EVIDENCE) + 1 if "evidence" in by else 1
@@ -64,7 +68,7 @@ def averted(
     found["deaths"] = arranged(whole)
     if set(by) <= {"year", "intervention"}:
         old, new = (projection.cost_usd(formula.coverage(wiring, each)) for each in (before, after))
-        saved = np.pad(old - new, [(0, 0), (0, 0), (0, 1)])
+        saved = np.pad((old - new)[:, years], [(0, 0), (0, 0), (0, 1)])
         saved = saved if "year" in by else saved.mean(axis=1, keepdims=True)
         found["cost"] = arranged(saved[:, :, None, None])
     return found
