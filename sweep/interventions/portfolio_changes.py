@@ -66,7 +66,8 @@ def _text(given: Any) -> str:
     if isinstance(given, Mapping | list | tuple | bool) or len(str(given)) > 2000:
         raise ValueError(f"{repr(given)[:40]} will not do. Give a short text")
     text = " ".join(str("" if given is None else given).split())
-    if not text.isprintable():
+    # Some scripts, such as Persian, need the two invisible joiners.
+    if not re.sub("[\u200c\u200d]", "", text).isprintable():
         raise ValueError(f"{text[:40]!r} cannot be printed. Give plain text")
     return text
 

@@ -12,11 +12,11 @@ from sweep.inputs.assemble.entries import Entry, Wanted
 from sweep.inputs.files.grids import UNNAMED
 from sweep.inputs.files.tables import Column, Table
 from sweep.inputs.places import names
-from sweep.inputs.readers import columns
+from sweep.inputs.readers import columns, headings
 from sweep.interventions.portfolio import EffectRow, InterventionRow
 from sweep.interventions.portfolio_changes import Change
 
-SYNONYMS: Mapping[str, str] = {}
+SYNONYMS: Mapping[str, str] = {"note": r"notes|remarks?|comments?"}
 _OF_EFFECTS = (*EffectRow.model_fields, "risk_ratio")
 _OF_INTERVENTIONS = [k for k in InterventionRow.model_fields if k not in ("effects", "is_contact")]
 _NUMBERS = """effectiveness risk_ratio lower upper cautious affected_fraction today cases_per_birth
@@ -44,6 +44,7 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
 
 def changes(table: Table) -> Iterator[Change]:
     """One for each row. A blank cell leaves its key as it was."""
+    table = headings.standard(table, SYNONYMS)
     is_of_effects = bool(table.find("who", "cause", "effectiveness", "risk_ratio"))
     known = _OF_EFFECTS if is_of_effects else _OF_INTERVENTIONS
     held = [k for k in table.columns if k != "intervention" and table.distinct(k)]

@@ -107,6 +107,14 @@ def test_yaml_python_tables_and_a_workbook_agree():
     assert_same_results(central(config="own.yaml", **keys), expected)
 
 
+def test_a_table_may_have_remarks_decimal_commas_and_any_script():
+    title = "می\u200cشود"
+    table = [["Intervention", "Title", "Unit cost", "Remarks"], ["ORS", title, "1,25", "tender"]]
+    own = write_table("own.csv", table, delimiter=";")
+    row = resolve(None, model="portfolio", inputs=own).design.rows["ors"]
+    assert (row.title, row.unit_cost, row.note, row.source) == (title, 1.25, "tender", "own.csv")
+
+
 def test_the_shipped_tables_come_back_unchanged():
     files = [str(SHIPPED / name) for name in ("interventions.csv", "effects.csv")]
     assert resolve(None, model="portfolio", inputs=files).design.rows == built_in_rows()
