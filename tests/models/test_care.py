@@ -245,6 +245,82 @@ def test_a_districts_readiness_raises_its_countrys_coverage_too():
     assert cpap.values == pytest.approx([0, 0.075 + 0.8 * 0.925, 0.393 + 0.8 * 0.607], abs=1e-3)
 
 
+def district(country, **indicators):
+    scenarios = ["baseline", "antenatal_care", "facility_delivery", "all"]
+    keys = CENTRAL | {"locations": "north", "based_on": country, "scenarios": scenarios}
+    return sweep.run(**keys, indicators={"live_births": 40_000, **indicators})
+
+
+# Botswana has no survey of caesareans.
+@pytest.mark.parametrize(
+    ("country", "name", "others"),
+    [
+        ("kenya", "anc1", {}),
+        ("kenya", "anc1", {"iron_any": 0}),
+        ("kenya", "facility_delivery", {}),
+        ("kenya", "facility_delivery", {"caesarean": 0}),
+        ("botswana", "facility_delivery", {}),
+    ],
+)
+def test_results_at_no_coverage_are_the_limit_from_above(country, name, others):
+    at_zero, above = (district(country, **others, **{name: each}) for each in (0, 1e-7))
+    for output, values in at_zero.items():
+        np.testing.assert_allclose(
+            values, above[output], rtol=1e-4, atol=1e-4 * float(values.max()), err_msg=output
+        )
+
+
+def test_where_nobody_attends_new_attenders_take_iron_and_unpriced_steps_stay_out():
+    results = district("kenya", anc1=0)
+    deaths = mean(sweep.summarize(results))["newborn_deaths"].to_series()
+    p = sweep.load_inputs("kenya", 1, model="care", uncertainty=False)
+    # Everybody goes from no iron to iron, so the trials' ratio applies whole.
+    ratio = p["ifa_newborn_death_rr"].item()
+    assert deaths["antenatal_care"] / deaths["baseline"] == pytest.approx(ratio, abs=0.005)
+    order = set(mean(sweep.economics(results, count=EVERYBODY))["league_scenario"].values)
+    assert "antenatal_care" in order
+    assert not {"iv_iron", "ai_ultrasound"} & order
+
+
+@pytest.fixture(scope="module")
+def kenyas_figures():
+    return model_and_batch(**CENTRAL | {"locations": "kenya"})
+
+
+def test_a_cut_is_warned_of_with_todays_value():
+    scenario = ["--set", "scenarios.own.coverage.cpap=0.2", "--scenario", "own"]
+    outcome = cli(*RUN, "--location", "chad", "--set", "uncertainty=false", *scenario)
+    # The global figure, since both have over 20 newborn deaths per 1,000.
+    assert (
+        "Warning: Kenya: the scenario “own” cuts CPAP in hospitals from today's 39.3% to 20%. A "
+        "coverage is the new level, and not a rise. Much the same holds for Chad."
+    ) in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("coverage", "warning"),
+    [
+        ({"caesarean": {"home": 1}}, "raises caesarean care at home from today's 0% to 100%"),
+        ({"cpap": {"home": 0.1}}, "raises CPAP at home from today's 0% to 10%"),
+        ({"misoprostol": {"cemonc": 1}}, "raises misoprostol in hospitals from today's 0% to 100%"),
+        ({"corticosteroids": 0}, "cuts corticosteroids in hospitals from today's 39.3% to 0%"),
+        ({"cpap": {"bemonc": 0.07}}, "cuts CPAP in basic facilities from today's 7.5% to 7%"),
+        ({"anc": 0.5}, "cuts antenatal care from today's 9"),
+        ({"facility": 0.5}, "cuts facility birth from today's 8"),
+        ({"ifa": 0, "mms": 0.5}, "cuts IFA from today's 9"),
+        ({"ifa": 0, "mms": 1}, None),
+        ({"cpap": {"home": 0, "cemonc": 0.393}, "antibiotics": 0.5, "misoprostol": 0}, None),
+    ],
+)
+def test_which_scenarios_are_warned_of(kenyas_figures, coverage, warning):
+    model, batch = kenyas_figures
+    scenarios = {**batch.scenarios, "own": model.scenario_type(coverage=coverage)}
+    remarks = model.review("kenya", batch.parameters, scenarios)
+    said = [each.text for each in remarks if not each.concerns]
+    assert len(said) == bool(warning)
+    assert all(each.startswith(f"kenya: the scenario “own” {warning}") for each in said)
+
+
 @pytest.mark.slow
 def test_the_other_commands_work_and_say_what_its_maternal_deaths_are(kenya):
     p = sweep.load_inputs("kenya", 3, model="care")
@@ -259,6 +335,7 @@ def test_the_other_commands_work_and_say_what_its_maternal_deaths_are(kenya):
     assert "Where deaths remain" in page
     for said in (cli("summary", kenya).out, cli("summary", kenya, "--format", "csv").err, page):
         assert f"They are {share:.0%} of all maternal deaths" in " ".join(said.split())
+    for said in (page, sweep.summarize(kenya).attrs["notes"]):
         assert "expert opinion" in " ".join(said.split())
     rows = cli("economics", kenya, "--count", "newborns", "--format", "csv").rows
     assert rows[rows["quantity"] == "league_cost"]["value"].is_monotonic_increasing

@@ -110,10 +110,27 @@ def test_individual_children_agree_with_the_exact_chain(name, access):
     p, onsets = next(batch.each_draw())[1], outputs.calibrated(batch.parameters)
     deaths, years, services = one_by_one(p, onsets, *access, 300.0, n)
     # Four standard errors; a child's years, or courses, vary at most twice as much as a count.
+    weight = p["severe_wasting_disability_weight"]
+    ylds = n * found["child_ylds"][0, 0, at]
+    assert (np.abs(years[:, 2] * weight - ylds) <= 4 * np.sqrt(2 * weight * ylds)).all()
     for sampled, wanted, spread in zip(
         (deaths, years, services), (*exact[:2], exact[2].sum(0)), (1, 2, 2), strict=True
     ):
         assert (np.abs(sampled - wanted) <= 4 * np.sqrt(spread * wanted)).all()
+
+
+def test_ylds_are_the_years_of_severe_wasting_times_its_weight():
+    indicators = {"wasting": 0.1, "severe_wasting": 0.02}
+    keys = {"indicators": indicators, "parameters": {"severe_wasting_disability_weight": 0.128}}
+    results = sweep.run(locations="kenya", scenarios="baseline", **CENTRAL, **keys)
+    found = sweep.summarize(results).sel(statistic="mean").squeeze()
+    ylds, survivors, deaths = (
+        found[k].item() for k in ("child_ylds", "survivors_to_five", "child_deaths")
+    )
+    # A survivor lives from day 28 to five, and a child who dies lives less than that.
+    per_child = (5 - 28 / 365.25) * 0.02 * 0.128
+    assert survivors * per_child < ylds < (survivors + deaths) * per_child
+    assert deaths < 0.03 * survivors
 
 
 def test_a_supplements_grams_reach_wasting_and_stunting():

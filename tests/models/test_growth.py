@@ -1,10 +1,14 @@
 """What later releases will do: declare more, without locking a store or hiding a mistake."""
 
+import contextlib
 import io
+import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
+import tarfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,10 +18,13 @@ import pytest
 import xarray as xr
 
 import sweep
+from sweep.interventions.children import CHILD_SERVICES
+from sweep.models.children import chain
 from sweep.models.interface import Measure
 from sweep.models.nutrition import Nutrition
 from sweep.models.scenarios import BuiltIn
 from tests.conftest import ROOT, TINY, assert_same_results, cli, refused
+from tests.test_releases import ARCHIVES, COMMANDS
 
 DECLARATION = """
 CALCIUM = Intervention(
@@ -147,16 +154,92 @@ def test_a_measure_whose_output_or_label_the_user_cut_is_left_out(store):
     assert left_out == {"preterm_births", "stillbirths"}
 
 
-@pytest.mark.slow
-def test_a_treatment_needs_only_its_declaration_and_rows(with_calcium):
-    declared, last = Path("later/sweep/interventions/care.py"), ")\nSERVICES = ("
+@pytest.fixture
+def with_cord_care(with_calcium):
+    """That copy, with a care treatment among the others and a fourth child service too."""
+    declared, first = Path("later/sweep/interventions/care.py"), "    CAESAREAN,\n"
     cord = '    _one_effect("cord", "cord care", "newborn_sepsis", _SEPSIS)(eligible=("live",)),\n'
-    declared.write_text(declared.read_text().replace(last, cord + last))
+    declared.write_text(declared.read_text().replace(first, first + cord))
     table = Path("later/configs/inputs/care.csv")
     rows = [each for each in table.read_text().splitlines(keepends=True) if "probiotics" in each]
     table.write_text(table.read_text() + "".join(rows).replace("probiotics", "cord"))
+    with Path("later/sweep/interventions/children.py").open("a") as file:
+        file.write('CHILD_SERVICES = (_service("zinc", "Zinc", "zinc", ()), *CHILD_SERVICES)\n')
+    return with_calcium
+
+
+def in_the_later_release(commands):
+    """What each command prints. One process runs them all, and each must succeed."""
+    script = (
+        "import json, sys\nfrom tests.conftest import cli\nfrom sweep.interventions import care\n"
+        "assert 'cord' in [each.name for each in care.TREATMENTS]\n"
+        "print(json.dumps([cli(*each) for each in json.loads(sys.argv[1])]))"
+    )
+    environment = os.environ | {"PYTHONPATH": f"{Path('later').resolve()}{os.pathsep}{ROOT}"}
+    command = [sys.executable, "-c", script, json.dumps(commands)]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    outcomes = json.loads(done.stdout)
+    assert [err for status, _, err in outcomes if status] == []
+    return [out for _, out, _ in outcomes]
+
+
+@pytest.mark.usefixtures("with_cord_care")
+@pytest.mark.parametrize(
+    ("name", "pages"),
+    [
+        ("care", ()),
+        *(
+            pytest.param(name, ("report", "explore"), marks=pytest.mark.slow)
+            for name in ("care", "care-sampled", "children")
+        ),
+    ],
+)
+def test_a_released_store_reads_only_the_interventions_that_it_was_made_with(name, pages):
+    for folder in ("before", "after"):
+        with tarfile.open(ARCHIVES["9b787ac"]) as archive:
+            own = [each for each in archive if each.name.startswith(f"./{name}.zarr")]
+            archive.extractall(folder, own, filter="data")
+    made_by = ["run", *shlex.split(COMMANDS["9b787ac"]["runs"][name])]
+    store = f"{name}.zarr"
+    commands = [
+        ["summary", store, "--format", "csv"],
+        ["economics", store, "--budget", "1e7", "--count", "mothers,stillbirths,newborns"],
+        ["check", store],
+        *([page, store, "--out", f"{page}.html"] for page in pages),
+        ["run", store, "--out", "again.zarr"],
+        [*made_by, "--draws", "4", "--out", store],
+    ]
+    with contextlib.chdir("before"):
+        before = [cli(*each).out for each in commands]
+    Path("later").rename("after/later")
+    with contextlib.chdir("after"):
+        after = in_the_later_release(commands)
+    assert after == before
+    for page in (f"{each}.html" for each in pages):
+        assert Path("after", page).read_text("utf-8") == Path("before", page).read_text("utf-8")
+    for each in ("again.zarr", store):
+        assert_same_results(f"before/{each}", f"after/{each}")
+    assert xr.open_zarr(f"after/{store}").sizes["draw"] == 4
+
+
+@pytest.mark.slow
+def test_an_older_care_store_keeps_its_own_scenario_and_refuses_the_new_treatment(with_cord_care):
+    command = "run --model care --location kenya --draws 1 --out old.zarr --set".split()
+    own = "scenarios.cord.coverage.cpap=0.9"
+    before = cli(*command, own).out
+    assert with_cord_care(*command, own).stdout == before
+    assert "older than cord" in with_cord_care(*command, "scenarios.x.coverage.cord=1").stderr
+
+
+def test_the_children_model_follows_every_declared_child_service():
+    assert chain.SERVICES == CHILD_SERVICES
+
+
+@pytest.mark.slow
+def test_a_treatment_needs_only_its_declaration_and_rows(with_cord_care):
     central = "--model care --location ethiopia --draws 1 --set uncertainty=false".split()
-    done = with_calcium(
+    done = with_cord_care(
         "run", *central, "--set", "scenarios.own.coverage.cord={home: 1, bemonc: 1, cemonc: 1}"
     )
     assert done.returncode == 0, done.stderr
@@ -168,4 +251,4 @@ def test_a_treatment_needs_only_its_declaration_and_rows(with_calcium):
     )
     # Where a baby's risks sum above 1, a treatment does a little less than its ratio.
     assert 0.81 <= sepsis[1] / sepsis[0] < 0.85
-    assert "Cord care" in with_calcium("economics", "results/ethiopia-care.zarr").stdout
+    assert "Cord care" in with_cord_care("economics", "results/ethiopia-care.zarr").stdout
