@@ -16,9 +16,11 @@ from sweep.analysis.caveats import caveats
 from sweep.analysis.economics.allocate import Curve, allocate
 from sweep.analysis.economics.appraisal import appraise
 from sweep.analysis.economics.caveats import cost_caveats
+from sweep.analysis.economics.frontier import Frontier
+from sweep.analysis.economics.ranking import ranking
 from sweep.analysis.economics.readings import readings
 from sweep.analysis.economics.settings import Settings
-from sweep.display.tables.economics import advice_of
+from sweep.display.tables.economics import advice_of, steps_table
 from sweep.store.read import open_results
 from tests.conftest import cli, write_table
 
@@ -339,3 +341,40 @@ def test_a_shared_budget_does_as_well_as_a_linear_program(places, budget):
     assert sum(map(np.interp, spent, *list(zip(*curves, strict=True))[:2])) == pytest.approx(
         -solved.fun
     )
+
+
+def test_a_dear_step_is_worth_it_if_it_makes_the_next_cheap(stores):
+    """Alone the first costs 150 a DALY, and the second 25. Together they cost 50."""
+    means = np.array([[0, 300, 500, 1500], [0, 2, 10, 12], [0, 1, 5, 6.0]])
+    steps = {"a": "Iron", "b": "More", "c": "Dear"}
+    found = Frontier(["mothers"], Settings(), "baseline", steps, np.stack([means[:, None]] * 2))
+    assert [found.worth_buying(each) for each in (40, 60, 499, 500)] == [0, 2, 2, 3]
+    table = steps_table("", {"": found}, 60)
+    assert [row[3] for row in table.rows] == ["yes", "yes", "no"]
+    assert "Together they cost USD 50.0 per DALY" in table.notes[0]
+
+
+def test_the_chance_of_any_good_is_the_share_of_draws_that_avert_dalys():
+    results = sweep.run(
+        locations="kenya", method="expected", draws=20, options={"stillbirth_evidence": "who"}
+    )
+    years = sweep.load_inputs("kenya", 1)["reference_life_expectancy"].values[0, 0, 0]
+    lost = (
+        results["newborn_ylls"].sum("sex")
+        + years * results["outcomes"].sel(outcome="stillbirth").sum("supplement")
+    ).sum("age_group")
+    share = float((lost.sel(scenario="mms") < lost.sel(scenario="ifa")).mean())
+    found = readings(open_results(results), ["kenya"], Settings(count=PEOPLE[1:3]))
+    assert 0.5 < share < 1
+    assert found.step("cautious", "ifa", "mms").chance_of_good == pytest.approx(share)
+
+
+def test_the_ranking_has_each_places_ratio_and_counts_those_within_their_threshold(stores):
+    settings = {"count": ["mothers"], "unit_costs": {"mms": 5}}
+    found = (
+        sweep.economics(stores["many"], **settings).sel(scenario="mms", statistic="mean").squeeze()
+    )
+    ratios = (found["extra_cost"] / found["averted"]).to_series()
+    ranked = ranking(open_results(stores["many"]), Settings(**settings))
+    np.testing.assert_allclose(ranked.rows["cost_per_daly"][ratios.index], ratios)
+    assert ranked.within == (ratios <= found["threshold"].values).sum() != 3
