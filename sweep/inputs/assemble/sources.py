@@ -210,5 +210,5 @@ def _of_tables(path: Path, parameter: str | None, likely: Wanted) -> Source:
         any(reader is own_table for reader, _ in parts),
         reading.is_sifted,
         [e for _, table in parts for e in table.distinct(table.find(*columns.LOCATION))],
-        any(reader is interventions for reader, _ in parts),
+        any(reader is interventions and len(table) for reader, table in parts),
     )

@@ -30,7 +30,8 @@ def recognises(header: Sequence[str]) -> bool:
 
 
 def describe(table: Table) -> str:
-    return "It is a table of interventions or effects, which only --model portfolio reads."
+    rows = "which only --model portfolio reads" if len(table) else "with no rows"
+    return f"It is a table of interventions or effects, {rows}."
 
 
 def locations(table: Table, wanted: Wanted) -> Column:

@@ -196,6 +196,7 @@ def test_a_mistake_gets_its_remedy(given, message):
         ([["intervention", "ceiling", "unit_costs"], ["ors", 0.5, 2]], "'unit_cost'"),
         ([["intervention", "who", "unit_cost"], ["ors", "children", 2]], "Give two tables"),
         ([["intervention", "ceiling"], ["", 0.5]], "row 2"),
+        ([["intervention", "ceiling"]], "with no rows"),
     ],
 )
 def test_a_mistake_in_a_table_names_its_row(table, naming):
