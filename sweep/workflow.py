@@ -48,7 +48,12 @@ class Study:
             # Later changes to the built-in interventions never touch a store.
             is_same = earlier.design == self.config.design and not (earlier.kept or names)
             found = self if is_same else self._beside(earlier, names)
-            if changes := differences(earlier.design, found.config.design or earlier.design):
+            changes = differences(earlier.design, found.config.design or earlier.design)
+            was, now = (each.portfolio and each.portfolio.today for each in (earlier, found.config))
+            # A store that repeats itself has its own in its parameters.
+            if was != now and (now or str(out) not in found.config.inputs):
+                changes.append("the key today was different")
+            if changes:
                 raise refusal(out, changes)
             return found
         if not (earlier.kept or names) and earlier.interventions == self.config.interventions:
@@ -143,6 +148,11 @@ def study(given: Given, settings: Sequence[str] = (), /, **keys: Any) -> Study:
 
     def beside(earlier: Config | None, names: Mapping[str, str]) -> Study:
         config = resolve(given, settings, earlier, rows, inputs=files, **keys)
+        if rows and config.design and config.design.rows != rows:
+            raise InputError(
+                "interventions: a store is repeated on its own draws, which belong to its own "
+                "interventions. To change one, run from your configuration or flags."
+            )
         inputs = open_inputs(replace(input_request(config, datasets), stored_names=names))
         return Study(
             config.model_copy(update={"locations": inputs.locations, "dataset": inputs.dataset}),

@@ -209,8 +209,7 @@ def compared(results: Results, most: int) -> list[str] | None:
 
 def comparisons_pass(results: Results, names: Sequence[str]) -> Pass[Comparisons]:
     """The pass that sets these scenarios against `baseline`."""
-    model, options = results.model, results.config.options.items()
-    reading = next(k for k, v in model.evidence.readings.items() if v.items() <= options)
+    reading = own_reading(results)
     interventions = _model(results).credit_labels()[INTERVENTION]
     found = Comparisons(
         list(names), results.tallies["year"].values.tolist(), reading, interventions
@@ -227,7 +226,7 @@ def comparisons_pass(results: Results, names: Sequence[str]) -> Pass[Comparisons
 def _at_location(
     names: Sequence[str], results: Results, location: str
 ) -> tuple[dict[tuple[str, ...], Array], list[str]]:
-    model, sums, cautions = _model(results), dict[tuple[str, ...], Array](), []
+    model, sums = _model(results), dict[tuple[str, ...], Array]()
     counts = {k: v for k, v in results.model.measures.items() if not v.denominator}
     for measure, each in measures.quotients(results, location, counts, ["year"]).items():
         by_scenario = zip(results.config.scenarios, each.by_draw().swapaxes(0, 1), strict=True)
@@ -245,6 +244,24 @@ def _at_location(
         lines = _averted(model, results, location, BASELINE, name, (LAST_YEAR, INTERVENTION))
         sums["lines", name, DEATHS] = lines[DEATHS][:, -1]
         sums["lines", name, COST] = lines[COST][:, -1].mean(axis=0)
-        scenario = results.config.scenarios[name]
-        cautions += model.cautions(results.parameters_at(location), location, scenario)
-    return sums, cautions
+    return sums, _cautions_at(results, location)
+
+
+def _cautions_at(results: Results, location: str) -> list[str]:
+    p, scenarios = results.parameters_at(location), results.config.scenarios.values()
+    return [text for each in scenarios for text in _model(results).cautions(p, location, each)]
+
+
+def cautions(results: Results) -> list[str]:
+    """What must be said beside the results of any of the scenarios, in any location."""
+    if not (is_crediting(results) and results.parameters):
+        return []
+    said: dict[str, None] = {}
+    found = Pass("cautions", _cautions_at, lambda _, e: said.update(dict.fromkeys(e)), lambda: said)
+    return list(found.over(results))
+
+
+def own_reading(results: Results) -> str:
+    """The reading of the evidence that the run was made on."""
+    readings, options = results.model.evidence.readings, results.config.options.items()
+    return next(name for name, switches in readings.items() if switches.items() <= options)

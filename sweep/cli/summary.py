@@ -26,6 +26,7 @@ def summary(
     ] = None,
 ) -> None:
     """Print national figures per year, with 95% intervals."""
+    from sweep.analysis.credit import cautions
     from sweep.analysis.pools import is_many
     from sweep.analysis.summary import summarize
     from sweep.display.rows import machine_text, summary_rows, with_dataset
@@ -42,6 +43,6 @@ def summary(
     else:
         intervals = found.totals if found.averted is None else found.averted
         print(machine_text(with_dataset(summary_rows(intervals), results), format), flush=True)
-        log.info("%s", "\n".join(closing(results)))
+        log.info("%s", "\n".join([*cautions(results), *closing(results)]))
     for warning in found.warnings:
         log.warning("%s", warning)

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Annotated, Any
 
 import numpy as np
@@ -140,10 +140,31 @@ def design_of(
     if earlier and earlier.changes == digest and base is None:
         rows: Rows = earlier.rows
     else:
-        rows = changed(base or built_in_rows(), changes, INDICATORS)
+        rows = changed(
+            base or built_in_rows(), changes, {k: v.valid[1] <= 1 for k, v in INDICATORS.items()}
+        )
     first, last = map(int, keys.horizon.split("-"))
     years = tuple(range(first, last + 1))
-    return Design(rows=dict(rows), years=years, overhead=keys.overhead, changes=digest)
+    return Design(
+        rows=dict(rows),
+        years=years,
+        overhead=keys.overhead,
+        changes=digest,
+        typed=tuple(_typed(keys)),
+    )
+
+
+def _typed(keys: PortfolioKeys) -> Iterator[tuple[str, str]]:
+    """The built-in figures that the key `interventions` changes. Files cannot override those."""
+    for name, given in (each for each in keys.interventions.items() if each[0] in built_in_rows()):
+        if given.get("today") is not None:
+            yield "today_of_parent", name
+        if given.keys() & {"unit_cost", "commodity_usd", "visits", "bed_days"}:
+            yield "unit_cost", name
+        effects = given.get("effects") or []
+        for each in [effects] if isinstance(effects, Mapping) else effects:
+            if each.keys() & {"effectiveness", "risk_ratio", "lower", "upper"}:
+                yield "effectiveness", key(f"{name} {each['who']} {each['cause']}")
 
 
 def todays_figures(
@@ -172,7 +193,8 @@ def todays_figures(
                 raise InputError(sentence(f"{where}.{name}: {error}")) from None
             if parsed.of_parent and not rows[name].within:
                 raise InputError(f"{where}.{name}: it has no parent. Give it without `of_parent`.")
-            found.setdefault(key(str(place)), {})[name] = parsed
+            if found.setdefault(key(str(place)), {}).setdefault(name, parsed) is not parsed:
+                raise InputError(f"{where}: the place is listed twice. List it once.")
     return found
 
 

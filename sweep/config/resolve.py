@@ -132,6 +132,8 @@ def _of_portfolio(
     for name in (each for each in keys.parameters if each.endswith("_unit_cost")):
         key = f"parameters.{name}"
         raise InputError(f"{origin(key)}{key} {not_our_price(name, design)}.")
+    if "yearly_decline" in keys.parameters and keys.options.get("background_decline") != "recent":
+        log.warning("parameters.yearly_decline needs options.background_decline=recent.")
     settled = {"portfolio": own, "design": design, "interventions": tuple(design.rows)}
     return settled | {"dataset": UN, "cohort_size": 1}
 

@@ -126,6 +126,8 @@ class Design(_Frozen):
     overhead: float = 0.0
     # A hash of what the user said of interventions.
     changes: str = ""
+    # Pairs of a parameter and a label: the built-in figures that the configuration itself changes.
+    typed: tuple[tuple[str, str], ...] = ()
 
 
 def read_table(name: str) -> list[dict[str, str]]:

@@ -1,5 +1,6 @@
 """A user's own interventions, and changes to built-in ones, checked and merged."""
 
+import logging
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -20,6 +21,7 @@ from sweep.interventions.portfolio import (
     effect_rows,
 )
 
+log = logging.getLogger("sweep")
 MOST_INTERVENTIONS = 500
 _RESERVED = (*STAGES, LATER_DEATHS, "by_location", "of_parent")
 _STAGE_OF = dict(zip(CAUSES, STAGES[:1] + STAGES[:1] + STAGES[2:], strict=True))
@@ -162,7 +164,22 @@ def _size_of_effect(where: str, given: Mapping[str, Any]) -> dict[str, Any]:
     found = _parsed(where, figures, dict.fromkeys(figures, parse) | ends)
     if "risk_ratio" in kinds:
         found["effectiveness"] = found.pop("risk_ratio")
-        found["lower"], found["upper"] = found.get("upper"), found.get("lower")
+        if found.keys() & ends.keys():
+            found["lower"], found["upper"] = found.get("upper"), found.get("lower")
+    return found
+
+
+def _resized(old: Mapping[str, Any], size: float) -> dict[str, float | None]:
+    """The interval and cautious figure of an effect at another size.
+
+    The interval keeps its ratios to the risk ratio. The cautious figure keeps its share.
+    """
+    before = old.get("effectiveness")
+    found: dict[str, float | None] = {"lower": None, "upper": None, "cautious": size}
+    if before and size:
+        found["cautious"] = min(size, size * old["cautious"] / before)
+        if old["lower"] is not None and max(size, before) < 1:
+            found |= {k: 1 - (1 - size) * (1 - old[k]) / (1 - before) for k in ("lower", "upper")}
     return found
 
 
@@ -191,10 +208,12 @@ def _effect(
     old = next((e.model_dump() for e in had if (e.who, e.cause) == (who, keys["cause"])), {})
     if "effectiveness" not in old | keys:
         raise InputError(f"{where}: it has no size. Give a risk_ratio, or an effectiveness.")
-    if old.get("effectiveness") != keys.get("effectiveness", old.get("effectiveness")):
-        # The old interval, cautious figure and source describe another number.
-        old |= {"lower": None, "upper": None, "cautious": keys["effectiveness"], "note": ""}
-        old |= {"grade": "assumed", "source": change.source, "terms": ""}
+    size = keys.get("effectiveness")
+    if size is not None and old and math.isclose(size, old["effectiveness"], abs_tol=1e-12):
+        keys["effectiveness"] = old["effectiveness"]
+    elif size is not None:
+        old |= _resized(old, size) | {"grade": "assumed", "source": change.source}
+        old |= {"interval_grade": "assumed", "note": "", "terms": ""}
     for figure, grade in (("lower", "interval_grade"), ("affected_fraction", "fraction_grade")):
         if old.get(figure) != keys.get(figure, old.get(figure)):
             old[grade] = "assumed"
@@ -223,6 +242,20 @@ def _checked_effect(where: str, row: EffectRow) -> EffectRow:
     return row
 
 
+def lopsided_price(value: float, lower: float, upper: float) -> str:
+    """A warning, if a lognormal with this mean and this width lies far from this interval."""
+    if not 0 < lower < upper:
+        return ""
+    factor = math.sqrt(upper / lower)
+    median = value * math.exp(-((math.log(factor) / 1.96) ** 2) / 2)
+    if abs(math.log(median / factor / lower)) < math.log(1.3):
+        return ""
+    return (
+        f"a price is drawn as a lognormal whose mean is the price, so the interval of {lower:g} to "
+        f"{upper:g} becomes {median / factor:.3g} to {median * factor:.3g}."
+    )
+
+
 def _price(change: Change, old: Mapping[str, Any], keys: dict[str, Any]) -> dict[str, Any]:
     """The keys, with a whole price and its interval in the table's terms."""
     if figure := keys.get("unit_cost"):
@@ -235,6 +268,8 @@ def _price(change: Change, old: Mapping[str, Any], keys: dict[str, Any]) -> dict
                     "else a cost_factor. Correct it."
                 )
             keys["cost_factor"] = math.sqrt(ends["upper"] / ends["lower"])
+            if doubt := lopsided_price(**ends):
+                log.warning("%s: %s", change.where, doubt)
     parts = [key for key in _PRICE_PARTS if keys.get(key, old.get(key)) != old.get(key)]
     if parts and keys.get("unit_cost") is not None:
         raise InputError(
@@ -248,7 +283,7 @@ def _price(change: Change, old: Mapping[str, Any], keys: dict[str, Any]) -> dict
 
 
 def _row(
-    change: Change, old: InterventionRow | None, indicators: Collection[str]
+    change: Change, old: InterventionRow | None, indicators: Mapping[str, bool]
 ) -> InterventionRow:
     times = partial(_optional, partial(_one_of, "indicator", indicators))
     parsers: dict[str, Parse] = {
@@ -271,10 +306,24 @@ def _row(
     listed = [listed] if isinstance(listed, Mapping) else listed
     if not isinstance(listed, list | tuple):
         raise InputError(f"{change.where}, effects: {repr(listed)[:40]} will not do. Give a list.")
+    if "effects" in change.keys and not listed and had.get("effects"):
+        raise InputError(
+            f"{change.where}: an empty list changes none of its effects. To remove one, give its "
+            "`who` and `cause` with an effectiveness of 0."
+        )
     own: dict[tuple[str, str], EffectRow] = {}
+    shares = [name for name, is_share in indicators.items() if is_share]
+    of_effect = partial(_optional, partial(_one_of, "indicator that is a share", shares))
     for position, given in enumerate(listed, 1):
         where = f"{change.where}, effect {position}" if len(listed) > 1 else change.where
-        effect = _effect(change, where, given, had.get("effects", ()), times)
+        effect = _effect(change, where, given, had.get("effects", ()), of_effect)
+        causes = {each.cause for each in had.get("effects", ()) if each.who == effect.who}
+        if causes and effect.cause not in causes and ALL_CAUSES in {effect.cause, *causes}:
+            log.warning(
+                "%s: this effect is added to the one that it has on %s, with the cause %s. To "
+                "change that one, give its cause.",
+                *(where, effect.who, listing(sorted(causes))),
+            )
         if own.setdefault((effect.who, effect.cause), effect) is not effect:
             raise InputError(f"{where}: an earlier effect has the same cause. Keep one.")
     effects = tuple(({(e.who, e.cause): e for e in had.get("effects", ())} | own).values())
@@ -305,8 +354,11 @@ def _parents_first(rows: Rows, where: Mapping[str, str]) -> dict[str, Interventi
     return ordered
 
 
-def changed(base: Rows, changes: Iterable[Change], indicators: Collection[str]) -> Rows:
-    """The rows after each change in turn. `indicators` are those that `times` may name."""
+def changed(base: Rows, changes: Iterable[Change], indicators: Mapping[str, bool]) -> Rows:
+    """The rows after each change in turn.
+
+    `indicators` are those that `times` may name, each with whether it is a share.
+    """
     rows, where, described = dict(base), dict[str, str](), set(base)
     for change in changes:
         name = change.name

@@ -2,7 +2,7 @@
 
 import math
 
-from sweep.analysis.credit import DEATHS, Comparisons
+from sweep.analysis.credit import DEATHS, Comparisons, own_reading
 from sweep.analysis.summary import Summary
 from sweep.display.tables.summary import basis, label_in_words
 from sweep.display.tables.table import AMOUNT, PEOPLE, SHARE, Cell, Column, Table
@@ -124,5 +124,8 @@ def credit_table(results: Results, summary: Summary, group: str, scenario: str) 
         Column("Extra USD", period, AMOUNT),
     ]
     notes = [_NO_RATIO] if len(shown) > 1 else []
-    title = f"“{results.title(scenario)}” against “{results.title(averted.attrs['versus'])}”"
+    title = (
+        f"“{results.title(scenario)}” against “{results.title(averted.attrs['versus'])}”, on the "
+        f"{own_reading(results)} reading of the evidence"
+    )
     return Table(title, columns[: 1 + len(shown)], rows, notes if rows else ["It changes nothing."])

@@ -30,6 +30,7 @@ def run_text(results: Results, summary: Summary) -> str:
         if names is not None:
             blocks += _over_years(results, group, members, names)
             continue
+        blocks.append(credit.cautions(results))
         advises = can_advise(results, len(members))
         found = readings(results, members, advises=advises) if has_readings(results) else None
         blocks += [

@@ -62,5 +62,10 @@ def summary_text(results: Results, summary: Summary, with_ranking: bool = False)
             is_last = group == list(summary.groups)[-1]
             blocks.append(table if is_last else replace(table, notes=[]))
     return text.blocks(
-        [*blocks, top_of_ranking(results) if with_ranking else None, closing(results)]
+        [
+            *blocks,
+            top_of_ranking(results) if with_ranking else None,
+            credit.cautions(results),
+            closing(results),
+        ]
     )

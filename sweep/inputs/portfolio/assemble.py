@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from sweep.errors import InputError
 from sweep.inputs.assemble import provenance, world
@@ -27,6 +29,7 @@ from sweep.interventions.portfolio import (
 )
 
 Z_95 = 1.959964
+_CARE = ("outpatient_visit_cost", "inpatient_day_cost")
 _MOST_DECLINE, _PACE_SINCE = 0.06, 2010
 # By group: the indicators that set its risk, the weightiest first, and their parameter.
 _RATES = {
@@ -46,6 +49,8 @@ class Stated(NamedTuple):
     figures: dict[str, list[Entry]]
     # A user's draws, by parameter and position. They take the place of what `figures` would give.
     draws: dict[str, dict[int, Entry]]
+    # Where one of the user's figures wins over another: the places of the two.
+    overridden: list[tuple[str, str]]
 
 
 def death_risks(p: Drawn) -> list[Array]:
@@ -120,6 +125,13 @@ def _share_entries(country: Country, users: Mapping[int, Entry]) -> list[Entry]:
                 f"and the other shares given for {who} sum to {theirs:.3g}. Make them sum to 1, or "
                 "leave some causes out to share what is left"
             )
+        if len(causes) == 2 and len(own) == 1:
+            ((at, entry),) = own.items()
+            other = entry._replace(
+                mean=1 - entry.mean, lower=1 - entry.upper, upper=1 - entry.lower
+            )
+            found += [other, entry] if at else [entry, other]
+            continue
         whole = max(theirs, 1.0) if rest else theirs
         left = (1 - theirs / whole) / rest if rest else 0.0
         found += [
@@ -168,14 +180,19 @@ class Assembler:
             for name, row in design.rows.items()
         ]
 
-    def prices(self, middle: Drawn) -> list[Entry]:
-        """By intervention: its whole unit cost, at these prices of a visit and a day."""
-        visit, day = (float(middle[k][0]) for k in ("outpatient_visit_cost", "inpatient_day_cost"))
+    def prices(self, middle: Drawn, own: str = "") -> list[Entry]:
+        """By intervention: its whole unit cost, at these prices of a visit and a day.
+
+        `own` says where the user set either of those.
+        """
+        visit, day = (float(middle[k][0]) for k in _CARE)
         found = []
         for row, entry in zip(self.design.rows.values(), self._prices, strict=True):
             parts = (row.commodity_usd or 0) + (row.visits or 0) * visit + (row.bed_days or 0) * day
             price = row.unit_cost if row.unit_cost is not None else parts
             priced = _with_factor(entry._replace(mean=price), row.cost_factor)
+            if own and row.unit_cost is None and (row.visits or row.bed_days):
+                priced = priced._replace(place=own, is_built_in=False)
             found.append(priced if row.has_price else entry)
         return found
 
@@ -192,6 +209,10 @@ class Assembler:
             k: v[0] for k in INDICATORS if merged.users and (v := users_entries(merged, k))
         }
         own_levers = dict(_todays(merged, list(rows)))
+        lost = self._set_aside(merged, users, own_levers)
+        if merged.users:
+            indicators = {k: v for k, v in indicators.items() if not need.is_ours(v, country)}
+            self._drop_unchanged_prices(country, users["unit_cost"])
         draws = {k: {at: e for at, e in v.items() if e.draws} for k, v in users.items()}
         users = {k: {at: e for at, e in v.items() if not e.draws} for k, v in users.items()}
         for at, row in enumerate(rows.values()):
@@ -211,7 +232,7 @@ class Assembler:
             "cause_share": _share_entries(country, users.pop("cause_share")),
             LEVER: today.levers(rows, place.label, country, own_levers, indicators),
             "effectiveness": list(self.effects),
-            "unit_cost": self.prices(middle),
+            "unit_cost": self.prices(middle, own_prices_of_care(merged)),
             "share_of_country": [size._replace(mean=part)],
         }
 
@@ -219,6 +240,8 @@ class Assembler:
             for at, entry in users.pop(name).items():
                 figures[name][at] = entry
 
+        pairs = ((users["death_risk"].get(at), e) for at, e in enumerate(figures["death_risk"]))
+        overridden = [(own.place, e.place) for own, e in pairs if own and not e.is_built_in]
         overlay("death_risk")
         ours = theirs = need.Basis(1.0, {}, 1.0)
         if merged.users:
@@ -237,7 +260,41 @@ class Assembler:
         for entry in figures["effectiveness"] if merged.users else ():
             if entry.lower < entry.upper >= 1:
                 raise entry.fault("has an interval that reaches 1. End it at 0.999 or less")
-        return Stated({name: figures[name] for name in WIDE}, draws)
+        for name, at, loser in lost:
+            winner, value = figures[name][at], central(loser)
+            if loser.draws is None and not math.isclose(winner.mean, value):
+                overridden.append((winner.place, loser.place))
+            elif loser.draws is not None and not math.isclose(winner.mean, value, rel_tol=0.1):
+                overridden.append((winner.place, f"the draws of {name} in {loser.source}"))
+        return Stated({name: figures[name] for name in WIDE}, draws, overridden)
+
+    def _set_aside(
+        self, merged: MergedInputs, users: Mapping[str, dict[int, Entry]], levers: dict[str, Entry]
+    ) -> list[tuple[str, int, Entry]]:
+        """Remove and return the files' figures that the key `interventions` overrides."""
+        lost = []
+        for name, label in self.design.typed:
+            at = merged.catalogue.labels[WIDE[name].dims[0]].index(label)  # type: ignore[arg-type]
+            held: dict[Any, Entry] = levers if name == LEVER else users[name]
+            entry = held.get(where := label if name == LEVER else at)
+            if entry and entry.source != today.SET_IN_CONFIG:
+                lost.append((name, at, held.pop(where)))
+        return lost
+
+    def _drop_unchanged_prices(self, country: Country, users: dict[int, Entry]) -> None:
+        """A row as `sweep inputs` listed it must not pin a price against an edited visit's."""
+        care = {k: np.array([e.mean]) for k in _CARE if (e := world.indicator(k, country))}
+        for at, ours in enumerate(self.prices(care) if users else ()):
+            if (entry := users.get(at)) and need.is_same(entry, ours):
+                del users[at]
+
+
+def own_prices_of_care(merged: MergedInputs) -> str:
+    """Where the user sets the price of a visit or of a day; blank if nowhere."""
+    country, given = merged.place.country, (e for k in _CARE for e in merged.given[k].values())
+    usual = {k: e.mean for k in _CARE if (e := world.indicator(k, country))}
+    own = (e for e in given if not e.is_built_in and central(e) != usual.get(e.parameter))
+    return next((each.place for each in own), "")
 
 
 def users_entries(merged: MergedInputs, name: str) -> dict[int, Entry]:

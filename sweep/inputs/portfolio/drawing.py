@@ -70,20 +70,25 @@ def local_shares(entries: Sequence[Entry], z: Array) -> Array:
 
 
 def cause_shares(entries: Sequence[Entry], z: Array) -> Array:
-    """Each is multiplied by a lognormal, and its group is scaled to 1.
+    """A share with an interval is drawn from it. The others fill the rest of their group.
 
-    In a group of two, the last is drawn from its interval, and the first is the rest.
+    Before that, each of those is multiplied by a lognormal.
     """
     value, lower, upper = _columns(entries)
-    drawn = value * np.exp(z * np.where(lower < upper, _log_sd(lower, upper), SHARE_LOG_SD))
-    end = 0
+    has_interval, end = lower < upper, 0
+    drawn = np.where(has_interval, local_shares(entries, z), value * np.exp(z * SHARE_LOG_SD))
     for causes in CAUSES.values():
-        group = slice(end, end := end + len(causes))
-        if len(causes) == 2 and lower[end - 1] < upper[end - 1]:
-            drawn[:, end - 1 : end] = local_shares(entries[end - 1 : end], z[:, end - 1 : end])
-            drawn[:, end - 2] = 1 - drawn[:, end - 1]
-        drawn[:, group] /= total(drawn[:, group])[:, None]
-    return np.asarray(drawn)
+        at = np.arange(end, end := end + len(causes))
+        # Of two shares that both have an interval, the first is the rest.
+        is_rest = (
+            np.array([True, False]) if has_interval[at].sum() == len(at) == 2 else ~has_interval[at]
+        )
+        rest, own = at[is_rest], at[~is_rest]
+        if own.size and value[rest].any():
+            left = np.maximum(1 - total(drawn[:, own]), 0)
+            drawn[:, rest] *= (left / total(drawn[:, rest]))[:, None]
+        drawn[:, at] /= total(drawn[:, at])[:, None]
+    return drawn
 
 
 def at_centre(stated: Stated, count: int) -> dict[str, Array]:

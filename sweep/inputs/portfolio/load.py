@@ -21,7 +21,13 @@ from sweep.inputs.places import locations
 from sweep.inputs.places.names import GLOBAL
 from sweep.inputs.places.place import Place
 from sweep.inputs.portfolio import drawing, record, tables, today
-from sweep.inputs.portfolio.assemble import Assembler, Stated, missing_child_deaths, users_entries
+from sweep.inputs.portfolio.assemble import (
+    Assembler,
+    Stated,
+    missing_child_deaths,
+    own_prices_of_care,
+    users_entries,
+)
 from sweep.inputs.portfolio.declarations import (
     INGREDIENTS,
     TODAY,
@@ -31,6 +37,7 @@ from sweep.inputs.portfolio.declarations import (
 )
 from sweep.inputs.request import Request
 from sweep.interventions.portfolio import Design, built_in_rows
+from sweep.interventions.portfolio_changes import lopsided_price
 
 log = logging.getLogger("sweep")
 # A price that is this many times ours, or this fraction of it, may be in another unit.
@@ -87,6 +94,10 @@ class PortfolioInputs(Inputs):
         yield from super()._set_entries()
         given = self.request.today
         labels = [k if k == GLOBAL else self.label_in_run(k, "today.by_location") for k in given]
+        if repeated := sorted({each for each in labels if labels.count(each) > 1}):
+            raise InputError(
+                f"today.by_location: {listing(repeated)} has two names here. Keep one."
+            )
         yield from today.entries_of_key(dict(zip(labels, given.values(), strict=True)))
 
     def require_complete(self, least: int = SAID) -> None:
@@ -170,7 +181,7 @@ class PortfolioInputs(Inputs):
     def _doubts(self, merged: MergedInputs, stated: Stated) -> Iterator[str]:
         """A warning for each price that may be in another unit, and each overridden figure."""
         rows, middle = self.design.rows, self._ingredients(merged)
-        usual = self._assembler.prices(middle)
+        usual = self._assembler.prices(middle, own_prices_of_care(merged))
         built_in = dict(zip(built_in_rows(), _built_in_assembler().prices(middle), strict=True))
         for name, ours, entry in zip(rows, usual, stated.figures["unit_cost"], strict=True):
             ours = built_in.get(name, ours)
@@ -180,16 +191,27 @@ class PortfolioInputs(Inputs):
                     f"{entry.place}: the unit_cost of {name} is far from the usual figure. It may "
                     f"be in another currency, or not for {rows[name].case}. Its unit is USD."
                 )
+        for entry in stated.figures["unit_cost"]:
+            if doubt := lopsided_price(entry.mean, entry.lower, entry.upper):
+                yield f"{entry.place}: {doubt}"
         for name, figures in (("unit_cost", usual), ("effectiveness", self._assembler.effects)):
             for ours, entry in zip(figures, stated.figures[name], strict=True):
                 is_everywhere = entry.location == GLOBAL and entry.place != ours.place
                 if is_everywhere and not ours.is_built_in and abs(entry.mean - ours.mean) > 1e-9:
-                    yield (f"{entry.place} wins over the {name} of {ours.place}.")
+                    yield f"{entry.place} wins over the {name} of {ours.place}."
+        yield from (f"{winner} wins over {loser}." for winner, loser in stated.overridden)
         for name, lever in zip(rows, stated.figures["today_of_parent"], strict=True):
             survey = tables.surveys().get(name)
             given = survey and users_entries(merged, survey.indicator)
             if survey and given and given[0].place != lever.place:
-                yield (f"{lever.place} wins over {given[0].place}, for today's {name}.")
+                yield f"{lever.place} wins over {given[0].place}, for today's {name}."
+        prices = own_prices_of_care(merged)
+        if prices and len(users_entries(merged, "unit_cost")) == len(rows):
+            pairs = zip(usual, stated.figures["unit_cost"], strict=True)
+            if all(
+                abs(ours.mean - entry.mean) > 1e-9 for ours, entry in pairs if ours.place == prices
+            ):
+                yield f"{prices} changes no price, since every unit_cost is given whole."
 
     def _warn(self, text: str) -> None:
         if text not in self._warned:

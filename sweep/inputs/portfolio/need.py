@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from sweep.errors import InputError
 from sweep.inputs.assemble import world
 from sweep.inputs.assemble.entries import Entry
@@ -55,6 +57,20 @@ def _built_in(name: str, country: Country) -> Entry | None:
         severe = figures["severe_wasting"].scaled(_WASTING_OVER_SEVERE)
         return severe._replace(parameter=name, grade="assumed")
     return found
+
+
+def is_same(entry: Entry, ours: Entry) -> bool:
+    """Whether a user's row is ours, as `sweep inputs` listed it: the source and every figure."""
+    theirs, mine = ([each.mean, each.lower, each.upper] for each in (entry, ours))
+    is_close = np.allclose(theirs, mine, rtol=1e-9, atol=0, equal_nan=True)
+    return entry.source == ours.source and bool(is_close)
+
+
+def is_ours(entry: Entry, country: Country) -> bool:
+    """Whether a user's row only repeats a multiplier that her other figures should move."""
+    name = entry.parameter
+    ours = _built_in(name, country) if name in (*_RULES, "wasting") else None
+    return ours is not None and is_same(entry, ours)
 
 
 def multiplier(

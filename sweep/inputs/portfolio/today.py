@@ -69,11 +69,15 @@ def levers(
     for name, row in rows.items():
         parent, survey = covered[row.within], surveys.get(name)
         ours = figures.get(f"lever_{name}")
-        if name not in users and survey and survey.indicator in indicators:
-            entry = _over_parent(_from_survey(indicators[survey.indicator], survey.need), parent)
-        elif own := users.get(name) or (
+        own = users.get(name) or (
             row.today and _entry(f"interventions.{name}.today", name, row.today)
-        ):
+        )
+        surveyed = indicators.get(survey.indicator) if survey else None
+        # A district's own survey wins over a coverage that is given for its whole country.
+        is_nearer = own and surveyed and surveyed.location == location != country.label
+        if survey and surveyed and (not own or (is_nearer and own.location != location)):
+            entry = _over_parent(_from_survey(surveyed, survey.need), parent)
+        elif own:
             if own.parameter == TODAY and central(own) > parent + _ROUNDING:
                 raise own.fault(
                     f"of {name} is {central(own):.0%}, but only {parent:.0%} in {location} have "

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from sweep.errors import InputError
 from sweep.interventions.declaration import Intervention
 from sweep.interventions.portfolio import Design
 from sweep.models.interface import Array, Buying, Caveat, Measure, Total, Values
@@ -19,7 +20,7 @@ class PortfolioBuying(Buying):
 
     discount_rate = 0.03
     caveat = Caveat(
-        "Prices leave out buildings, staff and start-up; DALYs leave out disability.",
+        "Prices leave out new buildings and staff, and DALYs leave out disability.",
         "Unit costs are good to about a factor of two, and too low in richer countries. They do "
         "not rise towards the last family. New buildings, new staff and care averted are left "
         "out, so the order among cheap acts at birth means little.",
@@ -34,7 +35,10 @@ class PortfolioBuying(Buying):
 
     def _charged(self, total: Total) -> Array:
         """By [draw, scenario, year, intervention]."""
-        return np.asarray(total(_CASES, "year", self.dim)) * (1 + self._design.overhead)
+        cases = np.asarray(total(_CASES, "year", self.dim))
+        if cases.shape[-1] != len(self._design.rows):
+            raise InputError("Economics needs every intervention. Give results that have them all.")
+        return cases * (1 + self._design.overhead)
 
     def courses(
         self, total: Total, p: Values, scenarios: Mapping[str, Any]

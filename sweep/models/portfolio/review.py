@@ -91,18 +91,31 @@ def _on_targets(
             useless.append(name)
             continue
         if kind == TIMES:
+            lever = projection.today[0, at]
+            if figure > 1 and not 0 < figure * lever <= 1:
+                why = "nobody has it today" if lever == 0 else "that would pass 100%"
+                yield f"cannot take {name} to {figure:g} times today's: {why}. Give a coverage."
             continue
         now, reached = (projection.today[0], levers) if kind == OF_PARENT else (today, covered)
         wanted = figure if kind == EXACTLY else floor_by_year(figure, now[at], design.years)
-        if (short := wanted - reached[:, at]).max() > _ROUNDING:
+        is_met = kind != EXACTLY and wanted.max() <= now[at] + _ROUNDING
+        if (short := wanted - reached[:, at]).max() > _ROUNDING and not is_met:
             year = int(np.flatnonzero(short > _ROUNDING)[-1])
+            names, above = list(design.rows), projection.wiring.path(at)[1:]
+            short_ones = " and ".join(names[k] for k in above if levers[year, k] < 1 - _ROUNDING)
             yield (
                 f"takes {name} only to {reached[year, at]:.1%} in {design.years[year]}, not "
-                f"{reached[year, at] + short[year]:.1%}: it is given within {row.within}, which "
-                f"goes no further. Raise {row.within} too."
+                f"{reached[year, at] + short[year]:.1%}: it is given within {short_ones}, which "
+                f"some lack. Raise {short_ones} too."
             )
-        elif kind != EXACTLY and wanted.max() <= now[at] + _ROUNDING:
-            met.append(f"{name} ({now[at]:.0%}{f' of {row.within}' if kind else ''} today)")
+        elif is_met:
+            if levers[:, at].max() > projection.today[0, at] + _ROUNDING:
+                yield (
+                    f"holds {name} up against the cut in its parent, since its floor falls only "
+                    f"step by step from today's {now[at]:.0%}. To let it fall, leave it out."
+                )
+            else:
+                met.append(f"{name} ({now[at]:.0%}{f' of {row.within}' if kind else ''} today)")
     if met:
         yield (
             f"asks for what is already met: {listing(met)}. A number never lowers coverage; to cut "

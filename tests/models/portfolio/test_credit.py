@@ -127,6 +127,8 @@ def test_the_command_line_gives_the_lines(drawn):
     words = "summary", drawn, "--versus", "baseline", "--by", "intervention"
     out = cli(*words, "--pool", "all").out
     assert "Chlorine for drinking water" in out
+    assert "Outbreaks are not modelled" in out
+    assert "on the hopeful reading" in out
     assert "Later deaths of those saved" in out
     assert max(map(len, out.splitlines())) <= 80
     rows = cli(*words, "--format", "csv").rows.query("measure == 'deaths' and scenario == 'cuts'")
@@ -147,8 +149,11 @@ def test_a_run_prints_the_worked_figures_and_its_cautions():
     assert "Outbreaks are not modelled" in said
 
 
-def test_a_missing_price_is_named(drawn):
-    assert "“Chlorine for drinking water” has no price" in cli("run", drawn, "--out", "r.zarr").out
+def test_a_missing_price_and_a_cut_in_vaccines_are_named_whichever_scenario_leads(drawn):
+    for words in (("run", drawn, "--out", "r.zarr"), ("summary", drawn, "--format", "csv")):
+        said = "".join(cli(*words)[1:])
+        assert "“Chlorine for drinking water” has no price" in said
+        assert "Outbreaks are not modelled" in said
 
 
 def test_pooled_coverage_is_weighted_by_need():

@@ -1,5 +1,6 @@
 """Today's coverage, need, prices, effects and death rates, as a user sets and sees them."""
 
+import io
 import math
 from pathlib import Path
 
@@ -169,6 +170,7 @@ def test_a_district_takes_its_countrys_figures_under_its_own():
         ({"today": {"cpap": 0.9}}, "only 81% in tanzania have facility_birth"),
         ({"today": {"ors": {"of_parent": 0.4}}}, "no parent"),
         ({"today": {"by_location": {"mwanza": {"ors": 0.4}}}}, "no place 'mwanza'"),
+        ({"today": {"by_location": {"tanzania": {"ors": 0.1}, "TZA": {"zinc": 0}}}}, "two names"),
         ({"horizon": "2020-2030"}, "from 2024 to 2050"),
         ({"horizon": "2032-2027"}, "the earlier first"),
         ({"horizon": 6}, "as 2027-2032"),
@@ -209,6 +211,58 @@ def test_the_listed_figures_come_back_and_an_edit_counts():
     rows.loc[rows["parameter"] == "maternal_mortality_ratio", "mean"] = 300
     rows.to_csv("all.csv", index=False)
     assert inputs(inputs="all.csv")["death_risk"].sel(who="mothers") == pytest.approx(0.003)
+
+
+@pytest.fixture(scope="module")
+def listed():
+    return cli("inputs", "portfolio", "--location", "tanzania", "--format", "csv").out
+
+
+def test_an_edit_to_the_list_moves_the_prices_and_needs_that_follow_from_it(listed):
+    rows = pd.read_csv(io.StringIO(listed))
+    for name, factor in (("outpatient_visit_cost", 3), ("wasting", 2)):
+        rows.loc[rows["parameter"] == name, ["mean", "lower", "upper"]] *= factor
+    rows.loc[(rows["parameter"] == "unit_cost") & (rows["category"] == "cpap"), "mean"] = 300
+    rows.to_csv("all.csv", index=False)
+    found = inputs(inputs="all.csv")
+    prices = found["unit_cost"].sel(intervention=["ors", "cpap"]).values
+    assert prices == pytest.approx([0.72 + 0.75 * 3 * 1.22956, 300])
+    assert found["local_need"].sel(need="severe_wasting") == pytest.approx(2 * 0.009)
+
+
+def test_a_change_to_a_built_in_intervention_wins_over_a_file_and_says_so(listed, caplog):
+    Path("all.csv").write_text(listed)
+    effect = {"who": "children", "cause": "diarrhea", "effectiveness": 0.5}
+    own = {"cpap": {"unit_cost": 500}, "ors": {"today": 0.2, "effects": [effect]}}
+    own["facility_birth"] = {"today": 0.7}
+    found = inputs(inputs="all.csv", interventions=own, indicators={"facility_delivery": 0.3})
+    assert found["unit_cost"].sel(intervention="cpap") == 500
+    assert found["effectiveness"].sel(effect="ors_children_diarrhea") == 0.5
+    assert found["today_of_parent"].sel(intervention=["ors", "facility_birth"]).values.tolist() == [
+        0.2,
+        0.7,
+    ]
+    assert "interventions.cpap wins over all.csv, row" in caplog.text
+    assert "facility_birth.today wins over indicators.facility_delivery" in caplog.text
+
+
+def test_a_districts_own_survey_wins_over_its_countrys_coverage():
+    rows = [
+        ["Tanzania", "today_coverage", "facility_birth", 0.5],
+        ["Mwanza", "facility_delivery", "", 0.2],
+    ]
+    table = write_table("own.csv", [HEADER[:4], *rows, ["Mwanza", "live_births", "", 1e5]])
+    assert levers(location="Mwanza", based_on="tanzania", inputs=table)["facility_birth"] == 0.2
+
+
+def test_a_users_interval_of_a_cause_is_the_one_drawn():
+    ends = {"stillbirths_antepartum": (0.8, 0.78, 0.82), "children_malaria": (0.5, 0.48, 0.52)}
+    rows = [["Tanzania", "cause_share", k, *v] for k, v in ends.items()]
+    drawn = inputs(draws=2000, inputs=write_table("own.csv", [HEADER[:6], *rows]))["cause_share"]
+    for cause, figures in ends.items():
+        found = np.quantile(drawn.sel(cause=cause), [0.5, 0.025, 0.975])
+        assert found == pytest.approx(figures, abs=0.003)
+    assert drawn.sum("cause").values == pytest.approx(4)
 
 
 def test_a_filled_template_is_read():

@@ -81,13 +81,23 @@ def test_a_built_in_name_changes_only_the_keys_given():
     assert found.model_dump(exclude={"effects"}) == ours.model_dump(exclude={"effects"})
     assert found.effects[:3] == ours.effects[:3]
     changed = found.effects[3]
-    assert (changed.effectiveness, changed.cautious) == pytest.approx((0.3, 0.3))
+    # Ours is a risk ratio of 0.55 (0.35 to 0.87), and half the effect on the cautious reading.
+    figures = changed.effectiveness, changed.cautious, 1 - changed.upper, 1 - changed.lower
+    assert figures == pytest.approx((0.3, 0.15, 0.7 * 0.35 / 0.55, 0.7 * 0.87 / 0.55))
     # Her figure is not passed off as the published one.
-    assert (changed.lower, changed.grade, changed.source) == (
-        None,
-        "assumed",
-        "set in the configuration",
-    )
+    assert (changed.grade, changed.source) == ("assumed", "set in the configuration")
+    assert rows(ors={"effects": [EFFECT | {"risk_ratio": 0.07}]})["ors"] == built_in_rows()["ors"]
+    removed = rows(ors={"effects": [EFFECT | {"effectiveness": 0}]})["ors"].effects[0]
+    assert (removed.cautious, removed.upper) == (0, None)
+
+
+def test_doubtful_changes_are_warned_of(caplog):
+    rows(mms={"effects": [{"who": "stillbirths", "cause": "antepartum", "risk_ratio": 0.9}]})
+    assert "is added to the one that it has on stillbirths, with the cause all" in caplog.text
+    rows(cpap={"unit_cost": [400, 250, 600]})
+    assert "lognormal" not in caplog.text
+    rows(cpap={"unit_cost": [400, 100, 450]})
+    assert "100 to 450 becomes 175 to 788" in caplog.text
 
 
 def test_yaml_python_tables_and_a_workbook_agree():
@@ -164,7 +174,9 @@ def effect(**keys):
         (effect(effectiveness=[0.8, 0.5, 1]), "0.999"),
         (effect(risk_ratio=0.8, cautious=0.1), "`cautious` must prevent no more"),
         (effect(risk_ratio=0.8, affected_fraction=40), "For 40%, write 0.4"),
-        (effect(risk_ratio=0.8, times="malaria"), "unknown indicator 'malaria'. Did you mean"),
+        (effect(risk_ratio=0.8, times="malaria"), "a share 'malaria'. Did you mean"),
+        (effect(risk_ratio=0.8, times="stillbirth_rate"), "unknown indicator that is a share"),
+        ({"ors": {"effects": []}}, "with an effectiveness of 0"),
         (effect(risk_ration=0.8), "Did you mean 'risk_ratio'"),
         ({"x": {"effects": [EFFECT | {"risk_ratio": 0.8}] * 2}}, "effect 2: an earlier effect"),
         ({"x": {"effects": "good"}}, "Give a list"),

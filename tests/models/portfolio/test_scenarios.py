@@ -49,6 +49,22 @@ def test_a_parent_holds_its_child_back_and_the_run_names_the_remedy(caplog):
     assert "Raise facility_birth too" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("coverage", "said"),
+    [
+        ({"ifa": {"of_parent": 1}, "mms": 0.95}, "Raise antenatal_care too"),
+        ({"mms": 0.95}, "Raise ifa and antenatal_care too"),
+        ({"facility_birth": {"times": 0.5}, "resuscitation": 0.1}, "holds resuscitation up"),
+        ({"ors": {"times": 3}}, "that would pass 100%"),
+        ({"mms": {"times": 3}}, "nobody has it today"),
+    ],
+)
+def test_a_target_that_does_not_work_out_as_typed(coverage, said, caplog):
+    central(coverage)
+    assert said in caplog.text
+    assert "already met" not in caplog.text
+
+
 def test_the_built_in_scenarios():
     scenarios = ["baseline", "quality", "everything"]
     found = central(scenarios=scenarios, interventions={"chlorine": CHLORINE}).sel(year=2032)

@@ -60,12 +60,21 @@ def test_a_store_and_its_inputs_repeat_the_run(whole):
         ({"overhead": 0}, "overhead was 0.1"),
         ({"horizon": "2029-2031"}, "horizon was 2028-2030"),
         ({"interventions": {"chlorine": CHLORINE}}, "chlorine had another definition.*unpriced"),
-        ({"today": {}}, "today_of_parent of tanzania had other values"),
+        ({"today": {}}, "the key today was different"),
+        ({"today": {"ors": 0.5}, "locations": "niger"}, "the key today was different"),
+        ({"indicators": {"stillbirth_rate": 30}}, "stillbirth_rate was not set"),
     ],
 )
 def test_a_store_refuses_other_settings(whole, change, message):
     with pytest.raises(InputError, match=message):
         sweep.run(**KEYS | change, out=whole)
+
+
+def test_a_repeat_cannot_mix_old_draws_with_new_rows(whole, caplog):
+    with pytest.raises(InputError, match="run from your configuration"):
+        sweep.run(whole, interventions={"ors": {"within": "antenatal_care"}})
+    sweep.run(whole, locations="mali", parameters={"outpatient_visit_cost": 10})
+    assert "win over parameters.outpatient_visit_cost" in caplog.text
 
 
 def test_a_later_catalogue_never_touches_a_store(whole, monkeypatch):
