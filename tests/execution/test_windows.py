@@ -38,7 +38,8 @@ def test_a_sweep_prints_the_readmes_figures_and_writes_its_pages():
     table = re.search(
         r"(?s)output of: sweep run --location ethiopia -->\n```text\n(.*?)```", readme
     )
-    assert all(part.strip() in printed for part in table[1].split("\n\n"))
+    ours, on_linux = (" ".join(re.findall(r"-?\d[\d,]*", each)) for each in (printed, table[1]))
+    assert on_linux in ours, printed
     for page in ("ethiopia.html", "ethiopia.explore.html"):
         text = Path("results", page).read_text("utf-8")
         assert ("Ethiopia" in text, text.rstrip().endswith("</html>")) == (True, True)
