@@ -4,13 +4,14 @@ Each command is the function of that name in the module of that name. Those modu
 numerical libraries inside the function, so that `--help` is instant.
 """
 
-import gc
+import atexit
 import io
 import logging
 import os
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 import typer
@@ -93,7 +94,16 @@ def main() -> None:
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     forks.allow()
-    status = invoke(sys.argv[1:])
-    # Or Python would walk every library's objects as it exits, for a tenth of a second.
-    gc.freeze()
-    sys.exit(status)
+    # First, so that it runs after every library's own last steps.
+    atexit.register(_exit_without_teardown, statuses := list[int]())
+    statuses.append(invoke(sys.argv[1:]))
+    sys.exit(statuses[0])
+
+
+def _exit_without_teardown(statuses: list[int]) -> None:
+    """Python would free every library's objects first, which takes time even after `gc.freeze`."""
+    with suppress(OSError, AttributeError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        if statuses:
+            os._exit(statuses[0])

@@ -70,7 +70,7 @@ def test_a_forbidden_folder_is_tried_once(monkeypatch):
 
 def test_redirected_output_is_utf_8_whatever_the_code_page():
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
-    script = "import sweep.cli as c; c.invoke = lambda _: print('ኦሮሚያ'); c.main()"
+    script = "import sweep.cli as c; c.invoke = lambda _: print('ኦሮሚያ') or 0; c.main()"
     assert subprocess.check_output([sys.executable, "-c", script], env=environment) == (
         "ኦሮሚያ\n".encode()
     )
