@@ -15,7 +15,7 @@ from sweep.errors import InputError, RunError
 # The system has run out of something, which is no fault of the file or folder at hand.
 EXHAUSTED = (errno.ENOSPC, errno.EDQUOT, errno.EMFILE, errno.ENFILE)
 # Some six seconds in all.
-_PAUSES_S = [0.025 * 2**each for each in range(8)]
+_PAUSES_S = [0.05] * 120
 
 
 def _rename(source: str | Path, target: str | Path) -> None:

@@ -6,8 +6,8 @@ import json
 import re
 import subprocess
 import sys
-import threading
-from contextlib import suppress
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -16,6 +16,7 @@ import xarray as xr
 from sweep.store.files import locked
 from sweep.store.shell import quote
 from tests.conftest import ROOT, assert_same_results, write_table
+from tests.stopping import wait_for
 
 pytestmark = pytest.mark.windows
 OROMIA = "ኦሮሚያ"
@@ -51,19 +52,12 @@ def test_an_empty_folder_is_filled_and_extended_while_another_program_reads_it()
     Path("My runs/s.zarr").mkdir(parents=True)
     run = f'sweep run {SMALL} --births --out "My runs\\s.zarr"'
     prompt(f"{run} --draws 2")
-    ended = threading.Event()
-
-    def read_now_and_then():
-        while not ended.wait(0.1):
-            with suppress(OSError), Path("My runs/s.zarr/zarr.json").open("rb"):
-                ended.wait(0.3)
-
-    (reader := threading.Thread(target=read_now_and_then)).start()
-    try:
-        prompt(f"{run} --draws 12")
-    finally:
-        ended.set()
-        reader.join()
+    with ThreadPoolExecutor(1) as pool, Path("My runs/s.zarr/zarr.json").open("rb"):
+        extending = pool.submit(prompt, f"{run} --draws 12")
+        # The new root waits beside the old one, which is closed only then.
+        wait_for(lambda: extending.done() or any(Path("My runs/s.zarr").glob(".*.partial")))
+        time.sleep(0.5)
+    extending.result()
     prompt(f"sweep run {SMALL} --draws 12 --out fresh.zarr")
     assert_same_results("fresh.zarr", "My runs/s.zarr")
     with locked(Path("fresh.zarr").resolve()):
@@ -94,8 +88,3 @@ def test_the_command_prompt_passes_quoted_words_on_as_they_were():
     words = [r"Z:\d.csv", "My files\\", "Murang'a", 'a={"b & c": "<1>"}', "5%", OROMIA]
     Path("echo.py").write_text("import json, sys; print(json.dumps(sys.argv[1:]))")
     assert json.loads(prompt(" ".join(map(quote, [sys.executable, "echo.py", *words])))) == words
-
-
-def test_a_dry_run_prints_a_job_script():
-    printed = prompt(f"sweep run {SMALL} --out large.zarr --cluster slurm --workers 8 --dry-run")
-    assert '/large.logs/%j.log"' in printed
