@@ -241,6 +241,9 @@ def test_cares_budget_is_shared_along_each_countrys_league(tmp_path_factory):
         best = page.ask("answer.advice.best", {"budget": budget})
         taken = [each["count"] + each["share"] for each in best["stops"]]
         assert taken == pytest.approx([sum(each.shares.values()) for each in bought], abs=0.02)
+    lines = [page.ask("limitsOf(view)[0][0]", {"place": e}) for e in ("kenya", "chad", "group:all")]
+    assert len(set(lines)) == 3
+    assert all("% of all maternal deaths" in each for each in lines)
 
 
 def test_a_run_without_todays_care_gets_no_advice(tmp_path_factory):
@@ -257,7 +260,9 @@ def test_a_step_has_its_own_ratio_and_verdict(care):
     assert "above Kenya's threshold" in words
     assert "within" not in words
     assert all(title in words for title in frontier.titles)
-    assert "Give a price for ferritin test" in care.findings({"choice": "scenario:all"})
+    everything = care.findings({"choice": "scenario:all"})
+    assert re.search("full coverage of .*CPAP.*Give a price for ferritin test", everything)
+    assert "CPAP for 80% in basic facilities" in care.findings({"choice": f"scenario:{HOSTILE}"})
 
 
 def test_an_average_within_the_threshold_does_not_hide_a_dear_part(group):
@@ -294,6 +299,14 @@ def test_dials_start_at_today_and_give_way_without_being_lost(children):
     assert "the share with any falls from 90.2% to 40%" in words
 
 
+def test_a_groups_coverage_is_weighted_by_pregnancies(group):
+    results = group.results
+    women = sweep.summarize(results.path)["pregnancies"].sel(scenario="baseline", statistic="mean")
+    covered = results.parameters["baseline_ifa_coverage"].mean("draw")
+    shown = table(group, {}).loc["Coverage today: IFA", "mean"]
+    assert shown == pytest.approx(100 * float((women * covered).sum() / women.sum()), abs=0.05)
+
+
 def test_nothing_is_claimed_from_what_cannot_be_read_or_for_nobody(group):
     for choices in ({"cost.mms": "1,000"}, {f"count.{each}": 0 for each in BABIES}):
         assert group.ask("answer", choices | {"budget": 5e6}) == {}
@@ -312,6 +325,7 @@ def test_a_saving_has_no_ratio_and_a_budget_is_not_rounded(group):
     assert re.search(r"it would save USD [\d.]+ million a year\.", group.findings(choices))
     assert math.isnan(table(group, choices).loc["USD per DALY averted", "mean"])
     assert group.advice(choices).startswith("With USD 6,995,000 a year in all")
+    assert "less than the USD 4.6" in group.advice({"place": "kenya", "budget": 3e6})
 
 
 def test_prices_and_limits_stay_with_their_place(group, care):

@@ -190,12 +190,13 @@ def _described(results: Results, choice: Choice) -> dict[str, Any]:
     if choice.step:
         title = results.model.scenarios[choice.step].title
         return {"definition": definition, "key": f"step:{choice.step}", "title": title, "isStep": 1}
-    name = choice.stored or BASELINE
+    model, name, given = results.model, choice.stored or BASELINE, choice.definition.gives()
     return {
         "definition": definition,
         "key": f"scenario:{name}",
         "title": results.title(name),
-        "holds": choice.definition.in_words(),
+        "services": [each.title for each in model.interventions if each.name in given],
+        "inWords": "" if model.built_in(name, choice.definition) else choice.definition.in_words(),
     }
 
 

@@ -87,7 +87,7 @@ function worthSentences(view, { steps: [curve], counts: [count], worth, best }) 
     );
   }
   const opening = best ? "From today, whatever the budget," : `In ${view.where.title}, ${counting(view)},`;
-  if (curve.length < 2) return `${opening} nothing that has a price averts more than today's care.`;
+  if (curve.length < 2) return `${opening} ${HAS_DIALS ? "none of the run's scenarios" : "nothing that has a price"} averts more than today's care.`;
   const subject = count === 1 ? "That" : isJudged(view) ? "Going that far" : `Going as far as ${quoted(last(curve).title)}`;
   return sentences(
     `${opening} the best next step is ${quoted(curve[1].title)}, ${perDaly(stepRatio(curve[0], curve[1]))}.`,
@@ -99,6 +99,7 @@ function worthSentences(view, { steps: [curve], counts: [count], worth, best }) 
 
 function budgetSentences(view, advice) {
   const { best, within, past } = advice, opening = `With USD ${inFull(view.budget)} a year ${BUDGET_KIND}`;
+  const today = best.total - best.extra;
   const funded = best.stops.filter(({ count, share }) => count || share).length;
   const leftOver = best.unspent > 0 ? `${usd(best.unspent)} is left, since nothing else averts more.` : "It spends the whole budget.";
   const pastWords = view.where.members
@@ -111,6 +112,7 @@ function budgetSentences(view, advice) {
         ? `The places share the budget, and it goes where it averts most: to ${funded} of the ${view.places.length}.`
         : `It buys ${boughtWords(view, advice, 0)}.`,
       best.unspent < 0 ? `The budget is ${usd(-best.unspent)} short of paying for today's services that stay.` : leftOver,
+      HAS_DIALS && view.budget < 0.999 * today && `The budget is less than the ${usd(today)} that is spent today.`,
       PAIRS > 1 && "Today's treatment of children stays, and is paid for first.",
       HAS_DIALS && !isCounted(view, "mothers") && "Mothers are not counted, so they keep a supplement if they have one today.",
     ),
@@ -177,8 +179,10 @@ const isToday = ({ plan }) => plan.every((weights) => weights.every(([option]) =
 
 function choiceWords(view, { plan }) {
   if (HAS_DIALS) return `${coverageWords(view, plan)}${view.where.members ? " (on average over the places)" : ""}`;
-  const { choices } = view.places[0], { title, holds, isStep } = choices[view.choice];
-  if (!isStep) return view.choice ? `${quoted(title)} (${holds.charAt(0).toLowerCase()}${holds.slice(1)})` : "today's care";
+  const { choices } = view.places[0], { title, inWords: own, services, isStep } = choices[view.choice];
+  if (!view.choice) return "today's care";
+  if (own) return `${quoted(title)} (${own.charAt(0).toLowerCase()}${own.slice(1)})`;
+  if (!isStep) return `${quoted(title)}, which is full coverage of ${withAnd(services)}`;
   return withAnd(choices.slice(0, view.choice + 1).filter((each) => each.isStep).map((each) => quoted(each.title)));
 }
 

@@ -17,7 +17,7 @@ const yamlComment = (text) => `# ${text.replace(/[\s\u0085]+/g, " ")}`;
 function fileName(words, contents) {
   const plain = words.join(" ").toLowerCase().replace(/[^\p{L}\p{M}\p{N}]+/gu, "-");
   const hash = [...JSON.stringify(contents)].reduce((h, each) => Math.imul(h ^ each.codePointAt(0), 16777619), 2166136261);
-  const stem = [...plain].slice(0, 50).join("").replace(/^-|-$/g, "") || "choice";
+  const stem = [...`${plain}-`].slice(0, 50).join("").replace(/^-|-[^-]*$/g, "") || "choice";
   return `${stem}-${(hash >>> 0).toString(36).slice(-5)}`;
 }
 
