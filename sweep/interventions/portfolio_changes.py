@@ -4,6 +4,7 @@ import logging
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
+from difflib import get_close_matches
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -384,6 +385,8 @@ def changed(base: Rows, changes: Iterable[Change], indicators: Mapping[str, bool
                 f"{where[name]}: '{name}' is not built in, and has no effects. "
                 f"{near}{' ' if near else ''}For a new intervention, give its `effects`."
             )
+        for near in get_close_matches(name, base, n=1, cutoff=0.85):
+            log.warning("%s: '%s' is a new intervention, and not '%s'.", where[name], name, near)
         is_contact = name in parents and not rows[name].effects and not rows[name].within
         rows[name] = rows[name].model_copy(update={"is_contact": is_contact})
     if len(effect_rows(rows)) < sum(len(row.effects) for row in rows.values()):

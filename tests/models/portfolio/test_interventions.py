@@ -94,6 +94,8 @@ def test_a_built_in_name_changes_only_the_keys_given():
 def test_doubtful_changes_are_warned_of(caplog):
     rows(mms={"effects": [{"who": "stillbirths", "cause": "antepartum", "risk_ratio": 0.9}]})
     assert "is added to the one that it has on stillbirths, with the cause all" in caplog.text
+    rows(orss={"effects": CHLORINE["effects"]})
+    assert "'orss' is a new intervention, and not 'ors'" in caplog.text
     rows(cpap={"unit_cost": [400, 250, 600]})
     assert "lognormal" not in caplog.text
     rows(cpap={"unit_cost": [400, 100, 450]})
