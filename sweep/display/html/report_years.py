@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from sweep.analysis import credit
 from sweep.analysis.summary import summarize
@@ -30,9 +31,9 @@ def _rates(results: Results, found: credit.Comparisons) -> list[Figure]:
         title, units = means.attrs["long_name"], means.attrs["units"]
         figures.append(charts.curves(title, "", units, np.array(found.years), lines))
         # The usual format would write 2.03k.
-        figures[-1].axes[0].set_xticks(
-            ticks := found.years[:: -(-len(found.years) // 6)], map(str, ticks)
-        )
+        years = figures[-1].axes[0].xaxis
+        years.set_major_locator(MaxNLocator(6, integer=True))
+        years.set_major_formatter("{x:.0f}")
     return figures
 
 

@@ -29,7 +29,7 @@ def last_year_table(results: Results, found: Comparisons) -> Table:
     for name in others[:_MOST_SCENARIOS]:
         means = (found.averted(each, name)[-1, 0] for each in kinds.values())
         rows.append([results.title(name), *means, found.averted(DEATHS, name)[-1, 0]])
-    more = len(others) - _MOST_SCENARIOS
+    more = len(others[_MOST_SCENARIOS:])
     notes = [f"Not shown: {counted(more, 'more scenario')}."] if more > 0 else []
     later = (found.averted(each, name)[-1, 0] for name in others for each in kinds.values())
     gains = (found.averted(DEATHS, name)[-1, 0] for name in others for _ in kinds)
@@ -116,7 +116,7 @@ def credit_table(results: Results, summary: Summary, group: str, scenario: str) 
                 shown[0].dims, labels if isinstance(labels, tuple) else [labels], strict=False
             )
             title = ", ".join(label_in_words(results, *each) for each in strata)
-            rows.append([title, deaths, *(0.0 - each[0] for each in saved)])
+            rows.append([title, deaths, *(-each[0] + 0.0 for each in saved)])
     period = "" if "year" in averted.dims else "a year"
     columns = [
         Column(),

@@ -42,6 +42,8 @@ from sweep.interventions.portfolio_changes import lopsided_price
 log = logging.getLogger("sweep")
 # A price that is this many times ours, or this fraction of it, may be in another unit.
 _DOUBTFUL_PRICE = 10
+# A share of need that is under this fraction of ours may be a survey's rate among all births.
+_DOUBTFUL_COVERAGE = 0.7
 
 
 @cache
@@ -205,6 +207,17 @@ class PortfolioInputs(Inputs):
             given = survey and users_entries(merged, survey.indicator)
             if survey and given and given[0].place != lever.place:
                 yield f"{lever.place} wins over {given[0].place}, for today's {name}."
+            is_typed = not (
+                lever.is_built_in or lever.draws or (given and given[0].place == lever.place)
+            )
+            if survey and survey.need and is_typed and merged.place.country:
+                ours = tables.figures(merged.place.country)[f"lever_{name}"]
+                if lever.mean < _DOUBTFUL_COVERAGE * ours.mean:
+                    yield (
+                        f"{lever.place}: today's {name} is far below the built-in figure. It is "
+                        f"the share of {rows[name].among} who get it, and not of all births. Give "
+                        f"a survey's rate as indicators.{survey.indicator} instead."
+                    )
         prices = own_prices_of_care(merged)
         if prices and len(users_entries(merged, "unit_cost")) == len(rows):
             pairs = zip(usual, stated.figures["unit_cost"], strict=True)

@@ -41,6 +41,14 @@ def test_a_users_surveys_set_levers_and_the_built_in_ones_do_not():
     assert levers(indicators={"caesarean": 0.3})["caesarean"] == 1
 
 
+def test_a_caesarean_rate_typed_as_the_share_of_need_is_doubted(caplog):
+    inputs(today={"caesarean": 0.5})
+    inputs(indicators={"caesarean": 0.01})
+    assert "not of all births" not in caplog.text
+    inputs(today={"caesarean": 0.11})
+    assert "Give a survey's rate as indicators.caesarean" in caplog.text
+
+
 def test_today_wins_over_a_survey_and_says_so(caplog):
     assert levers(indicators={"anc1": 0.8}, today={"antenatal_care": 0.7})["antenatal_care"] == 0.7
     assert "today.antenatal_care wins over indicators.anc1" in caplog.text
