@@ -131,7 +131,7 @@ def plan(
     kept = (
         None
         if out is None
-        else destination(found.config, proposal.places, None, Path(out), overwrite)
+        else destination(found.config, proposal.places, settings, Path(out), overwrite)
     )
     with carried_out(found, proposal, kept, overwrite, client) as done:
         return done.plan

@@ -287,10 +287,9 @@ def plan_lives(plan: xr.Dataset, *, location: str | None = None) -> Figure:
 
     Example:
         >>> sweep.plots.plan_lives(plan).get_suptitle()
-        'Lives saved'
+        'Lives saved in Tanzania'
     """
-    amounts = _plan.of_place_or_total(plan, location, "deaths_averted").sel(who="all")
-    return _plan.by_year("Lives saved", "deaths averted a year", amounts)
+    return _plan.lives(plan, location)
 
 
 def plan_cost(plan: xr.Dataset, *, location: str | None = None) -> Figure:
@@ -305,11 +304,9 @@ def plan_cost(plan: xr.Dataset, *, location: str | None = None) -> Figure:
 
     Example:
         >>> sweep.plots.plan_cost(plan).get_suptitle()
-        'Extra cost'
+        'Extra cost in Tanzania'
     """
-    return _plan.by_year(
-        "Extra cost", "USD a year", _plan.of_place_or_total(plan, location, "cost")
-    )
+    return _plan.cost(plan, location)
 
 
 def plan_rate(

@@ -8,7 +8,6 @@ from typer import Option
 
 from sweep.cli import options
 from sweep.cli.heartbeat import heartbeat
-from sweep.cli.run import write_pages
 
 log = logging.getLogger("sweep")
 _Names = Annotated[
@@ -75,8 +74,11 @@ def plan(
         from sweep.display.terminal.plan import closing_lines, plan_text
         from sweep.planning.files import destination
         from sweep.planning.run import carried_out, propose
-        from sweep.planning.settings import settings_of
+        from sweep.planning.settings import SIZES, settings_of
 
+        if budget and config and config.lower() in SIZES:
+            # `--budget 25 million`, without quotes.
+            budget, config = f"{budget} {config}", None
         asked = settings_of(
             budget,
             pace=pace,
@@ -91,7 +93,7 @@ def plan(
             discount_rate=discount_rate,
         )
         found, proposal = propose(config, settings or (), keys, asked)
-        kept = destination(found.config, proposal.places, asked.budget, out, overwrite)
+        kept = destination(found.config, proposal.places, asked, out, overwrite)
         is_table = format == options.Format.TABLE
         shows_chances = not is_table or len(proposal.places) <= MANY_LOCATIONS
         with carried_out(found, proposal, kept, overwrite, with_chances=shows_chances) as done:
@@ -104,4 +106,6 @@ def plan(
             for warning in warnings(done.results.config, {}):
                 log.warning("%s", warning)
             if report:
-                write_pages(done.results)
+                from sweep.display.html.report import write_report
+
+                print(f"Report: {write_report(done.results, plan=done.plan)}")

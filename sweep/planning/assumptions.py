@@ -39,19 +39,21 @@ class Doubt(NamedTuple):
     figure: tuple[float, float, float]
     # At each end: the change in deaths averted, in running USD, and in what the same money averts.
     changes: Array
+    is_assumed: bool
 
     @property
     def swing(self) -> float:
         return float(abs(self.changes[1, 2] - self.changes[0, 2]))
 
 
-def _ranges(stated: Stated, relevant: dict[str, set[int]]) -> Iterator[tuple[str, int, Entry]]:
-    """Each built-in figure that is assumed and has a range."""
+def _ranges(
+    stated: Stated, relevant: dict[str, set[int]], with_prices: bool
+) -> Iterator[tuple[str, int, Entry]]:
+    """Each built-in figure that is assumed and has a range; `with_prices`, every such price too."""
     for name in (LEVER, PRICE, EFFECT, NEED, CAUSE, RISK):
         for at, each in enumerate(stated.figures[name]):
-            if not (
-                each.is_built_in and each.grade == "assumed" and at in relevant.get(name, [at])
-            ):
+            is_tried = each.grade == "assumed" or (with_prices and name == PRICE)
+            if not (each.is_built_in and is_tried and at in relevant.get(name, [at])):
                 continue
             if name == CAUSE and math.isnan(each.lower):
                 factor = math.exp(Z_95 * SHARE_LOG_SD)
@@ -80,7 +82,7 @@ def _at_place(found: Leagues, decision: Decision, place: int, stated: Stated) ->
     # Of two causes that make up a group, one says it all.
     causes = {at for each in wiring.groups for at in (each[1:] if len(each) == 2 else each)}
     relevant = {LEVER: levers, PRICE: moved, EFFECT: effects, CAUSE: causes}
-    ranges = list(_ranges(stated, relevant))
+    ranges = list(_ranges(stated, relevant, with_prices=len(decision.shares) == 1))
     rows = 1 + 2 * len(ranges)
     p = {name: each[place][None].repeat(rows, axis=0) for name, each in projection.p.items()}
     for row, (name, at, entry) in enumerate(ranges):
@@ -97,11 +99,15 @@ def _at_place(found: Leagues, decision: Decision, place: int, stated: Stated) ->
     same_money = gains.deaths - gains.running_usd * (deaths / usd if has_margin else 0.0)
     amounts = np.stack([gains.deaths, gains.running_usd, same_money], axis=-1)
     for (name, at, entry), ends in zip(ranges, amounts[1:].reshape(-1, 2, 3), strict=True):
-        yield Doubt(name, at, place, (entry.mean, entry.lower, entry.upper), ends - amounts[0])
+        figure = entry.mean, entry.lower, entry.upper
+        yield Doubt(name, at, place, figure, ends - amounts[0], entry.grade == "assumed")
 
 
 def weightiest(found: Leagues, decision: Decision, stated: Sequence[Stated]) -> list[Doubt]:
-    """The figures that most change the deaths which the plan's money averts."""
+    """The assumed figures that most change the deaths which the plan's money averts.
+
+    For one place, the weightiest price from data follows them, if it outweighs the last of them.
+    """
     together: dict[tuple[str, int, int], list[Doubt]] = {}
     for place in np.flatnonzero(decision.shares.any(axis=1)).tolist():
         for each in _at_place(found, decision, place, stated[place]):
@@ -111,4 +117,7 @@ def weightiest(found: Leagues, decision: Decision, stated: Sequence[Stated]) -> 
         max(each, key=lambda e: e.swing)._replace(changes=np.sum([e.changes for e in each], axis=0))
         for each in together.values()
     ]
-    return sorted((each for each in doubts if each.swing > 0), key=lambda e: -e.swing)[:SHOWN]
+    ranked = sorted((each for each in doubts if each.swing > 0), key=lambda e: -e.swing)
+    assumed = [each for each in ranked if each.is_assumed][:SHOWN]
+    least = assumed[-1].swing if assumed else 0.0
+    return assumed + [each for each in ranked if not each.is_assumed and each.swing > least][:1]

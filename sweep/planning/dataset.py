@@ -1,7 +1,7 @@
 """A plan as labelled arrays: what `sweep.plan` returns, and all that is shown of it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,10 @@ from kernels.portfolio import formula
 from kernels.portfolio.credit import credits
 from sweep.analysis.economics.dominance import cost_per_effect
 from sweep.inputs.dimensions import label_array
+from sweep.inputs.places.locations import HIGH_INCOME
 from sweep.inputs.portfolio.assemble import Stated
 from sweep.inputs.portfolio.declarations import LEVER
-from sweep.interventions.portfolio import CAUSE_LABELS, CAUSES, EVIDENCE
+from sweep.interventions.portfolio import CAUSE_LABELS, CAUSES, EVIDENCE, Rows
 from sweep.models.interface import Array
 from sweep.models.portfolio.outputs import MEASURES
 from sweep.models.scenarios import BASELINE
@@ -22,6 +23,7 @@ from sweep.planning.draws import PLAN, Drawn, Gains, gains, with_all
 from sweep.planning.league import Figures, Leagues
 from sweep.planning.proposal import EVERYTHING, Proposal
 from sweep.planning.remedies import described
+from sweep.planning.settings import name_among
 
 Variables = dict[str, tuple[Any, ...]]
 STATISTICS = ("best_estimate", "lower", "upper")
@@ -67,7 +69,8 @@ VARIABLES = {
     "rate_today": ("That rate today", "as the measure"),
     "rate_in_target_year": ("That rate in the targets' year", "as the measure"),
     "trend_year": ("When the recent trend would meet the target; blank if not by 2100", "year"),
-    "doubt": ("An assumed figure to check first, in words", ""),
+    "doubt": ("A figure to check first, in words", ""),
+    "doubt_is_assumed": ("Whether it is assumed; if not, it is a price from data", ""),
     "doubt_setting": ("The flag, or the row of a table, that sets it", ""),
     "doubt_range": ("Its value and range", "as the figure"),
     "doubt_deaths_averted": (
@@ -97,7 +100,9 @@ def _league(proposal: Proposal, chances: list[Array]) -> Variables:
     pooled = [found.curve(at, in_dalys=True).pooled_ratios() for at in range(len(shares))]
     spending = taken.running_usd.sum(axis=1)
     budget = proposal.settings.budget
-    unspent = math.nan if budget is None else budget - spending.sum()
+    # Levers are rounded down, so a budget that binds can leave a few cents.
+    binds = (shares[found.rank < np.array(proposal.decision.worth)[:, None]] < 1).any()
+    unspent = math.nan if budget is None else 0.0 if binds else max(0.0, budget - spending.sum())
     return {
         "league_rank": (_STEP, np.where(np.isinf(found.rank), np.nan, found.rank + 1)),
         "league_cost": (_STEP, whole.running_usd),
@@ -109,7 +114,7 @@ def _league(proposal: Proposal, chances: list[Array]) -> Variables:
         "step_cost": (_STEP, taken.running_usd),
         "step_deaths_averted": (_STEP, taken.deaths),
         "spending": ("location", spending),
-        "unspent": ((), 0.0 if budget is not None and unspent <= 1e-6 * budget else unspent),
+        "unspent": ((), unspent),
         "floor_deaths": ((), proposal.floor_deaths),
         "threshold": ("location", proposal.thresholds),
         "own_threshold": ("location", proposal.own_thresholds),
@@ -218,11 +223,17 @@ def _doubts(proposal: Proposal, deaths: float, spending: float) -> Variables:
     dims = ("check", "statistic")
     return {
         "doubt": ("check", words[:, 0]),
+        "doubt_is_assumed": ("check", np.array([each.is_assumed for each in doubts], bool)),
         "doubt_setting": ("check", words[:, 1]),
         "doubt_range": (dims, np.reshape([each.figure for each in doubts], (-1, 3))),
         "doubt_deaths_averted": (dims, deaths + changes[..., 0]),
         "doubt_spending": (dims, spending + changes[..., 1]),
     }
+
+
+def _titles(names: Sequence[str], rows: Rows) -> str:
+    known = (name_among(rows, each) for each in names)
+    return "\n".join(rows[k].title if k in rows else f"the {k} stage" for k in known)
 
 
 def as_dataset(proposal: Proposal, drawn: Drawn, attrs: Mapping[str, Any]) -> xr.Dataset:
@@ -248,6 +259,7 @@ def as_dataset(proposal: Proposal, drawn: Drawn, attrs: Mapping[str, Any]) -> xr
         "place": ("location", [each.title for each in places]),
         "title": ("intervention", [each.title for each in rows.values()]),
         "stage": ("intervention", [each.stage for each in rows.values()]),
+        "within": ("intervention", [each.within or "" for each in rows.values()]),
         "among": ("intervention", [each.among for each in rows.values()]),
         "measure_title": ("measure", [MEASURES[name].long_name for name in targets.RATES]),
         "measure_units": ("measure", [MEASURES[name].units for name in targets.RATES]),
@@ -260,11 +272,16 @@ def as_dataset(proposal: Proposal, drawn: Drawn, attrs: Mapping[str, Any]) -> xr
         "counted": "+".join(settings.people),
         "discount_rate": settings.economics.discount_rate,
         "pace": settings.pace,
+        "only": _titles(settings.only, rows),
+        "without": _titles(settings.without, rows),
         "floor": settings.floor,
         "reach_targets": int(settings.reach_targets),
         "target_year": proposal.target_year,
         "evidence": proposal.model.options.evidence,
         "unpriced": "\n".join(proposal.unpriced),
+        "is_high_income": int(
+            all(e.country and e.country.group("income") == HIGH_INCOME for e in places)
+        ),
         "has_start_up": int(any(each.start_up_usd for each in rows.values())),
     }
     return xr.Dataset(variables, coords, said | dict(attrs))

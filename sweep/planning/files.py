@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import math
 import os
 from itertools import count
 from pathlib import Path
@@ -14,12 +15,16 @@ from sweep.config.schema import Config
 from sweep.errors import InputError
 from sweep.inputs.assemble.world import short_list
 from sweep.inputs.places.place import Place
+from sweep.planning.settings import PlanSettings
 from sweep.store.files import beside, explaining_write_errors, replacing
+from sweep.store.shell import quote
 
 _HEADER = (
     "# A plan, which `sweep run` repeats from this file. You may edit it.\n"
     "# Each figure is reached in the last year, in a straight line from today. `of_parent` is a "
     "share\n# of those who have the intervention that it is given within.\n"
+    "# A run gives means of the draws, not the plan's best estimates. So judge an edit against a "
+    "run\n# of this file as it was written.\n"
 )
 
 
@@ -38,7 +43,26 @@ def _relative(given: str, folder: Path) -> str:
     return (f"{file.parameter}=" if file.parameter else "") + path.as_posix()
 
 
-def _yaml_text(config: Config, places: list[Place], folder: Path) -> str:
+def _choices(settings: PlanSettings) -> str:
+    """A comment with the flags that chose the plan, which are no keys of a run."""
+    economics = settings.economics
+    flags = {
+        "budget": None if settings.budget is None else f"{settings.budget:.12g}",
+        "pace": f"{settings.pace:g}",
+        "only": ",".join(settings.only),
+        "without": ",".join(settings.without),
+        "threshold": "none" if settings.threshold == math.inf else settings.threshold,
+        "floor": settings.floor or None,
+        "objective": economics.objective,
+        "count": ",".join(economics.count),
+        "discount-rate": f"{economics.discount_rate:g}",
+    }
+    words = [f"--{k} {quote(str(v))}" for k, v in flags.items() if v not in (None, "")]
+    words += ["--reach-targets"] * settings.reach_targets
+    return f"# Chosen with: {' '.join(' '.join(words).split())}\n"
+
+
+def _yaml_text(config: Config, places: list[Place], settings: PlanSettings, folder: Path) -> str:
     """The configuration, with the keys that are not at their defaults."""
     model, usual = config.build_model(), resolve(None, model=config.model).as_keys()
     own = config.as_keys()
@@ -61,7 +85,7 @@ def _yaml_text(config: Config, places: list[Place], folder: Path) -> str:
     writer, text = YAML(typ="safe", pure=True), io.StringIO()
     writer.representer.sort_base_mapping_type_on_output = False
     writer.dump(keys, text)
-    return _signed(_HEADER + text.getvalue())
+    return _signed(_HEADER + _choices(settings) + text.getvalue())
 
 
 def _text_at(path: Path) -> str | None:
@@ -84,16 +108,18 @@ class Destination(NamedTuple):
 
 
 def destination(
-    config: Config, places: list[Place], budget: float | None, out: Path | None, overwrite: bool
+    config: Config, places: list[Place], settings: PlanSettings, out: Path | None, overwrite: bool
 ) -> Destination:
     """By default `results/<places>-plan-<budget>.zarr`, with a number if another plan has that.
 
     Refuses to replace a YAML of the user's, or without `overwrite` one that she has edited.
     """
     usual = out or default_store(config, None)
-    found = Destination(usual, _yaml_text(config, places, usual.expanduser().parent))
+    found = Destination(usual, _yaml_text(config, places, settings, usual.expanduser().parent))
     if out is None:
-        size = "" if budget is None else f"-{budget / 1e6:.9g}M".replace("+", "")
+        size = "-targets" if settings.reach_targets else ""
+        if (budget := settings.budget) is not None:
+            size = f"-{budget / 1e6:.9g}M".replace("+", "") if budget >= 1e5 else f"-{budget:g}"
         stem = f"{usual.stem.removesuffix(f'-{config.model}')}-plan{size}"
         names = (f"{stem}-{n}.zarr" if n > 1 else f"{stem}.zarr" for n in count(1))
         tried = (found._replace(store=usual.with_name(name)) for name in names)

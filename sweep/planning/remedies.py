@@ -5,9 +5,15 @@ from sweep.interventions.portfolio import CAUSE_LABELS, CAUSES, effect_rows, mul
 from sweep.planning.assumptions import CAUSE, EFFECT, NEED, PRICE, Doubt
 from sweep.planning.proposal import Proposal
 
+_PLAINER = {
+    "antepartum": "death before labor",
+    "intrapartum": "death during labor",
+    "indirect": "an illness that pregnancy makes worse",
+}
+
 
 def _words(label: str) -> str:
-    return label.replace("_", " ")
+    return _PLAINER.get(label, label.replace("_", " "))
 
 
 def _deaths_of(who: str) -> str:
@@ -52,6 +58,6 @@ def described(proposal: Proposal, doubt: Doubt) -> tuple[str, str]:
         return words, f"--set parameters.{doubt.parameter}.{label}={value}"
     return (
         words + where,
-        f"a row for --inputs: location {place.label}, parameter {doubt.parameter}, category "
-        f"{label}, mean {value}",
+        "in a CSV for --inputs, under location,parameter,category,mean: "
+        f"{place.label},{doubt.parameter},{label},{value}",
     )

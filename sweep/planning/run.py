@@ -12,8 +12,8 @@ from sweep.analysis.caveats import in_full
 from sweep.analysis.economics.caveats import cost_caveats
 from sweep.analysis.map_reduce import together
 from sweep.analysis.summary import usual_pass
-from sweep.config.resolve import Given, model_named
-from sweep.errors import InputError, suggestion
+from sweep.config.resolve import Given, model_named, resolve
+from sweep.errors import InputError
 from sweep.inputs.portfolio.load import PortfolioInputs
 from sweep.interventions.portfolio import PORTFOLIO
 from sweep.models.portfolio import Portfolio
@@ -22,7 +22,7 @@ from sweep.planning.dataset import as_dataset
 from sweep.planning.draws import PLAN, draws_pass
 from sweep.planning.files import Destination
 from sweep.planning.proposal import EVERYTHING, Proposal
-from sweep.planning.settings import PlanSettings
+from sweep.planning.settings import PlanSettings, name_among, nearest
 from sweep.store.results import Results
 from sweep.workflow import Study, study
 
@@ -51,9 +51,13 @@ def _study(
     assert design
     assert own
     years, more = design.years, dict[str, Any]()
-    if prices := settings.economics.unit_costs:
+    if len(years) == 1 and str(keys.get("horizon")).strip().isdigit():
+        # A lone year is the one to plan up to.
+        first = min(years[0], int(resolve(None, model=PORTFOLIO).build_model().labels()["year"][0]))
+        more["horizon"], years = f"{first}-{years[0]}", (first, years[0])
+    if prices := {name_among(design.rows, k): v for k, v in settings.economics.unit_costs.items()}:
         for name in prices.keys() - design.rows.keys():
-            raise InputError(f"cost: this model has no '{name}'. {suggestion(name, design.rows)}")
+            raise InputError(f"cost: this model has no '{name}'. {nearest(design.rows, name)}")
         changes = dict(keys.get("interventions") or {})
         more["interventions"] = changes | {
             name: {**changes.get(name, {}), "unit_cost": usd} for name, usd in prices.items()
@@ -99,7 +103,10 @@ def propose(
     is_usual = list(config.scenarios) == model.default_scenarios()
     others = {} if is_usual else dict(config.scenarios)
     if others.pop(PLAN, None) is not None:
-        log.warning("The scenario `plan` is chosen anew. To run yours as it is, use `sweep run`.")
+        log.warning(
+            "The scenario `plan` is chosen anew, with only the budget and flags that you give now. "
+            "To run yours as it is, use `sweep run`."
+        )
     usual = {name: model.scenarios[name].definition for name in (BASELINE, EVERYTHING)}
     if others.get(EVERYTHING, usual[EVERYTHING]) != usual[EVERYTHING]:
         raise InputError(

@@ -1,5 +1,6 @@
 """What a planner asks for, checked before any work."""
 
+import logging
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -12,12 +13,15 @@ from sweep.analysis.economics.settings import Settings
 from sweep.errors import InputError, listing, suggestion
 from sweep.interventions.portfolio import CAUSES, STAGES, Rows
 
-_SIZES = {
+log = logging.getLogger("sweep")
+SIZES = {
     "": 1.0,
     **dict.fromkeys(("k", "thousand"), 1e3),
     **dict.fromkeys(("m", "mn", "mio", "million", "millions"), 1e6),
     **dict.fromkeys(("b", "bn", "billion", "billions"), 1e9),
 }
+# A yearly budget below this is more likely a slip than meant.
+_LEAST_LIKELY_BUDGET_USD = 1000
 _PLAIN = r"([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]{1,3})?"
 # Thousands set apart in one way throughout. One full stop alone would be a decimal point.
 _GROUPED = r"[0-9]{1,3}((,[0-9]{3})+(\.[0-9]+)?|([ _'][0-9]{3})+|(\.[0-9]{3}){2,})"
@@ -34,12 +38,12 @@ def usd(given: float | str, key: str) -> float:
         raise InputError(
             f"{key}: '{given}' can be read in two ways. Write it without the full stop."
         )
-    if not (re.fullmatch(_PLAIN, number) and size in _SIZES and math.isfinite(float(number))):
+    if not (re.fullmatch(_PLAIN, number) and size in SIZES and math.isfinite(float(number))):
         raise InputError(
             f"{key}: '{str(given)[:40]}' will not do. Give 0 or more USD, such as 25e6, 2.5M or "
             "25 million."
         )
-    return float(number) * _SIZES[size]
+    return float(number) * SIZES[size]
 
 
 def _threshold_usd(given: float | str | None) -> float | None:
@@ -47,6 +51,21 @@ def _threshold_usd(given: float | str | None) -> float | None:
     if given is None:
         return None
     return math.inf if str(given).strip().lower() in ("none", "inf") else usd(given, "threshold")
+
+
+def name_among(rows: Rows, given: str) -> str:
+    """An intervention's name, from its name or its title; any other text as it is."""
+    titles = {row.title.lower(): name for name, row in rows.items()}
+    return given if given in rows else titles.get(given.lower(), given)
+
+
+def nearest(rows: Rows, given: str, others: Sequence[str] = ()) -> str:
+    """A sentence that points from a mistyped name or title to the right one."""
+    words = given.replace("_", " ").lower()
+    for name, row in rows.items():
+        if len(words) > 3 and words in row.title.lower():
+            return f"Did you mean '{name}' ({row.title})?"
+    return suggestion(given, [*rows, *others])
 
 
 @dataclass(frozen=True)
@@ -89,19 +108,21 @@ class PlanSettings:
     def allowed(self, rows: Rows) -> NDArray[np.bool_]:
         """By intervention: whether the plan may raise it."""
 
+        only, without = ([name_among(rows, k) for k in each] for each in (self.only, self.without))
+
         def named(key: str, names: Sequence[str]) -> set[str]:
             for name in (each for each in names if each not in rows and each not in STAGES):
                 raise InputError(
                     f"{key}: '{name}' is neither an intervention nor a stage ({listing(STAGES)}). "
-                    f"{suggestion(name, [*rows, *STAGES])}"
+                    f"{nearest(rows, name, STAGES)}"
                 )
             return {name for name, row in rows.items() if name in names or row.stage in names}
 
-        if both := set(self.only) & set(self.without):
+        if both := set(only) & set(without):
             raise InputError(f"{listing(sorted(both))} is in both --only and --without. Keep one.")
-        chosen = named("only", self.only) if self.only else set(rows)
+        chosen = named("only", only) if only else set(rows)
         # An intervention that is named wins over the stage that it is in.
-        chosen -= named("without", self.without) - set(self.only)
+        chosen -= named("without", without) - set(only)
         return np.array([name in chosen for name in rows])
 
 
@@ -126,13 +147,17 @@ def settings_of(
     discount_rate: float,
 ) -> PlanSettings:
     """The settings, from the flags or keywords as they were typed."""
+    amount = None if budget is None else usd(budget, "budget")
+    if amount and amount < _LEAST_LIKELY_BUDGET_USD:
+        log.warning("The budget is USD %g. For millions, write %gM.", amount, amount)
+    prices = {k: usd(v, f"cost of {k}") for k, v in unit_costs.items()}
     return PlanSettings(
-        None if budget is None else usd(budget, "budget"),
+        amount,
         pace,
         _names(only),
         _names(without),
         _threshold_usd(threshold),
         floor,
         reach_targets,
-        Settings(objective.lower(), _names(count), unit_costs, discount_rate),
+        Settings(objective.lower(), _names(count), prices, discount_rate),
     )

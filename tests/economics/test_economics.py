@@ -169,7 +169,7 @@ def test_the_table_says_how_weak_the_costs_and_the_newborn_effect_are(store):
     assert all(
         phrase in text
         for phrase in (
-            "mothers + stillbirths + newborns",
+            "counting mothers, stillbirths and newborns",
             "unit costs are weak",
             "no clear benefit of MMS over IFA",
         )

@@ -1,6 +1,7 @@
 """`sweep plan`: the worked plan, its figures against real runs, and what it says."""
 
 import datetime
+import html
 import re
 import shlex
 from functools import partial
@@ -189,7 +190,7 @@ def test_several_places_are_told_where_the_money_goes_and_their_yaml_repeats_it(
         "Where the money goes",
         "What Mali buys",
         "The guarantee costs",
-        "of the 3 places",
+        "Peru's targets for 2030",
     ):
         assert phrase in text
     assert_same_results("p.zarr", sweep.run("p.yaml").compute())
@@ -218,7 +219,7 @@ def test_the_cautious_plan_is_that_of_a_cautious_run(worked):
 @pytest.mark.parametrize("only", ["birth", "kangaroo_care", "syphilis_treatment,bed_nets"])
 def test_each_line_sets_the_figure_that_it_names(only):
     found = plan(only=only, threshold="none")
-    assert found.sizes["check"] == 3
+    assert found["doubt_is_assumed"].sum() == 3
     for at, line in enumerate(found["doubt_setting"].values):
         flag, setting = shlex.split(line)
         key, end = setting.partition("=")[0], found["doubt_range"].values[at, 1]
@@ -241,6 +242,14 @@ def test_a_users_own_figure_is_no_longer_one_to_check():
     ("flags", "phrases"),
     [
         ("--budget 0", ["buys nothing", "The best buy would be “Delayed cord clamping”"]),
+        ("--budget 25 million", ["With USD 25,000,000 a year"]),
+        ("--budget 1M --horizon 2030", ["over 2027 to 2030"]),
+        ("--budget 1M --cost cpap=1,200 --without child", ["leaves out “the child stage”"]),
+        ("--reach-targets", ["rising by at most 10 points a year; without such limits"]),
+        (
+            "--reach-targets --set targets.stillbirth_rate=17",
+            ["The target for stillbirth rate can"],
+        ),
         ("--budget 1e12", ["of the budget is left", "above the threshold of USD 428"]),
         ("--budget 1e12 --threshold none", ["is left. Every step is taken", "cost more per DALY"]),
         ("--only smc", ["buys nothing", "is not needed there"]),
@@ -252,9 +261,35 @@ def test_an_odd_request_gets_a_sensible_answer(flags, phrases):
     assert [each for each in phrases if each not in text] == []
 
 
+def test_a_small_budget_is_spent_and_is_doubted():
+    outcome = cli(*PLAN, "--budget", 25)
+    assert "write 25M" in outcome.err
+    assert "left" not in outcome.out
+
+
+def test_an_intervention_is_known_by_its_title():
+    keys = {"only": "Emergency care in labor", "unit_costs": {"emergency care in labor": 86.6}}
+    found, usual = plan(**keys), plan(only="assisted_birth", unit_costs={"assisted_birth": 43.3})
+    assert bought(found) == ["assisted_birth"]
+    assert found["spending"].item() == pytest.approx(2 * usual["spending"].item())
+
+
+def test_a_price_from_data_is_named_if_it_outweighs_an_assumed_figure(worked):
+    assert worked["doubt_is_assumed"].values.tolist() == [True, True, True, False]
+    assert "assisted_birth" in worked["doubt_setting"].values[-1]
+
+
+def test_a_plans_report_gives_the_plans_answer_and_no_other():
+    text = said(*PLAN, "--budget", "25M", "--out", "p.zarr", "--report")
+    page = " ".join(html.unescape(Path("p.html").read_text()).split())
+    assert text[: text.index(" over 2027")] in page
+    assert "worth going on" not in page
+    assert "--budget 25000000" in Path("p.yaml").read_text()
+
+
 def test_a_rich_country_is_told_that_the_model_is_not_for_it():
     outcome = cli("plan", "--location", "norway", "--draws", 2, "--budget", "1M")
-    assert "income" in outcome.out
+    assert "Do not rely on this where income is high" in outcome.out
     assert max(map(len, outcome.out.splitlines())) <= 80
 
 
@@ -274,6 +309,7 @@ def test_a_rich_country_is_told_that_the_model_is_not_for_it():
         ("--reach-targets --budget 1", "one of the two"),
         ("--reach-targets --horizon 2027-2035", "targets.year=2035"),
         ("--cost cpapp=3", "Did you mean 'cpap'"),
+        ("--cost emergency_care=3", "Did you mean 'assisted_birth'"),
         ("--count babies", "newborns"),
         ("--objective unstunted_survivors", "dalys or deaths"),
         ("--threshold cheap", "threshold"),

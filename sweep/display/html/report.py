@@ -3,6 +3,8 @@
 import hashlib
 from pathlib import Path
 
+import xarray as xr
+
 from sweep.analysis import pools
 from sweep.analysis.caveats import in_full
 from sweep.analysis.check import remarks_pass
@@ -14,6 +16,7 @@ from sweep.display.html import pages
 from sweep.display.html.blocks import Block, Box, Chapter, Command, Folded
 from sweep.display.html.report_multi_location import overview
 from sweep.display.html.report_place import of_place
+from sweep.display.html.report_plan import with_plan
 from sweep.display.tables.table import Column, Table
 from sweep.display.terminal.caveats import brief_caveats
 from sweep.display.words.command import repeat_command
@@ -33,14 +36,21 @@ _LIMITS = (
 )
 
 
-def write_report(results: Results, out: Path | None = None, is_whole: bool = True) -> Path:
-    """Write the report, and return its path. That of a part of a store has its places' names."""
+def write_report(
+    results: Results, out: Path | None = None, is_whole: bool = True, plan: xr.Dataset | None = None
+) -> Path:
+    """Write the report, and return its path. That of a part of a store has its places' names.
+
+    With the `plan` that the results were run for, that leads it.
+    """
     path = pages.destination(results, out, ("" if is_whole else _part(results)) + pages.REPORT)
     analyse_together(results, remarks_pass())
     locations = () if pools.is_many(results) else results.config.locations
     parts = [of_place(results.only([each]).holding(), len(locations) > 1) for each in locations]
     if pools.can_pool(results):
         parts.insert(0, overview(results))
+    if plan is not None:
+        parts = with_plan(plan, parts)
     of_costs = cost_caveats(results, settings_for(results)) if results.model.buying else []
     warnings = list(dict.fromkeys(each for part in parts for each in part.warnings))
     chapters = [

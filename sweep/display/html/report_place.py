@@ -15,6 +15,7 @@ from sweep.display.tables import evidence, summary
 from sweep.display.tables.economics import advice_of
 from sweep.display.tables.inputs import stored_inputs_table
 from sweep.display.tables.precision import precision_key, precision_table
+from sweep.display.words.advice import WHOLE_SCENARIOS
 from sweep.display.words.findings import findings
 from sweep.display.words.over_years import over_years
 from sweep.inputs.places.place import IHME_COUNTRIES
@@ -91,8 +92,7 @@ def of_place(results: Results, is_named: bool) -> Part:
         chapters[1] = chapters[1]._replace(blocks=[*told[1:], *chapters[1].blocks])
     warnings, workings = plotter.summary.warnings, _workings(plotter, verification)
     if over := report_years.compared(results):
-        # The last year leads. A verdict on whole scenarios hides their bad buys, so it comes later.
-        worth = [report_years.per_year(over), *answer, *buying] if buying else []
+        worth = [report_years.per_year(over), *buying] if buying else []
         chapters[:2] = [*report_years.chapters(results, over), Chapter("Value for money", worth)]
         said = over_years(results, over, location, over.names[:_MOST_TOLD])
         warnings = [*warnings, *over.cautions]
@@ -118,6 +118,9 @@ def _what_to_buy(plotter: Plotter) -> tuple[list[str], list[Block]]:
         return [], []
     by_reading = readings(results, [location], advises=True) if has_readings(results) else None
     shown, figures = advice_of(results, found, by_reading), [plotter.frontier()]
+    if results.config.design:
+        # A verdict on whole scenarios would hide their bad buys, and go against a plan's advice.
+        return [], [*shown.details[:1], WHOLE_SCENARIOS]
     blocks: list[Block] = []
     for each in shown.reasons:
         blocks += each if isinstance(each, list) else [each]

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from sweep.display.plots import charts
 from sweep.display.words.numbers import usd
+from sweep.display.words.plan import subject
 from sweep.errors import InputError, suggestion
 from sweep.inputs.places.locations import country_named
 from sweep.inputs.places.names import key
@@ -27,7 +28,7 @@ def at_place(plan: xr.Dataset, location: str | None) -> xr.Dataset:
     return plan.sel(location=label)
 
 
-def of_place_or_total(plan: xr.Dataset, location: str | None, name: str) -> xr.DataArray:
+def _of_place_or_total(plan: xr.Dataset, location: str | None, name: str) -> xr.DataArray:
     """A variable of one place; without one, that of all the places together."""
     if location is None and isinstance(plan, xr.Dataset) and f"total_{name}" in plan:
         return plan[f"total_{name}"]
@@ -70,11 +71,31 @@ def league(here: xr.Dataset) -> Figure:
     )
 
 
-def by_year(title: str, units: str, amounts: xr.DataArray) -> Figure:
-    """An amount in each year, with its interval."""
+def _by_year(title: str, units: str, amounts: xr.DataArray) -> Figure:
     return charts.curves(
-        title, "year", units, amounts["year"].values, {title: amounts.values}, is_yearly=True
+        title,
+        "year; the band is the 95% interval",
+        units,
+        amounts["year"].values,
+        {title: amounts.values},
+        is_yearly=True,
     )
+
+
+def _where(plan: xr.Dataset, location: str | None) -> str:
+    return subject(plan if location is None else at_place(plan, location))
+
+
+def lives(plan: xr.Dataset, location: str | None) -> Figure:
+    """The deaths averted in each year, in one place or all together."""
+    amounts = _of_place_or_total(plan, location, "deaths_averted").sel(who="all")
+    return _by_year(f"Lives saved in {_where(plan, location)}", "deaths averted a year", amounts)
+
+
+def cost(plan: xr.Dataset, location: str | None) -> Figure:
+    """The extra cost in each year, in one place or all together."""
+    amounts = _of_place_or_total(plan, location, "cost")
+    return _by_year(f"Extra cost in {_where(plan, location)}", "USD a year", amounts)
 
 
 def rate(here: xr.Dataset, measure: str) -> Figure:
@@ -82,9 +103,9 @@ def rate(here: xr.Dataset, measure: str) -> Figure:
     if measure not in (known := here["measure"].values.tolist()):
         raise InputError(f"measure: a plan has no rate '{measure}'. {suggestion(measure, known)}")
     found = here.sel(measure=measure)
-    lines = dict(
-        zip(("Today's coverage", "The plan", "Everything"), found["rate"].values, strict=True)
-    )
+    today, planned, everything = found["rate"].values
+    # The plan comes third, for the colour that it has in the other plots.
+    lines = {"Today's coverage": today, "Everything": everything, "The plan": planned}
     if not np.isnan(found["target"]):
         lines["Target"] = np.full(here.sizes["year"], float(found["target"]))
     title = f"{found['measure_title'].item()} in {here['place'].item()}"

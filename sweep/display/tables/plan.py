@@ -1,14 +1,23 @@
 """The tables of a plan, from the dataset of `sweep.plan`."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
+from sweep.analysis.pools import MANY_LOCATIONS
 from sweep.display.tables.table import AMOUNT, FIGURE, PEOPLE, RATIO, SHARE, Cell, Column, Table
 from sweep.display.words.advice import UNITS
 from sweep.display.words.numbers import percent, usd
+from sweep.display.words.plan import buying_all
 from sweep.errors import counted
 
-_COST, _LIVES = Column("USD a year", "", AMOUNT), Column("Lives a year", "", PEOPLE)
+_MOST_YEARS = 7
+
+
+def _amounts(plan: xr.Dataset) -> list[Column]:
+    year = int(plan["year"][-1])
+    return [Column(f"USD in {year}", "", AMOUNT), Column(f"Lives in {year}", "", PEOPLE)]
 
 
 def bought(here: xr.Dataset) -> xr.Dataset:
@@ -26,26 +35,39 @@ def steps_table(here: xr.Dataset) -> Table:
     figures = [steps["coverage_today"].values, steps["coverage"].values[-1]]
     figures += [steps[name].values for name in names]
     notes = [
-        f"Coverage is of those who need it. Each step's cost and lives are for {year}, on top of "
-        "the steps above. “Sure” is the chance that it is worth buying, at the threshold of "
+        "Coverage is of those who need it, under the whole plan. Each step's cost and lives are on "
+        "top of the steps above.",
+        "A step that widens the reach of those above it pays for the extra care."
+        * bool(set(steps["within"].values) & set(steps["intervention"].values)),
+        "A step can be cheaper than one above it by building on it."
+        * bool((np.diff(steps["league_ratio"].values) < 0).any()),
+        "“Worth it” is the chance that it costs less than the threshold of "
         f"{usd(float(here['own_threshold']))} per DALY (a year of life lost, discounted at "
-        f"{percent(here.attrs['discount_rate'])})."
-        + (
-            " * Today's coverage is assumed; the others' is from data."
-            if is_assumed.any()
-            else " Today's coverage is from data."
-        )
+        f"{percent(here.attrs['discount_rate'])}).",
+        "* Today's coverage is assumed; the others' is from data."
+        if is_assumed.any()
+        else "Today's coverage is from data.",
     ]
     columns = [
         Column(f"What {here['place'].item()} buys"),
         *(Column(each, "", SHARE) for each in ("Now", str(year))),
-        _COST,
-        _LIVES,
+        *_amounts(here),
         Column(f"USD a {unit}", "", RATIO),
         Column("Evidence"),
-        Column("Sure", "", SHARE),
+        Column("Worth it", "", SHARE),
     ]
-    return Table("", columns, [list(each) for each in zip(titles, *figures, strict=True)], notes)
+    rows = [list(each) for each in zip(titles, *figures, strict=True)]
+    return Table("", columns, rows, [" ".join(filter(None, notes))])
+
+
+def years_table(plan: xr.Dataset) -> Table:
+    """The extra cost and the lives saved in each year; in a long horizon, in some of them."""
+    every = -(-plan.sizes["year"] // _MOST_YEARS)
+    shown = plan.isel(year=slice(None, None, -every), statistic=0).sortby("year")
+    amounts = shown["total_cost"].values, shown["total_deaths_averted"].sel(who="all").values
+    columns = [Column("Year"), Column("Extra USD", "", AMOUNT), Column("Lives saved", "", PEOPLE)]
+    years = map(str, shown["year"].values)
+    return Table("", columns, [list(each) for each in zip(years, *amounts, strict=True)])
 
 
 def places_table(plan: xr.Dataset) -> Table:
@@ -61,8 +83,8 @@ def places_table(plan: xr.Dataset) -> Table:
         rows.append(
             [places[at], spending[at], lives[at], " and ".join([*names[:1], *rest]) or "Nothing"]
         )
-    columns = [Column(), _COST, _LIVES, Column("What it buys, dearest first")]
-    return Table(f"Where the money goes in {int(plan['year'][-1])}", columns, rows)
+    columns = [Column(), *_amounts(plan), Column("What it buys, dearest first")]
+    return Table("Where the money goes", columns, rows)
 
 
 def interventions_table(plan: xr.Dataset) -> Table:
@@ -83,8 +105,7 @@ def interventions_table(plan: xr.Dataset) -> Table:
     columns = [
         Column(),
         counts,
-        _COST,
-        _LIVES,
+        *_amounts(plan),
         Column("Evidence"),
         counts._replace(title="Coverage assumed in"),
     ]
@@ -140,10 +161,11 @@ def targets_table(plan: xr.Dataset) -> Table:
             Column("Target"),
             Column("Now", "", FIGURE),
             *middle,
-            Column("On the recent trend"),
+            Column("Met, on recent trend"),
         ]
         title = (
-            f"Targets for {year}. Mothers' deaths are per 100,000 births, and the others per 1,000."
+            f"{plan['place'].item()}'s targets for {year}. Mothers' deaths are per 100,000 births, "
+            "and the others per 1,000."
         )
     else:
         titles = ["Now", *when, f"Recent trend, {year}"]
@@ -151,4 +173,23 @@ def targets_table(plan: xr.Dataset) -> Table:
         title = (
             f"Targets for {year}: in how many of the {plan.sizes['location']:,} places each is met"
         )
-    return Table(title, columns, rows, ["“Buying all” takes every intervention to its ceiling."])
+    return Table(title, columns, rows, [buying_all(plan)])
+
+
+def buying_tables(plan: xr.Dataset) -> list[Table]:
+    """Where the money goes; and what each place buys, or what many buy together."""
+    buyers = [at for at, shares in enumerate(plan["step_share"].values) if shares.any()]
+    if not buyers:
+        return []
+    places = [places_table(plan)] if plan.sizes["location"] > 1 else []
+    if plan.sizes["location"] > MANY_LOCATIONS:
+        return [*places, interventions_table(plan)]
+    return [*places, *(steps_table(plan.isel(location=at)) for at in buyers)]
+
+
+def targets_tables(plan: xr.Dataset) -> list[Table]:
+    """The targets of each place, or of many together. The note on them comes once."""
+    if (places := plan.sizes["location"]) > MANY_LOCATIONS:
+        return [targets_table(plan)]
+    *others, last = (targets_table(plan.isel(location=[at])) for at in range(places))
+    return [*(replace(each, notes=[]) for each in others), last]

@@ -25,7 +25,8 @@ def _one_place(
     found = appraisal.appraise(results, location, settings, budget)
     by_reading = readings(results, [location], settings, True) if has_readings(results) else None
     shown = tables.advice_of(results, found, by_reading)
-    blocks: _Blocks = [[results.place_title(location), *shown.answer]]
+    whole = [f"{advice.WHOLE_SCENARIOS} See sweep plan."] if results.config.design else []
+    blocks: _Blocks = [[results.place_title(location), *shown.answer, *whole]]
     blocks += [*shown.reasons, *shown.details]
     for spending in list(found.spending.values())[:1]:
         blocks.append(tables.as_scenario(results, spending.bought))

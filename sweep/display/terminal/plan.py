@@ -25,20 +25,15 @@ def closing_lines(results: Results, settings: Settings, plan: xr.Dataset) -> lis
 
 def plan_text(plan: xr.Dataset, ending: list[str]) -> str:
     """The answer, what to buy, how sure we are, the targets, and what to check first."""
-    places, blocks = plan.sizes["location"], list[Table | list[str]]([words.answer(plan)])
-    buyers = [at for at, shares in enumerate(plan["step_share"].values) if shares.any()]
-    if places > 1 and buyers:
-        blocks.append(top(tables.places_table(plan)))
-    if places <= MANY_LOCATIONS:
-        blocks += [tables.steps_table(plan.isel(location=at)) for at in buyers]
-    elif buyers:
-        blocks.append(top(tables.interventions_table(plan)))
-    blocks += [words.how_sure(plan), tables.targets_table(plan)]
+    blocks, bought = list[Table | list[str]]([words.answer(plan)]), tables.buying_tables(plan)
+    blocks += map(top, bought) if plan.sizes["location"] > MANY_LOCATIONS else bought
+    blocks += [tables.years_table(plan)] if bought and plan.sizes["year"] > 1 else []
+    blocks += [words.how_sure(plan), *tables.targets_tables(plan)]
     if doubts := words.to_check(plan):
         lines = [
             e for n, (said, line) in enumerate(doubts, 1) for e in (f"{n}. {said}", f"   {line}")
         ]
-        blocks.append(
-            ["Check these assumed figures first, since they move this plan most.", *lines]
-        )
+        blocks.append([words.TO_CHECK, *lines])
+    if bought and plan.attrs["counted"].startswith("mothers+"):
+        blocks.append(["For the plan that does most for mothers alone, add --count mothers."])
     return text.blocks([*blocks, ending])

@@ -22,6 +22,11 @@ UNITS = {
     UNSTUNTED: ("unstunted survivor", "unstunted survivors", "gained"),
 }
 
+WHOLE_SCENARIOS = (
+    "Each scenario is judged whole, so one that is worth its cost can still hold poor buys. A plan "
+    "chooses among the interventions themselves."
+)
+
 
 def outcome(objective: str, plural: bool = True) -> str:
     """`DALYs averted`."""
@@ -201,10 +206,21 @@ def _for_many(found: Readings, differing: int) -> str:
         f"{len(found.advice):,} places."
     ]
     for name in found.amounts if judged else ():
-        counts = Counter(furthest(each[name], most) for most, each in judged).most_common()
-        parts = (f"{f'“{k}”' if k else 'nothing more'} in {count:,}" for k, count in counts)
-        sentences.append(f"On the {name} one, the most that is worth buying is {with_and(parts)}.")
+        first = _tally([next(iter(each[name].titles), None) for _, each in judged])
+        last = _tally([furthest(each[name], most) for most, each in judged])
+        sentences.append(
+            f"On the {name} one, the best next step is {first}; the most that is worth buying is "
+            f"{last}."
+        )
     return " ".join(sentences)
+
+
+def _tally(steps: Sequence[str | None]) -> str:
+    """`“A” in 20 and nothing in 5`."""
+    return with_and(
+        f"{f'“{title}”' if title else 'nothing'} in {count:,}"
+        for title, count in Counter(steps).most_common()
+    )
 
 
 def threshold_note(results: Results, location: str, objective: str = "dalys") -> str:

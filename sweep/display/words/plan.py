@@ -32,8 +32,9 @@ def _dollars(interval: Array) -> str:
     )
 
 
-def _subject(plan: xr.Dataset) -> str:
-    places = plan["place"].values
+def subject(plan: xr.Dataset) -> str:
+    """The places by name, if they are few."""
+    places = np.atleast_1d(plan["place"].values)
     return with_and(places) if len(places) <= _MOST_NAMED else f"the {len(places):,} places"
 
 
@@ -46,7 +47,7 @@ def span(plan: xr.Dataset) -> str:
 def answer(plan: xr.Dataset) -> list[str]:
     """What the money saves and costs, and what is left of it."""
     if not plan["step_share"].any():
-        return [f"The plan for {_subject(plan)} buys nothing. {_why_no_more(plan)}"]
+        return [f"The plan for {subject(plan)} buys nothing. {_why_no_more(plan)}"]
     last, budget, year = plan.isel(year=-1), plan.attrs["budget"], int(plan["year"][-1])
     spent = usd(float(plan["spending"].sum()))
     shared = ", shared among them" if plan.sizes["location"] > 1 else ""
@@ -73,18 +74,19 @@ def answer(plan: xr.Dataset) -> list[str]:
         if (value := last["total_deaths_averted"].sel(who=who).values[0]) <= -0.05
     ]
     sentences = [
-        f"{opening}, {_subject(plan)} could save {_lives(lives, ' lives')} in {year}, and "
+        f"{opening}, {subject(plan)} could save {_lives(lives, ' lives')} in {year}, and "
         f"{_lives(in_all)} over {span(plan)}.",
         (f"Those of {year} are {with_and(by_group)}. " if by_group else "")
         + "".join(later).lstrip()
         + (" " if later else "")
         + f"It would cost {_dollars(last['total_cost'].values)} more in {year}, and "
         f"{_dollars(plan['horizon_cost'].values)} in all: {usd(float(plan['cost_per_life']))} a "
-        "life. Nothing that people get today is withdrawn.",
+        "life, before new buildings and staff. Nothing that people get today is withdrawn.",
     ]
     if plan.attrs["reach_targets"]:
         sentences.insert(0, _how_near(plan))
-    return [*sentences, *_money(plan)]
+    rich = "Do not rely on this where income is high: the effects and prices are of poorer places."
+    return [*sentences, *_money(plan), *[rich] * plan.attrs["is_high_income"]]
 
 
 def _why_no_more(plan: xr.Dataset) -> str:
@@ -101,10 +103,10 @@ def _why_no_more(plan: xr.Dataset) -> str:
         )
     if not is_left.any():
         return "Every step is taken to its ceiling, or as far as the pace allows."
-    if not plan["unspent"] > 0 and plan.attrs["budget"] == 0:
+    if plan["unspent"] == 0 and (plan["league_daly_ratio"] <= plan["threshold"]).any():
         cheapest = plan["league_ratio"].min("location").to_series().idxmin()
         return (
-            "There is no money. The best buy would be "
+            "The budget is too small. The best buy would be "
             f"“{plan['title'].sel(intervention=cheapest).item()}”."
         )
     if plan.sizes["location"] > 1:
@@ -140,10 +142,13 @@ def _money(plan: xr.Dataset) -> list[str]:
         sentences.append(f"{cause} the cost over the budget in {years}.")
     if plan.attrs["floor"] and plan.sizes["location"] > 1:
         sentences.append(
-            f"Each place gets at least {plan.attrs['floor']:.0%} of what its births would earn "
-            "it, if it can use that. The guarantee costs "
+            f"Each place gets at least {plan.attrs['floor']:.0%} of its share of the budget by "
+            "births, if it can use that. The guarantee costs "
             f"{_count(max(0.0, float(plan['floor_deaths'])))} lives a year."
         )
+    for key, choice in (("only", "it chooses only among"), ("without", "it leaves out")):
+        if titles := plan.attrs[key].splitlines():
+            sentences.append(f"As asked, {choice} {quoted(titles)}.")
     if plan.attrs["unpriced"]:
         sentences.append(
             f"Left out, for lack of a price: {quoted(plan.attrs['unpriced'].splitlines())}."
@@ -151,22 +156,45 @@ def _money(plan: xr.Dataset) -> list[str]:
     return [" ".join(sentences)] if sentences else []
 
 
+def _limits(plan: xr.Dataset) -> str:
+    narrowed = ", and only what it may buy" if plan.attrs["only"] or plan.attrs["without"] else ""
+    return f"coverage rising by at most {100 * plan.attrs['pace']:g} points a year{narrowed}"
+
+
+def buying_all(plan: xr.Dataset) -> str:
+    """How the scenario `everything` differs from the most that a plan can do."""
+    return (
+        "“Buying all” takes every intervention to its ceiling, however fast. A plan has "
+        f"{_limits(plan)}."
+    )
+
+
 def _how_near(plan: xr.Dataset) -> str:
     rates, year = plan["rate_in_target_year"].sel(scenario="plan"), plan.attrs["target_year"]
     if not (is_missed := rates > plan["target"]).any():
-        return f"Every target can be met by {year}."
+        given = plan["measure_title"].values[plan["target"].notnull().values]
+        if len(given) == plan.sizes["measure"]:
+            return f"Every target can be met by {year}."
+        named = "target" if len(given) == 1 else "targets"
+        return f"The {named} for {with_and(map(str.lower, given))} can be met by {year}."
+    at_ceiling = plan["rate_in_target_year"].sel(scenario="everything") <= plan["target"]
+    faster = (
+        f" That is with {_limits(plan)}; without such limits, more could be met."
+        if (is_missed & at_ceiling).any()
+        else ""
+    )
     if plan.sizes["location"] > 1:
         places = plan["place"].values[is_missed.any("measure").values]
         return (
             f"Not every target can be met by {year} in {counted(len(places), 'place')}: "
-            f"{listing(places, most=4)}."
+            f"{listing(places, most=4)}.{faster}"
         )
     nearest = [
         f"{each['measure_title'].item().lower()} falls to {numbers.rounded(float(each))}, against "
         f"{float(plan['target'].sel(measure=each['measure'])):g}"
         for each in rates[0][is_missed[0].values]
     ]
-    return f"Not every target can be met by {year}. At best, {'; '.join(nearest)}."
+    return f"Not every target can be met by {year}. At best, {'; '.join(nearest)}.{faster}"
 
 
 def _titles(plan: xr.Dataset, at: NDArray[np.intp]) -> str:
@@ -179,15 +207,18 @@ def how_sure(plan: xr.Dataset) -> list[str]:
     """What rests on opinion, and what the cautious reading saves and would buy."""
     if not plan["step_share"].any():
         return []
-    sentences = [f"Of these lives, {float(plan['opinion_share']):.0%} rest on expert opinion."]
+    sentences = [
+        f"These figures take the {plan.attrs['evidence']} reading of the evidence, and "
+        f"{float(plan['opinion_share']):.0%} of the lives rest on expert opinion."
+    ]
     if plan.attrs["evidence"] == CAUTIOUS:
-        return [f"{sentences[0]} All figures are on the cautious reading of the evidence."]
+        return sentences
     lives, in_all = (
         plan["cautious_deaths_averted"].values[-1],
         plan["cautious_horizon_deaths_averted"].values,
     )
     sentences.append(
-        f"On the cautious reading of the evidence, the same plan saves {_lives(lives)} in "
+        f"On the cautious reading, the same plan saves {_lives(lives)} in "
         f"{int(plan['year'][-1])}, and {_lives(in_all)} in all."
     )
     shift = plan["cautious_shift"].values
@@ -201,15 +232,21 @@ def how_sure(plan: xr.Dataset) -> list[str]:
         saves = _count(float(plan["cautious_plan_deaths_averted"]))
         sentences.append(
             f"A plan made on that reading would spend {', and '.join(changes)}; it saves {saves} "
-            "a year."
+            f"in that year, for {usd(float(plan['cautious_step_cost'].sum()))}."
         )
     else:
         sentences.append("A plan made on that reading would buy the same.")
     return [" ".join(sentences)]
 
 
+TO_CHECK = (
+    "Check these first: of the assumed figures, they move this plan most. A figure of your own "
+    "replaces ours and its range."
+)
+
+
 def to_check(plan: xr.Dataset) -> list[tuple[str, str]]:
-    """For each assumed figure that moves the plan most: a sentence, and the line that sets it."""
+    """For each figure that moves the plan most: a sentence, and the line that sets it."""
     found = []
     for each in (plan.isel(check=at) for at in range(plan.sizes["check"])):
         value, lower, upper = map(numbers.rounded, each["doubt_range"].values, (3, 2, 2))
@@ -219,5 +256,7 @@ def to_check(plan: xr.Dataset) -> list[tuple[str, str]]:
         effects += [f"cost USD {' or '.join(costs)}"] if len(set(costs)) > 1 else []
         effect = f"the plan's steps {with_and(effects)}" if effects else "the plan barely changes"
         sentence = f"{each['doubt'].item()}: {value}. At {lower} or {upper}, {effect}."
+        if not each["doubt_is_assumed"]:
+            sentence += " This one is from data, but matters as much."
         found.append((sentence, each["doubt_setting"].item()))
     return found
