@@ -39,5 +39,5 @@ def counted(number: int, noun: str) -> str:
 
 
 def sentence(text: str) -> str:
-    """With a full stop, unless it has its ending."""
+    """The text with a full stop, unless it has its ending."""
     return text if text.endswith((".", "?")) else f"{text}."

@@ -37,6 +37,8 @@ class Study:
     inputs: Inputs
     # The same command, as it applies to a store with this configuration and these places.
     _beside: Callable[[Config, Mapping[str, str]], "Study"]
+    # Their warnings have then been given.
+    are_inputs_checked: bool = False
 
     def continuing(self, out: Path | None, overwrite: bool) -> "Study":
         """The study, with the settings and the places' keys that its store keeps."""
@@ -79,7 +81,8 @@ class Study:
     def require_runnable(self) -> None:
         """Refuse, before any work, what cannot be run."""
         require_possible(self.config)
-        self.inputs.require_complete()
+        if not self.are_inputs_checked:
+            self.inputs.require_complete()
         if isinstance(self.inputs, PortfolioInputs):
             for name, scenario in self.config.scenarios.items():
                 key = f"scenarios.{name}.by_location"

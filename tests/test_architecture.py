@@ -134,10 +134,9 @@ def test_no_module_hides_a_public_function():
 
 
 def test_no_two_classes_share_a_name():
-    """But for the table of text that is read, and the table of numbers that is shown."""
     classes = (node for tree in SOURCES.values() for node in tree.body)
     names = Counter(node.name for node in classes if isinstance(node, ast.ClassDef))
-    assert [name for name, count in names.items() if count > 1] == ["Table"]
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 
 from sweep.analysis import tolerance
-from sweep.analysis.map_reduce import Pass
+from sweep.analysis.map_reduce import MapReduce
 from sweep.inputs.assemble.provenance import place_of
 from sweep.inputs.explain.alike import once_each
 from sweep.inputs.places.place import Place
@@ -147,13 +147,13 @@ def _remarks_at(results: Results, location: str) -> list[_Said]:
 
 def remarks(results: Results) -> list[str]:
     """What the model says of each location's inputs."""
-    return remarks_pass().over(results)
+    return remarks_job().over(results)
 
 
-def remarks_pass() -> Pass[list[str]]:
-    """The pass that gathers the `remarks`, to run beside others."""
+def remarks_job() -> MapReduce[list[str]]:
+    """The job that gathers the `remarks`, to run beside others."""
     said: list[_Said] = []
-    return Pass(
+    return MapReduce(
         "remarks", _remarks_at, lambda location, found: said.extend(found), lambda: once_each(said)
     )
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 import numpy as np
 
 from sweep.analysis import measures
-from sweep.analysis.map_reduce import Pass
+from sweep.analysis.map_reduce import MapReduce
 from sweep.errors import InputError, listing, suggestion
 from sweep.models.interface import Array, Values, in_parts
 from sweep.models.scenarios import BASELINE
@@ -132,7 +132,7 @@ class Gain(NamedTuple):
 
     @property
     def share_on_opinion(self) -> float:
-        """Of the last year's credits; NaN if gains and losses leave it without meaning."""
+        """Opinion's share of the last year's credits; NaN if gains and losses cancel."""
         part, whole = (float(each[:, -1].mean()) for each in (self.on_opinion, self.credited))
         return part / whole + 0.0 if whole and 0 <= part / whole <= 1 + 1e-9 else np.nan
 
@@ -161,7 +161,7 @@ class Comparisons:
     cautions: dict[str, None] = field(default_factory=dict)
 
     def gain(self, name: str, reading: str | None = None) -> Gain:
-        """By default, on the run's own reading."""
+        """A scenario's comparison; by default, on the run's own reading."""
         return Gain(*self.sums["gain", name, reading or self.reading])
 
     def stored(self, measure: str, name: str) -> Array:
@@ -182,7 +182,7 @@ class Comparisons:
         return np.asarray(-self.averted(COST, name)[:, [0, 2, 1]] + 0.0)
 
     def usd_per_death(self, name: str) -> float:
-        """In the last year, as a ratio of means; NaN unless it both costs and saves."""
+        """The last year's ratio of mean cost to mean gain; NaN unless it both costs and saves."""
         usd, deaths = self.extra_usd(name)[-1, 0], self.averted(DEATHS, name)[-1, 0]
         return float(usd / deaths) if usd > 0 and deaths > 0 else np.nan
 
@@ -207,8 +207,8 @@ def compared(results: Results, most: int) -> list[str] | None:
     return [name for name in names if name != BASELINE][:most]
 
 
-def comparisons_pass(results: Results, names: Sequence[str]) -> Pass[Comparisons]:
-    """The pass that sets these scenarios against `baseline`."""
+def comparisons_job(results: Results, names: Sequence[str]) -> MapReduce[Comparisons]:
+    """The job that sets these scenarios against `baseline`."""
     reading = own_reading(results)
     interventions = _model(results).credit_labels()[INTERVENTION]
     found = Comparisons(
@@ -220,7 +220,7 @@ def comparisons_pass(results: Results, names: Sequence[str]) -> Pass[Comparisons
         found.cautions |= dict.fromkeys(result[1])
 
     task = partial(_at_location, tuple(names))
-    return Pass(("comparisons", *names), task, add, lambda: found)
+    return MapReduce(("comparisons", *names), task, add, lambda: found)
 
 
 def _at_location(
@@ -257,7 +257,9 @@ def cautions(results: Results) -> list[str]:
     if not (is_crediting(results) and results.parameters):
         return []
     said: dict[str, None] = {}
-    found = Pass("cautions", _cautions_at, lambda _, e: said.update(dict.fromkeys(e)), lambda: said)
+    found = MapReduce(
+        "cautions", _cautions_at, lambda _, e: said.update(dict.fromkeys(e)), lambda: said
+    )
     return list(found.over(results))
 
 

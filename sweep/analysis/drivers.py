@@ -195,7 +195,7 @@ def _by_parameter(results: Results, location: str) -> Iterator[_Group]:
 def _by_label(
     results: Results, location: str, groups: Mapping[str, Sequence[tuple[str, str]]]
 ) -> Iterator[_Group]:
-    """For wide parameters, whose labels are drawn apart."""
+    """The regression's terms for wide parameters, whose labels are drawn apart."""
     for name, values in results.parameters_at(location, groups).items():
         figures = stated_figures(results.parameters, name, location)
         for group in dict.fromkeys(groups[name]):

@@ -11,7 +11,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Pass(Generic[T]):
+class MapReduce(Generic[T]):
     """A task at each location, and how its results are put together.
 
     It gathers those results, so make a new one for each run over the locations.
@@ -30,11 +30,11 @@ class Pass(Generic[T]):
 
 
 def together(
-    results: Results, passes: Sequence[Pass[Any]], locations: Sequence[str] | None = None
+    results: Results, jobs: Sequence[MapReduce[Any]], locations: Sequence[str] | None = None
 ) -> list[Any]:
-    """Each pass's combined result, from one reading of each location."""
+    """Each job's combined result, from one reading of each location."""
     locations = tuple(results.config.locations if locations is None else locations)
-    new = [each for each in passes if (each.name, locations) not in results.memo]
+    new = [each for each in jobs if (each.name, locations) not in results.memo]
 
     def receive(location: str, found: list[Any]) -> None:
         for each, result in zip(new, found, strict=True):
@@ -43,7 +43,7 @@ def together(
     if new:
         results.for_each(partial(_at_location, [each.task for each in new]), receive, locations)
         results.memo.update({(each.name, locations): each.finish() for each in new})
-    return [results.memo[each.name, locations] for each in passes]
+    return [results.memo[each.name, locations] for each in jobs]
 
 
 def _at_location(tasks: list[ByLocation], results: Results, location: str) -> list[Any]:

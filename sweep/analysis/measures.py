@@ -66,7 +66,7 @@ def quotients(
     by: Sequence[str] = (),
     per: float | None = None,
 ) -> dict[str, Quotient]:
-    """Those of the measures that the tallies have, and have by these strata."""
+    """The quotient of each measure that the tallies have by these strata."""
     formulas = {}
     for name, measure in measures.items():
         if (key := (measure, *by, per)) not in results.memo:

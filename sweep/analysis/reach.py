@@ -9,7 +9,7 @@ import numpy as np
 
 from sweep.analysis import measures
 from sweep.analysis.exact import exact_parts
-from sweep.analysis.map_reduce import Pass
+from sweep.analysis.map_reduce import MapReduce
 from sweep.models.interface import Array
 from sweep.models.scenarios import BASELINE, Scenario
 from sweep.store.results import Results
@@ -26,11 +26,11 @@ class Reach(NamedTuple):
 
 def within_reach(results: Results, locations: Sequence[str]) -> Reach | None:
     """The amounts; None unless a scenario covers everyone and attendance is known everywhere."""
-    return reach_pass(results).over(results, locations)
+    return reach_job(results).over(results, locations)
 
 
-def reach_pass(results: Results) -> Pass[Reach | None]:
-    """The pass that finds the amounts `within_reach`, to run beside others."""
+def reach_job(results: Results) -> MapReduce[Reach | None]:
+    """The job that finds the amounts `within_reach`, to run beside others."""
     model, held = results.model, results.config.scenarios
     full = [name for name, each in held.items() if each.is_all_or_nothing() and each.gives()]
     is_known = model.buying and model.buying.attendance and results.parameters
@@ -56,7 +56,7 @@ def reach_pass(results: Results) -> Pass[Reach | None]:
         by_measure = (dict(zip(names[:-1], each, strict=False)) for each in by_scenario)
         return Reach(attending / pregnancies, dict(zip(full, by_measure, strict=True)))
 
-    return Pass("reach", partial(_at_location, names, full), add, finish)
+    return MapReduce("reach", partial(_at_location, names, full), add, finish)
 
 
 def _at_location(

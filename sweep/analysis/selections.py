@@ -60,11 +60,11 @@ class Formula(NamedTuple):
 def formula(
     results: Results, measure: Measure, by: Sequence[str], per: float | None
 ) -> Formula | None:
-    """None if the tallies lack the measure, or lack it by these strata."""
+    """The cells that a measure adds up; None if the tallies lack it by these strata."""
     tallies, names = results.tallies, list(results.model.outputs)
 
     def positions(name: str) -> xr.DataArray:
-        """In place of an output, each cell's number. A measure only selects, so they come back."""
+        """The output with each cell's number for its value, to see which a measure selects."""
         if name in names and name not in tallies:
             raise _AbsentOutputError
         dims = tallies.variables[name].dims[4:]

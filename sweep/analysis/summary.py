@@ -11,7 +11,7 @@ import xarray as xr
 
 from sweep.analysis import credit, measures, pools, precision
 from sweep.analysis.caveats import in_full
-from sweep.analysis.map_reduce import Pass
+from sweep.analysis.map_reduce import MapReduce
 from sweep.errors import InputError, listing
 from sweep.inputs.dimensions import label_array
 from sweep.inputs.places.locations import ALL
@@ -55,11 +55,11 @@ def summarize(
 
 def usual_summaries(results: Results) -> list[Summary]:
     """The summaries against baseline: by location; and of several, together and by region."""
-    return list(usual_pass(results).over(results))
+    return list(usual_job(results).over(results))
 
 
-def usual_pass(results: Results) -> Pass[list[Summary]]:
-    """The pass that makes the `usual_summaries`, which a run's outputs all share."""
+def usual_job(results: Results) -> MapReduce[list[Summary]]:
+    """The job that makes the `usual_summaries`, which a run's outputs all share."""
     poolings = [None, ALL, "region"] if pools.can_pool(results) else [None]
     return _summaries(results, measures.comparator(results), (), None, poolings)
 
@@ -128,7 +128,7 @@ def _summaries(
     by: Sequence[str],
     per: float | None,
     poolings: Sequence[str | None],
-) -> Pass[list[Summary]]:
+) -> MapReduce[list[Summary]]:
     if versus is not None:
         measures.require_scenario(results, versus, "versus")
     find: ByLocation = partial(_quotients, by, per)
@@ -161,7 +161,7 @@ def _summaries(
 
     task = partial(_at_location, reduce if None in poolings else None, find)
     name = ("summaries", versus, tuple(by), per, tuple(poolings))
-    return Pass(name, partial(task, any(poolings)), receive, finish)
+    return MapReduce(name, partial(task, any(poolings)), receive, finish)
 
 
 def _summary(

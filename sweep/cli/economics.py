@@ -13,7 +13,7 @@ _FRONTIER_STEPS = (0, 0.25, 0.5, 1, 2, 4)
 
 
 def _if_given(context: Context, value: float) -> float | None:
-    """None for the default, since one model has another."""
+    """The rate, or None if it was not given, since one model has another default."""
     source = context.get_parameter_source("discount_rate")
     return None if source and source.name == "DEFAULT" else value
 
@@ -41,6 +41,7 @@ def economics(
     format: options.OutputFormat = options.Format.TABLE,
 ) -> None:
     """Compare the scenarios' costs and effects, and find the best mix for a budget."""
+    from sweep.analysis.credit import cautions
     from sweep.analysis.economics import dataset
     from sweep.analysis.economics.caveats import cost_caveats
     from sweep.analysis.economics.settings import MODELS_OWN_RATE, settings_for
@@ -68,5 +69,5 @@ def economics(
     found = dataset.economics(results, settings)
     rows = economics_rows(dataset.by_child_scenario(results, found))
     print(machine_text(with_dataset(rows, results), format), flush=True)
-    notes = dataset.budget_notes(results, settings)
+    notes = [*dataset.budget_notes(results, settings), *cautions(results)]
     log.info("%s", "\n".join([*notes, *closing(results, cost_caveats(results, settings))]))

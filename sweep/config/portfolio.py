@@ -69,7 +69,7 @@ def _targets(given: Any) -> dict[str, float]:
 
 
 def _plain(given: Any, depth: int = 0) -> Any:
-    """With NumPy's numbers and other mappings as Python's own, so that a store can keep it."""
+    """The value with plain Python numbers and dictionaries, so that a store can keep it."""
     if depth > _MOST_LEVELS:
         raise ValueError("it is nested too deeply. Check its brackets")
     if isinstance(given, Mapping):

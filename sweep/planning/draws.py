@@ -8,7 +8,7 @@ import numpy as np
 
 from kernels.portfolio import formula
 from sweep.analysis import measures
-from sweep.analysis.map_reduce import Pass
+from sweep.analysis.map_reduce import MapReduce
 from sweep.interventions.portfolio import CAUSES
 from sweep.models.interface import CAUTIOUS, Array, Values
 from sweep.models.portfolio import Portfolio
@@ -100,10 +100,10 @@ def _at_location(
     return found, Gains(*map(_ends, found)), chances
 
 
-def draws_pass(
+def draws_job(
     settings: PlanSettings, levers: Mapping[str, Array], steps: Mapping[str, Steps]
-) -> Pass[Drawn]:
-    """The pass that finds the plan's intervals, and the chances of these places' steps."""
+) -> MapReduce[Drawn]:
+    """The job that finds the plan's intervals, and the chances of these places' steps."""
     intervals, chances, total = list[Gains](), list[Array](), list[Gains]()
 
     def add(location: str, found: tuple[Gains, Gains, Array]) -> None:
@@ -112,4 +112,4 @@ def draws_pass(
         chances.append(found[2])
 
     task = partial(_at_location, settings, levers, steps)
-    return Pass(PLAN, task, add, lambda: Drawn(intervals, chances, total[0]))
+    return MapReduce(PLAN, task, add, lambda: Drawn(intervals, chances, total[0]))

@@ -110,7 +110,7 @@ class Destination(NamedTuple):
 def destination(
     config: Config, places: list[Place], settings: PlanSettings, out: Path | None, overwrite: bool
 ) -> Destination:
-    """By default `results/<places>-plan-<budget>.zarr`, with a number if another plan has that.
+    """Where the plan goes: by default `results/<places>-plan-<budget>.zarr`, numbered if taken.
 
     Refuses to replace a YAML of the user's, or without `overwrite` one that she has edited.
     """

@@ -93,7 +93,7 @@ class Valuer:
 
 @dataclass(frozen=True)
 class Leagues:
-    """By [place, point], where point 0 is today. A place's last point repeats to the end."""
+    """Every place's league. Point 0 is today, and a place's last point repeats to the end."""
 
     valuer: Valuer
     # For each place, the positions of its steps' interventions.

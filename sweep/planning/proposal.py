@@ -25,7 +25,7 @@ _SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 
 @dataclass(frozen=True)
 class Proposal:
-    """Each part is worked out when it is first needed. Arrays lead with the place."""
+    """A plan, whose parts are worked out when first needed. Arrays lead with the place."""
 
     model: Portfolio
     places: list[Place]

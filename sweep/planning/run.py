@@ -4,6 +4,7 @@ import datetime
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import xarray as xr
@@ -11,7 +12,7 @@ import xarray as xr
 from sweep.analysis.caveats import in_full
 from sweep.analysis.economics.caveats import cost_caveats
 from sweep.analysis.map_reduce import together
-from sweep.analysis.summary import usual_pass
+from sweep.analysis.summary import usual_job
 from sweep.config.resolve import Given, model_named, resolve
 from sweep.errors import InputError
 from sweep.inputs.portfolio.load import PortfolioInputs
@@ -19,7 +20,7 @@ from sweep.interventions.portfolio import PORTFOLIO
 from sweep.models.portfolio import Portfolio
 from sweep.models.scenarios import BASELINE
 from sweep.planning.dataset import as_dataset
-from sweep.planning.draws import PLAN, draws_pass
+from sweep.planning.draws import PLAN, draws_job
 from sweep.planning.files import Destination
 from sweep.planning.proposal import EVERYTHING, Proposal
 from sweep.planning.settings import PlanSettings, name_among, nearest
@@ -113,7 +114,7 @@ def propose(
             f"scenarios: a plan is run beside '{EVERYTHING}'. Give yours another name."
         )
     scenarios = {BASELINE: usual[BASELINE], PLAN: proposal.scenario(), **usual, **others}
-    return found.with_scenarios(scenarios), proposal
+    return replace(found.with_scenarios(scenarios), are_inputs_checked=True), proposal
 
 
 @contextmanager
@@ -127,12 +128,12 @@ def carried_out(
 ) -> Iterator[Finished]:
     """The plan with its intervals. With `out`, its store and YAML are written."""
     levers = dict(zip(found.config.locations, proposal.decision.levers, strict=True))
-    drawing = draws_pass(proposal.settings, levers, proposal.steps() if with_chances else {})
+    drawing = draws_job(proposal.settings, levers, proposal.steps() if with_chances else {})
     attrs: dict[str, Any] = {"draws": len(found.config.draws)}
     attrs |= {"store": str(out.store), "yaml": str(out.yaml)} if out else {}
 
     def foresee(results: Results) -> None:
-        together(results, [usual_pass(results), drawing])
+        together(results, [usual_job(results), drawing])
 
     with found.running(out.store if out else None, overwrite, client, foresee) as results:
         if out:

@@ -16,9 +16,9 @@ import xarray as xr
 
 import sweep
 from sweep.analysis.economics.league import packages_of
-from sweep.analysis.economics.ranking import ranking_pass
+from sweep.analysis.economics.ranking import ranking_job
 from sweep.analysis.map_reduce import together
-from sweep.analysis.summary import usual_pass
+from sweep.analysis.summary import usual_job
 from sweep.config.resolve import resolve
 from sweep.errors import RunError
 from sweep.execution import backends, forks
@@ -60,9 +60,9 @@ def test_tasks_start_in_their_order_so_that_few_results_wait():
 def test_analyses_made_together_are_those_made_apart():
     sweep.run(locations=COUNTRIES[:3], method="expected", draws=3, out="s.zarr")
     results, apart = open_results("s.zarr"), [open_results("s.zarr") for _ in range(2)]
-    summaries, ranking = together(results, [usual_pass(results), ranking_pass(results)])
-    xr.testing.assert_identical(summaries[0].totals, usual_pass(apart[0]).over(apart[0])[0].totals)
-    assert ranking.rows.equals(ranking_pass(apart[1]).over(apart[1]).rows)
+    summaries, ranking = together(results, [usual_job(results), ranking_job(results)])
+    xr.testing.assert_identical(summaries[0].totals, usual_job(apart[0]).over(apart[0])[0].totals)
+    assert ranking.rows.equals(ranking_job(apart[1]).over(apart[1]).rows)
 
 
 # Another thread is inside a write to the standard error as each worker is forked.

@@ -261,6 +261,22 @@ def test_an_odd_request_gets_a_sensible_answer(flags, phrases):
     assert [each for each in phrases if each not in text] == []
 
 
+def test_a_warning_on_a_file_is_given_once():
+    file = write_table(
+        "k.csv", [["location", "parameter", "mean"], ["kenya", "live_births", 1.4e6]]
+    )
+    assert cli(*PLAN, "--location", "kenya", "--inputs", file).err.count("has nothing for") == 1
+
+
+def test_economics_of_a_portfolio_says_what_it_leaves_out():
+    scenarios = {"baseline": None, "cut": {"coverage": {"measles_vaccine": {"times": 0.5}}}}
+    sweep.run(model="portfolio", locations="kenya", draws=2, scenarios=scenarios, out="p.zarr")
+    outcome = cli("economics", "p.zarr", "--cost", "delivery=3")
+    assert "Outbreaks" in outcome.out
+    assert "changes nothing" in outcome.err
+    assert sweep.plots.averted("p.zarr").get_suptitle() == "Deaths averted"
+
+
 def test_a_small_budget_is_spent_and_is_doubted():
     outcome = cli(*PLAN, "--budget", 25)
     assert "write 25M" in outcome.err

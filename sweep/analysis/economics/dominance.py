@@ -74,9 +74,10 @@ def steps_from(start: int, costs: Array, effects: Array) -> list[tuple[int, floa
 
 
 def acceptability(costs: Array, effects: Array, willingness_to_pay: Array) -> tuple[Array, Array]:
-    """From [draw, option]: the chance that each option is best, and the value of knowing which.
+    """The chance that each option is best, and the value of knowing which.
 
-    Both are by willingness to pay. Options that tie in a draw share it.
+    Arguments are by [draw, option], and results by willingness to pay.
+    Options that tie in a draw share it.
     """
     benefit = np.multiply.outer(willingness_to_pay, effects) - costs
     most = benefit.max(axis=-1, keepdims=True)

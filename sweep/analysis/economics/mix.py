@@ -97,7 +97,7 @@ class Mix:
         return found
 
     def _for_mothers(self, scenarios: Iterable[str]) -> list[str]:
-        """Those of the scenarios that leave today's supplements with whoever is not counted."""
+        """The scenarios that leave today's supplements with whoever is not counted."""
         is_counted = "mothers" in self._people or self._settings.objective == UNSTUNTED
         if is_counted or BASELINE not in self._options or not self._antenatal:
             return list(scenarios)
@@ -237,7 +237,7 @@ class Mix:
         )
 
     def _scenarios(self, mix: Array) -> dict[str, tuple[float, Any]]:
-        """By child scenario: its share of the mix, and the definition for those mothers."""
+        """Each child scenario's share of the mix, with the definition for those mothers."""
         results, parts = self._results, defaultdict[str, list[tuple[float, Any]]](list)
         for at in np.flatnonzero(mix):
             name, child = results.options[self._options[at]]

@@ -13,7 +13,7 @@ from sweep.analysis.economics.frontier import AVERTED, DEATHS
 from sweep.analysis.economics.ledger import ledger
 from sweep.analysis.economics.settings import Settings, settings_for
 from sweep.analysis.economics.threshold import threshold
-from sweep.analysis.map_reduce import Pass
+from sweep.analysis.map_reduce import MapReduce
 from sweep.store.results import Results
 
 _COLUMNS = ["deaths", "lower", "upper", "dalys", "cost_per_daly", "at_other_rate", "threshold"]
@@ -43,17 +43,17 @@ class Ranking:
 
     @property
     def within(self) -> int:
-        """In how many the ratio is within the threshold."""
+        """How many locations have a ratio within their threshold."""
         return int((self.rows["cost_per_daly"] <= self.rows["threshold"]).sum())
 
 
 def ranking(results: Results, settings: Settings | None = None) -> Ranking:
     """The featured scenario against baseline, counting everybody unless `settings` say not."""
-    return ranking_pass(results, settings).over(results)
+    return ranking_job(results, settings).over(results)
 
 
-def ranking_pass(results: Results, settings: Settings | None = None) -> Pass[Ranking]:
-    """The pass that makes the `ranking`, to run beside others."""
+def ranking_job(results: Results, settings: Settings | None = None) -> MapReduce[Ranking]:
+    """The job that makes the `ranking`, to run beside others."""
     settings, wording = (
         replace(settings or settings_for(results), objective="dalys"),
         results.model.wording,
@@ -72,7 +72,7 @@ def ranking_pass(results: Results, settings: Settings | None = None) -> Pass[Ran
         return Ranking(scenario, measure, next(iter(found.values())).people, frame, settings)
 
     task = partial(_row, scenario, measure, settings)
-    return Pass(("ranking", repr(settings)), task, found.__setitem__, finish)
+    return MapReduce(("ranking", repr(settings)), task, found.__setitem__, finish)
 
 
 class _Row(NamedTuple):

@@ -15,13 +15,13 @@ from sweep.analysis.economics.mix import start_of
 from sweep.analysis.economics.settings import Settings, settings_for
 from sweep.analysis.economics.threshold import threshold_of
 from sweep.analysis.exact import exact_parts
-from sweep.analysis.map_reduce import Pass
+from sweep.analysis.map_reduce import MapReduce
 from sweep.models.interface import Array
 from sweep.store.results import Results
 
 
 class Step(NamedTuple):
-    """From one scenario to another, under one reading."""
+    """What a move from one scenario to another gains, under one reading."""
 
     # The mean and interval.
     deaths_averted: Array
@@ -33,7 +33,7 @@ class Step(NamedTuple):
 
 @dataclass
 class Readings:
-    """Of some locations together."""
+    """The scenarios' amounts under each reading, for some locations together."""
 
     scenarios: list[str]
     settings: Settings
@@ -73,13 +73,13 @@ def readings(
     advises: bool = False,
 ) -> Readings:
     """The locations' amounts under each reading, counting everybody unless `settings` say not."""
-    return readings_pass(results, settings, advises).over(results, locations)
+    return readings_job(results, settings, advises).over(results, locations)
 
 
-def readings_pass(
+def readings_job(
     results: Results, settings: Settings | None = None, advises: bool = False
-) -> Pass[Readings]:
-    """The pass that finds the `readings`, to run beside others."""
+) -> MapReduce[Readings]:
+    """The job that finds the `readings`, to run beside others."""
     total = Readings(list(results.options), replace(settings or settings_for(results), budgets=()))
 
     def add(location: str, found: Readings) -> None:
@@ -88,7 +88,7 @@ def readings_pass(
         total.advice |= found.advice
 
     task = partial(_at_location, total.settings, advises)
-    return Pass(("readings", repr(total.settings), advises), task, add, lambda: total)
+    return MapReduce(("readings", repr(total.settings), advises), task, add, lambda: total)
 
 
 def _at_location(settings: Settings, advises: bool, results: Results, location: str) -> Readings:

@@ -1,5 +1,6 @@
 """The choices of an economic analysis."""
 
+import logging
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from sweep.errors import InputError, suggestion
 from sweep.models.interface import CHILDREN
 from sweep.store.results import Results
 
+log = logging.getLogger("sweep")
 # In USD per unit averted.
 WILLINGNESS_TO_PAY = {
     "dalys": (50, 200, 500, 2_000),
@@ -93,7 +95,10 @@ def settings_for(
     """These settings, at the model's own discount rate unless another is given."""
     if isinstance(discount_rate, _ModelsOwn):
         discount_rate = buying.discount_rate if (buying := results.model.buying) else 0.0
-    return Settings(discount_rate=discount_rate, **others)
+    settings, offered = Settings(discount_rate=discount_rate, **others), results.model.interventions
+    if DELIVERY in settings.unit_costs and offered and not any(e.is_delivered for e in offered):
+        log.warning("The cost of delivery changes nothing here, since each price is the whole.")
+    return settings
 
 
 def _require_among(key: str, given: Iterable[str], valid: Collection[str]) -> None:

@@ -7,7 +7,7 @@ import xarray as xr
 
 from sweep.analysis import pools
 from sweep.analysis.caveats import in_full
-from sweep.analysis.check import remarks_pass
+from sweep.analysis.check import remarks_job
 from sweep.analysis.economics.caveats import cost_caveats
 from sweep.analysis.economics.settings import settings_for
 from sweep.analysis.usual import analyse_together
@@ -44,7 +44,7 @@ def write_report(
     With the `plan` that the results were run for, that leads it.
     """
     path = pages.destination(results, out, ("" if is_whole else _part(results)) + pages.REPORT)
-    analyse_together(results, remarks_pass())
+    analyse_together(results, remarks_job())
     locations = () if pools.is_many(results) else results.config.locations
     parts = [of_place(results.only([each]).holding(), len(locations) > 1) for each in locations]
     if pools.can_pool(results):

@@ -24,14 +24,13 @@ def with_plan(plan: xr.Dataset, parts: list[Part]) -> list[Part]:
         plots([figures.lives(plan, None), figures.cost(plan, None)]),
     ]
     doubts = [said for said, _ in words.to_check(plan)]
+    doubts[:0] = [words.TO_CHECK] if doubts else []
     rates = plots(figures.rate(plan.isel(location=0), each) for each in targeted)
     chapters = [
         Chapter("What to buy", bought),
         Chapter("The plan, year by year", yearly if bought else []),
         Chapter("The targets", [*tables.targets_tables(plan), rates]),
-        Chapter(
-            "How sure we are", [*words.how_sure(plan), *([words.TO_CHECK] * bool(doubts)), *doubts]
-        ),
+        Chapter("How sure we are", [*words.how_sure(plan), *doubts]),
         Chapter("The rest of this report", [_MEANS]),
     ]
     failures: list[Block] = [

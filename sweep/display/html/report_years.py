@@ -20,7 +20,7 @@ _MOST_SCENARIOS, _MOST_BARS = 6, 12
 def compared(results: Results) -> credit.Comparisons | None:
     """Some scenarios against today, over all the places; None if the model gives no credit."""
     names = credit.compared(results, _MOST_SCENARIOS if len(results.config.locations) == 1 else 1)
-    return None if names is None else credit.comparisons_pass(results, names).over(results)
+    return None if names is None else credit.comparisons_job(results, names).over(results)
 
 
 def _rates(results: Results, found: credit.Comparisons) -> list[Figure]:

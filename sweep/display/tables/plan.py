@@ -7,12 +7,12 @@ import xarray as xr
 
 from sweep.analysis.pools import MANY_LOCATIONS
 from sweep.display.tables.table import AMOUNT, FIGURE, PEOPLE, RATIO, SHARE, Cell, Column, Table
+from sweep.display.words import plan as words
 from sweep.display.words.advice import UNITS
 from sweep.display.words.numbers import percent, usd
-from sweep.display.words.plan import buying_all
 from sweep.errors import counted
 
-_MOST_YEARS = 7
+_MOST_YEARS = 10
 
 
 def _amounts(plan: xr.Dataset) -> list[Column]:
@@ -37,10 +37,7 @@ def steps_table(here: xr.Dataset) -> Table:
     notes = [
         "Coverage is of those who need it, under the whole plan. Each step's cost and lives are on "
         "top of the steps above.",
-        "A step that widens the reach of those above it pays for the extra care."
-        * bool(set(steps["within"].values) & set(steps["intervention"].values)),
-        "A step can be cheaper than one above it by building on it."
-        * bool((np.diff(steps["league_ratio"].values) < 0).any()),
+        *words.order_notes(steps),
         "“Worth it” is the chance that it costs less than the threshold of "
         f"{usd(float(here['own_threshold']))} per DALY (a year of life lost, discounted at "
         f"{percent(here.attrs['discount_rate'])}).",
@@ -57,13 +54,13 @@ def steps_table(here: xr.Dataset) -> Table:
         Column("Worth it", "", SHARE),
     ]
     rows = [list(each) for each in zip(titles, *figures, strict=True)]
-    return Table("", columns, rows, [" ".join(filter(None, notes))])
+    return Table("", columns, rows, [" ".join(notes)])
 
 
 def years_table(plan: xr.Dataset) -> Table:
     """The extra cost and the lives saved in each year; in a long horizon, in some of them."""
-    every = -(-plan.sizes["year"] // _MOST_YEARS)
-    shown = plan.isel(year=slice(None, None, -every), statistic=0).sortby("year")
+    runs = np.array_split(plan["year"].values, min(plan.sizes["year"], _MOST_YEARS))
+    shown = plan.sel(year=[each[-1] for each in runs], statistic="best_estimate")
     amounts = shown["total_cost"].values, shown["total_deaths_averted"].sel(who="all").values
     columns = [Column("Year"), Column("Extra USD", "", AMOUNT), Column("Lives saved", "", PEOPLE)]
     years = map(str, shown["year"].values)
@@ -173,7 +170,7 @@ def targets_table(plan: xr.Dataset) -> Table:
         title = (
             f"Targets for {year}: in how many of the {plan.sizes['location']:,} places each is met"
         )
-    return Table(title, columns, rows, [buying_all(plan)])
+    return Table(title, columns, rows, [words.buying_all(plan)])
 
 
 def buying_tables(plan: xr.Dataset) -> list[Table]:

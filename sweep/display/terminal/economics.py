@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from sweep.analysis import pools
+from sweep.analysis import credit, pools
 from sweep.analysis.economics import appraisal
 from sweep.analysis.economics.caveats import cost_caveats
 from sweep.analysis.economics.readings import has_readings, readings
@@ -61,4 +61,4 @@ def economics_text(results: Results, settings: Settings, budget: float | None) -
             )
             said = advice.readings_sentences(found) if found.advice else None
             blocks += [readings_table(results, found), said]
-    return text.blocks([*blocks, closing(results, of_costs)])
+    return text.blocks([*blocks, credit.cautions(results), closing(results, of_costs)])

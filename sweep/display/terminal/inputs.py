@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from sweep.display.rows import as_text, csv_text
+from sweep.display.tables.table import FIGURE, PLAIN, Cell, Column, Table
 from sweep.display.terminal import text
 from sweep.display.words.numbers import rounded, with_interval
 from sweep.errors import InputError
@@ -23,21 +25,21 @@ def account_text(account: Account) -> str:
 
 def headlines_text(inputs: Inputs, location: str) -> str:
     """A location's indicators, with their years, grades and sources."""
-    rows = [["indicator", "value (95% interval)", "year", "grade"]]
+    rows: list[list[Cell]] = []
     figures = headline_figures(inputs, location)
     for each in figures:
-        value = with_interval(
-            each.mean, *((each.lower, each.upper) if each.lower < each.upper else [each.mean] * 2)
-        )
+        ends = (each.lower, each.upper) if each.lower < each.upper else (each.mean, each.mean)
         grade = "stand-in" if each.is_stand_in else each.grade if each.source else "implied"
-        rows.append([each.parameter, value, str(each.year or "-"), grade])
+        rows.append([each.parameter, np.array([each.mean, *ends]), each.year, grade])
     key = [
         f"  {e.parameter}: {INDICATORS[e.parameter].long_name}, {INDICATORS[e.parameter].units}"
         + (f" ({e.source})" if e.source else "")
         for e in figures
     ]
     title = f"{inputs.places[location].title}: headline figures"
-    return "\n".join([title, text.table(rows), "", text.paragraphs(key)])
+    columns = [Column("indicator"), Column("value (95% interval)", "", FIGURE)]
+    table = Table(title, [*columns, Column("year", "", PLAIN), Column("grade")], rows)
+    return text.blocks([table, key])
 
 
 def inputs_text(inputs: Inputs, rows: pd.DataFrame) -> str:

@@ -1,5 +1,6 @@
 """`sweep locations` as a table to read."""
 
+from sweep.display.tables.table import PLAIN, Cell, Column, Table
 from sweep.display.terminal import text
 from sweep.errors import InputError, listing
 from sweep.inputs.assemble import world
@@ -22,14 +23,14 @@ def locations_text(word: str | None) -> str:
         near = listing(locations.nearest(wanted))
         remedy = f"Did you mean {near}?" if near else "Leave the word out to see them all."
         raise InputError(f"no location matches '{word}'. {remedy}")
-    rows = [["location", "code", "GBD id", "income", "dataset"]]
+    rows: list[list[Cell]] = []
     for region in sorted({each.region for each in found if each in ready}):
         rows.append([f"{region} ({key(region)})"])
         rows += [
             [
-                f"  {each.label}",
+                each.label,
                 each.iso3,
-                str(each.gbd_id or "-"),
+                each.gbd_id,
                 each.income_group.lower().removesuffix(" income") or "-",
                 "ihme, un" if each.label in IHME_COUNTRIES else "un",
             ]
@@ -40,5 +41,6 @@ def locations_text(word: str | None) -> str:
     notes = [f"Groups, with their numbers of countries: {', '.join(sizes)}."]
     if others := [each.label for each in found if each not in ready]:
         notes.insert(0, f"These run only with indicators of your own: {', '.join(others)}.")
-    tables = [text.table(rows, right=[2])] if len(rows) > 1 else []
-    return "\n\n".join([*tables, text.paragraphs(notes)])
+    columns = [Column("location"), Column("code"), Column("GBD id", "", PLAIN)]
+    table = Table("", [*columns, Column("income"), Column("dataset")], rows)
+    return text.blocks([table if rows else None, notes])

@@ -46,7 +46,7 @@ def run_text(results: Results, summary: Summary) -> str:
 def _over_years(
     results: Results, group: str, members: list[str], names: list[str]
 ) -> list[Table | list[str] | None]:
-    found, featured = credit.comparisons_pass(results, names).over(results, members), names[:1]
+    found, featured = credit.comparisons_job(results, names).over(results, members), names[:1]
     lines = [credit_tables.lines_table(results, found, name, _MOST_LINES) for name in featured]
     return [
         over_years(results, found, group, featured),

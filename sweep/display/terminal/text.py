@@ -4,11 +4,8 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from itertools import dropwhile, zip_longest
 
-from sweep.display.rows import as_text, csv_text, machine_text
 from sweep.display.tables.table import Table
-from sweep.display.words.numbers import rounded, with_interval
 
-__all__ = ["as_text", "csv_text", "machine_text", "rounded", "with_interval"]
 WIDTH = 80
 _NARROWEST_HEADING = 7
 
@@ -25,7 +22,7 @@ def _wrapped(text: str, width: int) -> list[str]:
     )
 
 
-def table(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> str:
+def _aligned(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> str:
     """Aligned columns. A row of one cell is a heading, and a long first cell is wrapped."""
     body, right = [row for row in rows if len(row) > 1], set(right)
     widths = [max(map(len, column)) for column in zip(*body, strict=True)]
@@ -65,7 +62,7 @@ def render(found: Table) -> str:
         headings.append(textwrap.wrap(column.heading, width, break_long_words=False)[::-1])
     header = list(zip_longest(*headings, fillvalue=""))[::-1]
     right = [at for at, e in enumerate(found.columns) if e.style and not found.has_intervals(at)]
-    parts = paragraphs([found.title]), table([*header, *rows], right), paragraphs(found.notes)
+    parts = paragraphs([found.title]), _aligned([*header, *rows], right), paragraphs(found.notes)
     return "\n".join(filter(None, parts))
 
 

@@ -156,6 +156,20 @@ def _money(plan: xr.Dataset) -> list[str]:
     return [" ".join(sentences)] if sentences else []
 
 
+def order_notes(steps: xr.Dataset) -> list[str]:
+    """What may puzzle a reader of these steps, which are in the order bought."""
+    names, parents = steps["intervention"].values, steps["within"].values
+    notes = {
+        "A step that widens the reach of those above it pays for the extra care.": any(
+            name in parents[:at] for at, name in enumerate(names)
+        ),
+        "A step can be cheaper than one above it by building on it.": (
+            np.diff(steps["league_ratio"].values) < 0
+        ).any(),
+    }
+    return [note for note, applies in notes.items() if applies]
+
+
 def _limits(plan: xr.Dataset) -> str:
     narrowed = ", and only what it may buy" if plan.attrs["only"] or plan.attrs["without"] else ""
     return f"coverage rising by at most {100 * plan.attrs['pace']:g} points a year{narrowed}"

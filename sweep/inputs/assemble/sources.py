@@ -17,7 +17,7 @@ from sweep.inputs.catalogue import BUILT_IN
 from sweep.inputs.explain.account import QUIET, WARNED, Account
 from sweep.inputs.files import formats
 from sweep.inputs.files.grids import Reading, Sieve
-from sweep.inputs.files.tables import Table
+from sweep.inputs.files.tables import TextTable
 from sweep.inputs.places import names
 from sweep.inputs.places.names import Ages
 from sweep.inputs.readers import (
@@ -142,7 +142,7 @@ def _sieve(likely: Wanted, header: Sequence[str]) -> Sieve | None:
     if not likely.locations or reader not in _SIFTED_BY:
         return None
 
-    def standard(table: Table) -> Table:
+    def standard(table: TextTable) -> TextTable:
         return headings.standard(table, reader.SYNONYMS)
 
     return Sieve(
@@ -155,7 +155,7 @@ def _sieve(likely: Wanted, header: Sequence[str]) -> Sieve | None:
 def _of_tables(path: Path, parameter: str | None, likely: Wanted) -> Source:
     account = Account(str(path))
     reading = Reading(lambda e: format_of(e) is not None, partial(_sieve, likely), account)
-    parts: list[tuple[TableFormat, Table]] = []
+    parts: list[tuple[TableFormat, TextTable]] = []
     for table in formats.read_tables(path, reading):
         reader = format_of(list(table.columns))
         assert reader is not None

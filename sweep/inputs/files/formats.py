@@ -12,7 +12,7 @@ from typing import IO, Any, Literal
 from sweep.errors import InputError
 from sweep.inputs.explain.account import WARNED
 from sweep.inputs.files import grids, limits, text
-from sweep.inputs.files.tables import Table, joined
+from sweep.inputs.files.tables import TextTable, joined
 
 Kind = Literal["tables", "hdf5", "netcdf3", "zarr"]
 _ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
@@ -78,7 +78,7 @@ def _peek(file: IO[bytes], size: int) -> bytes:
     return start
 
 
-def read_tables(path: Path, reading: grids.Reading) -> list[Table]:
+def read_tables(path: Path, reading: grids.Reading) -> list[TextTable]:
     """The tables of a text file, a workbook or an archive of those, that have a known header."""
     with _opened(path) as packed:
         file: Any = _Unpacking(packed, path) if _peek(packed, 2) == _GZIP else packed
@@ -103,7 +103,7 @@ def read_tables(path: Path, reading: grids.Reading) -> list[Table]:
     )
 
 
-def _of_archive(name: str, file: IO[bytes], size: int, reading: grids.Reading) -> list[Table]:
+def _of_archive(name: str, file: IO[bytes], size: int, reading: grids.Reading) -> list[TextTable]:
     with zipfile.ZipFile(file) as archive:
         members = archive.infolist()
         limits.require(len(members), limits.FILES_IN_ARCHIVE, name, "files")
@@ -113,7 +113,7 @@ def _of_archive(name: str, file: IO[bytes], size: int, reading: grids.Reading) -
             from sweep.inputs.files import workbook
 
             return workbook.sheets(name, archive, file, reading)
-        parts: list[Table] = []
+        parts: list[TextTable] = []
         for member in members:
             if member.is_dir() or member.filename.startswith("__MACOSX"):
                 continue

@@ -19,7 +19,7 @@ import pandas as pd
 from sweep.errors import InputError, counted, listing
 from sweep.inputs.explain.account import Account
 from sweep.inputs.files import limits, text
-from sweep.inputs.files.tables import Column, Table, joined
+from sweep.inputs.files.tables import Column, TextTable, joined
 from sweep.inputs.places.names import key
 
 _MOST_TITLE_ROWS = 40
@@ -35,9 +35,9 @@ class Sieve(NamedTuple):
 
     # The only columns that `sift` reads.
     columns: re.Pattern[str]
-    sift: Callable[[Table], Table]
+    sift: Callable[[TextTable], TextTable]
     # Given a sheet's first rows, why the rest need not be read.
-    reason_to_skip: Callable[[Table], str | None]
+    reason_to_skip: Callable[[TextTable], str | None]
 
 
 @dataclass
@@ -54,7 +54,7 @@ class Reading:
     _kept_cells: int = 0
     _kept_bytes: int = 0
 
-    def count_kept(self, table: Table, size: int) -> None:
+    def count_kept(self, table: TextTable, size: int) -> None:
         """Refuse a file of which too much would be kept."""
         self._kept_rows += len(table)
         self._kept_cells += len(table) * len(table.columns)
@@ -71,7 +71,7 @@ class _Block(NamedTuple):
     size: int
 
 
-def from_text(name: str, stream: IO[bytes], reading: Reading) -> list[Table]:
+def from_text(name: str, stream: IO[bytes], reading: Reading) -> list[TextTable]:
     """Tables split at commas, semicolons, tabs or bars; none if no header is near the top."""
     pieces = _decoded(stream)
     start = next(pieces, "").lstrip("\ufeff")
@@ -92,7 +92,7 @@ def from_text(name: str, stream: IO[bytes], reading: Reading) -> list[Table]:
     return []
 
 
-def from_rows(name: str, rows: Iterable[Sequence[str]], reading: Reading) -> list[Table]:
+def from_rows(name: str, rows: Iterable[Sequence[str]], reading: Reading) -> list[TextTable]:
     """A spreadsheet's rows; none if no row near the top is a header."""
     remaining, above = iter(rows), list[Sequence[str]]()
     for row in islice(remaining, _MOST_TITLE_ROWS):
@@ -211,7 +211,7 @@ def _tables(
     decimal_point: bool,
     reading: Reading,
     is_sheet: bool = False,
-) -> list[Table]:
+) -> list[TextTable]:
     """The first block starts with the header."""
     keys, account = _keys(name, header), reading.account
     titles = {k: title.strip() or k for k, title in zip(keys, header, strict=False)}
@@ -219,15 +219,15 @@ def _tables(
     if lines:
         account.note(f"{name}: the title, of {counted(len(lines), 'line')}, holds no figures")
 
-    def table(grid: Column, names: Sequence[str], numbers: Column) -> Table:
+    def table(grid: Column, names: Sequence[str], numbers: Column) -> TextTable:
         columns, rows = dict(zip(names, grid.T, strict=False)), np.arange(len(grid))
         files = np.broadcast_to(np.array(name, object), len(grid))
-        return Table(name, columns, titles, lines, rows, files, numbers, decimal_point, account)
+        return TextTable(name, columns, titles, lines, rows, files, numbers, decimal_point, account)
 
     first_two = list(islice(blocks, 2))
     sieve = reading.sieve_for(keys) if len(first_two) > 1 else None
     sifted_by = [at for at, each in enumerate(keys) if sieve and sieve.columns.fullmatch(each)]
-    parts, number = list[Table](), len(above) + 1
+    parts, number = list[TextTable](), len(above) + 1
     for block in chain(first_two, blocks):
         grid = block.cells(sifted_by or None)
         numbers = number + np.arange(len(grid))
@@ -250,7 +250,7 @@ def _tables(
     return joined(name, parts)
 
 
-def _filled(table: Table, beyond: Column) -> Table:
+def _filled(table: TextTable, beyond: Column) -> TextTable:
     """The table without empty rows or repeats of the header, as in files joined end to end."""
     for position in np.flatnonzero((beyond != "").any(axis=1)).tolist():
         if "".join(beyond[position]).strip():

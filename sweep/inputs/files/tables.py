@@ -19,7 +19,7 @@ UNREADABLE = "\0"
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Columns by their header's `key`. Rows leave it only for a reason, which its account keeps."""
 
     name: str
@@ -128,7 +128,7 @@ class Table:
         return parsed[codes]
 
 
-def joined(name: str, parts: Sequence[Table]) -> list[Table]:
+def joined(name: str, parts: Sequence[TextTable]) -> list[TextTable]:
     """One table for each header: a large download comes in parts, cut anywhere."""
     alike = defaultdict(list)
     for part in parts:
@@ -136,7 +136,7 @@ def joined(name: str, parts: Sequence[Table]) -> list[Table]:
     return [same[0] if len(same) == 1 else _end_to_end(name, same) for same in alike.values()]
 
 
-def _end_to_end(name: str, parts: Sequence[Table]) -> Table:
+def _end_to_end(name: str, parts: Sequence[TextTable]) -> TextTable:
     columns = {
         each: np.concatenate([p.columns[each][p.selected] for p in parts])
         for each in parts[0].columns

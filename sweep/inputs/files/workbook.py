@@ -13,7 +13,7 @@ from openpyxl.utils import get_column_letter, range_boundaries
 from sweep.errors import InputError
 from sweep.inputs.explain.account import WARNED
 from sweep.inputs.files import grids, limits
-from sweep.inputs.files.tables import UNREADABLE, Table
+from sweep.inputs.files.tables import UNREADABLE, TextTable
 
 # When openpyxl streams a sheet it shows neither of these, so they are sought in its XML.
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell [^>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
@@ -26,7 +26,7 @@ _SCAN_BYTES, _OVERLAP_BYTES = 4 * 2**20, 20_000
 
 def sheets(
     name: str, archive: zipfile.ZipFile, file: IO[bytes], reading: grids.Reading
-) -> list[Table]:
+) -> list[TextTable]:
     """The tables in the workbook's sheets that have a header that we know."""
     # Only the sheets are streamed.
     held = (e.file_size for e in archive.infolist() if not e.filename.startswith("xl/worksheets/"))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from sweep.inputs.assemble.entries import Entry, Wanted
-from sweep.inputs.files.tables import Column, Table
+from sweep.inputs.files.tables import Column, TextTable
 from sweep.inputs.readers import draws, gbd, interventions, own_table, publishers, wpp
 
 
@@ -18,13 +18,13 @@ class TableFormat(Protocol):
     def recognises(self, header: Sequence[str]) -> bool:
         """Whether the header is this format's."""
 
-    def entries(self, table: Table, wanted: Wanted) -> list[Entry]:
+    def entries(self, table: TextTable, wanted: Wanted) -> list[Entry]:
         """The figures for the wanted locations. All else goes in the account."""
 
-    def locations(self, table: Table, wanted: Wanted) -> Column:
+    def locations(self, table: TextTable, wanted: Wanted) -> Column:
         """Each row's location."""
 
-    def describe(self, table: Table) -> str:
+    def describe(self, table: TextTable) -> str:
         """What the table holds, and what we would take from one of its kind."""
 
 

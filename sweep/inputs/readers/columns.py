@@ -16,7 +16,7 @@ from sweep.inputs.assemble.entries import Entry, Wanted, choose_year
 from sweep.inputs.catalogue import Catalogue
 from sweep.inputs.explain.account import SAID, WARNED
 from sweep.inputs.files import text, units
-from sweep.inputs.files.tables import Column, Table
+from sweep.inputs.files.tables import Column, TextTable
 from sweep.inputs.places import names
 from sweep.inputs.places.locations import country_named
 from sweep.inputs.places.names import GLOBAL, Ages
@@ -33,7 +33,7 @@ _OTHER_AGES = re.compile(
 T = TypeVar("T")
 
 
-def locations(table: Table, wanted: Wanted) -> Column:
+def locations(table: TextTable, wanted: Wanted) -> Column:
     """Each row's location, in IHME's files. An id wins: it is the same in every language."""
     if table.find("location_id") is None or (column := table.find(*LOCATION)) is None:
         return table.read(table.find(*LOCATION, "location_id"), wanted.label)
@@ -83,8 +83,8 @@ def _may_mean(label: str, wanted: Wanted, held: Collection[str]) -> str | None:
 
 
 def at_locations(
-    table: Table, wanted: Wanted, held: Column, column: str | None, typed: bool = False
-) -> Table:
+    table: TextTable, wanted: Wanted, held: Column, column: str | None, typed: bool = False
+) -> TextTable:
     """The rows of the wanted locations, and in a `typed` table those for everywhere.
 
     In publishers' files `Global` is a place like any other, and so are their many regions.
@@ -109,11 +109,11 @@ def at_locations(
 
 
 def in_year(
-    table: Table,
+    table: TextTable,
     wanted: Wanted,
     figures: Iterable[tuple[str, str]],
     years: Sequence[Collection[int]],
-) -> Table:
+) -> TextTable:
     """Of each figure, its rows of the chosen year or of its only one, and those without a year.
 
     A figure is a location and a parameter. A row's `years` are several if it is for a period.
@@ -139,14 +139,16 @@ def in_year(
     return table.keep(keep, f"for other years than {wanted.year}")
 
 
-def dimension_columns(table: Table, parameters: Iterable[str], catalogue: Catalogue) -> list[str]:
+def dimension_columns(
+    table: TextTable, parameters: Iterable[str], catalogue: Catalogue
+) -> list[str]:
     """The columns named after a dimension of these parameters. `place` is a location's heading."""
     dims = {dim for name in set(parameters) for dim in catalogue.category_dims(name)} - {"place"}
     return [each for each in table.columns if each in dims]
 
 
 def dimension_labels(
-    table: Table, parameters: Collection[str], catalogue: Catalogue
+    table: TextTable, parameters: Collection[str], catalogue: Catalogue
 ) -> list[tuple[tuple[str, str], ...]]:
     """Each row's `Entry.labels`, from such columns. To other figures, `year` is only a date."""
 
@@ -166,7 +168,7 @@ def dimension_labels(
     ]
 
 
-def years(table: Table) -> list[Collection[int]]:
+def years(table: TextTable) -> list[Collection[int]]:
     """Each row's year, if it has one, as `in_year` takes them."""
     return list(
         table.read(table.find(*YEAR), lambda cell: (names.whole_number(cell),) if cell else ())
@@ -174,7 +176,7 @@ def years(table: Table) -> list[Collection[int]]:
 
 
 def note_lost(
-    table: Table, held: Iterable[tuple[str, str]], found: Iterable[Entry], needs: str
+    table: TextTable, held: Iterable[tuple[str, str]], found: Iterable[Entry], needs: str
 ) -> None:
     """Warn of each location's parameter of which the table has rows, but none that will do."""
     lost = defaultdict(list)
@@ -188,7 +190,7 @@ def note_lost(
         )
 
 
-def age_bounds(table: Table) -> list[Ages | None]:
+def age_bounds(table: TextTable) -> list[Ages | None]:
     """Each row's ages, from `age_start` and the exclusive `age_end`. A blank end is open."""
     return [
         None
@@ -199,7 +201,7 @@ def age_bounds(table: Table) -> list[Ages | None]:
 
 
 def named_ages(
-    table: Table, column: str | None, parse: Callable[[str], Any] = names.age_range
+    table: TextTable, column: str | None, parse: Callable[[str], Any] = names.age_range
 ) -> Column:
     """Each row's ages, from their name."""
     for label in filter(names.is_mangled_age, table.distinct(column)):
@@ -211,7 +213,7 @@ def named_ages(
     return table.read(column, parse)
 
 
-def gbd_ages(table: Table, wanted: Wanted) -> Column:
+def gbd_ages(table: TextTable, wanted: Wanted) -> Column:
     """Each row's ages, from an id or else a name; None if they are not known."""
     named = named_ages(table, table.find(*AGE))
     ids = table.read(table.find(*AGE_ID), lambda cell: cell and names.whole_number(cell))
@@ -219,8 +221,8 @@ def gbd_ages(table: Table, wanted: Wanted) -> Column:
 
 
 def in_age_groups(
-    table: Table, ages: Column, groups: Collection[object], column: str | None
-) -> Table:
+    table: TextTable, ages: Column, groups: Collection[object], column: str | None
+) -> TextTable:
     """The rows of these groups. Wider ones are sums of them."""
     unknown = table.read(column, lambda cell: not _OTHER_AGES.search(cell.lower())).astype(bool)
     known = ~(unknown & within(ages, {None}))
@@ -235,7 +237,7 @@ def in_age_groups(
     )
 
 
-def unit_factor(table: Table, row: int, name: str, unit: str, catalogue: Catalogue) -> float:
+def unit_factor(table: TextTable, row: int, name: str, unit: str, catalogue: Catalogue) -> float:
     """The factor to the parameter's own unit. Refuses, by its row, a unit that has none."""
     try:
         return units.factor(unit, name, catalogue)
@@ -244,7 +246,7 @@ def unit_factor(table: Table, row: int, name: str, unit: str, catalogue: Catalog
 
 
 def in_our_units(
-    table: Table,
+    table: TextTable,
     value_columns: Sequence[str],
     parameters: Iterable[str],
     stated: Iterable[str],
@@ -271,7 +273,7 @@ def in_our_units(
 
 
 def paired(
-    table: Table,
+    table: TextTable,
     id_columns: tuple[str, ...],
     name_columns: tuple[str, ...],
     parse: Callable[[str], T],
@@ -286,7 +288,7 @@ def paired(
                 yield names.whole_number(number), parse(name)
 
 
-def contents(table: Table, **columns: tuple[str, ...]) -> str:
+def contents(table: TextTable, **columns: tuple[str, ...]) -> str:
     """`locations Canada, Yemen; ages All ages`, for the columns that the table has."""
     parts = []
     for title, choices in columns.items():

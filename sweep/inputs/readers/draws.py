@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sweep.errors import InputError, listing
 from sweep.inputs.assemble.entries import UNGRADED, Draws, Entry, Wanted
-from sweep.inputs.files.tables import Table
+from sweep.inputs.files.tables import TextTable
 from sweep.inputs.places import names
 from sweep.inputs.readers import columns, headings
 
@@ -28,7 +28,7 @@ def recognises(header: Sequence[str]) -> bool:
     return long or any(DRAW_COLUMN.fullmatch(name) for name in header)
 
 
-def describe(table: Table) -> str:
+def describe(table: TextTable) -> str:
     held = columns.contents(
         table,
         locations=(*columns.LOCATION, "location_id"),
@@ -41,11 +41,11 @@ def describe(table: Table) -> str:
     )
 
 
-def _is_wide(table: Table) -> bool:
+def _is_wide(table: TextTable) -> bool:
     return any(map(DRAW_COLUMN.fullmatch, table.columns))
 
 
-def entries(table: Table, wanted: Wanted) -> list[Entry]:
+def entries(table: TextTable, wanted: Wanted) -> list[Entry]:
     if not _is_wide(table) and not table.find(*_VALUE):
         raise InputError(
             f"{table.name} has a row for each draw, but no column `value`. Give that name to the "
@@ -82,7 +82,7 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
     return found
 
 
-def _entries(table: Table, wanted: Wanted, name: str, category: str | None) -> list[Entry]:
+def _entries(table: TextTable, wanted: Wanted, name: str, category: str | None) -> list[Entry]:
     dims = wanted.catalogue[name].dims
     if sex := table.find(*columns.SEX):
         sexes: set[Any] = {"female", None} if "age_group" in dims else {"female", "both", None}
@@ -115,14 +115,14 @@ def _entries(table: Table, wanted: Wanted, name: str, category: str | None) -> l
 
 
 def _values(
-    table: Table, name: str, value_columns: Sequence[str], wanted: Wanted
+    table: TextTable, name: str, value_columns: Sequence[str], wanted: Wanted
 ) -> NDArray[np.float64]:
     parameters, stated = [name] * len(table), table.read("unit")
     return columns.in_our_units(table, value_columns, parameters, stated, wanted.catalogue)
 
 
 def _wide(
-    table: Table, name: str, cells: list[Any], wanted: Wanted
+    table: TextTable, name: str, cells: list[Any], wanted: Wanted
 ) -> list[tuple[str, Any, Draws, int]]:
     found = sorted((int(m[1]), m[0]) for m in map(DRAW_COLUMN.fullmatch, table.columns) if m)
     labels = np.array([label for label, _ in found])
@@ -135,7 +135,7 @@ def _wide(
 
 
 def _long(
-    table: Table, name: str, cells: list[Any], wanted: Wanted
+    table: TextTable, name: str, cells: list[Any], wanted: Wanted
 ) -> list[tuple[str, Any, Draws, int]]:
     def label(cell: str) -> int:
         return names.whole_number(re.sub(r"(?i)^draw[_ ]?", "", cell))

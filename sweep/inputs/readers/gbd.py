@@ -9,7 +9,7 @@ import numpy as np
 from sweep.errors import InputError
 from sweep.inputs.assemble.entries import Entry, Wanted
 from sweep.inputs.explain.account import WARNED
-from sweep.inputs.files.tables import Column, Table
+from sweep.inputs.files.tables import Column, TextTable
 from sweep.inputs.places import names
 from sweep.inputs.readers import columns, headings
 
@@ -78,7 +78,7 @@ def recognises(header: Sequence[str]) -> bool:
     )
 
 
-def describe(table: Table) -> str:
+def describe(table: TextTable) -> str:
     held = columns.contents(
         table,
         locations=_spellings("location"),
@@ -95,7 +95,7 @@ def describe(table: Table) -> str:
     )
 
 
-def entries(table: Table, wanted: Wanted) -> list[Entry]:
+def entries(table: TextTable, wanted: Wanted) -> list[Entry]:
     if table.find("year_start") and table.find("year_end"):
         raise InputError(
             f"{table.name} is a GBD export of change over time, so its values are not rates. "
@@ -146,13 +146,13 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
     return found
 
 
-def sift(table: Table, wanted: Wanted) -> Table:
+def sift(table: TextTable, wanted: Wanted) -> TextTable:
     """The rows of the wanted locations."""
     place = table.find(*columns.LOCATION, "location_id")
     return columns.at_locations(table, wanted, locations(table, wanted), place)
 
 
-def _of_our_causes(table: Table) -> Table:
+def _of_our_causes(table: TextTable) -> TextTable:
     for facet, known in (("measure", _MEASURES), ("cause", _CAUSES), ("rei", _IMPAIRMENTS)):
         column = table.find(*_spellings(facet))
         doubtful = table.read(column, partial(_is_misspelt, known)).astype(bool) & (
@@ -172,7 +172,7 @@ def _is_misspelt(known: Mapping[int, tuple[str, ...]], cell: str) -> bool:
     return names.key(cell) not in spelt and bool(get_close_matches(names.key(cell), spelt, 1, 0.8))
 
 
-def _of_women_by_age(table: Table, wanted: Wanted) -> Table:
+def _of_women_by_age(table: TextTable, wanted: Wanted) -> TextTable:
     sex, metric = table.find(*columns.SEX), table.find(*_spellings("metric"))
     table = table.keep(table.read(sex, names.sex) == "female", "for males or both sexes")
     everybody = _ids(table, "population_group", {1: ("all_population",)}) != _OTHER
@@ -188,7 +188,7 @@ def _of_women_by_age(table: Table, wanted: Wanted) -> Table:
     )
 
 
-def _rates_first(table: Table, wanted: Wanted) -> Table:
+def _rates_first(table: TextTable, wanted: Wanted) -> TextTable:
     labels = _parameters(table), locations(table, wanted), columns.gbd_ages(table, wanted)
     cells, is_rate = list(zip(*labels, strict=True)), _ids(table, "metric", _METRICS) == _RATE
     rates = {cell for cell, each in zip(cells, is_rate, strict=True) if each}
@@ -196,12 +196,12 @@ def _rates_first(table: Table, wanted: Wanted) -> Table:
     return table.keep(is_rate | ~has_rate, "a Number, where there is also a Rate")
 
 
-def _parameters(table: Table) -> list[str | None]:
+def _parameters(table: TextTable) -> list[str | None]:
     facets = (("measure", _MEASURES), ("cause", _CAUSES), ("rei", _IMPAIRMENTS))
     return list(map(_PARAMETERS.get, zip(*(_ids(table, *each) for each in facets), strict=True)))
 
 
-def _ids(table: Table, facet: str, known: Mapping[int, tuple[str, ...]]) -> Column:
+def _ids(table: TextTable, facet: str, known: Mapping[int, tuple[str, ...]]) -> Column:
     """Each row's id for a facet. An id wins over a name: it is the same in every language."""
     ids = {each: number for number, given in known.items() for each in (*given, str(number))}
     column = table.find(f"{facet}_id", f"{facet}_name", facet)

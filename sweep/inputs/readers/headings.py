@@ -12,7 +12,7 @@ from sweep.inputs.assemble.entries import DISTRIBUTIONS, Wanted
 from sweep.inputs.catalogue import DEMOGRAPHIC_DIMS
 from sweep.inputs.explain.account import QUIET, WARNED
 from sweep.inputs.files import text, units
-from sweep.inputs.files.tables import UNREADABLE, Table
+from sweep.inputs.files.tables import UNREADABLE, TextTable
 from sweep.inputs.places import names
 from sweep.inputs.places.locations import country_named
 from sweep.inputs.readers import columns
@@ -56,7 +56,7 @@ _RANGE = re.compile(r"[(\[]?\s*-?[\d.,]+%?\s*(-|–|to|;|, )\s*-?[\d.,]+%?\s*[)\
 _SAMPLE_ROWS = 2000
 
 
-def standard(table: Table, synonyms: Mapping[str, str]) -> Table:
+def standard(table: TextTable, synonyms: Mapping[str, str]) -> TextTable:
     """The table with our heading in place of each synonym, unless another column has its role."""
     renaming = {}
     for ours, others in synonyms.items():
@@ -69,7 +69,7 @@ def standard(table: Table, synonyms: Mapping[str, str]) -> Table:
     return table.renamed(renaming)
 
 
-def _numbers(table: Table, column: str | None) -> np.ndarray | None:
+def _numbers(table: TextTable, column: str | None) -> np.ndarray | None:
     with suppress(ValueError):
         cells = table.columns[str(column)][table.selected]
         return np.array([text.number(text.unsigned(each), ".") for each in cells])
@@ -99,7 +99,7 @@ def _role(column: str, cells: Sequence[str], wanted: Wanted) -> str | None:
     return next(found, None) or next(hinted, None)
 
 
-def _repeats(table: Table, column: str, role: str, wanted: Wanted) -> bool:
+def _repeats(table: TextTable, column: str, role: str, wanted: Wanted) -> bool:
     """Whether it only says again what the column that is read says."""
     if role == "age_group" and table.find("age_start", "age_end"):
         return list(table.read(column, names.age_range)) == columns.age_bounds(table)
@@ -112,7 +112,7 @@ def _repeats(table: Table, column: str, role: str, wanted: Wanted) -> bool:
 
 
 def review(
-    table: Table, wanted: Wanted, usual: str, value: str | None, ours: Sequence[str]
+    table: TextTable, wanted: Wanted, usual: str, value: str | None, ours: Sequence[str]
 ) -> None:
     """Account for each column that was not read.
 
@@ -141,7 +141,7 @@ def review(
         table.account.note(f"{table.name}: these columns are not needed: {titles}", QUIET)
 
 
-def _refuse(table: Table, name: str, what: str, remedy: str) -> InputError:
+def _refuse(table: TextTable, name: str, what: str, remedy: str) -> InputError:
     return InputError(
         f"{table.name} has the column '{table.titles[name]}', which seems to hold {what}. "
         f"{remedy}; "
@@ -149,7 +149,7 @@ def _refuse(table: Table, name: str, what: str, remedy: str) -> InputError:
     )
 
 
-def _require_no_near_miss(table: Table, name: str, absent: Sequence[str]) -> None:
+def _require_no_near_miss(table: TextTable, name: str, absent: Sequence[str]) -> None:
     if near := get_close_matches(name, absent, n=1, cutoff=0.8):
         raise InputError(
             f"{table.name} has the column '{table.titles[name]}'. Rename it '{near[0]}'."
@@ -157,7 +157,7 @@ def _require_no_near_miss(table: Table, name: str, absent: Sequence[str]) -> Non
 
 
 def _review_words(
-    table: Table, name: str, cells: list[str], wanted: Wanted, absent: Sequence[str]
+    table: TextTable, name: str, cells: list[str], wanted: Wanted, absent: Sequence[str]
 ) -> bool:
     """Whether the column was warned of."""
     is_note, role = _NOTES.fullmatch(name), _role(name, cells, wanted)
@@ -193,7 +193,9 @@ def _is_counter_or_year(name: str, numbers: np.ndarray) -> bool:
     return bool(_COUNTERS.fullmatch(name)) and not _are_ages(numbers)
 
 
-def _require_no_ages(table: Table, name: str, numbers: np.ndarray, absent: Sequence[str]) -> None:
+def _require_no_ages(
+    table: TextTable, name: str, numbers: np.ndarray, absent: Sequence[str]
+) -> None:
     """Refuse a column that seems to hold an end of the age group which the table lacks."""
     ends = [each for each in ("age_start", "age_end") if each in absent]
     if not ends or _NOTES.fullmatch(name):
@@ -213,7 +215,10 @@ def _side(numbers: np.ndarray, central: np.ndarray) -> str | None:
 
 
 def _review_numbers(
-    table: Table, numeric: Mapping[str, np.ndarray | None], value: str | None, absent: Sequence[str]
+    table: TextTable,
+    numeric: Mapping[str, np.ndarray | None],
+    value: str | None,
+    absent: Sequence[str],
 ) -> list[str]:
     """Refuse or name the unread columns of numbers. Returns the rest: counters and years."""
     central, quiet = _numbers(table, value) if value else None, []

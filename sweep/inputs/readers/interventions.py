@@ -10,7 +10,7 @@ import numpy as np
 from sweep.errors import InputError, suggestion
 from sweep.inputs.assemble.entries import Entry, Wanted
 from sweep.inputs.files.grids import UNNAMED
-from sweep.inputs.files.tables import Column, Table
+from sweep.inputs.files.tables import Column, TextTable
 from sweep.inputs.places import names
 from sweep.inputs.readers import columns, headings
 from sweep.interventions.portfolio import EffectRow, InterventionRow
@@ -29,21 +29,21 @@ def recognises(header: Sequence[str]) -> bool:
     return "intervention" in header and not is_of_figures and not keys.isdisjoint(header)
 
 
-def describe(table: Table) -> str:
+def describe(table: TextTable) -> str:
     rows = "which only --model portfolio reads" if len(table) else "with no rows"
     return f"It is a table of interventions or effects, {rows}."
 
 
-def locations(table: Table, wanted: Wanted) -> Column:
+def locations(table: TextTable, wanted: Wanted) -> Column:
     return np.full(len(table), names.GLOBAL, object)
 
 
-def entries(table: Table, wanted: Wanted) -> list[Entry]:
+def entries(table: TextTable, wanted: Wanted) -> list[Entry]:
     """None: `changes` reads these rows, before the run's parameters are declared."""
     return []
 
 
-def changes(table: Table) -> Iterator[Change]:
+def changes(table: TextTable) -> Iterator[Change]:
     """One for each row. A blank cell leaves its key as it was."""
     table = headings.standard(table, SYNONYMS)
     is_of_effects = bool(table.find("who", "cause", "effectiveness", "risk_ratio"))
@@ -73,7 +73,7 @@ def changes(table: Table) -> Iterator[Change]:
         yield Change(place, name, {"effects": [keys]} if is_of_effects else keys, source)
 
 
-def _misplaced(table: Table, column: str, known: Sequence[str]) -> str:
+def _misplaced(table: TextTable, column: str, known: Sequence[str]) -> str:
     title = table.titles.get(column, column)
     if column in (*columns.LOCATION, "iso3", "district", "region", "place"):
         return (

@@ -9,7 +9,7 @@ from sweep.errors import InputError, listing, suggestion
 from sweep.inputs.assemble.entries import DISTRIBUTIONS, UNGRADED, Entry, Wanted
 from sweep.inputs.catalogue import Catalogue
 from sweep.inputs.explain.account import WARNED
-from sweep.inputs.files.tables import Column, Table
+from sweep.inputs.files.tables import Column, TextTable
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.parameters import UNUSED
 from sweep.inputs.places import names
@@ -51,16 +51,16 @@ def recognises(header: Sequence[str]) -> bool:
     )
 
 
-def describe(table: Table) -> str:
+def describe(table: TextTable) -> str:
     held = columns.contents(table, locations=columns.LOCATION, parameters=("parameter",))
     return f"It is a table with {held}."
 
 
-def _location_column(table: Table) -> str | None:
+def _location_column(table: TextTable) -> str | None:
     return table.find(*columns.LOCATION, "location_id")
 
 
-def locations(table: Table, wanted: Wanted) -> Column:
+def locations(table: TextTable, wanted: Wanted) -> Column:
     """Each row's location. A name wins over an id, which may be the UN's and not GBD's."""
     named = table.read(_location_column(table), wanted.label)
     return np.where(
@@ -68,7 +68,7 @@ def locations(table: Table, wanted: Wanted) -> Column:
     )
 
 
-def entries(table: Table, wanted: Wanted) -> list[Entry]:
+def entries(table: TextTable, wanted: Wanted) -> list[Entry]:
     whole, first = table, next(iter(table.columns))
     comments = [
         e.startswith("#") and not _SPREADSHEET_ERROR.fullmatch(e)
@@ -109,15 +109,15 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
     return rows_of(_in_year(_of_women(table, wanted), wanted), wanted)
 
 
-def _parameters(table: Table, wanted: Wanted) -> Column:
+def _parameters(table: TextTable, wanted: Wanted) -> Column:
     return table.read("parameter", lambda cell: wanted.catalogue.known(names.key(cell)))
 
 
-def _figures(table: Table, wanted: Wanted) -> list[tuple[str, str]]:
+def _figures(table: TextTable, wanted: Wanted) -> list[tuple[str, str]]:
     return list(zip(locations(table, wanted), _parameters(table, wanted), strict=True))
 
 
-def _review_title(table: Table, catalogue: Catalogue) -> None:
+def _review_title(table: TextTable, catalogue: Catalogue) -> None:
     for line in table.above:
         cells = re.split(r"[,;\t| ]", line)
         has_name = any(map(catalogue.declares, cells))
@@ -129,7 +129,7 @@ def _review_title(table: Table, catalogue: Catalogue) -> None:
             )
 
 
-def _review_locations(table: Table, wanted: Wanted) -> None:
+def _review_locations(table: TextTable, wanted: Wanted) -> None:
     held, column = locations(table, wanted), _location_column(table)
     by_id = table.read("location_id", wanted.label)
     for row in np.flatnonzero(held != by_id).tolist():
@@ -152,7 +152,7 @@ def _review_locations(table: Table, wanted: Wanted) -> None:
         )
 
 
-def _of_women(table: Table, wanted: Wanted) -> Table:
+def _of_women(table: TextTable, wanted: Wanted) -> TextTable:
     """The table without rows for males, except those of parameters that are by sex."""
     figures, sexes = _figures(table, wanted), table.read("sex", names.sex)
     by_sex = np.array(["sex" in wanted.catalogue[name].dims for _, name in figures], bool)
@@ -171,8 +171,8 @@ def _of_women(table: Table, wanted: Wanted) -> Table:
     return table.keep(wanted_rows[wanted_rows | has_others], "for males")
 
 
-def _in_year(table: Table, wanted: Wanted) -> Table:
-    def cells(rows: Table) -> list[tuple[object, ...]]:
+def _in_year(table: TextTable, wanted: Wanted) -> TextTable:
+    def cells(rows: TextTable) -> list[tuple[object, ...]]:
         labels = _ages(rows), rows.read("sex", names.sex), rows.read("category", names.key)
         return list(zip(_figures(rows, wanted), *labels, strict=True))
 
@@ -203,7 +203,7 @@ def _in_year(table: Table, wanted: Wanted) -> Table:
     return kept
 
 
-def _units(table: Table, wanted: Wanted) -> list[str]:
+def _units(table: TextTable, wanted: Wanted) -> list[str]:
     """Each row's unit: from its own column, its parameter's name, or the heading of `mean`."""
     title = table.titles["mean"]
     in_heading = re.sub(rf"(?i)^({_VALUE.replace('_', '[ _]')})(?![a-z])", "", title).strip(
@@ -224,7 +224,7 @@ def _units(table: Table, wanted: Wanted) -> list[str]:
     return found
 
 
-def rows_of(table: Table, wanted: Wanted) -> list[Entry]:
+def rows_of(table: TextTable, wanted: Wanted) -> list[Entry]:
     """An entry for each row."""
     parameters = _parameters(table, wanted)
     rows = zip(
@@ -273,7 +273,7 @@ def rows_of(table: Table, wanted: Wanted) -> list[Entry]:
     return found
 
 
-def _ages(table: Table) -> list[Ages | None]:
+def _ages(table: TextTable) -> list[Ages | None]:
     if table.find("age_start", "age_end"):
         return columns.age_bounds(table)
     return list(columns.named_ages(table, table.find(*columns.AGE), _age_group))

@@ -12,7 +12,7 @@ from sweep.errors import InputError, listing
 from sweep.inputs.assemble.entries import Entry, Wanted
 from sweep.inputs.catalogue import BUILT_IN
 from sweep.inputs.explain.account import SAID
-from sweep.inputs.files.tables import Column, Table
+from sweep.inputs.files.tables import Column, TextTable
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.places import names
 from sweep.inputs.readers import columns, headings
@@ -178,7 +178,7 @@ def _code(cell: str) -> str:
     return re.sub(r"^([A-Z0-9_]+): .*", r"\1", cell)
 
 
-def locations(table: Table, wanted: Wanted) -> Column:
+def locations(table: TextTable, wanted: Wanted) -> Column:
     """Each row's location, by code or by name. A region's numeric code is no GBD id."""
     return table.read(
         table.find(*_PLACE),
@@ -186,7 +186,7 @@ def locations(table: Table, wanted: Wanted) -> Column:
     )
 
 
-def describe(table: Table) -> str:
+def describe(table: TextTable) -> str:
     series = table.distinct(table.find(*_TITLE, *_CODE))
     places = table.distinct(table.find(*reversed(_PLACE)))
     return (
@@ -204,12 +204,12 @@ def _indicator(*cells: str) -> str | None:
     return next(filter(None, coded), None) or next(titled, None)
 
 
-def sift(table: Table, wanted: Wanted) -> Table:
+def sift(table: TextTable, wanted: Wanted) -> TextTable:
     """The rows of the wanted locations."""
     return columns.at_locations(table, wanted, locations(table, wanted), table.find(*_PLACE))
 
 
-def _indicators(table: Table, wanted: Wanted) -> Column:
+def _indicators(table: TextTable, wanted: Wanted) -> Column:
     """A file of one series may be named by `NAME=FILE`."""
     titles = list(zip(table.read(table.find(*_CODE)), table.read(table.find(*_TITLE)), strict=True))
     named = wanted.parameter if len(set(titles)) == 1 and wanted.parameter in SERIES else None
@@ -220,7 +220,7 @@ def _indicators(table: Table, wanted: Wanted) -> Column:
     return np.array([named or found[each] for each in titles], object)
 
 
-def entries(table: Table, wanted: Wanted) -> list[Entry]:
+def entries(table: TextTable, wanted: Wanted) -> list[Entry]:
     whole, table = table, sift(table, wanted)
     held = _indicators(table, wanted)
     known = columns.within(held, SERIES)
@@ -242,7 +242,7 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
     return found
 
 
-def _whole_population(table: Table, name: str) -> Table:
+def _whole_population(table: TextTable, name: str) -> TextTable:
     """The table without the rows of one sex, wealth, age or other group."""
     for column in filter(_BREAKDOWN.fullmatch, table.columns):
         labels = table.read(column, names.key)
@@ -259,7 +259,7 @@ def _multiplier(cell: str) -> int:
     return int(10 ** (words[label] if label in words else min(12, names.whole_number(label))))
 
 
-def _observations(table: Table, name: str, wanted: Wanted) -> list[tuple[int, Entry]]:
+def _observations(table: TextTable, name: str, wanted: Wanted) -> list[tuple[int, Entry]]:
     """An entry for each row and year that has a figure, with its row."""
     places, across = locations(table, wanted), _year_columns(list(table.columns))
     stated = table.read(
@@ -295,7 +295,7 @@ def _last_year(cell: str) -> int:
     return int(re.sub(r"\D", "", years[-1]))
 
 
-def _latest(table: Table, name: str, wanted: Wanted) -> list[Entry]:
+def _latest(table: TextTable, name: str, wanted: Wanted) -> list[Entry]:
     """Each location's entries of its latest year. The layer refuses any that disagree."""
     by_location, kept = defaultdict(list), dict[int, Entry]()
     for row, entry in _observations(table, name, wanted):
@@ -316,7 +316,7 @@ def _latest(table: Table, name: str, wanted: Wanted) -> list[Entry]:
     return list(kept.values())
 
 
-def _say_years(table: Table, entries: list[Entry]) -> None:
+def _say_years(table: TextTable, entries: list[Entry]) -> None:
     for name in dict.fromkeys(each.parameter for each in entries):
         used = [f"{e.location} {e.mean:.4g} ({e.year})" for e in entries if e.parameter == name]
         table.account.note(

@@ -14,7 +14,7 @@ import numpy as np
 from sweep.errors import InputError
 from sweep.inputs.assemble import world
 from sweep.inputs.assemble.entries import Entry, Wanted
-from sweep.inputs.files.tables import Column, Table
+from sweep.inputs.files.tables import Column, TextTable
 from sweep.inputs.places import names
 from sweep.inputs.places.locations import country_named
 from sweep.inputs.places.names import Ages
@@ -45,20 +45,20 @@ def recognises(header: Sequence[str]) -> bool:
     return is_workbook or ("location" in joined and bool(joined & {"locid", "indicatorid"}))
 
 
-def locations(table: Table, wanted: Wanted) -> Column:
+def locations(table: TextTable, wanted: Wanted) -> Column:
     """A name that is not known gives way to the three-letter code."""
     named = table.read("location", wanted.label)
     coded = table.read(table.find("iso3_code", "iso3", "iso3_alpha_code"), wanted.label)
     return np.where(columns.within(coded, wanted.locations), coded, named)
 
 
-def _age_columns(table: Table) -> dict[str, Ages]:
+def _age_columns(table: TextTable) -> dict[str, Ages]:
     """A workbook has one for each age."""
     held = {name: names.age_range(table.titles[name]) for name in table.columns}
     return {name: ages for name, ages in held.items() if ages and ages[1] < math.inf}
 
 
-def describe(table: Table) -> str:
+def describe(table: TextTable) -> str:
     held = columns.contents(
         table, locations=("location",), indicators=_INDICATOR, ages=_AGE, years=_TIME
     )
@@ -69,21 +69,21 @@ def describe(table: Table) -> str:
     )
 
 
-def _is_central(table: Table) -> Column:
+def _is_central(table: TextTable) -> Column:
     return table.read("variant", lambda cell: names.key(cell) in _CENTRAL_VARIANTS).astype(bool)
 
 
-def other_variant(table: Table) -> str | None:
+def other_variant(table: TextTable) -> str | None:
     """A workbook has a sheet for each variant."""
     return None if _is_central(table).any() else "it is another variant than the medium one"
 
 
-def _central_rows(table: Table, wanted: Wanted) -> Table:
+def _central_rows(table: TextTable, wanted: Wanted) -> TextTable:
     table = columns.at_locations(table, wanted, locations(table, wanted), "location")
     return table.keep(_is_central(table), "another variant than the medium one", by="variant")
 
 
-def sift(table: Table, wanted: Wanted) -> Table:
+def sift(table: TextTable, wanted: Wanted) -> TextTable:
     """The rows worth keeping of a large file, which is sure to hold several years."""
     table = _central_rows(table, wanted)
     years = table.read(table.find(*_TIME), _years)
@@ -91,7 +91,7 @@ def sift(table: Table, wanted: Wanted) -> Table:
     return table.keep(keep, f"for other years than {wanted.year}")
 
 
-def entries(table: Table, wanted: Wanted) -> list[Entry]:
+def entries(table: TextTable, wanted: Wanted) -> list[Entry]:
     whole, table = table, _central_rows(table, wanted)
     if indicator := table.find(*_INDICATOR):
         table = table.keep(
@@ -130,7 +130,7 @@ def entries(table: Table, wanted: Wanted) -> list[Entry]:
     return found
 
 
-def _workbook_kind(table: Table) -> tuple[str, float] | None:
+def _workbook_kind(table: TextTable) -> tuple[str, float] | None:
     """What a workbook holds, which only its title says."""
     title = names.key(" ".join(table.above))
     if "percent" in title:
@@ -155,7 +155,7 @@ def _years(cell: str) -> range:
     return range(year := names.whole_number(cell), year + 1) if cell else range(0)
 
 
-def _ages(table: Table) -> Column:
+def _ages(table: TextTable) -> Column:
     """Each row's ages: from its label, or its start and span if a spreadsheet has spoilt that."""
     ages = columns.named_ages(table, table.find(*_AGE))
     for row, (start, span) in enumerate(table.numbers("agegrpstart", "agegrpspan").tolist()):
@@ -164,7 +164,7 @@ def _ages(table: Table) -> Column:
     return ages
 
 
-def _read(table: Table, given: dict[str, tuple[str, float]], wanted: Wanted) -> list[Entry]:
+def _read(table: TextTable, given: dict[str, tuple[str, float]], wanted: Wanted) -> list[Entry]:
     """The table's entries. `given` has the parameter and the unit of each column of values."""
     what = " and ".join(dict.fromkeys(name for name, _ in given.values()))
     figures = ((each, what) for each in locations(table, wanted))
@@ -209,7 +209,7 @@ def _in_five_year_groups(entries: list[Entry]) -> list[Entry]:
     return found
 
 
-def _require_thousands(table: Table, found: list[Entry], wanted: Wanted) -> None:
+def _require_thousands(table: TextTable, found: list[Entry], wanted: Wanted) -> None:
     """Refuse the files that share this header: percentages, and counts not in thousands."""
     places = locations(table, wanted)
     for location in set(places):

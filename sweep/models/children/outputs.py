@@ -26,7 +26,7 @@ def _scenario(access: Array) -> tuple[str, ChildScenario]:
     if MAM in given:
         titles[:2] = ["SAM, MAM treatment"]
     return "_".join(map(_KEYS.__getitem__, given)) or "none", ChildScenario(
-        " + ".join(titles) + " only" * (len(given) == 1) or "No child services",
+        f"{titles[0]} only" if len(given) == 1 else " + ".join(titles) or "No child services",
         tuple(each.name for each in given),
         headline=SAM in given and (MAM in given or SQLNS not in given),
         title_on_top=" + ".join(titles) + " for every child",
