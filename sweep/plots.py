@@ -14,7 +14,6 @@ from matplotlib.figure import Figure
 
 from sweep.analysis import drivers as _drivers
 from sweep.analysis.economics.settings import settings_for as _settings_for
-from sweep.analysis.measures import explained as _explained
 from sweep.api import ResultsLike
 from sweep.display.plots import plan as _plan
 from sweep.display.plots.plotter import Plotter as _Plotter
@@ -53,13 +52,9 @@ def _plotter(
     )
 
 
-def _measure(plotter: _Plotter, given: str | None) -> str:
-    return _explained(plotter.results)[0] if given is None else given
-
-
 def averted(
     results: ResultsLike,
-    measure: str | None = None,
+    measure: str = "dalys",
     *,
     versus: str | None = None,
     location: str | None = None,
@@ -68,7 +63,7 @@ def averted(
 
     Args:
         results: A store's path, or the dataset from `sweep.run`.
-        measure: A measure of `sweep.summarize`; by default DALYs, or deaths if there are none.
+        measure: A measure of `sweep.summarize`. In a model without DALYs, name one.
         versus: The comparator; by default `"baseline"`.
         location: Which to draw, if there are several.
 
@@ -79,13 +74,12 @@ def averted(
         >>> sweep.plots.averted(results, "stillbirths").get_suptitle()
         'Stillbirths averted'
     """
-    plotter = _plotter(results, location, versus)
-    return plotter.averted(_measure(plotter, measure))
+    return _plotter(results, location, versus).averted(measure)
 
 
 def burden(
     results: ResultsLike,
-    measure: str | None = None,
+    measure: str = "dalys",
     *,
     by: str | None = None,
     location: str | None = None,
@@ -94,7 +88,7 @@ def burden(
 
     Args:
         results: A store's path, or the dataset from `sweep.run`.
-        measure: A measure of `sweep.summarize`; by default DALYs, or deaths if there are none.
+        measure: A measure of `sweep.summarize`. In a model without DALYs, name one.
         by: `"age_group"`, or another stratum.
         location: Which to draw, if there are several.
 
@@ -106,7 +100,6 @@ def burden(
         'Maternal deaths by age group'
     """
     plotter = _plotter(results, location)
-    measure = _measure(plotter, measure)
     return plotter.by_stratum(measure, by) if by else plotter.totals(measure)
 
 
@@ -207,7 +200,7 @@ def budget_split(results: ResultsLike, *, location: str | None = None, **setting
 
 def drivers(
     results: ResultsLike,
-    measure: str | None = None,
+    measure: str = "dalys",
     *,
     scenario: str | None = None,
     location: str | None = None,
@@ -216,7 +209,7 @@ def drivers(
 
     Args:
         results: A store's path, or the dataset from `sweep.run`.
-        measure: A measure of `sweep.summarize`; by default DALYs, or deaths if there are none.
+        measure: A measure of `sweep.summarize`. In a model without DALYs, name one.
         scenario: As in `sweep.drivers`.
         location: Which to draw, if there are several.
 
@@ -228,7 +221,6 @@ def drivers(
         "Stillbirths with “Today's coverage”"
     """
     plotter = _plotter(results, location)
-    measure = _measure(plotter, measure)
     return plotter.drivers(_drivers.drivers(plotter.results, plotter.location, measure, scenario))
 
 

@@ -367,7 +367,7 @@ def test_the_csv_says_what_was_chosen(group, care):
     assert "IHME" in " ".join(rows.loc[["Terms of the data"], "note"])
     names = [group.ask("nameOf(view)", choices | {"cost.mms": e}) for e in (1, 2)]
     assert names[0] != names[1]
-    assert names[0].startswith("kenya-mms-8-budget-2000000-")
+    assert names[0].startswith("kenya-budget-2000000-mms-8-")
     rows = table(care, {"budget": 1e6, "choice": f"scenario:{HOSTILE}"})
     assert rows.loc["Best buy: cost, USD", "mean"] == pytest.approx(1e6)
 
@@ -419,3 +419,13 @@ def test_a_groups_choice_is_the_sum_of_its_places_own(group, sampled):
     assert group.ask("answer.chosen.effect", {"cover.mms": 20}) == pytest.approx(total)
     assert group.findings({"cover.mms": 20}).startswith("In all 3 places, ")
     assert "will differ a little" in sampled.ask("runNotes(view, answer).join()")
+
+
+def test_a_budget_may_be_on_top_of_todays_and_a_cut_names_whom_it_harms(group):
+    today = group.ask("answer.chosen.total", {"place": "kenya"})
+    for typed in ("+5 million", "5 million more"):
+        budget = group.ask("view.budget", {"place": "kenya", "budget": typed})
+        assert budget == pytest.approx(today + 5e6, abs=1)
+    words = group.ask("adviceSentences(view, answer).join(' ')", {"place": "kenya", "budget": 1e6})
+    assert re.search(r"Deaths a year would rise by .* among mothers", words)
+    assert "The same purchase would" in words

@@ -272,9 +272,9 @@ def test_economics_of_a_portfolio_says_what_it_leaves_out():
     scenarios = {"baseline": None, "cut": {"coverage": {"measles_vaccine": {"times": 0.5}}}}
     sweep.run(model="portfolio", locations="kenya", draws=2, scenarios=scenarios, out="p.zarr")
     outcome = cli("economics", "p.zarr", "--cost", "delivery=3")
-    assert "Outbreaks" in outcome.out
+    assert "utbreaks" in outcome.out
     assert "changes nothing" in outcome.err
-    assert sweep.plots.averted("p.zarr").get_suptitle() == "Deaths averted"
+    assert sweep.plots.averted("p.zarr", "deaths").get_suptitle().endswith("deaths averted")
 
 
 def test_a_small_budget_is_spent_and_is_doubted():

@@ -185,7 +185,7 @@ def staircase(
     axes.fill_between(x, y[:, 1], y[:, 2], color=BLUE, alpha=0.15, linewidth=0)
     axes.plot(x, y[:, 0], "o-", color=BLUE, markersize=3.5, linewidth=1.2)
     # Points that nearly coincide share a label.
-    apart = np.hypot(*(np.diff(e) / (np.ptp(e) or 1) for e in (x, y[:, 0]))) > 0.05
+    apart = np.hypot(*(np.diff(e) / (np.ptp(e) or 1) for e in (x, y[:, 0]))) > 0.09
     for near in np.split(np.arange(1, len(x)), np.flatnonzero(apart[1:]) + 1) if steps else ():
         label = "–".join(map(str, dict.fromkeys(near[[0, -1]])))
         axes.annotate(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from sweep.analysis.economics.appraisal import Appraisal, PlaceTotal, Spending, has_optimiser
+from sweep.analysis.economics.appraisal import Appraisal, PlaceTotal, Spending
 from sweep.analysis.economics.dataset import UNPRICED
 from sweep.analysis.economics.dominance import DOMINATED, DUPLICATE, EFFICIENT, EXTENDED
 from sweep.analysis.economics.frontier import AVERTED, COST, DEATHS, Frontier, Purchase
@@ -87,7 +87,8 @@ def steps_table(
 def _advice_table(results: Results, found: Appraisal) -> Table:
     widest, objective = found.widest, found.settings.objective
     relation = "replaces" if widest.are_alternatives else "is bought on top of"
-    rates = " The percentages are rates of discounting." if objective == "dalys" else ""
+    rates = " The percentages are rates of discounting, and the verdict is at the first."
+    rates = rates if objective == "dalys" else ""
     table = steps_table(
         f"What to buy, in order. Each step {relation} the one above, and its ratio is its own "
         "extra cost over its own extra effect. Cost and deaths are of all the steps so "
@@ -96,12 +97,13 @@ def _advice_table(results: Results, found: Appraisal) -> Table:
         found.threshold_usd,
     )
     notes = [*table.notes, advice.threshold_note(results, found.location, objective)]
-    if not has_optimiser(results):
-        notes.append("These are whole scenarios. To choose among their parts, use sweep plan.")
     if widest.unpriced:
         notes.append(f"Left out, for lack of a price: {quoted(widest.unpriced)}.")
     if widest.useless:
-        notes.append(f"On top of these, nothing more is averted by {quoted(widest.useless)}.")
+        notes.append(
+            f"Once all of these are bought, nothing more is averted by {quoted(widest.useless)}. "
+            "Before that, each step was a better buy."
+        )
     return replace(table, notes=notes)
 
 

@@ -17,9 +17,9 @@ from sweep.store.results import Results
 
 _MOST_OWN_STEPS = 4
 TRIALS_KEY = (
-    "Risk ratios, with 95% intervals, by the expected method. They fail nothing. Ours is too "
-    "strong or too weak if it lies outside the trials' interval, more hopeful if it is inside but "
-    "over 5% lower, and too sure if its own interval is under half as wide. The trials measured "
+    "Risk ratios, with 95% intervals. Ours is “too strong” or “too weak” if it lies outside the "
+    "trials' interval, “more hopeful” if it is inside but over 5% lower, and “too sure” if its own "
+    "interval is under half as wide. A difference is no failure of the checks. The trials measured "
     "anemia at term; ours is over all pregnancies."
 )
 

@@ -191,6 +191,12 @@ def readings_sentences(found: Readings) -> list[str]:
     ((most, frontiers),) = found.advice.values()
     verdict = "changes between the two" if differing else "is the same on both"
     paragraphs = [f"The advice {verdict} readings of the evidence."]
+    orders = {tuple(e.titles[: e.worth_buying(most)]) for e in frontiers.values()}
+    if not differing and len(orders) > 1:
+        paragraphs[0] = (
+            "The first step, and what is worth buying in the end, are the same on both readings of "
+            "the evidence. The steps between differ, which matters for a smaller budget."
+        )
     for name, each in frontiers.items():
         advice = _first_step(each) if each.steps else "nothing that has a price averts more"
         sentences = [f"On the {name} one, {advice}."]

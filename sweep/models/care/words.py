@@ -115,7 +115,7 @@ def _local_caveats(by_place: Mapping[str, Values]) -> list[Caveat]:
             f"Even in hospitals, today's access to newborn antibiotics is taken as "
             f"{listing(few, most=4)}. If it is higher, more of them would do less than is shown."
         )
-        found.append(Caveat("Almost no newborns are taken to get antibiotics today.", text))
+        found.append(Caveat("We assume that almost no newborns get antibiotics today.", text))
     return found
 
 

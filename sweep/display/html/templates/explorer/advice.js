@@ -1,6 +1,6 @@
 // From her choices to all that the page works out. This needs no browser.
 // The advice is that of `Mix` and `League` in sweep/analysis/economics, and tests hold it to them.
-const BUDGET = { unit: "USD", example: "5000000, or 5 million", isLarge: true };
+const BUDGET = { unit: "USD", example: "5000000, or 5 million", isLarge: true, mayBeMore: true };
 const PRICE = { unit: "USD", example: "2.50", most: 1e9 };
 const COVERAGE = { unit: "%", example: "40, or 7.5", most: 100 };
 const WHERE = [...DATA.groups, ...[...DATA.places].sort((a, b) => a.title.localeCompare(b.title))];
@@ -22,7 +22,7 @@ function viewOf(choices) {
   };
   const coverage = DIAL_NAMES.map((name) => [name, number(`cover.${name}`, COVERAGE, "coverage", `the coverage of ${priceOf(name).title}`)]);
   const keys = choicesOf(where).map((each) => each.key);
-  return {
+  const view = {
     where, unread,
     places: placesOf(where),
     reading: Math.max(0, DATA.readings.findIndex((each) => each.name === choices.get("reading"))),
@@ -33,6 +33,10 @@ function viewOf(choices) {
     coverage: Object.fromEntries(coverage.filter(([, value]) => value !== undefined).map(([name, value]) => [name, value / 100])),
     choice: [choices.get("choice") ?? "", `scenario:${DATA.featured}`].map((key) => keys.indexOf(key)).find((at) => at >= 0) ?? 0,
   };
+  if (view.budget !== undefined && !DATA.budgetIsExtra && saysMore(choices.get("budget"))) {
+    view.budget += Math.ceil(sum(view.places.map((place) => costOf(view, place, TODAY))));
+  }
+  return view;
 }
 
 // The choices of an address that this page offers, and a sentence on any others.

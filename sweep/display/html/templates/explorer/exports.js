@@ -24,25 +24,33 @@ function usualPrice(view, at) {
   return view.places.some((place) => place.prices[at] === null) ? undefined : overPlaces(view, (place) => place.prices[at]);
 }
 
-function settingRows(view, { chosen, advice }) {
-  const coverage = (prefix, plan) => coverageRows(view, plan).map(({ title, among, share }) => [`${prefix}: ${title}`, `% of ${among}`, { mean: 100 * share }]);
+const coverageLines = (view, prefix, plan) => (
+  coverageRows(view, plan).map(({ title, among, share }) => [`${prefix}: ${title}`, `% of ${among}`, { mean: 100 * share }])
+);
+
+function settingRows(view, { chosen }) {
+  return [
+    ...coverageLines(view, "Coverage chosen", chosen.plan),
+    ...coverageLines(view, "Coverage today", view.places.map(() => TODAY)),
+    ...DATA.prices.map(({ title, units }, at) => [
+      `Price: ${title}`, units, { mean: view.prices[at] ?? usualPrice(view, at) }, view.prices[at] === undefined ? "As in the report" : "Your own",
+    ]),
+  ];
+}
+
+function budgetRows(view, { advice }) {
   const money = `USD a year ${BUDGET_KIND}`, best = advice?.best, about = best?.isRough ? ", roughly" : "";
   const byPlace = (place, at) => {
     const spent = costOf(view, place, best.plan[at]) - (DATA.budgetIsExtra ? costOf(view, place, TODAY) : 0);
     return [`Best buy in ${place.title}: cost, USD`, money, { mean: spent }, boughtWords(view, advice, at)];
   };
   return [
-    ...coverage("Coverage chosen", chosen.plan),
-    ...coverage("Coverage today", view.places.map(() => TODAY)),
-    ...DATA.prices.map(({ title, units }, at) => [
-      `Price: ${title}`, units, { mean: view.prices[at] ?? usualPrice(view, at) }, view.prices[at] === undefined ? "As in the run" : "Your own",
-    ]),
     ...(view.budget === undefined ? [] : [["Budget, USD", money, { mean: view.budget }]]),
     ...(best ? [
       ["Best buy: deaths averted", `deaths a year${about}`, best.deaths],
       ["Best buy: DALYs averted", `DALYs a year${about}`, best.dalys],
       ["Best buy: cost, USD", money, { mean: best.spent }, view.where.members ? "" : boughtWords(view, advice, 0)],
-      ...coverage("Best buy's coverage", best.plan),
+      ...coverageLines(view, "Best buy's coverage", best.plan),
       ...(view.where.members ? view.places.map(byPlace) : []),
     ] : []),
   ];
@@ -59,7 +67,7 @@ function csvOf(view, answer) {
   ].map(([name, text]) => [name, "", {}, text]);
   return csvText([
     ["location", "quantity", "mean", "lower", "upper", "reading", "discount_rate", "units", "counting", "note"],
-    ...[notes[0], ...resultRows(view, answer), ...settingRows(view, answer), ...notes.slice(1)].map(([name, units, e, note]) => (
+    ...[...budgetRows(view, answer), notes[0], ...resultRows(view, answer), ...settingRows(view, answer), ...notes.slice(1)].map(([name, units, e, note]) => (
       [view.where.title, name, ...[e.mean, e.lower, e.upper].map(figure), ...context, units, counted, note]
     )),
   ]);
@@ -68,7 +76,7 @@ function csvOf(view, answer) {
 function nameOf(view) {
   const { where, reading, rate, people, prices, budget, coverage, choice } = view;
   const dials = Object.entries(coverage).map(([name, share]) => `${priceOf(name).title} ${Math.round(100 * share)}`);
-  const words = [where.title, ...(HAS_DIALS ? dials : [view.places[0].choices[choice].title]), budget === undefined ? "" : `budget ${Math.round(budget)}`];
+  const words = [where.title, budget === undefined ? "" : `budget ${Math.round(budget)}`, ...(HAS_DIALS ? dials : [view.places[0].choices[choice].title])];
   return fileName(words, [where.key, reading, rate, people, prices, budget, coverage, choice]);
 }
 

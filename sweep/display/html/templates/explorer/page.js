@@ -29,9 +29,9 @@ function dialFields(forChildren) {
 
 function build() {
   replace(byId("place"), ...optionsOf(WHERE.map((each) => [each.key, each.title])));
-  replace(byId("reading"), ...optionsOf(DATA.readings.map(({ name }, at) => [name, at ? capital(name) : "As in the run"])));
+  replace(byId("reading"), ...optionsOf(DATA.readings.map(({ name }, at) => [name, at ? capital(name) : "As in the report"])));
   replace(byId("rate"), ...optionsOf(DATA.rates.map((rate) => [rate, rate ? `${percent(rate)} a year` : "None"])));
-  replace(byId("money"), addField("budget", "Budget, USD a year", BUDGET));
+  replace(byId("money"), addField("budget", DATA.budgetIsExtra ? "Extra budget, USD a year" : "Whole budget, USD a year", BUDGET));
   replace(byId("people"), ...DATA.people.map((whose) => (
     make("label", { class: "tick" }, make("input", { id: `count.${whose}`, type: "checkbox" }), capital(whose))
   )));
@@ -140,7 +140,7 @@ function showForm(view) {
     typed: choices.get("budget"), placeholder: "none",
     remark: sentences(
       view.budget !== undefined && `Read as USD ${inFull(view.budget)}.`,
-      DATA.budgetIsExtra ? `It is on top of today's ${today}.` : `It must also cover what is kept of today's ${today}.`,
+      DATA.budgetIsExtra ? `It is on top of today's ${today}.` : `It includes today's ${today}. For money on top of that, type “5 million more”.`,
     ),
   });
   showPrices(view);

@@ -34,9 +34,21 @@ function takenAway(view, plan) {
     const losing = view.places.filter((place, at) => shareOf(place, TODAY) - shareOf(place, plan[at]) > DATA.sameReach);
     const start = `That takes ${what} away from some ${whom} who have ${it === "it" ? it : "them"} today`;
     if (!losing.length) return "";
-    if (view.where.members) return `${start}, in ${withAnd(losing.map((each) => each.title), 4)}.`;
-    return `${start}: the share with ${it} falls from ${percent(shareOf(losing[0], TODAY))} to ${percent(shareOf(losing[0], plan[0]))}.`;
+    const shares = (place) => [TODAY, plan[view.places.indexOf(place)]].map((weights) => shareOf(place, weights));
+    const fall = (place) => shares(place)[0] - shares(place)[1], worst = losing.reduce((a, b) => (fall(b) > fall(a) ? b : a));
+    const change = `the share with ${it} falls from ${shares(worst).map((share) => percent(share)).join(" to ")}.`;
+    if (!view.where.members) return `${start}: ${change}`;
+    return `${start}, in ${withAnd(losing.map((each) => each.title), 4)}. In ${worst.title}, ${change}`;
   }));
+}
+
+// The places, or else the people, whom a plan that takes something away leaves with more deaths.
+function harmed(view, plan) {
+  const parts = view.where.members
+    ? view.places.map((place, at) => [`in ${place.title}`, meanAverted(view, place, plan[at], DEATHS)])
+    : view.people.map((whose) => [`among ${DATA.people[whose]}`, meanAverted({ ...view, people: [whose] }, view.where, plan[0], DEATHS)]);
+  const worse = parts.filter(([, deaths]) => deaths <= -0.5).sort((a, b) => a[1] - b[1]);
+  return worse.length && `Deaths a year would rise ${withAnd(worse.map(([whom, deaths]) => `by ${headcount(-deaths)} ${whom}`), 4)}.`;
 }
 
 // Each intervention's coverage under the plan, and today.
@@ -109,14 +121,15 @@ function budgetSentences(view, advice) {
     `${opening}, the best buy in ${titleOf(view.where)} would ${effectOf(best)} against today, ${counting(view)}.`,
     sentences(
       view.where.members
-        ? `The places share the budget, and it goes where it averts most: to ${funded} of the ${view.places.length}.`
+        ? `The places share the budget, and it goes where it averts most: to ${funded < view.places.length ? `${funded} of the` : "all"} ${view.places.length}.`
         : `It buys ${boughtWords(view, advice, 0)}.`,
       best.unspent < 0 ? `The budget is ${usd(-best.unspent)} short of paying for today's services that stay.` : leftOver,
       HAS_DIALS && view.budget < 0.999 * today && `The budget is less than the ${usd(today)} that is spent today.`,
       PAIRS > 1 && "Today's treatment of children stays, and is paid for first.",
       HAS_DIALS && !isCounted(view, "mothers") && "Mothers are not counted, so they keep a supplement if they have one today.",
     ),
-    takenAway(view, best.plan),
+    sentences(takenAway(view, best.plan), HAS_DIALS && harmed(view, best.plan)),
+    !best.isRough && !view.reading && otherReadings(view, best, "The same purchase"),
     within && sentences(
       `${pastWords} ${within.unspent > 0 ? `leave ${usd(within.unspent)} of the budget` : "spend the same"}, and ${effectOf(within)}.`,
       takenAway(view, within.plan),
@@ -216,11 +229,11 @@ function stepSentence(view, { advice, step }) {
   );
 }
 
-function otherReadings(view, { plan }) {
+function otherReadings(view, { plan }, subject) {
   const parts = DATA.readings.slice(1).map(({ name }, at) => (
     `${averting(averted({ ...view, reading: at + 1 }, plan, DEATHS), "death")} on the ${name} one`
   ));
-  return parts.length && `The evidence has more than one reading. Your choice would ${both(parts)}.`;
+  return parts.length && `The evidence has more than one reading. ${subject} would ${both(parts)}.`;
 }
 
 function choiceSentences(view, answer) {
@@ -240,7 +253,7 @@ function choiceSentences(view, answer) {
       `Your choice is ${choiceWords(view, chosen)}. Taken as a whole, it would ${priceWords(view, chosen, !step)}`,
       !step && dearPart(view, answer),
     ),
-    otherReadings(view, chosen),
+    otherReadings(view, chosen, "Your choice"),
   ].filter(Boolean);
 }
 
@@ -256,6 +269,6 @@ function limitsOf(view) {
 
 function basisSentence(view) {
   const today = sum(view.places.flatMap((place) => view.people.map((at) => place.deathsToday[at]))), kept = drawsKept(view);
-  return `A minus sign marks harm, or a saving. Today there are ${headcount(today)} such deaths a year. Means are of ${plural(DATA.draws, "draw")} of the inputs`
+  return `A minus sign marks harm, or a saving. Today there are ${headcount(today)} such deaths a year. Means are of ${plural(DATA.draws, "plausible set")} of the inputs`
     + (kept < DATA.draws ? `, and intervals of the first ${kept}, to keep this file small.` : ".");
 }

@@ -3,6 +3,7 @@ const MULTIPLES = [
   [/^(k|thousands?)$/, 3], [/^(lakhs?|lacs?)$/, 5], [/^(m|mn|mio|mi|mill?|milli|millio|millions?)$/, 6],
   [/^(cr|crores?)$/, 7], [/^(b|bn|bi|bill?|billi|billio|billions?|milliards?)$/, 9],
 ];
+const MORE = /^\+\s*|\s+(more|extra)$/gi;
 // The zeros of Arabic, Persian, Devanagari, Bengali, Thai and Burmese digits.
 const ZEROS = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50, 0x1040];
 
@@ -25,10 +26,10 @@ function meaningsOf(digits) {
 
 // `{ value }`; `{}` if the text is blank; or `{ problem }`, with `options` if it has two meanings.
 // `kind` has the field's `unit` ("USD" or "%"), an `example`, and perhaps its `most`. If it `isLarge`,
-// nobody means three decimals.
-function readNumber(text, { unit, example, most = 1e15, isLarge = false }) {
-  const bare = inLatinDigits(text).toLowerCase().trim();
-  if (!bare) return {};
+// nobody means three decimals. If it `mayBeMore`, "+5" and "5 more" are read as 5.
+function readNumber(text, { unit, example, most = 1e15, isLarge = false, mayBeMore = false }) {
+  const typed = inLatinDigits(text).toLowerCase().trim(), bare = mayBeMore ? typed.replace(MORE, "") : typed;
+  if (!typed) return {};
   const marks = unit === "%" ? /\s*(%|per ?cent)$/ : /^(usd|us\$|\$)\s*|\s*(usd|us\$|\$|dollars?)$/g;
   const [, minus, digits, exponent, word] = /^(-?)([\d., ']*\d[.,]?)(?:e([+-]?\d{1,2}))?\s*([a-z]*)$/.exec(bare.replace(marks, "")) ?? [];
   const power = word ? MULTIPLES.find(([pattern]) => pattern.test(word))?.[1] : 0;
@@ -41,6 +42,8 @@ function readNumber(text, { unit, example, most = 1e15, isLarge = false }) {
   if (!options.length) return { problem: `It cannot be more than ${inWords(most)}${unit === "%" ? "%" : ""}.` };
   return options.length > 1 ? { problem: `“${text.trim()}” can be read in two ways. Which do you mean?`, options } : { value: options[0] };
 }
+
+const saysMore = (text) => inLatinDigits(text).trim().search(MORE) >= 0;
 
 // The number as text that has only one meaning.
 const unmistakable = (value) => String(value).replace(/^[1-9]\d{0,2}\.\d{3}$/, "$&0");
