@@ -89,7 +89,7 @@ def _once(arguments: tuple[object, ...]) -> Cost:
                 client = psutil.Process(launcher.pid).children()[0]
                 client_cpu_s = sum(client.cpu_times()[:2])
                 client_mb = max(client_mb, client.memory_info().rss / 2**20)
-                together_mb = max(together_mb, _with_copies_mb(client))
+                together_mb = max(together_mb, _with_workers_mb(client))
     wall_s = time.perf_counter() - start
     if launcher.returncode:
         raise SystemExit(err)
@@ -98,8 +98,8 @@ def _once(arguments: tuple[object, ...]) -> Cost:
     return Cost(cpu, wall_s, peak_mb, client_cpu_s, client_mb)
 
 
-def _with_copies_mb(client: psutil.Process) -> float:
-    """Memory that they share counts once. Only Linux has copies."""
-    copies = client.children() if sys.platform == "linux" else []
-    held = (each.memory_full_info().pss for each in (client, *copies))
-    return float(sum(held)) / 2**20 if copies else 0.0
+def _with_workers_mb(client: psutil.Process) -> float:
+    """The memory of the client and its forked workers, on Linux. What they share counts once."""
+    workers = client.children() if sys.platform == "linux" else []
+    held = (each.memory_full_info().pss for each in (client, *workers))
+    return float(sum(held)) / 2**20 if workers else 0.0

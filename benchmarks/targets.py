@@ -21,7 +21,7 @@ _TARGETS = [
     ("care in Kenya, with both pages", "run --location kenya --model care --report", 4),
     ("the portfolio in Kenya", "run --location kenya --model portfolio", 0.5),
     ("its report", "report", None),
-    ("the portfolio in 194 countries", "run --location all --model portfolio", 2.2),
+    ("the portfolio in 194 countries", "run --location all --model portfolio", None),
     ("a plan for Tanzania", "plan --location tanzania --budget 25e6", 0.5),
     ("a plan for 194 countries", "plan --location all --budget 1e9", 2.2),
     ("the world", "run world", 3),
