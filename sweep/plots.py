@@ -316,7 +316,7 @@ def plan_rate(
 
     Args:
         plan: The dataset from `sweep.plan`.
-        measure: One of the plan's four `measure`s.
+        measure: One of the four labels of the plan's `measure`.
         location: Which to draw, if there are several.
 
     Returns:

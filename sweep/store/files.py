@@ -42,9 +42,12 @@ def _partial_name(folder: str | Path) -> str:
 @contextmanager
 def _trial_file(folder: Path) -> Iterator[BinaryIO]:
     """A new file, removed afterwards. On Windows, `tempfile` retries a refusal almost for ever."""
-    name = _partial_name(folder)
+    name, nameless = _partial_name(folder), None
+    # Linux can make one without a name, which not even a kill leaves behind.
+    with suppress(AttributeError, OSError):
+        nameless = os.open(folder, os.O_TMPFILE | os.O_WRONLY)
     try:
-        with open(name, "xb") as file:
+        with open(name if nameless is None else nameless, "xb") as file:
             yield file
     finally:
         with suppress(OSError):

@@ -64,7 +64,8 @@ def births(folder):
 def test_kill_9_at_random_moments_of_creating_and_extending():
     chance, killed = random.Random(5), 0
     # A new store takes some 300 changes to files. Each run goes on from where the last stopped.
-    for draws, stages in {14: (10, 100, 200, 300, 330), 33: (300, 300, 100, 30, 10, 10)}.items():
+    by_draws = {14: (6, 10, 40, 100, 200, 300, 330), 33: (30, 300, 300, 100, 30, 10, 10)}
+    for draws, stages in by_draws.items():
         arguments = [*SIZES, "--draws", draws, "--births"]
         for most in stages:
             code = KILLING.format(here=str(Path.cwd()), nth=chance.randint(most // 2, most))

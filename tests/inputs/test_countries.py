@@ -76,7 +76,7 @@ def test_the_extremes_run_with_no_warning_on_their_inputs_and_pass_their_checks(
     checked = cli("check", "s.zarr")
     assert (outcome.status, checked.status) == (0, 0), checked.out[-2000:]
     assert (
-        model != "complications" or "nigeria: maternal_hemorrhage_mortality exceeds" in checked.out
+        model != "complications" or "Nigeria: maternal_hemorrhage_mortality exceeds" in checked.out
     )
 
 
@@ -85,7 +85,7 @@ def test_the_extremes_run_with_no_warning_on_their_inputs_and_pass_their_checks(
 def test_all_194_run_each_model(model):
     outcome = cli("run", "--location", "all", "--model", model, *TINY[2:], "--draws", 10)
     assert outcome.status == 0, outcome.err
-    assert "the 194 locations' " in outcome.out
+    assert "the 194 places' " in outcome.out
 
 
 def test_the_recipes_of_women_and_their_causes():
@@ -267,7 +267,7 @@ def test_the_three_countries_reports_show_both_levels(store):
     cli("report", store, "--out", "r.html")
     page = Path("r.html").read_text("utf-8")
     assert "Data of 2021: IHME" in page
-    assert "live births)</td><td>218</td><td>195</td>" in page
+    assert re.search(r"live births\s+218\s+195\s", re.sub(r"<[^>]*>", " ", page))
 
 
 SET = {
@@ -472,11 +472,12 @@ def test_many_locations_read_as_a_total_and_a_ranking(several):
     assert cli("report", several, "--out", "r.html").status == 0
     page = Path("r.html").read_text("utf-8")
     assert (
-        page.index("Totals by region")
+        page.rindex(">Totals by region<")
         < page.index("Where a DALY costs least")
-        < page.index("The scenarios")
+        < page.rindex(">Limits<")
     )
-    assert "cheapest per DALY" in cli("economics", several).out
+    by_price = cli("economics", several).out.partition("Threshold,")[2]
+    assert by_price.index("\nChad ") < by_price.index("\nIndia ") < by_price.index("\nNorway ")
 
 
 def test_a_country_and_its_districts_are_shown_apart_however_many():

@@ -216,8 +216,10 @@ def test_what_is_borrowed_is_said_everywhere():
         cli("summary", "results/kenya.zarr", "--format", "csv").err,
         cli("economics", "results/kenya.zarr").out,
     ]
-    for text in [*outputs, Path("results/kenya.html").read_text("utf-8")]:
-        assert "borrowed from Ethiopia, wholly or in part: women" in " ".join(text.split())
+    for text in outputs:
+        assert "borrowed from another place, even the number of women" in text
+    report = Path("results/kenya.html").read_text("utf-8")
+    assert "borrowed from Ethiopia, wholly or in part: women" in report
     Path("back.csv").write_text(cli("inputs", *settings, "--format", "csv").out)
     assert central("kenya", inputs="back.csv").asfr.attrs["borrowed_from"] == "ethiopia"
 

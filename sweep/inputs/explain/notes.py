@@ -47,7 +47,7 @@ def figure_notes(parameters: xr.Dataset, places: Sequence[Place]) -> list[tuple[
     kinds = (
         ("These places mix IHME's and the UN's estimates.", filter(None, [mixture(places)])),
         ("Where there is no local figure, the country's is used.", _district_notes(places)),
-        ("Some figures are borrowed from another place.", _borrowed_notes(parameters, places)),
+        (_borrowed_line(parameters), _borrowed_notes(parameters, places)),
         ("Some figures are assumed, from similar countries.", _stand_in_notes(parameters, places)),
         ("Some figures are global assumptions, not national ones.", _fallback_notes(parameters)),
     )
@@ -108,6 +108,13 @@ def _fallback_notes(parameters: xr.Dataset) -> Iterator[str]:
         titles = [each["long_name"] for each in described if source in each["source"].split("; ")]
         if row["fallback"] and titles:
             yield f"{row['fallback']}: {_figures(titles)}."
+
+
+def _borrowed_line(parameters: xr.Dataset) -> str:
+    """A borrowed population is named, since every total is then another place's."""
+    if "population" in parameters and parameters["population"].attrs.get("borrowed_from"):
+        return "Figures are borrowed from another place, even the number of women."
+    return "Some figures are borrowed from another place."
 
 
 def _borrowed_notes(parameters: xr.Dataset, places: Sequence[Place]) -> Iterator[str]:
