@@ -165,7 +165,9 @@ def test_the_runs_own_ratios_stand_beside_the_trials():
 def test_every_output_tells_both_sides(store):
     summary, check, economics = (words(cli(k, store)) for k in ("summary", "check", "economics"))
     assert all(k in summary for k in ("cautious", "hopeful", "Chance", "of any"))
-    assert all(k in economics for k in ("On the cautious one", "On the hopeful one", "The advice"))
+    assert all(
+        k in economics for k in ("On the cautious one", "On the hopeful one", "readings of the")
+    )
     assert "If only the 78% of women" in words(cli("summary", store, "--versus", "baseline"))
     assert all(k in check for k in ("too weak", "more hopeful"))
     assert all(k in economics for k in ("From today, counting", "at 0% discounting", "at 3%"))
