@@ -34,7 +34,9 @@ def open_dataset(path: Path, kind: str) -> xr.Dataset:
             dataset = xr.open_dataset(path, engine=engine, decode_timedelta=False)
             if dataset.attrs.get("format") == "draw-sweeper":
                 dataset.close()
-                dataset = xr.open_dataset(path, engine=engine, group="parameters")
+                dataset = xr.open_dataset(
+                    path, engine=engine, group="parameters", decode_timedelta=False
+                )
             with dataset:
                 limits.require(dataset.nbytes, limits.BYTES, path, "bytes once unpacked")
                 return dataset.load()
