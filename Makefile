@@ -17,6 +17,8 @@ TICKING = (while sleep 3 >/dev/null 2>&1; do echo "Still installing." >&2; done)
 # uv is many times faster, but only pip knows a site's own package index.
 install = $(TICKING) $(BIN)/uv pip install --quiet --python $(BIN)/python $(2) \
   --constraint requirements.lock --editable '$(1)' pip >&2 || $(call PIP,--editable '$(1)')
+# Where Python may not cache bytecode, as in many containers, every command would compile the source.
+COMPILE = -m compileall -qq sweep kernels || true
 
 .PHONY: sweep plan planner test test-lowest test-newest test-slow test-slurm test-windows lint bench docs lock
 
@@ -100,10 +102,12 @@ $(BIN)/uv:
 
 $(VENV)/installed: pyproject.toml requirements.lock | $(BIN)/uv
 	@$(call install,.,$(if $(PYTHONDONTWRITEBYTECODE),--compile-bytecode))
+	@$(BIN)/python $(COMPILE)
 	@touch $@
 
 $(VENV)/installed-dev: pyproject.toml requirements.lock | $(BIN)/uv
 	@$(call install,.[dev],--compile-bytecode)
+	@$(BIN)/python $(COMPILE)
 	@touch $(VENV)/installed $@
 
 $(VENV)-lowest/installed: pyproject.toml | $(BIN)/uv
