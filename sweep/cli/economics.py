@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Context, Option
 
 from sweep.cli import options
-from sweep.cli.export import FormatOrWorkbook, ResultFormat, WorkbookPath, require_workbook
 from sweep.errors import InputError
 
 log = logging.getLogger("sweep")
@@ -26,7 +25,7 @@ def economics(
     cost: options.Costs = None,
     discount_rate: Annotated[
         float | None,
-        Option(metavar="R", help="For years of life. The portfolio's is 0.03.", callback=_if_given),
+        Option(metavar="R", help=options.DISCOUNT_HELP, callback=_if_given),
     ] = 0.0,
     willingness_to_pay: Annotated[
         list[float] | None, Option(metavar="USD", help="Per DALY or death averted. Repeatable.")
@@ -39,14 +38,13 @@ def economics(
         list[str] | None,
         Option(metavar="PRODUCT=SHARE", help="The most coverage of a product, or of any. Or anc1."),
     ] = None,
-    format: FormatOrWorkbook = ResultFormat.TABLE,
-    out: WorkbookPath = None,
+    format: options.FormatOrWorkbook = options.ResultFormat.TABLE,
+    out: options.WorkbookPath = None,
 ) -> None:
     """Compare the scenarios' costs and effects, and find the best mix for a budget."""
     from sweep.analysis.credit import cautions
     from sweep.analysis.economics import dataset
     from sweep.analysis.economics.caveats import cost_caveats
-    from sweep.analysis.economics.settings import MODELS_OWN_RATE, settings_for
     from sweep.display.rows import economics_rows, machine_text, with_dataset
     from sweep.display.terminal.caveats import closing
     from sweep.display.terminal.economics import economics_text
@@ -54,22 +52,22 @@ def economics(
 
     if saturation and budget is None:
         raise InputError("--saturation limits the mix for a budget. Give --budget too.")
-    require_workbook(format, out)
+    options.require_workbook(format, out)
     results = opened(store)
-    settings = settings_for(
+    settings = options.economic_settings(
         results,
-        MODELS_OWN_RATE if discount_rate is None else discount_rate,
-        objective=objective.lower(),
-        count=options.names(count),
-        unit_costs=options.pairs("--cost", cost),
-        willingness_to_pay=willingness_to_pay or (),
+        objective,
+        count,
+        cost,
+        discount_rate,
+        willingness_to_pay,
         budgets=() if budget is None else [budget, *(budget * step for step in _FRONTIER_STEPS)],
         saturation=options.pairs("--saturation", saturation),
     )
-    if format == ResultFormat.TABLE:
+    if format == options.ResultFormat.TABLE:
         print(economics_text(results, settings, budget))
         return
-    if format == ResultFormat.XLSX:
+    if format == options.ResultFormat.XLSX:
         from sweep.workbooks import destination, write_analyses
 
         path = destination(results, out, ".economics.xlsx")

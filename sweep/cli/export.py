@@ -16,28 +16,6 @@ class ExportFormat(StrEnum):
     XLSX = "xlsx"
 
 
-class ResultFormat(StrEnum):
-    TABLE = "table"
-    CSV = "csv"
-    JSON = "json"
-    XLSX = "xlsx"
-
-
-FormatOrWorkbook = Annotated[
-    ResultFormat, Option("--format", help="How to print the result; or xlsx, for a workbook.")
-]
-WorkbookPath = Annotated[
-    Path | None,
-    Option(metavar="FILE.xlsx", help="For --format xlsx. By default, beside the store."),
-]
-
-
-def require_workbook(format: ResultFormat, out: Path | None) -> None:
-    """Refuse an `--out` that nothing would be written to."""
-    if out and format != ResultFormat.XLSX:
-        raise InputError(f"--out names a workbook. Add --format xlsx, or use `> {out}`.")
-
-
 def export(
     store: options.StorePath,
     format: Annotated[

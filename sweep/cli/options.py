@@ -3,11 +3,16 @@
 from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from sweep.builtin import DISCOUNT_RATE
 from sweep.errors import InputError
+
+if TYPE_CHECKING:
+    from sweep.analysis.economics.settings import Settings
+    from sweep.store.results import Results
 
 
 class Format(StrEnum):
@@ -16,9 +21,23 @@ class Format(StrEnum):
     JSON = "json"
 
 
+class ResultFormat(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+    XLSX = "xlsx"
+
+
 StorePath = Annotated[Path, Argument(metavar="STORE", help="A results store (.zarr).")]
 PagePath = Annotated[Path | None, Option(metavar="FILE.html", help="By default, beside the store.")]
 OutputFormat = Annotated[Format, Option("--format", help="How to print the result.")]
+FormatOrWorkbook = Annotated[
+    ResultFormat, Option("--format", help="How to print the result; or xlsx, for a workbook.")
+]
+WorkbookPath = Annotated[
+    Path | None,
+    Option(metavar="FILE.xlsx", help="For --format xlsx. By default, beside the store."),
+]
 ConfigName = Annotated[
     str | None, Argument(metavar="[CONFIG]", help="A YAML file, or a built-in name.")
 ]
@@ -53,8 +72,6 @@ DrawIds = Annotated[str | None, Option("--draw-ids", metavar="A,B", help="Draws 
 Partial = Annotated[
     bool, Option("--partial", help="Use the complete draws of an unfinished store.")
 ]
-
-
 Objective = Annotated[str, Option(metavar="NAME", help="dalys, deaths or unstunted_survivors.")]
 Count = Annotated[
     str | None, Option(metavar="WHOM", help="Some of mothers,stillbirths,newborns,children.")
@@ -69,11 +86,7 @@ ClusterName = Annotated[
 ]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the store.")]
 Report = Annotated[bool, Option("--report", help="End by writing the HTML pages.")]
-
-
-def names(given: str | None) -> list[str]:
-    """The names in a list with commas."""
-    return [name.strip() for name in given.lower().split(",")] if given else []
+DISCOUNT_HELP = f"For years of life: 0, but {DISCOUNT_RATE} in the portfolio."
 
 
 def pairs(flag: str, given: list[str] | None) -> dict[str, Any]:
@@ -87,6 +100,35 @@ def pairs(flag: str, given: list[str] | None) -> dict[str, Any]:
         with suppress(ValueError):
             found[name.strip()] = float(value)
     return found
+
+
+def economic_settings(
+    results: "Results",
+    objective: str,
+    count: str | None,
+    cost: list[str] | None,
+    discount_rate: float | None,
+    willingness_to_pay: list[float] | None,
+    **others: Any,
+) -> "Settings":
+    """The settings of an economic analysis, from its flags. No rate means the model's own."""
+    from sweep.analysis.economics.settings import MODELS_OWN_RATE, settings_for
+
+    return settings_for(
+        results,
+        MODELS_OWN_RATE if discount_rate is None else discount_rate,
+        objective=objective.lower(),
+        count=[name.strip() for name in count.lower().split(",")] if count else [],
+        unit_costs=pairs("--cost", cost),
+        willingness_to_pay=willingness_to_pay or (),
+        **others,
+    )
+
+
+def require_workbook(format: ResultFormat, out: Path | None) -> None:
+    """Refuse an `--out` that nothing would be written to."""
+    if out and format != ResultFormat.XLSX:
+        raise InputError(f"--out names a workbook. Add --format xlsx, or use `> {out}`.")
 
 
 def columns(given: list[str] | None) -> dict[str, str] | None:

@@ -7,9 +7,10 @@ from typing import Annotated
 
 from typer import Option
 
+from sweep.builtin import DISCOUNT_RATE
 from sweep.cli import options
 from sweep.cli.heartbeat import heartbeat
-from sweep.planning.defaults import DISCOUNT_RATE, OBJECTIVE, PACE
+from sweep.planning.defaults import OBJECTIVE, PACE
 
 log = logging.getLogger("sweep")
 _FILES = {

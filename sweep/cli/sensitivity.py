@@ -30,9 +30,7 @@ def sensitivity(
     objective: options.Objective = "dalys",
     count: options.Count = None,
     cost: options.Costs = None,
-    discount_rate: Annotated[
-        float | None, Option(metavar="R", help="For years of life: 0, but 0.03 in the portfolio.")
-    ] = None,
+    discount_rate: Annotated[float | None, Option(metavar="R", help=options.DISCOUNT_HELP)] = None,
     willingness_to_pay: Annotated[
         list[float] | None, Option(metavar="USD", help="In place of the country's threshold.")
     ] = None,
@@ -40,20 +38,14 @@ def sensitivity(
 ) -> None:
     """Move each input to its interval's ends; or find a break-even price, or what to measure."""
     from sweep.analysis.economics import sensitivity as analysis
-    from sweep.analysis.economics.settings import MODELS_OWN_RATE, settings_for
     from sweep.display.rows import machine_text, with_dataset
     from sweep.display.terminal.sensitivity import sensitivity_text
     from sweep.display.words.sensitivity import limits_by_place
     from sweep.workflow import opened
 
     results = opened(store)
-    settings = settings_for(
-        results,
-        MODELS_OWN_RATE if discount_rate is None else discount_rate,
-        objective=objective.lower(),
-        count=options.names(count),
-        unit_costs=options.pairs("--cost", cost),
-        willingness_to_pay=willingness_to_pay or (),
+    settings = options.economic_settings(
+        results, objective, count, cost, discount_rate, willingness_to_pay
     )
     product = break_even and break_even.lower()
     found = analysis.by_location(

@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Option
 
 from sweep.cli import options
-from sweep.cli.export import FormatOrWorkbook, ResultFormat, WorkbookPath, require_workbook
 
 log = logging.getLogger("sweep")
 
@@ -20,12 +19,12 @@ def summary(
     per: Annotated[
         float | None, Option(metavar="N", help="Per N pregnancies (open cohort: woman-years).")
     ] = None,
-    format: FormatOrWorkbook = ResultFormat.TABLE,
+    format: options.FormatOrWorkbook = options.ResultFormat.TABLE,
     partial: options.Partial = False,
     pool: Annotated[
         str | None, Option(metavar="all|region|income", help="Add up the locations, by group.")
     ] = None,
-    out: WorkbookPath = None,
+    out: options.WorkbookPath = None,
 ) -> None:
     """Print national figures per year, with 95% intervals."""
     from sweep.analysis.credit import cautions
@@ -36,14 +35,14 @@ def summary(
     from sweep.display.terminal.summary import summary_text
     from sweep.workflow import opened
 
-    require_workbook(format, out)
+    options.require_workbook(format, out)
     results = opened(store, partial=partial)
     strata = [name.strip() for given in by or () for name in given.split(",")]
-    as_one = is_many(results) and pool is None and format == ResultFormat.TABLE
+    as_one = is_many(results) and pool is None and format == options.ResultFormat.TABLE
     found = summarize(results, versus, strata, per, "all" if as_one else pool)
-    if format == ResultFormat.TABLE:
+    if format == options.ResultFormat.TABLE:
         print(summary_text(results, found, with_ranking=as_one), flush=True)
-    elif format == ResultFormat.XLSX:
+    elif format == options.ResultFormat.XLSX:
         from sweep.workbooks import destination, write_analyses
 
         print(f"Wrote {write_analyses(destination(results, out, '.summary.xlsx'), results, found)}")

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Mapping
 from typing import Any
 
+from sweep.builtin import DISCOUNT_RATE
 from sweep.errors import InputError
 from sweep.inputs.workbook.compare import plain
 from sweep.inputs.workbook.returned import Returned
@@ -22,7 +23,7 @@ _USUAL: dict[str, Any] = {
     "reach_targets": False,
     "objective": defaults.OBJECTIVE,
     "count": (),
-    "discount_rate": defaults.DISCOUNT_RATE,
+    "discount_rate": DISCOUNT_RATE,
 }
 _YES_OR_NO = {"yes": True, "true": True, "no": False, "false": False}
 

@@ -4,5 +4,3 @@
 PACE = 0.1
 FLOOR = 0.0
 OBJECTIVE = "dalys"
-# The portfolio model's own, in `PortfolioBuying`.
-DISCOUNT_RATE = 0.03

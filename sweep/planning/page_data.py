@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sweep.builtin import DISCOUNT_RATE
 from sweep.inputs.places import locations
 from sweep.inputs.places.names import key
 from sweep.inputs.places.place import Place
@@ -48,7 +49,7 @@ _USUAL = {
     "floor": f"{defaults.FLOOR:g}",
     "objective": defaults.OBJECTIVE,
     "count": ",".join(CAUSES),
-    "discount": f"{defaults.DISCOUNT_RATE:g}",
+    "discount": f"{DISCOUNT_RATE:g}",
 }
 
 

@@ -10,6 +10,7 @@ import xarray as xr
 from sweep.analysis.economics.caveats import cost_caveats
 from sweep.analysis.economics.settings import Settings
 from sweep.analysis.measures import featured
+from sweep.builtin import DISCOUNT_RATE
 from sweep.errors import InputError
 from sweep.inputs.assemble.entries import Entry
 from sweep.inputs.portfolio.assemble import Stated
@@ -102,7 +103,7 @@ def _unlimited(economics: Settings) -> PlanSettings:
 def settings_in(results: Results) -> PlanSettings:
     """The settings that a plan's store was made with; for any other store, the defaults."""
     if results.path is None or not is_of_a_plan(results.path):
-        return _unlimited(Settings(defaults.OBJECTIVE, discount_rate=defaults.DISCOUNT_RATE))
+        return _unlimited(Settings(defaults.OBJECTIVE, discount_rate=DISCOUNT_RATE))
     choices = read_choices(results.path)
     return PlanSettings(economics=Settings(**choices.pop("economics")), **choices)
 

@@ -12,8 +12,6 @@ import pytest
 from ruamel.yaml import YAML
 
 import sweep
-from sweep.models.portfolio.buying import PortfolioBuying
-from sweep.planning.defaults import DISCOUNT_RATE
 from sweep.planning.settings import usd
 from tests.conftest import assert_same_results, cli, refused, write_table
 
@@ -367,10 +365,6 @@ def test_bad_input_leaves_nothing_behind(flags, naming):
 def test_a_share_given_as_text_is_refused(key):
     with pytest.raises(sweep.InputError, match=f"{key}: '10%' is text"):
         plan(budget=1e6, **{key: "10%"})
-
-
-def test_a_plan_discounts_as_the_models_economics_do():
-    assert PortfolioBuying.discount_rate == DISCOUNT_RATE
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from sweep.builtin import DISCOUNT_RATE
 from sweep.errors import InputError
 from sweep.interventions.declaration import Intervention
 from sweep.interventions.portfolio import Design
@@ -18,7 +19,7 @@ _CASES = Measure("", "", lambda tally: tally("cases"))
 class PortfolioBuying(Buying):
     """A case is charged its unit cost and the overhead."""
 
-    discount_rate = 0.03
+    discount_rate = DISCOUNT_RATE
     caveat = Caveat(
         "Prices leave out new buildings and staff, and DALYs leave out disability.",
         "Unit costs are good to about a factor of two, and too low in richer countries. They do "
