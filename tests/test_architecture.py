@@ -17,7 +17,7 @@ from sweep.interventions import INTERVENTIONS
 from sweep.models.interface import Model
 from tests.conftest import ROOT
 
-FOUNDATION = {"sweep.errors", "sweep.builtin", "sweep.interventions"}
+FOUNDATION = {"sweep.errors", "sweep.builtin", "sweep.values", "sweep.interventions"}
 INTERFACE = {"sweep.models.interface", "sweep.models.scenarios"}
 # What each place may import of the project, besides itself and the foundation.
 MAY_IMPORT = {

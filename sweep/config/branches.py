@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from sweep.config.messages import shown
 from sweep.errors import InputError, listing
+from sweep.values import shown
 
 _LABELS = {
     "draws": ("input_draws", "input_draw_count"),

@@ -1,11 +1,12 @@
 """Pydantic's findings as one message that names the key and the remedy."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
 from sweep.errors import InputError, sentence, suggestion
+from sweep.values import shown
 
 M = TypeVar("M", bound=BaseModel)
 # In place of Pydantic's, which name Python's types.
@@ -15,15 +16,6 @@ _REMEDIES = {
     **dict.fromkeys(("bool_type", "bool_parsing"), "Write true or false"),
     "string_type": "Give one piece of text, in quotes",
 }
-
-
-def shown(value: object) -> str:
-    """A user's value as a message names it: in YAML's terms, and never a whole list."""
-    if isinstance(value, Mapping | list | tuple):
-        return "a set of `key: value` pairs" if isinstance(value, Mapping) else "a list"
-    if value is None or isinstance(value, bool):
-        return "a blank" if value is None else str(value).lower()
-    return repr(value[:60]) if isinstance(value, str) else str(value)[:60]
 
 
 def validated(

@@ -20,7 +20,8 @@ from sweep.interventions.portfolio import (
     TodaysCoverage,
     built_in_rows,
 )
-from sweep.interventions.portfolio_changes import Change, changed, number, todays_coverage
+from sweep.interventions.portfolio_changes import Change, changed, todays_coverage
+from sweep.values import number
 
 _BY_LOCATION = "by_location"
 # The Sustainable Development Goals' targets; for stillbirths, the Every Newborn Action Plan's.

@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-from sweep.config.messages import shown, validated
+from sweep.config.messages import validated
 from sweep.errors import InputError, listing, suggestion
 from sweep.models import MODELS, model_class
 from sweep.models.interface import Model
 from sweep.models.scenarios import Scenario
+from sweep.values import shown
 
 
 def by_name(given: Any, where: str = "") -> dict[Any, Any]:

@@ -1,9 +1,8 @@
 """A run's configuration: every key, its default and its valid values."""
 
-import math
 import re
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Sequence
 from itertools import permutations
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -19,7 +18,6 @@ from pydantic import (
 )
 
 from sweep.config.cluster import Cluster
-from sweep.config.messages import shown
 from sweep.config.portfolio import PortfolioKeys
 from sweep.errors import listing, suggestion
 from sweep.inputs.indicators import INDICATORS
@@ -27,6 +25,7 @@ from sweep.interventions.portfolio import Design
 from sweep.models import MODELS, model_class
 from sweep.models.interface import Model
 from sweep.models.scenarios import Scenario
+from sweep.values import number, plain_number, shown
 
 MAX_LABEL = 2**63 - 1
 MAX_LABELS = 100_000
@@ -64,6 +63,11 @@ def _labels(given: Any) -> tuple[int, ...]:
     return labels
 
 
+def count_or_labels(labels: Sequence[int]) -> int | list[int]:
+    """Draws or seeds as a user writes them: N for the labels 0 to N−1, or else their list."""
+    return len(labels) if list(labels) == list(range(len(labels))) else list(labels)
+
+
 def _texts(given: Any) -> Any:
     items = [given] if isinstance(given, str | int | Path) else given
     if not isinstance(items, list | tuple):
@@ -71,17 +75,10 @@ def _texts(given: Any) -> Any:
     return [str(item) if isinstance(item, int | Path) else item for item in items]
 
 
-def _number(given: Any) -> float:
-    with suppress(TypeError, ValueError, OverflowError):
-        if not isinstance(given, bool) and math.isfinite(number := float(given)):
-            return number
-    raise ValueError(f"{shown(given)} is not a number. Give one, such as 5 or 0.25")
-
-
 def _fixed_value(given: Any) -> float | dict[str, float]:
     if isinstance(given, dict):
-        return {str(label): _number(value) for label, value in given.items()}
-    return _number(given)
+        return {str(label): plain_number(value) for label, value in given.items()}
+    return plain_number(given)
 
 
 def _indicator(given: Any) -> dict[str, float]:
@@ -93,10 +90,7 @@ def _indicator(given: Any) -> dict[str, float]:
     figure = {"value" if key == "mean" else key: each for key, each in given.items()}
     if len(figure) < len(given) or set(figure) not in (set(keys[:1]), set(keys)):
         raise ValueError("give a number, or its `value` with both `lower` and `upper`")
-    return {
-        key: _number(each[:-1]) / 100 if str(each).endswith("%") else _number(each)
-        for key, each in figure.items()
-    }
+    return {key: number(each) for key, each in figure.items()}
 
 
 Whole = Annotated[int, BeforeValidator(_whole)]
@@ -198,6 +192,14 @@ class Config(Keys):
         """The keys that give this configuration, but for where it runs."""
         keys = self.model_dump(exclude={"workers", "cluster"}, warnings=False)
         return keys | (self.portfolio.model_dump(mode="json") if self.portfolio else {})
+
+    def written_scenarios(self) -> dict[str, Any]:
+        """The key `scenarios` at its shortest. A built-in scenario's definition is None."""
+        model = self.build_model()
+        return {
+            name: None if model.built_in(name, each) else each.model_dump(exclude_defaults=True)
+            for name, each in self.scenarios.items()
+        }
 
     def build_model(self) -> Model[Any]:
         """The model with this configuration's switches."""

@@ -25,11 +25,7 @@ _NOT_REPEATED = (
 def recorded_keys(config: Config, places: Sequence[Place]) -> dict[str, Any]:
     """The keys for a workbook to keep."""
     keys = {k: v for k, v in config.as_keys().items() if k not in _NOT_REPEATED and v is not None}
-    model = config.build_model()
-    keys["scenarios"] = {
-        name: None if model.built_in(name, each) else each.model_dump(exclude_defaults=True)
-        for name, each in config.scenarios.items()
-    }
+    keys["scenarios"] = config.written_scenarios()
     return keys | {"locations": [each.name or each.label for each in places]}
 
 

@@ -21,6 +21,7 @@ from sweep.interventions.portfolio import (
     TodaysCoverage,
     effect_rows,
 )
+from sweep.values import number, share
 
 log = logging.getLogger("sweep")
 MOST_INTERVENTIONS = 500
@@ -45,29 +46,6 @@ class Change(NamedTuple):
     keys: Mapping[str, Any]
     # For the source of its figures, unless it gives one.
     source: str
-
-
-def number(given: Any, least: float = -math.inf, most: float = math.inf) -> float:
-    """A finite number, perhaps written as a percentage. Raises ValueError, with the remedy."""
-    try:
-        is_percent = isinstance(given, str) and given.strip().endswith("%")
-        value = float(given.strip()[:-1]) / 100 if is_percent else float(given)
-    except (TypeError, ValueError, OverflowError):
-        value = math.nan
-    if isinstance(given, bool) or not math.isfinite(value):
-        shown = "a blank" if given is None else repr(given)[:40]
-        raise ValueError(f"{shown} is not a number. Give one, such as 5 or 0.25")
-    if not least <= value <= most:
-        raise ValueError(f"it lies from {least:g} to {most:g}, and cannot be {value:g}. Correct it")
-    return value
-
-
-def share(given: Any) -> float:
-    """A number from 0 to 1. Raises ValueError, with the remedy."""
-    if not 0 <= (value := number(given)) <= 1:
-        remedy = f"For {value:g}%, write {value / 100:g}" if 1 < value <= 100 else "Correct it"
-        raise ValueError(f"it is a share from 0 to 1, not {value:g}. {remedy}")
-    return value
 
 
 def _text(given: Any) -> str:

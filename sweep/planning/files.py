@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from ruamel.yaml import YAML
 
 from sweep.config.resolve import default_store, input_file, resolve
-from sweep.config.schema import Config
+from sweep.config.schema import Config, count_or_labels
 from sweep.errors import InputError
 from sweep.inputs.assemble.world import short_list
 from sweep.inputs.places.place import Place
@@ -79,28 +79,21 @@ def _changed_cells(config: Config) -> str:
 
 def _yaml_text(config: Config, places: list[Place], settings: PlanSettings, folder: Path) -> str:
     """The configuration, with the keys that are not at their defaults."""
-    model, usual = config.build_model(), resolve(None, model=config.model).as_keys()
-    own = config.as_keys()
+    own, usual = config.as_keys(), resolve(None, model=config.model).as_keys()
     typed = {each.label: each.name or each.label for each in places}
     keys: dict[str, Any] = {
         "model": config.model,
         "locations": [typed.get(each, each) for each in short_list(config.locations)],
         "horizon": own["horizon"],
-        "draws": len(config.draws)
-        if config.draws == tuple(range(len(config.draws)))
-        else list(config.draws),
+        "draws": count_or_labels(config.draws),
     }
     keys |= {k: v for k, v in own.items() if k not in keys and k != "scenarios" and v != usual[k]}
     if config.inputs:
         keys["inputs"] = [_relative(each, folder) for each in config.inputs]
-    scenarios = {
-        name: None if model.built_in(name, each) else each.model_dump(exclude_defaults=True)
-        for name, each in config.scenarios.items()
-    }
     writer, text = YAML(typ="safe", pure=True), io.StringIO()
     writer.representer.sort_base_mapping_type_on_output = False
     writer.dump(keys, text)
-    text.writelines(_block({"scenarios": scenarios}))
+    text.writelines(_block({"scenarios": config.written_scenarios()}))
     return _signed(_HEADER + _choices(settings) + _changed_cells(config) + text.getvalue())
 
 

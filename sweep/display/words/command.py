@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from sweep.config.resolve import resolve
-from sweep.config.schema import Config
+from sweep.config.schema import Config, count_or_labels
 from sweep.inputs.assemble.world import short_list
 from sweep.store.shell import quote
 
@@ -32,10 +32,10 @@ def repeat_command(config: Config) -> str:
         if getattr(config, key) != value
     ]
     for noun, labels in (("draw", config.draws), ("seed", config.seeds)):
-        counted = labels == tuple(range(len(labels)))
-        words.append(
-            f"--{noun}s {len(labels)}" if counted else f"--{noun}-ids {','.join(map(str, labels))}"
-        )
+        if isinstance(written := count_or_labels(labels), int):
+            words.append(f"--{noun}s {written}")
+        else:
+            words.append(f"--{noun}-ids {','.join(map(str, written))}")
     words += [] if config.design else [f"--cohort-size {config.cohort_size}"]
     words += [f"--{k}" for k in ("births", "children") if getattr(config, k)]
     words += [f"--inputs {quote(each)}" for each in config.inputs]
@@ -44,16 +44,11 @@ def repeat_command(config: Config) -> str:
         del settings["dataset"]
         settings |= config.portfolio.model_dump(mode="json", exclude_defaults=True)
     settings |= {f"options.{k}": v for k, v in config.options.items() if usual.options[k] != v}
-    model = config.build_model()
-    if own := {
-        k: v.model_dump(exclude_defaults=True)
-        for k, v in config.scenarios.items()
-        if not model.built_in(k, v)
-    }:
+    if own := {k: v for k, v in config.written_scenarios().items() if v is not None}:
         settings["scenarios"] = own
     words += [
         f"--set {quote(f'{k}={json.dumps(v, ensure_ascii=False)}')}" for k, v in settings.items()
     ]
-    if own or set(config.scenarios) != set(model.default_scenarios()):
+    if own or set(config.scenarios) != set(config.build_model().default_scenarios()):
         words += [f"--scenario={quote(name)}" for name in config.scenarios]
     return " ".join(["sweep run", *words])

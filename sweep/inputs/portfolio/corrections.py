@@ -11,7 +11,7 @@ from sweep.inputs.assemble.sampling import Array
 from sweep.inputs.catalogue import Catalogue
 from sweep.inputs.portfolio.assemble import Stated
 from sweep.inputs.portfolio.declarations import LEVER, WIDE
-from sweep.interventions.portfolio_changes import number
+from sweep.values import number
 
 CORRECTABLE = (LEVER, "unit_cost", "death_risk", "local_need")
 _SOURCE = "corrected in the configuration"

@@ -12,8 +12,8 @@ from sweep.errors import listing, suggestion
 from sweep.inputs.places.locations import country_named, title_of
 from sweep.inputs.places.names import key
 from sweep.interventions.portfolio import BASE_YEAR, LAST_YEAR, Design, built_in_rows
-from sweep.interventions.portfolio_changes import number, share
 from sweep.models.scenarios import BASELINE, BuiltIn, Scenario
+from sweep.values import number, share
 
 OF_PARENT, TIMES, EXACTLY = _KINDS = ("of_parent", "times", "exactly")
 # A floor for the last year; floors by year, as text; or one of `_KINDS` with its figure.
