@@ -1,7 +1,7 @@
 """The portfolio's interventions, as data: two built-in tables, and users' changes to them."""
 
 import csv
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Literal, get_args
 
@@ -110,7 +110,7 @@ class InterventionRow(_Frozen):
     note: str = Field("", description="How it was worked out")
     terms: str = Field("", description="The source's terms of use")
     effects: tuple[EffectRow, ...] = Field((), description="A list, with the keys of an effect")
-    # A contact with the health system does nothing itself, but others are given within it.
+    # `with_contacts` sets it.
     is_contact: bool = False
 
     @property
@@ -150,7 +150,20 @@ def built_in_rows() -> Rows:
     found = {}
     for row in read_table("interventions"):
         own = effects.get(name := row.pop("intervention"), [])
-        found[name] = InterventionRow.model_validate(row | {"effects": own, "is_contact": not own})
+        found[name] = InterventionRow.model_validate(row | {"effects": own})
+    return with_contacts(found, found)
+
+
+def with_contacts(rows: Rows, new: Iterable[str]) -> Rows:
+    """The rows, with each of the `new` ones marked if it is a contact with the health system.
+
+    A contact has no effect and no parent, and others are given within it. It stays one if a later
+    change gives it an effect.
+    """
+    parents, found = {row.within for row in rows.values()}, dict(rows)
+    for name in new:
+        if name in parents and not rows[name].effects and not rows[name].within:
+            found[name] = rows[name].model_copy(update={"is_contact": True})
     return found
 
 

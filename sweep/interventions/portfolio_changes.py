@@ -20,6 +20,7 @@ from sweep.interventions.portfolio import (
     Rows,
     TodaysCoverage,
     effect_rows,
+    with_contacts,
 )
 from sweep.values import number, share
 
@@ -361,7 +362,8 @@ def changed(base: Rows, changes: Iterable[Change], indicators: Mapping[str, bool
             raise InputError(f"{change.where}: there can be {MOST_INTERVENTIONS} interventions.")
     rows = _parents_first(rows, where)
     parents = {row.within for row in rows.values()}
-    for name in (each for each in rows if each not in base):
+    new = [name for name in rows if name not in base]
+    for name in new:
         if name not in described and name not in parents:
             near = suggestion(name, base).partition("Choose from")[0].strip()
             raise InputError(
@@ -370,8 +372,6 @@ def changed(base: Rows, changes: Iterable[Change], indicators: Mapping[str, bool
             )
         for near in get_close_matches(name, base, n=1, cutoff=0.85):
             log.warning("%s: '%s' is a new intervention, and not '%s'.", where[name], name, near)
-        is_contact = name in parents and not rows[name].effects and not rows[name].within
-        rows[name] = rows[name].model_copy(update={"is_contact": is_contact})
     if len(effect_rows(rows)) < sum(len(row.effects) for row in rows.values()):
         raise InputError("interventions: two effects have one label. Rename your intervention.")
-    return rows
+    return with_contacts(rows, new)

@@ -1,6 +1,5 @@
 """The assumed figures whose ranges move a plan most."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,9 +8,9 @@ import numpy as np
 
 from kernels.portfolio import formula
 from sweep.inputs.assemble.entries import Entry
-from sweep.inputs.portfolio.assemble import Z_95, Stated
+from sweep.inputs.portfolio.assemble import Stated
 from sweep.inputs.portfolio.declarations import LEVER
-from sweep.inputs.portfolio.drawing import SHARE_LOG_SD
+from sweep.inputs.portfolio.drawing import with_assumed_range
 from sweep.models.interface import Array
 from sweep.planning.choose import Decision
 from sweep.planning.league import Leagues, Valuer
@@ -55,9 +54,7 @@ def doubted(
             is_tried = each.grade == "assumed" or (with_prices and name == PRICE)
             if not (each.is_built_in and is_tried and at in relevant.get(name, [at])):
                 continue
-            if name == CAUSE and math.isnan(each.lower):
-                factor = math.exp(Z_95 * SHARE_LOG_SD)
-                each = each._replace(lower=each.mean / factor, upper=min(0.95, each.mean * factor))
+            each = with_assumed_range(each) if name == CAUSE else each
             if each.lower < each.upper:
                 yield name, at, each
 

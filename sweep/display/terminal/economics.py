@@ -14,6 +14,7 @@ from sweep.display.terminal import text
 from sweep.display.terminal.caveats import closing
 from sweep.display.terminal.summary import top, top_of_ranking
 from sweep.display.words import advice
+from sweep.display.words.over_years import yearly_note
 from sweep.store.results import Results
 
 
@@ -44,9 +45,7 @@ def _together(results: Results, settings: Settings, budget: float | None) -> lis
 def advice_blocks(results: Results, settings: Settings, budget: float | None) -> list[Block]:
     """The advice for each location with its tables, or for many together."""
     locations = results.config.locations
-    blocks: list[Block] = []
-    if len(years := results.model.labels().get("year", ())) > 1:
-        blocks.append([f"A yearly figure here is the mean over {years[0]} to {years[-1]}."])
+    blocks: list[Block] = [note] if (note := yearly_note(results)) else []
     if pools.is_many(results) or (budget is not None and len(locations) > 1):
         blocks += _together(results, settings, budget)
     if not pools.is_many(results):

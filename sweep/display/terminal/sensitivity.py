@@ -15,6 +15,7 @@ from sweep.display.terminal.caveats import closing
 from sweep.display.terminal.summary import top
 from sweep.display.words import sensitivity as words
 from sweep.display.words.numbers import percent, with_and
+from sweep.display.words.over_years import yearly_note
 from sweep.errors import listing
 from sweep.store.results import Results
 
@@ -50,6 +51,5 @@ def sensitivity_text(results: Results, settings: Settings, found: Mapping[str, A
     basis = [f"This counts {people}, with a discount rate of {percent(settings.discount_rate)}."]
     if settings.objective != "dalys":
         basis = basis if settings.objective == "deaths" else []
-    if len(years := results.model.labels().get("year", ())) > 1:
-        basis.append(f"A yearly figure here is the mean over {years[0]} to {years[-1]}.")
+    basis += yearly_note(results)
     return text.blocks([*blocks, [*basis, *closing(results, cost_caveats(results, settings))]])

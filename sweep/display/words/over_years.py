@@ -12,6 +12,16 @@ from sweep.display.words.numbers import with_and
 from sweep.store.results import Results
 
 
+def yearly_note(results: Results) -> list[str]:
+    """A sentence on what a yearly figure is, if the run has several years."""
+    years = results.model.labels().get("year", ())
+    return (
+        [f"A yearly figure here is the mean over {years[0]} to {years[-1]}."]
+        if len(years) > 1
+        else []
+    )
+
+
 def over_years(
     results: Results, found: Comparisons, group: str, scenarios: Sequence[str]
 ) -> list[str]:

@@ -20,7 +20,7 @@ from sweep.inputs.places.locations import Country
 from sweep.inputs.places.names import GLOBAL
 from sweep.inputs.places.place import Place
 from sweep.inputs.portfolio import need, tables, today
-from sweep.inputs.portfolio.declarations import LEVER, PRICES_OF_CARE, TODAY, WIDE
+from sweep.inputs.portfolio.declarations import DEATH_RISKS, LEVER, PRICES_OF_CARE, TODAY, WIDE
 from sweep.inputs.recipes.recipe import Drawn, live_births
 from sweep.interventions.portfolio import (
     BASE_YEAR,
@@ -33,16 +33,6 @@ from sweep.interventions.portfolio import (
 
 Z_95 = 1.959964
 _MOST_DECLINE, _PACE_SINCE = 0.06, 2010
-# By group: the indicators that set its risk, the weightiest first, and their parameter.
-_RATES = {
-    "mothers": (("maternal_mortality_ratio",), "maternal_disorders_mortality"),
-    "stillbirths": (("stillbirth_rate",), "stillbirth_ratio"),
-    "newborns": (("neonatal_mortality_rate",), "neonatal_death_risk"),
-    "children": (
-        ("under_five_mortality_rate", "infant_mortality_rate", "child_death_risk"),
-        "child_death_risk",
-    ),
-}
 
 
 class Stated(NamedTuple):
@@ -90,10 +80,10 @@ def missing_child_deaths(place: Place) -> Iterator[Entry]:
 
 def _risk_entries(merged: MergedInputs, middle: Drawn) -> Iterator[Entry]:
     """Each has the source and the relative interval of the figure that sets it."""
-    for (who, (names, parameter)), risk in zip(_RATES.items(), death_risks(middle), strict=True):
-        given = (merged.derivation.indicators.get(name) for name in names)
-        behind = provenance.entries_behind(merged, parameter)
-        own = [e for e in merged.given[parameter].values() if not e.is_built_in]
+    for (who, declared), risk in zip(DEATH_RISKS.items(), death_risks(middle), strict=True):
+        given = (merged.derivation.indicators.get(name) for name in declared.indicators)
+        behind = provenance.entries_behind(merged, declared.parameter)
+        own = [e for e in merged.given[declared.parameter].values() if not e.is_built_in]
         entry = next(filter(None, [*own, *given, *behind]))
         entry = entry._replace(grade="derived") if who in merged.factors else entry
         mean, stated = float(risk[0]), central(entry)
@@ -102,8 +92,8 @@ def _risk_entries(merged: MergedInputs, middle: Drawn) -> Iterator[Entry]:
 
 
 def _decline_entries(country: Country) -> Iterator[Entry]:
-    for (names, _), by_year in zip(_RATES.values(), history(country).values(), strict=True):
-        last, source = max(by_year), tables.series(country)[names[0]].source
+    for declared, by_year in zip(DEATH_RISKS.values(), history(country).values(), strict=True):
+        last, source = max(by_year), tables.series(country)[declared.indicators[0]].source
         pace = 1 - (by_year[last] / by_year[_PACE_SINCE]) ** (1 / (last - _PACE_SINCE))
         entry = Entry("", "yearly_decline", source, grade="derived", is_built_in=True, year=last)
         yield entry._replace(mean=min(max(pace, 0.0), _MOST_DECLINE))

@@ -1,6 +1,7 @@
 """The portfolio model's parameters, and what it asks of the inputs."""
 
 from functools import partial
+from typing import NamedTuple
 
 from sweep.inputs.catalogue import BUILT_IN
 from sweep.inputs.parameters.kinds import Parameter, cost, share
@@ -58,6 +59,30 @@ RULE_INPUTS = {
     "smc_children": ("malaria_exposure", "seasonal_malaria"),
     "severe_wasting": ("wasting",),
     "wasting": ("severe_wasting",),
+}
+
+
+class DeathRisk(NamedTuple):
+    """One group's risk of death: its name for people, and the figures that set it."""
+
+    title: str
+    # The weightiest first.
+    indicators: tuple[str, ...]
+    # The other models' parameter, which those give.
+    parameter: str
+
+
+DEATH_RISKS = {
+    "mothers": DeathRisk(
+        "Maternal mortality", ("maternal_mortality_ratio",), "maternal_disorders_mortality"
+    ),
+    "stillbirths": DeathRisk("Stillbirth rate", ("stillbirth_rate",), "stillbirth_ratio"),
+    "newborns": DeathRisk("Newborn mortality", ("neonatal_mortality_rate",), "neonatal_death_risk"),
+    "children": DeathRisk(
+        "Child mortality",
+        ("under_five_mortality_rate", "infant_mortality_rate", "child_death_risk"),
+        "child_death_risk",
+    ),
 }
 
 

@@ -1,5 +1,6 @@
 """From a place's stated figures to draws, a whole parameter at a time."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
@@ -17,7 +18,17 @@ from sweep.inputs.recipes.recipe import Drawn, total
 from sweep.interventions.portfolio import CAUSE_LABELS, CAUSES, Design
 
 # Assumed, for a cause's share that has no interval.
-SHARE_LOG_SD = 0.3
+_SHARE_LOG_SD = 0.3
+_HIGHEST_SHARE = 0.95
+
+
+def with_assumed_range(share: Entry) -> Entry:
+    """A cause's share, with the 95% range of its draws if it has no interval of its own."""
+    if not math.isnan(share.lower):
+        return share
+    factor = math.exp(Z_95 * _SHARE_LOG_SD)
+    upper = max(share.mean, min(_HIGHEST_SHARE, share.mean * factor))
+    return share._replace(lower=share.mean / factor, upper=upper, interval_grade="assumed")
 
 
 @lru_cache(maxsize=8)
@@ -82,7 +93,7 @@ def cause_shares(entries: Sequence[Entry], z: Array) -> Array:
     """
     value, lower, upper = _columns(entries)
     has_interval, end = lower < upper, 0
-    drawn = np.where(has_interval, local_shares(entries, z), value * np.exp(z * SHARE_LOG_SD))
+    drawn = np.where(has_interval, local_shares(entries, z), value * np.exp(z * _SHARE_LOG_SD))
     for causes in CAUSES.values():
         at = np.arange(end, end := end + len(causes))
         # Of two shares that both have an interval, the first is the rest.

@@ -1,26 +1,23 @@
 """The portfolio model's parameters with one input at a time at the ends of its interval."""
 
-import math
 from contextlib import suppress
 
 import xarray as xr
 
 from sweep.errors import InputError
-from sweep.inputs.assemble.ends import ASSUMED, Ends, moves_of, rows_of, set_in_rows
+from sweep.inputs.assemble.ends import Ends, moves_of, rows_of, set_in_rows
 from sweep.inputs.assemble.entries import Entry
 from sweep.inputs.assemble.layers import CellEntries
 from sweep.inputs.assemble.provenance import place_of
 from sweep.inputs.assemble.sampling import Array
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.portfolio import need
-from sweep.inputs.portfolio.assemble import Z_95
-from sweep.inputs.portfolio.declarations import LEVER, WIDE, needs_of
-from sweep.inputs.portfolio.drawing import SHARE_LOG_SD
+from sweep.inputs.portfolio.declarations import DEATH_RISKS, LEVER, WIDE, needs_of
+from sweep.inputs.portfolio.drawing import with_assumed_range
 from sweep.inputs.portfolio.record import StatedFigure, central_parameters, stated_figures
 from sweep.interventions.portfolio import CAUSES, Design, effect_rows, multipliers
 
 _GROUP_OF_CAUSE = [who for who, causes in CAUSES.items() for _ in causes]
-_RISKS = ("Maternal mortality", "Stillbirth rate", "Newborn mortality", "Child mortality")
 
 
 def _titles(design: Design) -> dict[str, list[str]]:
@@ -32,7 +29,7 @@ def _titles(design: Design) -> dict[str, list[str]]:
             f"Effect: {rows[name].title} ({e.who}, {e.cause.replace('_', ' ')})"
             for name, e in effects
         ],
-        "death_risk": list(_RISKS),
+        "death_risk": [each.title for each in DEATH_RISKS.values()],
         "cause_share": [f"Share of deaths: {who}, {cause}" for who, cause in causes],
         "local_need": [INDICATORS[name].long_name for name in multipliers(rows)],
         "unit_cost": [f"Price: {each.title}" for each in rows.values()],
@@ -41,14 +38,9 @@ def _titles(design: Design) -> dict[str, list[str]]:
 
 
 def _entry(name: str, figure: StatedFigure) -> Entry:
-    value, grade = figure.value, figure.grade
-    entry = Entry("", name, "", mean=value, grade=grade, interval_grade=figure.interval_grade)
-    if name == "cause_share" and math.isnan(figure.lower):
-        # As it is drawn.
-        factor = math.exp(Z_95 * SHARE_LOG_SD)
-        upper = max(value, min(0.95, value * factor))
-        return entry._replace(lower=value / factor, upper=upper, interval_grade=ASSUMED)
-    return entry._replace(lower=figure.lower, upper=figure.upper)
+    entry = Entry("", name, "", mean=figure.value, lower=figure.lower, upper=figure.upper)
+    entry = entry._replace(grade=figure.grade, interval_grade=figure.interval_grade)
+    return with_assumed_range(entry) if name == "cause_share" else entry
 
 
 def of_portfolio(stored: xr.Dataset, location: str, design: Design) -> Ends:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from sweep.inputs.indicators import INDICATORS
+from sweep.inputs.portfolio.declarations import DEATH_RISKS
 from sweep.interventions.portfolio import CAUSES, Design, multipliers
 from sweep.models.interface import CAUTIOUS, HOPEFUL, Caveat, Evidence, Wording
 
@@ -73,10 +74,9 @@ def drawn_together(design: Design, is_cost: bool) -> Mapping[str, Sequence[tuple
     rows = design.rows.items()
     if is_cost:
         return {"local_need": need, "unit_cost": [(k, f"Price: {v.title}") for k, v in rows]}
-    risks = ("Maternal mortality", "Stillbirth rate", "Newborn mortality", "Child mortality")
     return {
         "local_need": need,
         "effectiveness": [(k, f"Effect: {row.title}") for k, row in rows for _ in row.effects],
-        "death_risk": list(zip(CAUSES, risks, strict=True)),
+        "death_risk": [(who, each.title) for who, each in DEATH_RISKS.items()],
         "cause_share": [(k, f"Causes of death: {k}") for k, each in CAUSES.items() for _ in each],
     }
