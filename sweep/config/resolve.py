@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sweep.builtin import CONFIGS
 from sweep.config import branches, portfolio, scenarios
@@ -27,6 +27,7 @@ from sweep.inputs.workbook.returned import Returned, is_workbook, workbook_among
 from sweep.interventions.portfolio import PORTFOLIO, Design, Rows
 from sweep.models import WITH_CHILDREN, model_class
 from sweep.models.interface import Model
+from sweep.models.scenarios import Scenario
 
 log = logging.getLogger("sweep")
 Given = str | Path | Mapping[str, Any] | None
@@ -35,6 +36,33 @@ Given = str | Path | Mapping[str, Any] | None
 def built_in_names() -> list[str]:
     """The configurations that ship with the package."""
     return sorted(file.stem for file in CONFIGS.glob("*.yaml"))
+
+
+class _Asked(NamedTuple):
+    """All that a user has said, in two layers. The later one wins."""
+
+    # The file's name, for messages; and its keys, over those of any workbook.
+    name: str
+    base: dict[str, Any]
+    # The keys of `--set` and of the flags.
+    later: dict[str, Any]
+    # What the flag `inputs` adds.
+    more_inputs: list[Any]
+    # The names that the flag `scenarios` chooses, and whether it gives definitions instead.
+    chosen: Any | None
+    replaces_scenarios: bool
+    workbook: Returned | None
+
+    def origin(self, key: str) -> str:
+        """What a message on this dotted key starts with: the file's name, if it is the file's."""
+        parts = key.split(".")
+        is_of_file = self.name and _has(self.base, parts) > _has(self.later, parts)
+        return f"{self.name}: " if is_of_file else ""
+
+    def sets(self, key: str) -> bool:
+        """Whether either layer has this dotted key."""
+        parts = key.split(".")
+        return any(_has(each, parts) == len(parts) for each in (self.base, self.later))
 
 
 def resolve(
@@ -51,13 +79,45 @@ def resolve(
     `earlier` is the configuration of the store that the run adds to. `rows` are the portfolio's
     interventions in a store that it repeats.
     """
+    asked = _asked(given, settings, flags)
+    origin, named = asked.origin, (asked.base | asked.later).get("model", "nutrition")
+    model = validated(Keys, {"model": named}, origin).model
+    earlier = earlier if earlier and earlier.model == model else None
+    values = _values(asked, model, earlier)
+    kind = model_class(model, validated(Keys, {"children": values["children"]}, origin).children)
+    had = [*earlier.interventions, *_child_services(kind)] if earlier else None
+    offered = kind(kind.switches(), had)
+    values["scenarios"] = _scenarios(offered, asked)
+    if asked.workbook:
+        values["scenarios"] = with_coverage(values["scenarios"], asked.workbook)
+        values["corrections"] = without_changed(values.get("corrections"), asked.workbook)
+    keys = _keys(model, values, origin)
+    complete: dict[str, Any] = {
+        "options": _options(keys, kind, origin),
+        "seeds": (0,) if keys.method == "expected" else keys.seeds,
+        "cluster": keys.cluster.model_copy(update={"jobs": keys.workers or keys.cluster.jobs}),
+        "interventions": tuple(each.name for each in offered.interventions),
+        "kept": earlier.kept if earlier else (),
+    }
+    if isinstance(keys, KeysOfPortfolio):
+        design = earlier.design if earlier else None
+        complete |= _of_portfolio(keys, rows, design, asked.workbook, origin)
+    config = Config.model_construct(**{k: getattr(keys, k) for k in Keys.model_fields} | complete)
+    if unknown := config.unknown_figure():
+        raise InputError(origin(unknown[0]) + unknown[1])
+    return config
+
+
+def _asked(given: Given, settings: Sequence[str], flags: Mapping[str, Any]) -> _Asked:
+    """The file, `--set`, the flags and any workbook among the inputs, read but not yet checked."""
     name, base = _read(given)
     later: dict[str, Any] = {}
     for setting in settings:
         later = _merged(later, _setting(setting))
     flags = {key: value for key, value in flags.items() if value is not None}
     more_inputs = _listed(flags.pop("inputs", []))
-    chosen = flags.pop("scenarios") if _are_names(flags.get("scenarios")) else None
+    are_names = isinstance(flags.get("scenarios"), str | list | tuple)
+    chosen = flags.pop("scenarios") if are_names else None
     later = _merged(later, flags)
     if workbook := _workbook_in([*_listed((base | later).get("inputs", [])), *more_inputs]):
         base = _merged(repeated_keys(workbook, _listed((base | later).get("locations", []))), base)
@@ -66,58 +126,43 @@ def resolve(
                 f"{workbook.path} is the workbook of a plan, which is made in the {PORTFOLIO} "
                 "model. Leave out the other model, or the workbook."
             )
+    return _Asked(name, base, later, more_inputs, chosen, "scenarios" in flags, workbook)
 
-    def origin(key: str) -> str:
-        parts = key.split(".")
-        return f"{name}: " if name and _has(base, parts) > _has(later, parts) else ""
 
-    model = later.get("model", base.get("model", "nutrition"))
-    model = validated(Keys, {"model": model}, origin).model
+def _values(asked: _Asked, model: str, earlier: Config | None) -> dict[str, Any]:
+    """The user's keys, over the model's own and those that an `earlier` store keeps."""
     # Each model's own configuration gives the sizes that suit it.
     sizes = CONFIGS / f"{model}.yaml"
-    values = (read_yaml(sizes) if sizes.is_file() else {}) | _with_preset(base, model, origin)
-    values = _merged(values, _with_preset(later, model, origin))
-    values["inputs"] = [*_listed(values.get("inputs", [])), *more_inputs]
-    earlier = earlier if earlier and earlier.model == model else None
-    for key in earlier.kept if earlier else ():
-        if earlier and all(_has(each, key.split(".")) <= key.count(".") for each in (base, later)):
+    values = read_yaml(sizes) if sizes.is_file() else {}
+    values = values | _with_preset(asked.base, model, asked.origin)
+    values = _merged(values, _with_preset(asked.later, model, asked.origin))
+    values["inputs"] = [*_listed(values.get("inputs", [])), *asked.more_inputs]
+    if earlier:
+        for key in (each for each in earlier.kept if not asked.sets(each)):
             values = _merged(values, _nested(key, earlier.setting(key)))
     # A store that follows children goes on following them.
     values.setdefault("children", bool(earlier and earlier.children))
-    kind = model_class(model, validated(Keys, {"children": values["children"]}, origin).children)
-    had = [*earlier.interventions, *_child_services(kind)] if earlier else None
-    offered = kind(kind.switches(), had)
-    values["scenarios"] = scenarios.defined(
-        offered, _scenarios(offered, base, later, "scenarios" in flags, origin), chosen, origin
-    )
-    if workbook:
-        values["scenarios"] = with_coverage(values["scenarios"], workbook)
-        values["corrections"] = without_changed(values.get("corrections"), workbook)
-    own = values.keys() & PortfolioKeys.model_fields.keys()
-    if own and model != PORTFOLIO:
-        key = min(own)
+    return values
+
+
+def _keys(model: str, values: dict[str, Any], origin: Callable[[str], str]) -> Keys:
+    """The values, checked against the keys that this model has."""
+    if model == PORTFOLIO:
+        return validated(KeysOfPortfolio, values, origin)
+    if key := min(values.keys() & PortfolioKeys.model_fields.keys(), default=None):
         raise InputError(
             f"{origin(key)}{key}: only the portfolio model has it. Add --model portfolio."
         )
-    keys = validated(KeysOfPortfolio if model == PORTFOLIO else Keys, values, origin)
+    return validated(Keys, values, origin)
+
+
+def _options(keys: Keys, kind: type[Model[Any]], origin: Callable[[str], str]) -> dict[str, Any]:
+    """Every switch of the model, checked."""
     for name in keys.options.keys() - kind.switches.model_fields.keys():
-        if name in model_class(model, model in WITH_CHILDREN).switches.model_fields:
+        if name in model_class(keys.model, keys.model in WITH_CHILDREN).switches.model_fields:
             where = origin(f"options.{name}")
             raise InputError(f"{where}options.{name} acts only on children. Add --children.")
-    options = validated(kind.switches, keys.options, origin, under=("options",))
-    complete: dict[str, Any] = {
-        "options": options.model_dump(),
-        "seeds": (0,) if keys.method == "expected" else keys.seeds,
-        "cluster": keys.cluster.model_copy(update={"jobs": keys.workers or keys.cluster.jobs}),
-        "interventions": tuple(each.name for each in offered.interventions),
-        "kept": earlier.kept if earlier else (),
-    }
-    if isinstance(keys, KeysOfPortfolio):
-        complete |= _of_portfolio(keys, rows, earlier.design if earlier else None, workbook, origin)
-    config = Config.model_construct(**{k: getattr(keys, k) for k in Keys.model_fields} | complete)
-    if unknown := config.unknown_figure():
-        raise InputError(origin(unknown[0]) + unknown[1])
-    return config
+    return validated(kind.switches, keys.options, origin, under=("options",)).model_dump()
 
 
 def _workbook_in(inputs: Sequence[Any]) -> Returned | None:
@@ -177,19 +222,14 @@ def _child_services(kind: type[Model[Any]]) -> list[str]:
     return [name for each in kind.child_scenarios.values() for name in each.services or ()]
 
 
-def _scenarios(
-    model: Model[Any],
-    base: dict[str, Any],
-    later: dict[str, Any],
-    replaced: bool,
-    origin: Callable[[str], str],
-) -> dict[Any, Any]:
+def _scenarios(model: Model[Any], asked: _Asked) -> dict[str, Scenario]:
     """Scenarios by name. Those that are set by key join the file's, or the model's own."""
-    usual = scenarios.by_name(base.get("scenarios", model.default_scenarios()), origin("scenarios"))
-    more = later.get("scenarios", {})
-    return (
-        _merged(usual, more) if isinstance(more, dict) and not replaced else scenarios.by_name(more)
-    )
+    written = asked.base.get("scenarios", model.default_scenarios())
+    usual = scenarios.by_name(written, asked.origin("scenarios"))
+    more = asked.later.get("scenarios", {})
+    joins = isinstance(more, dict) and not asked.replaces_scenarios
+    given = _merged(usual, more) if joins else scenarios.by_name(more)
+    return scenarios.defined(model, given, asked.chosen, asked.origin)
 
 
 def require_possible(config: Config) -> None:
@@ -345,10 +385,6 @@ def _has(values: Any, path: list[str]) -> int:
 
 def _listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) else [given]
-
-
-def _are_names(given: Any) -> bool:
-    return isinstance(given, str | list | tuple)
 
 
 def _with_preset(
