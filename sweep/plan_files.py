@@ -51,18 +51,21 @@ def write_all(done: Finished, with_plots: bool = False) -> Written:
         path = pages.destination(results, None, brief_suffix(results))
         return write_brief(results, plan, path, written.paths.get("report"))
 
-    # The brief links only to those that were written before it.
-    writers: dict[str, Callable[[], Path]] = {
-        "planner": lambda: write_planner(
-            results, planner_data(results, done.proposal), with_report=True
-        ),
-        "report": report,
-        "workbook": lambda: write_plan_workbook(results, plan, done.proposal),
-        "brief": brief,
-    }
-    for kind, write in writers.items():
+    def planner(with_report: bool) -> Path:
+        return write_planner(results, planner_data(results, done.proposal), with_report=with_report)
+
+    def attempt(kind: str, write: Callable[[], Path]) -> None:
         try:
             written.paths[kind] = write()
         except Exception as error:
             written.failures[kind] = error
+
+    # The planner and the report link to each other, so the first must count on the second.
+    attempt("planner", lambda: planner(with_report=True))
+    attempt("report", report)
+    if "planner" in written.paths and "report" in written.failures:
+        attempt("planner", lambda: planner(with_report=False))
+    attempt("workbook", lambda: write_plan_workbook(results, plan, done.proposal))
+    # Last, since it links only to what is there.
+    attempt("brief", brief)
     return written

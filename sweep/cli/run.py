@@ -112,7 +112,13 @@ def write_pages(results: "Results") -> None:
     except InputError:
         _write_report(results)
         raise
-    _write_report(results)
+    try:
+        _write_report(results)
+    except Exception:
+        if explorer:
+            # Again, without the link.
+            write_page_to_explore(results)
+        raise
     if explorer:
         print(f"Explore: {explorer}")
 
