@@ -166,6 +166,16 @@ def test_the_summary_warns_of_noise_and_of_few_draws():
     assert "few draws" not in calm
 
 
+@pytest.mark.parametrize(
+    ("flags", "is_sampled"), [([*TINY[:4], "--model", "portfolio"], False), (TINY, True)]
+)
+def test_a_run_at_central_values_claims_no_mean_of_draws(flags, is_sampled):
+    printed = " ".join(cli("run", *flags, "--set", "uncertainty=false").out.split())
+    assert "Figures are at the inputs' central values." in printed
+    assert "of 2 draws" not in printed
+    assert ("Intervals show only simulation noise" in printed) == is_sampled
+
+
 def test_a_name_that_looks_like_a_formula_stays_text():
     cli("run", *TINY, "--set", "scenarios={'=1+1': {}}", "--out", "s.zarr")
     for command in ("summary", "precision", "economics"):

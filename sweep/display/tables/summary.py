@@ -23,7 +23,12 @@ RATE_UNITS = "Mothers' deaths are per 100,000 live births, and the others per 1,
 
 def basis(results: Results) -> str:
     """A sentence on what the figures are statistics of."""
-    if (draws := len(results.config.draws)) == 1:
+    config, draws = results.config, len(results.config.draws)
+    if not config.uncertainty:
+        is_noisy = config.method == "sample" and draws > 1
+        noise = " Intervals show only simulation noise." if is_noisy else ""
+        return f"Figures are at the inputs' central values.{noise}"
+    if draws == 1:
         return "Figures are of one draw."
     return f"Figures are the mean (95% interval) of {draws:,} draws."
 
