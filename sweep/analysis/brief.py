@@ -149,13 +149,12 @@ def _gap(plan: xr.Dataset) -> list[Json] | None:
     ]
 
 
-def _doubts(plan: xr.Dataset) -> list[str]:
+def assumed_figures(plan: xr.Dataset) -> list[str]:
     """The assumed figures to check first, each with its value."""
-    assumed = plan[["doubt", "doubt_range"]].isel(check=plan["doubt_is_assumed"].values)
-    values = (float(f"{each:.3g}") for each in assumed["doubt_range"].values[:, 0])
+    words, values = plan.attrs["doubts_in_short"].split("\n"), plan["doubt_range"].values[:, 0]
     return [
-        f"{words.replace(', everywhere in step with its price in', ', in')}: now {value:,.9g}"
-        for words, value in zip(assumed["doubt"].values, values, strict=True)
+        f"{words[at]}: now {float(f'{values[at]:.3g}'):,.9g}"
+        for at in np.flatnonzero(plan["doubt_is_assumed"].values)
     ]
 
 
@@ -196,7 +195,7 @@ def brief_figures(plan: xr.Dataset, places: Sequence[Place]) -> Json:
         "steps": steps_together(plan),
         "opinionShare": _or_none(plan["opinion_share"].item()),
         "rates": _rates(plan, places),
-        "doubts": _doubts(plan),
+        "doubts": assumed_figures(plan),
         "places": _places(plan, places),
         "gap": _gap(plan),
     }

@@ -20,10 +20,11 @@ from sweep.models.interface import Array, Caveat
 from sweep.models.portfolio.outputs import MEASURES
 from sweep.models.scenarios import BASELINE
 from sweep.planning import targets, wealth
+from sweep.planning.assumptions import Doubt
 from sweep.planning.draws import PLAN, Drawn, Gains, gains, with_all
 from sweep.planning.league import Figures, Leagues
 from sweep.planning.proposal import EVERYTHING, Proposal
-from sweep.planning.remedies import described
+from sweep.planning.remedies import Described, described
 from sweep.planning.settings import name_among
 from sweep.store.results import Results
 
@@ -256,17 +257,17 @@ def _over_years(proposal: Proposal) -> Variables:
     }
 
 
-def _doubts(proposal: Proposal, deaths: float, spending: float) -> Variables:
-    doubts = proposal.doubts
-    words = np.array([described(proposal, each) for each in doubts], object).reshape(-1, 2)
+def _doubts(
+    doubts: list[Doubt], words: list[Described], deaths: float, spending: float
+) -> Variables:
     changes = np.array([np.vstack([np.zeros(3), each.changes]) for each in doubts]).reshape(
         -1, 3, 3
     )
     dims = ("check", "statistic")
     return {
-        "doubt": ("check", words[:, 0]),
+        "doubt": ("check", np.array([each.in_full for each in words], object)),
         "doubt_is_assumed": ("check", np.array([each.is_assumed for each in doubts], bool)),
-        "doubt_setting": ("check", words[:, 1]),
+        "doubt_setting": ("check", np.array([each.setting for each in words], object)),
         "doubt_range": (dims, np.reshape([each.figure for each in doubts], (-1, 3))),
         "doubt_deaths_averted": (dims, deaths + changes[..., 0]),
         "doubt_spending": (dims, spending + changes[..., 1]),
@@ -284,7 +285,11 @@ def as_dataset(
     """The plan, with a title for each place, intervention and measure."""
     found = _amounts(proposal, drawn) | _league(proposal, drawn.chances)
     found |= _evidence(proposal, found["step_cost"][1]) | _over_years(proposal) | _by_who(proposal)
-    found |= _doubts(proposal, found["step_deaths_averted"][1].sum(), found["spending"][1].sum())
+    doubts = proposal.doubts
+    words = [described(proposal, each) for each in doubts]
+    found |= _doubts(
+        doubts, words, found["step_deaths_averted"][1].sum(), found["spending"][1].sum()
+    )
     variables = {
         name: (*found[name], {"long_name": meaning, "units": units})
         for name, (meaning, units) in VARIABLES.items()
@@ -325,6 +330,7 @@ def as_dataset(
         "evidence": proposal.model.options.evidence,
         "background_decline": proposal.model.options.background_decline,
         "unpriced": "\n".join(proposal.unpriced),
+        "doubts_in_short": "\n".join(each.in_short for each in words),
         "is_high_income": int(
             all(e.country and e.country.group("income") == HIGH_INCOME for e in places)
         ),
