@@ -157,7 +157,7 @@ def test_a_long_plan_keeps_to_a_screen_and_shows_the_users_own_step():
     found = plan(threshold="none", **keys)
     assert bought(found).index("chlorine") > 12
     assert re.search(rf"^Chlorine .*\n{len(bought(found)) - 13} more, in the report", screen, re.M)
-    assert len(screen.splitlines()) < 70
+    assert len(screen.splitlines()) < 60
 
 
 def test_the_inputs_are_opened_once(monkeypatch):
@@ -216,6 +216,19 @@ def test_several_places_are_told_where_the_money_goes_and_their_yaml_repeats_it(
     for phrase in ("What Mali buys", "Peru's targets for 2030", "made on that reading"):
         assert phrase in report
     assert_same_results("p.zarr", sweep.run("p.yaml").compute())
+
+
+def test_many_places_keep_to_a_screen_and_a_shared_price_is_worded_for_each_reader():
+    places = "kenya mali peru nigeria chad india niger togo benin haiti nepal ghana".split()
+    flags = [f"--location={each}" for each in places]
+    screen = cli("plan", *flags, "--draws", 1, "--budget", 1e8, "--out", "p.zarr").out
+    assert len(screen.splitlines()) < 65
+    assert "\n3 more, in the report\n" in screen
+    assert screen.count("location,parameter,category,mean") == 1
+    assert "\n   india,unit_cost,delayed_cord_clamping," in screen
+    brief, report = (Path(f"p{e}.html").read_text("utf-8") for e in ("", ".report"))
+    assert "for a newborn, in India: now" in " ".join(brief.split())
+    assert "for a newborn, everywhere in step with its price in India" in report
 
 
 def test_the_targets_are_reached_and_no_more():

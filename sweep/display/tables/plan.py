@@ -25,6 +25,7 @@ from sweep.errors import counted
 from sweep.interventions.portfolio import built_in_rows
 
 _MOST_YEARS, _MOST_STEPS = 10, 12
+_RATE_UNITS = "Mothers' deaths are per 100,000 births, others per 1,000."
 
 
 def _amounts(plan: xr.Dataset) -> list[Column]:
@@ -134,68 +135,68 @@ def interventions_table(plan: xr.Dataset) -> Table:
     return Table("What they buy", columns, rows, [note])
 
 
-def _verdict(rate: float, target: float) -> str:
-    return "met" if rate <= target else "no"
-
-
-def targets_table(plan: xr.Dataset) -> Table:
-    """Each target beside the plan's rates; of several places, in how many it is met."""
-    year, last, is_alone = (
-        plan.attrs["target_year"],
-        int(plan["year"][-1]),
-        plan.sizes["location"] == 1,
-    )
-    when = {
-        f"Plan, {year}": plan["rate_in_target_year"].sel(scenario="plan"),
-        f"Plan, {last}": plan["rate"].sel(scenario="plan").isel(year=-1),
-        f"Buying all, {last}": plan["rate"].sel(scenario="everything").isel(year=-1),
-    }
-    rows: list[list[Cell]] = []
+def _against_targets(plan: xr.Dataset, rates: dict[str, xr.DataArray]) -> Table:
+    """Each target beside today's rate and these; of several places, in how many it is met."""
+    is_alone, rows = plan.sizes["location"] == 1, list[list[Cell]]()
     for at in np.flatnonzero(plan["target"].notnull()):
-        target, trend = plan["target"].values[at], plan["trend_year"].values[:, at]
+        target = plan["target"].values[at]
+        today, *later = (each.values[:, at] for each in (plan["rate_today"], *rates.values()))
         row: list[Cell] = [plan["measure_title"].values[at], f"{target:g}"]
-        today = plan["rate_today"].values[:, at]
         if is_alone:
             row.append(today[0])
-            row += [
-                e
-                for rates in when.values()
-                for e in (rates.values[0, at], _verdict(rates.values[0, at], target))
-            ]
-            row.append(
-                "met"
-                if today[0] <= target
-                else "after 2100"
-                if np.isnan(trend[0])
-                else f"{trend[0]:.0f}"
-            )
+            for (rate,) in later:
+                row += [rate, "met" if rate <= target else "no"]
         else:
-            row += [
-                f"{(each <= target).sum():,}"
-                for each in (today, *(e.values[:, at] for e in when.values()))
-            ]
-            row.append(f"{(trend <= year).sum():,}")
+            row += [f"{(each <= target).sum():,}" for each in (today, *later)]
         rows.append(row)
-    if is_alone:
-        middle = [e for title in when for e in (Column(title, "", FIGURE), Column())]
-        columns = [
-            Column(),
-            Column("Target"),
-            Column("Now", "", FIGURE),
-            *middle,
-            Column("Met, on recent trend"),
-        ]
-        title = (
-            f"{plan['place'].item()}'s targets for {year}. Mothers' deaths are per 100,000 births, "
-            "and the others per 1,000."
-        )
-    else:
-        titles = ["Now", *when, f"Recent trend, {year}"]
-        columns = [Column(), Column("Target"), *map(Column, titles)]
+    year = plan.attrs["target_year"]
+    if not is_alone:
         title = (
             f"Targets for {year}: in how many of the {plan.sizes['location']:,} places each is met"
         )
-    return Table(title, columns, rows, [words.buying_all(plan)])
+        return Table(title, [Column(), *map(Column, ("Target", "Now", *rates))], rows)
+    with_verdicts = (e for heading in rates for e in (Column(heading, "", FIGURE), Column()))
+    columns = [Column(), Column("Target"), Column("Now", "", FIGURE), *with_verdicts]
+    return Table(f"{plan['place'].item()}'s targets for {year}. {_RATE_UNITS}", columns, rows)
+
+
+def _planned_rates(plan: xr.Dataset) -> dict[int, xr.DataArray]:
+    """The plan's rates in the targets' year and in the last, by year."""
+    return {
+        plan.attrs["target_year"]: plan["rate_in_target_year"].sel(scenario="plan"),
+        int(plan["year"][-1]): plan["rate"].sel(scenario="plan").isel(year=-1),
+    }
+
+
+def short_targets_table(plan: xr.Dataset) -> Table:
+    """Whether the plan meets each target, in its year and by the last."""
+    table = _against_targets(plan, {str(k): v for k, v in _planned_rates(plan).items()})
+    if plan.sizes["location"] > 1:
+        return replace(table, title=f"{table.title}, with the plan")
+    note = f"Targets are for {plan.attrs['target_year']}. {_RATE_UNITS}"
+    return Table("", [Column("Rates with the plan"), *table.columns[1:]], table.rows, [note])
+
+
+def _on_trend(plan: xr.Dataset, at: int) -> str:
+    """When the recent trend meets this measure's target; of several places, in how many in time."""
+    years = plan["trend_year"].values[:, at]
+    if len(years) > 1:
+        return f"{(years <= plan.attrs['target_year']).sum():,}"
+    if plan["rate_today"].values[0, at] <= plan["target"].values[at]:
+        return "met"
+    return "after 2100" if np.isnan(years[0]) else f"{years[0]:.0f}"
+
+
+def targets_table(plan: xr.Dataset) -> Table:
+    """The targets beside the plan, beside buying all, and beside the recent trend."""
+    rates = {f"Plan, {year}": each for year, each in _planned_rates(plan).items()}
+    at_ceiling = plan["rate"].sel(scenario="everything").isel(year=-1)
+    table = _against_targets(plan, rates | {f"Buying all, {int(plan['year'][-1])}": at_ceiling})
+    trends = (_on_trend(plan, at) for at in np.flatnonzero(plan["target"].notnull()).tolist())
+    rows = [[*row, trend] for row, trend in zip(table.rows, trends, strict=True)]
+    is_alone = plan.sizes["location"] == 1
+    heading = "Met, on recent trend" if is_alone else f"Recent trend, {plan.attrs['target_year']}"
+    return Table(table.title, [*table.columns, Column(heading)], rows, [words.buying_all(plan)])
 
 
 def buying_tables(plan: xr.Dataset) -> list[Table]:
