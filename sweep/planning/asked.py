@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from sweep.builtin import DISCOUNT_RATE
@@ -92,4 +93,4 @@ def asked_for(
             "used. To see what they would do, use `sweep run --inputs %s`.",
             *(edits.coverage[0].place, more, quote(str(workbook.path))),
         )
-    return settings
+    return replace(settings, cells={name: each.place for name, each in edits.choices.items()})

@@ -4,7 +4,7 @@ import logging
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,6 +84,8 @@ class PlanSettings:
     reach_targets: bool
     # Its objective, who counts, and the discount rate.
     economics: Settings
+    # By keyword: where a workbook has changed the choice, for a message to name.
+    cells: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         for key, value, least in (("pace", self.pace, 1e-6), ("floor", self.floor, 0)):
@@ -121,13 +123,14 @@ class PlanSettings:
             if unknown := [each for each in names if each not in rows and each not in STAGES]:
                 name = unknown[0]
                 raise InputError(
-                    f"{key}: '{name}' is neither an intervention nor a stage ({listing(STAGES)}). "
-                    f"{nearest(rows, name, STAGES)}"
+                    f"{self.cells.get(key, key)}: '{name}' is neither an intervention nor a stage "
+                    f"({listing(STAGES)}). {nearest(rows, name, STAGES)}"
                 )
             return {name for name, row in rows.items() if name in names or row.stage in names}
 
         if both := set(only) & set(without):
-            raise InputError(f"{listing(sorted(both))} is in both --only and --without. Keep one.")
+            lists = " and ".join(self.cells.get(key, f"--{key}") for key in ("only", "without"))
+            raise InputError(f"{listing(sorted(both))} is in both {lists}. Keep one.")
         chosen = named("only", only) if only else set(rows)
         # An intervention that is named wins over the stage that it is in.
         chosen -= named("without", without) - set(only)

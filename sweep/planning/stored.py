@@ -93,7 +93,8 @@ class AsWritten(Proposal):
 def choices_of(settings: PlanSettings) -> dict[str, Any]:
     """The settings as a store keeps them."""
     kept = ("objective", "count", "unit_costs", "discount_rate")
-    return asdict(settings) | {"economics": {k: getattr(settings.economics, k) for k in kept}}
+    choices = {name: each for name, each in asdict(settings).items() if name != "cells"}
+    return choices | {"economics": {k: getattr(settings.economics, k) for k in kept}}
 
 
 def _unlimited(economics: Settings) -> PlanSettings:
