@@ -114,7 +114,7 @@ def as_given(proposal, levers):
             "pace": settings.pace,
             "objective": settings.economics.objective,
             "discountRate": settings.economics.discount_rate,
-            "counts": [who in settings.people for who in CAUSES],
+            "counts": [int(who in settings.people) for who in CAUSES],
             "allowed": settings.allowed(model.design.rows).tolist(),
             "goals": list(map(proposal.goals.get, targets.RATES))
             if settings.reach_targets

@@ -10,12 +10,7 @@ const PLACES = new Map(DATA.places.map((each) => [each.key, each]));
 const unpacked = new Map();
 
 function arraysOf(place) {
-  const read = ([type, text]) => {
-    const letters = atob(text),
-      bytes = new Uint8Array(letters.length);
-    for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
-    return new ARRAY_TYPES[type](bytes.buffer);
-  };
+  const read = ([type, text]) => new ARRAY_TYPES[type](bytesOf(text));
   if (!unpacked.has(place)) {
     const names = ["index", "means", "scales", "draws", "costIndex", "costs"];
     unpacked.set(place, Object.fromEntries(names.map((name) => [name, read(place[name])])));

@@ -1,4 +1,12 @@
-// Files to save. Only `download` needs a browser.
+// Packed data to read, and files to save. Only `download` needs a browser.
+
+// The bytes of a text in base 64, as a buffer.
+function bytesOf(text) {
+  const letters = atob(text),
+    bytes = new Uint8Array(letters.length);
+  for (let at = 0; at < letters.length; at++) bytes[at] = letters.charCodeAt(at);
+  return bytes.buffer;
+}
 
 function csvText(rows) {
   // A spreadsheet would run a cell that starts with one of these signs as a formula.

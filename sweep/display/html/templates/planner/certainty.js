@@ -2,44 +2,40 @@
 
 // One place's figures in every draw, each as an array by draw.
 // `rates` and `baseline` are by year and then by measure, and are multiplied by the births.
-function drawnFigures(local, levers, view, isCautious) {
-  const byDraw = () => new Float64Array(DATA.draws.count);
-  const byRate = () => view.years.map(() => DATA.measures.map(byDraw));
+function drawnFigures(local, levers, course, { design, years, settings }, isCautious) {
+  const { count } = DATA.draws,
+    central = local.projection.today;
+  // A buffer for each figure of each place would keep the browser collecting garbage for seconds.
+  const all = new Float64Array(count * (3 + years.length * (1 + 2 * DATA.measures.length)));
+  let used = 0;
+  const byDraw = () => all.subarray(count * used, count * ++used);
+  const byRate = () => years.map(() => DATA.measures.map(byDraw));
   const found = {
     lastLives: byDraw(),
     lives: byDraw(),
     cost: byDraw(),
-    costs: view.years.map(byDraw),
+    costs: years.map(byDraw),
     rates: byRate(),
     baseline: byRate(),
   };
-  for (let draw = 0; draw < DATA.draws.count; draw++) {
+  for (let draw = 0; draw < count; draw++) {
+    const projection = projectionOf(design, local.inDraw(draw), isCautious);
+    // Today's coverage is seldom drawn, and then the `course` at central values serves every draw.
     const { births, lives, costs, rates, baseline } = yearlyFigures(
-      local,
-      projectionOf(view.design, local.inDraw(draw), isCautious),
-      levers,
-      view,
+      yearsWithout(local.place, projection, years),
+      areSame(projection.today, central) ? course : courseOf(projection, central, levers, years),
+      settings.counts,
     );
     found.lastLives[draw] = last(lives);
     found.lives[draw] = sum(lives);
     found.cost[draw] = sum(costs);
-    costs.forEach((cost, year) => {
-      found.costs[year][draw] = cost;
-      rates[year].forEach((rate, measure) => {
-        found.rates[year][measure][draw] = rate * births[year];
+    for (let year = 0; year < years.length; year++) {
+      found.costs[year][draw] = costs[year];
+      for (let measure = 0; measure < rates[year].length; measure++) {
+        found.rates[year][measure][draw] = rates[year][measure] * births[year];
         found.baseline[year][measure][draw] = baseline[year][measure] * births[year];
-      });
-    });
-  }
-  return found;
-}
-
-// By draw: the sum over the parts of what `of` gives for each.
-function drawsAddedUp(parts, of) {
-  const found = new Float64Array(DATA.draws.count);
-  for (const part of parts) {
-    const own = of(part);
-    for (let draw = 0; draw < found.length; draw++) found[draw] += own[draw];
+      }
+    }
   }
   return found;
 }
@@ -47,7 +43,7 @@ function drawsAddedUp(parts, of) {
 // The best estimates of some parts added up, each as the `mean` of an interval. A rate's interval is
 // that of the plan's effect alone, and leaves out the doubt about today's rate.
 function intervalsOf({ parts, lives, costs, rates, baseline }) {
-  const added = (of) => drawsAddedUp(parts, (part) => of(part.draws())),
+  const added = (of) => totals(parts, (part) => of(part.draws())),
     around = (best, of) => withInterval(best, added(of));
   return {
     lastLives: around(last(lives), (draws) => draws.lastLives),
@@ -69,7 +65,7 @@ function intervalsOf({ parts, lives, costs, rates, baseline }) {
 
 // How many more lives one plan saves than another, draw by draw.
 function livesOver(plan, other) {
-  const [own, theirs] = [plan, other].map(({ parts }) => drawsAddedUp(parts, (part) => part.draws().lives));
+  const [own, theirs] = [plan, other].map(({ parts }) => totals(parts, (part) => part.draws().lives));
   return withInterval(
     sum(plan.lives) - sum(other.lives),
     own.map((each, draw) => each - theirs[draw]),

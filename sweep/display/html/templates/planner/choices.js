@@ -195,7 +195,7 @@ function viewOf(choices) {
       pace: Number(text("pace")),
       objective: text("objective"),
       discountRate: Number(text("discount")),
-      counts: WHO.map((each) => listed(text("count")).includes(each)),
+      counts: WHO.map((each) => Number(listed(text("count")).includes(each))),
       allowed: design.rows.map((row) => !without.includes(row.name)),
       goals: aim === "targets" ? DATA.measures.map((each) => each.target) : null,
     },

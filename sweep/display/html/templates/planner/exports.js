@@ -216,7 +216,7 @@ function briefFigures(answer) {
     triple(
       withInterval(
         best,
-        drawsAddedUp(parts, (part) => part.cautiousDraws()[name]),
+        totals(parts, (part) => part.cautiousDraws()[name]),
       ),
     );
   const groups = [...WHO.keys()].filter((who) => settings.counts[who]);

@@ -3,6 +3,7 @@
 //
 // A `design` has `rows` (interventions, each after its `parent`), `effects`, and `groups` of causes.
 // `p` has one place's parameters under their names in a store, in one draw or at central values.
+// These functions run millions of times for many places, so they have plain loops and make few arrays.
 const MOTHERS = 0,
   STILLBIRTHS = 1,
   NEWBORNS = 2,
@@ -28,15 +29,25 @@ function projectionOf(design, p, isCautious) {
   const need = (at) => (at === null ? 1 : p.local_need[at]);
   const today = p.today_of_parent,
     coverage = coverageOf(design, today);
-  const isOffered = design.rows.map((row) => need(row.need) > 0);
-  const slopes = design.effects.map((effect, at) => {
-    const effectiveness = Math.min(p.effectiveness[at] * (isCautious ? effect.cautiousShare : 1), 1);
+  const isOffered = [],
+    casesPerBirth = [],
+    usdPerBirth = [],
+    startUpUsd = [];
+  for (let at = 0; at < design.rows.length; at++) {
+    const row = design.rows[at];
+    isOffered[at] = need(row.need) > 0;
+    casesPerBirth[at] = row.casesPerBirth * need(row.need);
+    usdPerBirth[at] = casesPerBirth[at] * (p.unit_cost[at] ?? 0) * (1 + design.overhead);
+    startUpUsd[at] = isOffered[at] ? row.startUpUsd * p.share_of_country[0] : 0;
+  }
+  const slopes = p.effectiveness.slice();
+  for (let at = 0; at < slopes.length; at++) {
+    const effect = design.effects[at],
+      effectiveness = Math.min(p.effectiveness[at] * (isCautious ? effect.cautiousShare : 1), 1);
     const reach = isOffered[effect.row] ? Math.min(effect.affected * need(effect.need), 1) * effectiveness : 0;
-    return reach / Math.max(1 - (effect.isOfToday ? effectiveness : reach) * coverage[effect.row], LEAST_REMAINING);
-  });
-  const casesPerBirth = design.rows.map((row) => row.casesPerBirth * need(row.need));
-  const usdPerBirth = casesPerBirth.map((cases, at) => cases * (p.unit_cost[at] ?? 0) * (1 + design.overhead));
-  const startUpUsd = design.rows.map((row, at) => (isOffered[at] ? row.startUpUsd * p.share_of_country[0] : 0));
+    slopes[at] =
+      reach / Math.max(1 - (effect.isOfToday ? effectiveness : reach) * coverage[effect.row], LEAST_REMAINING);
+  }
   return { design, p, today, coverage, isOffered, slopes, casesPerBirth, usdPerBirth, startUpUsd };
 }
 
@@ -44,20 +55,20 @@ function projectionOf(design, p, isCautious) {
 function settingOf(projection, liveBirths, yearsOfDecline) {
   const { design, p } = projection,
     risks = p.cause_share.slice();
-  design.groups.forEach(({ first, end }, who) => {
-    const risk = p.death_risk[who] * (1 - p.yearly_decline[who]) ** yearsOfDecline;
+  for (let who = 0; who < design.groups.length; who++) {
+    const { first, end } = design.groups[who],
+      risk = p.death_risk[who] * (1 - p.yearly_decline[who]) ** yearsOfDecline;
     for (let cause = first; cause < end; cause++) risks[cause] *= risk;
-  });
+  }
   return { projection, liveBirths, totalBirths: liveBirths / (1 - p.death_risk[STILLBIRTHS]), risks };
 }
 
-// What some levers lead to in that year. `atRisk` and `deaths` are by group, and `risks` by cause.
+// What a coverage leads to in that year. `atRisk` and `deaths` are by group, and `risks` by cause.
 // A baby who is saved may die later.
-function outcomeOf({ projection, liveBirths, totalBirths, risks: todays }, levers) {
+function outcomeAt({ projection, liveBirths, totalBirths, risks: todays }, coverage) {
   const { design, slopes, usdPerBirth } = projection,
     { effects, groups } = design;
-  const coverage = coverageOf(design, levers),
-    risks = todays.slice();
+  const risks = todays.slice();
   for (let at = 0; at < effects.length; at++) {
     const { row, first, end } = effects[at],
       change = coverage[row] - projection.coverage[row];
@@ -72,14 +83,12 @@ function outcomeOf({ projection, liveBirths, totalBirths, risks: todays }, lever
   for (let at = 0; at < coverage.length; at++) perBirth += coverage[at] * usdPerBirth[at];
   const bornAlive = totalBirths * (1 - whole[STILLBIRTHS]);
   const atRisk = [liveBirths, totalBirths, bornAlive, bornAlive * (1 - whole[NEWBORNS])];
-  return {
-    coverage,
-    risks,
-    atRisk,
-    deaths: atRisk.map((people, who) => people * whole[who]),
-    runningUsd: liveBirths * perBirth,
-  };
+  const deaths = atRisk.slice();
+  for (let who = 0; who < deaths.length; who++) deaths[who] *= whole[who];
+  return { coverage, risks, atRisk, deaths, runningUsd: liveBirths * perBirth };
 }
+
+const outcomeOf = (setting, levers) => outcomeAt(setting, coverageOf(setting.projection.design, levers));
 
 // The one-off cost of the rise from `highest`, the highest coverage so far, to this coverage.
 function startUpCost({ startUpUsd }, highest, coverage) {

@@ -54,6 +54,7 @@ function addedEffectiveness({ ratio, lower, upper }, z) {
 
 // A place's parameters with those of the added interventions, in one draw or else at central values.
 function withAdded(p, added, draw) {
+  if (!added.length) return p;
   const normal = ({ name }) => DATA.spares.find((each) => each.name === name).normals[draw] ?? 0;
   return {
     ...p,
@@ -120,24 +121,24 @@ function withCorrected(p, central, changes) {
   return found;
 }
 
-// The store's parameters in one draw. Each figure has a range and a column of levels within it.
+const packedDraws = once(() => ({
+  ranges: new Float32Array(bytesOf(DATA.draws.ranges)),
+  levels: new Uint16Array(bytesOf(DATA.draws.levels)),
+}));
+
+// The store's parameters in one draw. A figure's range is its column of levels (negative if it is not
+// drawn), its lowest value, and the size of one level.
 function drawnParameters(place, draw) {
-  const { ranges, levels } = memo("draws", "", () => {
-    const bytes = (text) => {
-      const letters = atob(text),
-        found = new Uint8Array(letters.length);
-      for (let at = 0; at < letters.length; at++) found[at] = letters.charCodeAt(at);
-      return found.buffer;
-    };
-    return { ranges: new Float32Array(bytes(DATA.draws.ranges)), levels: new Uint16Array(bytes(DATA.draws.levels)) };
-  });
-  let at = 3 * place.position * DATA.draws.figures - 3;
-  const found = {};
-  for (const name of DATA.draws.parameters) {
-    found[name] = place.p[name].map((central) => {
-      at += 3;
-      return ranges[at] < 0 ? central : ranges[at + 1] + ranges[at + 2] * levels[ranges[at] * DATA.draws.count + draw];
-    });
+  const { ranges, levels } = packedDraws(),
+    { count, figures, parameters } = DATA.draws,
+    found = { ...place.p };
+  let range = 3 * place.position * figures;
+  for (const name of parameters) {
+    const values = place.p[name].slice();
+    for (let at = 0; at < values.length; at++, range += 3) {
+      if (ranges[range] >= 0) values[at] = ranges[range + 1] + ranges[range + 2] * levels[ranges[range] * count + draw];
+    }
+    found[name] = values;
   }
   return found;
 }
@@ -153,7 +154,6 @@ function localOf(place, { design, corrections, isCautious }) {
     return {
       key,
       place,
-      stated,
       changes,
       p,
       projection: projectionOf(design, p, isCautious),

@@ -1,12 +1,18 @@
 // The league and the choice of a plan, as sweep/planning has them. It knows no page.
 //
 // `settings` has the horizon's count of `years`; the `pace`, `objective` and `discountRate`; by group,
-// whether it `counts`; by intervention, whether it is `allowed`; and any `goals`, by rate, to reach.
+// whether it `counts`, as 1 or 0; by intervention, whether it is `allowed`; and any `goals`, by rate, to reach.
 const LEVER_SCALE = 1e8;
 const HALVINGS = 40;
 
 const discounted = (years, rate) => (rate ? -Math.expm1(-rate * years) / rate : years);
-const counted = (byGroup, counts) => byGroup.reduce((total, each, who) => (counts[who] ? total + each : total), 0);
+
+// The sum over the groups, each under its weight. A group that does not count has a weight of 0.
+function counted(byGroup, weights) {
+  let found = 0;
+  for (let who = 0; who < byGroup.length; who++) found += weights[who] * byGroup[who];
+  return found;
+}
 
 // Values levers in the last year's `setting`. `top` has each lever after its whole step.
 function valuerOf(setting, yearsLost, settings) {
@@ -15,15 +21,12 @@ function valuerOf(setting, yearsLost, settings) {
   const top = design.rows.map((row, at) =>
     isOffered[at] ? Math.min(Math.max(row.ceiling, today[at]), today[at] + settings.pace * settings.years) : today[at],
   );
-  const weights = yearsLost.map((years) => discounted(years, settings.discountRate));
+  const weights = yearsLost.map((years, who) => settings.counts[who] * discounted(years, settings.discountRate));
   const hasStartUp = projection.startUpUsd.some(Boolean);
   function figures(levers) {
     const outcome = outcomeOf(setting, levers);
     const startUp = hasStartUp ? startUpCost(projection, projection.coverage, outcome.coverage) : 0;
-    const dalys = counted(
-      outcome.deaths.map((each, who) => each * weights[who]),
-      settings.counts,
-    );
+    const dalys = counted(outcome.deaths, weights);
     const deaths = counted(outcome.deaths, settings.counts);
     const burden = settings.objective === "dalys" ? dalys : deaths;
     return {

@@ -17,7 +17,7 @@ function leverRemarks({ view, shown, isChosen }, at, step, evidence) {
     { parts } = shown,
     [part] = parts,
     isAlone = parts.length === 1;
-  if (!sum(shown.needs[at])) return [["not needed here"]];
+  if (!shown.inNeed[at]) return [["not needed here"]];
   const isAdded = at >= DATA.design.rows.length,
     isGraded = isAlone && !isAdded;
   const coverage = isGraded && gradeWords(part, "today_of_parent", at),
@@ -108,7 +108,7 @@ function leverEditor(page, { name, title, description, among, parent, case: oneC
       scope = view.focus?.label ?? "";
     planned.label.textContent = `Coverage in ${last(view.years)}, %`;
     planned.show({ text: fieldText(100 * shown.coverage[at], 3), scope });
-    planned.node.hidden = !sum(shown.needs[at]);
+    planned.node.hidden = !shown.inNeed[at];
     without.input.checked = !view.settings.allowed[at];
     today.node.hidden = price.node.hidden = !view.focus;
     elsewhere.hidden = Boolean(view.focus);
@@ -159,7 +159,7 @@ function leverRow(page, row, at) {
     const leverOf = (pick) =>
       weightedMean(
         shown.parts.map((part) => pick(part)[at] * (part.outcome.coverage[row.parent] ?? 1)),
-        shown.needs[at],
+        shown.parts.map((part) => part.start.inNeed[at]),
       );
     // A slider has whole points only, so it settles on today's coverage, and on the plan's.
     const stops = [leverOf((part) => part.local.projection.today), leverOf((part) => part.start.levers)];
@@ -180,7 +180,7 @@ function leverRow(page, row, at) {
       pin: pinned ?? 0,
     };
     const isApart = pinned !== undefined && Math.abs(pinned - then) > 1e-6,
-      isNeeded = sum(shown.needs[at]) > 0;
+      isNeeded = shown.inNeed[at] > 0;
     const said = [
       ...leverRemarks(answer, at, step, evidence),
       ...(isApart ? [[`pinned ${shareWords(pinned, then)}`]] : []),

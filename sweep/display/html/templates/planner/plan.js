@@ -3,44 +3,44 @@
 // The levers on the way to the last year's. A rise is a straight line, and a cut holds from the start.
 // `today` may be a draw's, and `central` is today's at central values.
 function leversOnTheWay(today, central, levers, progress) {
-  return today.map((now, at) => {
-    if (levers[at] > central[at]) return now + progress * Math.max(levers[at] - now, 0);
-    return levers[at] < central[at] && progress > 0 ? (now * levers[at]) / central[at] : now;
-  });
+  const found = today.slice();
+  for (let at = 0; at < found.length; at++) {
+    if (levers[at] > central[at]) found[at] += progress * Math.max(levers[at] - today[at], 0);
+    else if (levers[at] < central[at] && progress > 0) found[at] = (today[at] * levers[at]) / central[at];
+  }
+  return found;
 }
+
+// By year: the coverage on the way to these levers.
+const courseOf = ({ design, today }, central, levers, years) =>
+  years.map((_, at) => coverageOf(design, leversOnTheWay(today, central, levers, (at + 1) / years.length)));
 
 // By year: the `setting` of a projection, and its outcome `before` any plan.
 const yearsWithout = (place, projection, years) =>
   years.map((year) => {
     const setting = settingIn(place, projection, year);
-    return { setting, before: outcomeOf(setting, projection.today) };
+    return { setting, before: outcomeAt(setting, projection.coverage) };
   });
 
 // By year: `births`, `lives` saved, extra `costs`, and the four `rates` with and `baseline` without the plan.
-function yearlyFigures(
-  { place, p },
-  projection,
-  levers,
-  { years, settings },
-  without = yearsWithout(place, projection, years),
-) {
-  const found = { births: [], lives: [], costs: [], rates: [], baseline: [] },
+// `without` is from `yearsWithout`, and `course` from `courseOf`.
+function yearlyFigures(without, course, counts) {
+  const { projection } = without[0].setting,
     hasStartUp = projection.startUpUsd.some(Boolean);
+  const found = { births: [], lives: [], costs: [], rates: [], baseline: [] };
   let highest = projection.coverage;
-  without.forEach(({ setting, before }, at) => {
-    const after = outcomeOf(
-      setting,
-      leversOnTheWay(projection.today, p.today_of_parent, levers, (at + 1) / years.length),
-    );
+  for (let year = 0; year < course.length; year++) {
+    const { setting, before } = without[year],
+      after = outcomeAt(setting, course[year]);
     found.births.push(setting.liveBirths);
-    found.lives.push(counted(before.deaths, settings.counts) - counted(after.deaths, settings.counts));
+    found.lives.push(counted(before.deaths, counts) - counted(after.deaths, counts));
     found.costs.push(
       after.runningUsd - before.runningUsd + (hasStartUp ? startUpCost(projection, highest, after.coverage) : 0),
     );
     found.rates.push(ratesOf(after));
     found.baseline.push(ratesOf(before));
     if (hasStartUp) highest = highest.map((each, row) => Math.max(each, after.coverage[row]));
-  });
+  }
   return found;
 }
 
@@ -54,14 +54,14 @@ function ratesInTargetYear({ projection }, levers, years) {
 // Each lever that moves, with its last year's running cost and lives on top of those before it.
 // Rises come in the league's order, and then the rest.
 function stepsOf({ valuer: { setting, settings, today }, order }, levers) {
-  const moved = new Set([
-    ...order.filter((at) => levers[at] > today[at]),
-    ...[...today.keys()].filter((at) => levers[at] !== today[at]),
-  ]);
+  const moved = order.filter((at) => levers[at] > today[at]);
+  for (let at = 0; at < today.length; at++) {
+    if (levers[at] !== today[at] && !moved.includes(at)) moved.push(at);
+  }
   const soFar = today.slice(),
     first = outcomeOf(setting, soFar);
   let before = first;
-  const steps = [...moved].map((at) => {
+  const steps = moved.map((at) => {
     soFar[at] = levers[at];
     const after = outcomeOf(setting, soFar),
       byWho = before.deaths.map((each, who) => each - after.deaths[who]);
@@ -81,13 +81,16 @@ function partOf(start, levers, view) {
   const { local, league } = start,
     name = `part ${local.place.label}`,
     known = remembered.get(name)?.value;
-  if (known?.start === start && known.levers.every((each, at) => each === levers[at])) return known;
-  const inDraws = (isCautious) => once(() => drawnFigures(local, levers, view, isCautious));
-  const inTargetYear = ratesInTargetYear(local, levers, view.years);
+  if (known?.start === start && areSame(known.levers, levers)) return known;
+  const { design, years, settings } = view,
+    course = courseOf(local.projection, local.projection.today, levers, years);
+  const inDraws = (isCautious) => once(() => drawnFigures(local, levers, course, view, isCautious));
+  const cautiously = () => yearsWithout(local.place, projectionOf(design, local.p, true), years);
+  const inTargetYear = ratesInTargetYear(local, levers, years);
   // No slider changes these.
   const { without, targetsMetWithout } = memo(`without ${local.place.label}`, start, () => ({
-    without: yearsWithout(local.place, local.projection, view.years),
-    targetsMetWithout: targetsMet(ratesInTargetYear(local, local.projection.today, view.years)),
+    without: yearsWithout(local.place, local.projection, years),
+    targetsMetWithout: targetsMet(ratesInTargetYear(local, local.projection.today, years)),
   }));
   const part = {
     start,
@@ -95,12 +98,12 @@ function partOf(start, levers, view) {
     levers,
     place: local.place,
     ...stepsOf(league, levers),
-    ...yearlyFigures(local, local.projection, levers, view, without),
+    ...yearlyFigures(without, course, settings.counts),
     inTargetYear,
     targetsMet: targetsMet(inTargetYear),
     targetsMetWithout,
-    cautiousLives: once(() => yearlyFigures(local, projectionOf(view.design, local.p, true), levers, view).lives),
-    credits: once(() => creditsOf(league.valuer.setting, levers, view.settings.counts)),
+    cautiousLives: once(() => yearlyFigures(cautiously(), course, settings.counts).lives),
+    credits: once(() => creditsOf(league.valuer.setting, levers, settings.counts)),
     draws: inDraws(view.isCautious),
     cautiousDraws: inDraws(true),
   };
@@ -109,35 +112,24 @@ function partOf(start, levers, view) {
 }
 
 // Some parts added up. Rates are weighted by births, and coverage by those in need.
-function addedUp(parts, { design, years }) {
+function addedUp(parts, { years }) {
   const births = totals(parts, (part) => part.births);
-  const meanRates = (of, year = years.length - 1) =>
-    DATA.measures.map((_, measure) => total(parts, (part) => of(part)[measure] * part.births[year]) / births[year]);
+  const meanRates = (of, year) => totals(parts, of, (part) => part.births[year]).map((each) => each / births[year]);
+  const meanCoverage = (of) => weightedMeans(parts, of, (part) => part.start.inNeed);
   const steps = new Map();
-  for (const { at, cost, lives, byWho } of parts.flatMap((part) => part.steps)) {
-    if (!steps.has(at)) steps.set(at, { at, cost: 0, lives: 0, byWho: [0, 0, 0, 0] });
-    const step = steps.get(at);
-    step.cost += cost;
-    step.lives += lives;
-    byWho.forEach((each, who) => {
-      step.byWho[who] += each;
-    });
+  for (const part of parts) {
+    for (const { at, cost, lives, byWho } of part.steps) {
+      if (!steps.has(at)) steps.set(at, { at, cost: 0, lives: 0, byWho: [0, 0, 0, 0] });
+      const step = steps.get(at);
+      step.cost += cost;
+      step.lives += lives;
+      for (let who = 0; who < byWho.length; who++) step.byWho[who] += byWho[who];
+    }
   }
-  const starts = parts.map((part) => part.start),
-    needs = design.rows.map((_, at) => inNeed(starts, at));
-  const meanCoverage = (of) => {
-    const byPart = parts.map(of);
-    return needs.map((weights, at) =>
-      weightedMean(
-        byPart.map((each) => each[at]),
-        weights,
-      ),
-    );
-  };
   return {
     parts,
     births,
-    needs,
+    inNeed: totals(parts, (part) => part.start.inNeed),
     lives: totals(parts, (part) => part.lives),
     costs: totals(parts, (part) => part.costs),
     deaths: totals(parts, (part) => part.without.deaths),
@@ -170,8 +162,7 @@ function answerOf(view) {
     levers = movedLevers(starts, view.moves);
   const parts = starts.map((start, at) => partOf(start, levers[at], view)),
     plan = addedUp(parts, view);
-  const isMoved =
-    starts[0].isHeld || levers.some((own, place) => own.some((lever, at) => lever !== starts[place].levers[at]));
+  const isMoved = starts[0].isHeld || levers.some((own, place) => !areSame(own, starts[place].levers));
   const isChosen = isBest(view.aim) && !isMoved,
     stop = isChosen ? stopOf(starts, parts, view) : "";
   return {

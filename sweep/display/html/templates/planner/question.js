@@ -107,7 +107,7 @@ function ruleControls(page) {
     noThreshold.input.checked = view.threshold === Infinity;
     objective.input.value = text("objective");
     counts.forEach(({ input }, who) => {
-      input.checked = view.settings.counts[who];
+      input.checked = Boolean(view.settings.counts[who]);
       // Somebody must count.
       input.disabled = input.checked && listed(text("count")).length === 1;
     });

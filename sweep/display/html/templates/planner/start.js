@@ -15,7 +15,8 @@ function leversOfScenario({ place, projection: { design, today, isOffered } }, a
   return today.map((lever, at) => own[design.rows[at].name] ?? lever);
 }
 
-// For each place: its `local` figures, its `league` and `threshold`, and the `levers` before any move.
+// For each place: its `local` figures, its `league` and `threshold`, the `levers` before any move,
+// and by intervention how many are `inNeed` of it in the last year.
 function startOf(view) {
   const locals = view.places.map((each) => localOf(each, view)),
     asked = JSON.stringify([view.years, view.settings]);
@@ -37,7 +38,11 @@ function startOf(view) {
     const choices = isBest(view.aim)
       ? choose(leagues, thresholds, view.budget, view.floor)
       : locals.map((each) => ({ levers: leversOfScenario(each, view.aim) }));
-    return locals.map((local, at) => ({ local, league: leagues[at], threshold: thresholds[at], ...choices[at] }));
+    return locals.map((local, at) => {
+      const league = leagues[at],
+        inNeed = local.projection.casesPerBirth.map((cases) => league.valuer.setting.liveBirths * cases);
+      return { local, league, inNeed, threshold: thresholds[at], ...choices[at] };
+    });
   });
 }
 
@@ -91,15 +96,12 @@ function leversTogether(starts, at, weights, wanted) {
   return landmarks.map((each) => each[from] + way * (each[from + 1] - each[from]));
 }
 
-// For each place: how many need the intervention in the last year.
-const inNeed = (starts, at) =>
-  starts.map(({ local, league }) => league.valuer.setting.liveBirths * local.projection.casesPerBirth[at]);
-
 // For each place: the last year's levers, after her moves.
 function movedLevers(starts, moves) {
   const found = starts.map((each) => each.levers.slice());
   for (const { at, lever } of moves.filter((each) => each.where === TOGETHER)) {
-    leversTogether(starts, at, inNeed(starts, at), lever).forEach((each, place) => {
+    const weights = starts.map((each) => each.inNeed[at]);
+    leversTogether(starts, at, weights, lever).forEach((each, place) => {
       found[place][at] = each;
     });
   }
@@ -114,7 +116,8 @@ function movedLevers(starts, moves) {
 function changesToMove({ view, shown }, at, wanted) {
   const { name, parent } = view.design.rows[at],
     starts = shown.parts.map((part) => part.start);
-  const reached = shown.parts.map((part, place) => shown.needs[at][place] * (part.outcome.coverage[parent] ?? 1));
+  const inNeed = starts.map((each) => each.inNeed[at]);
+  const reached = shown.parts.map((part, place) => inNeed[place] * (part.outcome.coverage[parent] ?? 1));
   const levers = leversTogether(starts, at, reached, Math.min(wanted / (shown.coverage[parent] ?? 1) || 0, 1));
   const isAsStarted = !starts[0].isHeld && levers.every((each, place) => each === starts[place].levers[at]);
   const held = view.moves.length && view.choices.has("held") ? view.choices.get("held") : packedFigures(view.choices);
@@ -128,6 +131,6 @@ function changesToMove({ view, shown }, at, wanted) {
   return {
     ...local,
     held,
-    [`move.${TOGETHER}.${name}`]: isAsStarted ? undefined : weightedMean(levers, shown.needs[at]),
+    [`move.${TOGETHER}.${name}`]: isAsStarted ? undefined : weightedMean(levers, inNeed),
   };
 }
