@@ -11,7 +11,7 @@ from sweep.builtin import CONFIGS
 from sweep.inputs.assemble import world
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.places.locations import country_named
-from sweep.inputs.readers import observations, series
+from sweep.inputs.readers import periods, series
 from sweep.interventions.portfolio import built_in_rows
 from tests.conftest import ROOT
 from tests.inputs.figures import refusal, taken
@@ -352,10 +352,12 @@ def test_a_charts_coverage_is_known_by_its_heading():
         ("2021-06", 2021),
         ("2003-06", 2003),
         ("2019-12-31", 2019),
+        ("Q1 2023", 2023),
+        ("2022 - 23", 2023),
     ],
 )
 def test_a_period_is_dated_by_the_year_in_which_it_ends(period, year):
-    assert observations.last_year(period) == year
+    assert periods.last_year(period) == year
 
 
 def test_statcompiler_in_french():

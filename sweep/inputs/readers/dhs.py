@@ -15,7 +15,8 @@ from sweep.inputs.files.tables import TextTable
 from sweep.inputs.places import names
 from sweep.inputs.places.locations import country_named
 from sweep.inputs.places.part import SHARE, WEIGHT
-from sweep.inputs.readers import country_codes, dhs_regions, observations, scope, series, survey
+from sweep.inputs.readers import country_codes, dhs_regions, periods, series, survey
+from sweep.inputs.readers.labels import is_everybody
 from sweep.inputs.readers.observations import Observation
 from sweep.inputs.readers.survey import Stratum
 
@@ -79,7 +80,7 @@ def _regional_strata(
 
 def _is_total(row: _Characteristic) -> bool:
     labels = names.key(row.category), names.key(row.label)
-    return labels in _WHOLES or all(map(scope.is_everybody, labels))
+    return labels in _WHOLES or all(map(is_everybody, labels))
 
 
 def _strata(
@@ -111,7 +112,7 @@ def _strata(
 def _length_of_recall(label: str) -> int:
     """5 for `Five years preceding the survey`, and 12 for the ages `12-23`. Others come last."""
     first = names.key(label).partition("_")[0]
-    if scope.is_everybody(label):
+    if is_everybody(label):
         return 0
     return int(first) if first.isdecimal() else _YEARS_OF_RECALL.get(first, 99)
 
@@ -146,7 +147,7 @@ class _Api(survey.SurveyFormat):
 
     def _years(self, table: TextTable) -> list[int | None]:
         def year(cell: str) -> int | None:
-            return None if cell.startswith("#") else observations.last_year(cell)
+            return None if cell.startswith("#") else periods.last_year(cell)
 
         return list(table.read("surveyyear", year))
 
@@ -163,7 +164,7 @@ class _Api(survey.SurveyFormat):
         )
         rows = [_Characteristic(*each) for each in zip(*cells, strict=True)]
         if not table.find("characteristiccategory"):
-            rows = [e if scope.is_everybody(e.label) else _with_category(e) for e in rows]
+            rows = [e if is_everybody(e.label) else _with_category(e) for e in rows]
         ranks = table.read("characteristicorder", lambda cell: re.sub(r"\D", "", cell).zfill(12))
         found = _strata(table, rows, np.argsort(ranks, kind="stable").tolist(), wanted)
         figures = list(zip(rows, table.read("indicatorid"), table.read("indicator"), strict=True))
@@ -185,9 +186,7 @@ class _Api(survey.SurveyFormat):
             zip(table.read("byvariablelabel"), self._series(table), strict=True)
         ):
             ages = "24_35" if each and each.figure == "measles_second_dose" else "12_23"
-            if each and not (
-                scope.is_everybody(label) or re.search(f"year|{ages}", names.key(label))
-            ):
+            if each and not (is_everybody(label) or re.search(f"year|{ages}", names.key(label))):
                 table.account.note(
                     f"{table.name}: the column '{table.titles['byvariablelabel']}' says that "
                     f"{each.figure} is only for '{label[:40]}', but it is taken for everybody",
@@ -293,7 +292,7 @@ class _StatCompiler(survey.SurveyFormat):
         places = country_codes.locations(table, wanted, "country")
         has_figures = table.read("characteristic") != ""
         years = np.full(len(table), None, object)
-        years[has_figures] = table.part(has_figures).read("survey", observations.last_year)
+        years[has_figures] = table.part(has_figures).read("survey", periods.last_year)
         cells = zip(places, years, table.read("survey"), table.read("characteristic"), strict=True)
         for place, year, name, characteristic in cells:
             category, _, label = map(str.strip, characteristic.partition(":"))
@@ -301,7 +300,7 @@ class _StatCompiler(survey.SurveyFormat):
         return _strata(table, rows, range(len(rows)), wanted)
 
     def observations(self, table: TextTable, wanted: Wanted) -> list[Observation]:
-        years, found = table.read("survey", observations.last_year), []
+        years, found = table.read("survey", periods.last_year), []
         for column, title in table.titles.items():
             if each := series.named(title) or self._in_french(table, title):
                 found += survey.measured(table, [each] * len(table), years, column)
@@ -313,7 +312,7 @@ class _StatCompiler(survey.SurveyFormat):
     def _in_french(self, table: TextTable, title: str) -> series.KnownSeries | None:
         """We have no list of its French titles, so they are read as an analyst's would be."""
         is_french = names.key(table.titles["survey"]) == self.SYNONYMS["survey"]
-        found = series.typed(title.replace(" ayant ", " ")) if is_french else None
+        found = series.typed(title) if is_french else None
         return found and series.given_as(found.figure)
 
 

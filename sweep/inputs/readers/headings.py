@@ -16,6 +16,7 @@ from sweep.inputs.files.tables import UNREADABLE, TextTable
 from sweep.inputs.places import names
 from sweep.inputs.places.locations import country_named
 from sweep.inputs.readers import columns, scope
+from sweep.inputs.readers.labels import is_everybody
 
 _AROUND = r"(mean|value|estimate|ci|ui|95|ci95|bound|limit)"
 # By our heading: the others that can mean nothing else.
@@ -192,7 +193,7 @@ def _note_unknown(table: TextTable, name: str, cells: Sequence[str]) -> bool:
     """Warn of a column that may say whom, where or when a row is about. Whether it may."""
     if scope.is_remark(name):
         return False
-    if not (telling := [each for each in dict.fromkeys(cells) if not scope.is_everybody(each)]):
+    if not (telling := [each for each in dict.fromkeys(cells) if not is_everybody(each)]):
         return False
     table.account.note(
         f"{table.name}: the column '{table.titles[name]}' "

@@ -9,7 +9,8 @@ from sweep.inputs.assemble.entries import Wanted
 from sweep.inputs.explain.account import SAID
 from sweep.inputs.files.tables import TextTable
 from sweep.inputs.places import names
-from sweep.inputs.readers import scope, series, survey
+from sweep.inputs.readers import series, survey
+from sweep.inputs.readers.labels import is_everybody
 from sweep.inputs.readers.observations import Observation
 from sweep.inputs.readers.survey import Stratum
 
@@ -61,10 +62,10 @@ class _FactSheets(survey.SurveyFormat):
     def strata(self, table: TextTable, wanted: Wanted) -> list[Stratum]:
         india, districts = wanted.label("india"), table.read("district")
         states = table.read("state", lambda cell: _STATES.get(cell.upper(), cell))
-        has_districts = not all(map(scope.is_everybody, set(districts)))
+        has_districts = not all(map(is_everybody, set(districts)))
 
         def stratum(state: str, district: str) -> Stratum:
-            if not scope.is_everybody(district):
+            if not is_everybody(district):
                 return Stratum(india, district, (("state", state),) if state else ())
             if names.key(state) in ("india", "all_india"):
                 return Stratum(india)

@@ -1,16 +1,15 @@
 """A series' figures over the years, of which each place takes its latest."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from datetime import date
 from typing import NamedTuple
 
 from sweep.inputs.assemble.entries import Entry, Wanted
 from sweep.inputs.explain.account import WARNED
 from sweep.inputs.files.tables import TextTable
 from sweep.inputs.portfolio.declarations import TODAY
+from sweep.inputs.readers.periods import is_future
 from sweep.inputs.readers.series import KnownSeries
 
 
@@ -51,23 +50,6 @@ class Observation(NamedTuple):
             year=self.year,
             rows=1 + len(self.other_rows),
         ).widened(self.level_percent)
-
-
-def last_year(cell: str) -> int:
-    """The year in which a period ends: 2016 for `2015-16 DHS` or `2011-2016`."""
-    if not (years := re.findall(r"(?<!\d)[12][,.\s]?\d{3}", cell)):
-        raise ValueError(f"'{cell[:40]}' is not a year. Correct it")
-    year = int(re.sub(r"\D", "", years[-1]))
-    if not (span := re.search(rf"{year}[-–/](\d\d)(?![-/\d])", cell)):
-        return year
-    # In `2011-12` and `2019-21` the two digits are a year; in `2021-06` they are a month.
-    later = (int(span[1]) - year) % 100
-    return year + later if later == 1 or (int(span[1]) > 12 and later <= 10) else year
-
-
-def is_future(year: int | None, wanted: Wanted) -> bool:
-    """Whether a figure of this year must be a target or a projection that nobody asked for."""
-    return year is not None and year > max(date.today().year, wanted.year or 0)
 
 
 def is_read(series: KnownSeries, wanted: Wanted) -> bool:

@@ -12,7 +12,8 @@ from sweep.inputs.files.tables import TextTable
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.places import names
 from sweep.inputs.places.locations import country_named
-from sweep.inputs.readers import country_codes, observations, scope, series, survey
+from sweep.inputs.readers import country_codes, periods, scope, series, survey
+from sweep.inputs.readers.labels import is_everybody
 from sweep.inputs.readers.observations import Observation
 from sweep.inputs.readers.survey import Stratum
 
@@ -39,7 +40,7 @@ def _titled(heading: str) -> series.KnownSeries | None:
     """
     fields = dict(each.split(": ", 1) for each in heading.split(" - ") if ": " in each)
     groups = [v for k, v in fields.items() if k not in ("Indicator", "Unit of measure")]
-    title = fields.get("Indicator", heading) if all(map(scope.is_everybody, groups)) else heading
+    title = fields.get("Indicator", heading) if all(map(is_everybody, groups)) else heading
     if found := series.named(title):
         return found if found.is_coverage else series.given_as(found.figure)
     usual = filter(None, map(series.typed, (title, *re.findall(r"\((\w+)\)$", title))))
@@ -125,7 +126,7 @@ def _is_in_percent(
             for each in held
             if each.mean > 0
             and (each.year or 0) >= _RECENT_YEAR
-            and not observations.is_future(each.year, wanted)
+            and not periods.is_future(each.year, wanted)
             and (usual := _built_in_rate(figure, places[each.row]))
         ]
         if not ratios:

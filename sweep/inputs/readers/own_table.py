@@ -18,7 +18,14 @@ from sweep.inputs.places import names
 from sweep.inputs.places.locations import country_named
 from sweep.inputs.places.names import GLOBAL, Ages
 from sweep.inputs.portfolio.declarations import TODAY
-from sweep.inputs.readers import columns, country_codes, headings, observations, scope, series
+from sweep.inputs.readers import (
+    columns,
+    country_codes,
+    headings,
+    periods,
+    scope,
+    series,
+)
 
 COLUMNS = (
     *("location", "parameter", "sex", "age_start", "age_end", "category", "mean", "lower"),
@@ -150,7 +157,7 @@ def _about_whole_places(table: TextTable, wanted: Wanted) -> TextTable:
     """The table as its other columns qualify it: by year, by part of a country, and by group."""
     if not table.find(*columns.YEAR) and (dated_by := scope.year_column(table)):
         table.account.note(f"{table.name}: the column '{table.titles[dated_by]}' is read as `year`")
-        years = table.read(dated_by, lambda cell: cell and str(observations.last_year(cell)))
+        years = table.read(dated_by, lambda cell: cell and str(periods.last_year(cell)))
         table = table.with_column("year", years)
     table = scope.by_part(table, _location_column(table), locations(table, wanted), wanted)
     places, figures = locations(table, wanted), table.read("parameter", names.key)
@@ -265,7 +272,7 @@ def _are_targets(
     years: Sequence[Collection[int]],
 ) -> Column:
     """Which rows are for a year to come, beside one for today. One that stands alone is named."""
-    is_future = [observations.is_future(min(each, default=None), wanted) for each in years]
+    is_future = [periods.is_future(min(each, default=None), wanted) for each in years]
     present = {figure for figure, future in zip(figures, is_future, strict=True) if not future}
     for row in np.flatnonzero(is_future).tolist():
         if figures[row] not in present:

@@ -20,6 +20,7 @@ from sweep.inputs.readers import (
     country_codes,
     headings,
     observations,
+    periods,
     scope,
     series,
     survey_notes,
@@ -257,7 +258,7 @@ def _observations(table: TextTable, held: Column) -> list[Observation]:
             for row, (each, cells) in enumerate(zip(held, rows, strict=True))
             for year, value in zip(across.values(), cells, strict=True)
         ]
-    years = table.read(table.find(*_YEAR), observations.last_year)
+    years = table.read(table.find(*_YEAR), periods.last_year)
     return [
         Observation(row, each, year, mean, lower, upper, _LEVEL_PERCENT.get(each.figure, 95))
         for row, (each, year, (mean, lower, upper)) in enumerate(

@@ -15,58 +15,45 @@ from sweep.inputs.explain.account import WARNED
 from sweep.inputs.files.tables import UNREADABLE, Column, TextTable
 from sweep.inputs.places import names
 from sweep.inputs.places.locations import country_named
-
-
-def _word(choices: str) -> re.Pattern[str]:
-    """A pattern that finds any of these as a word of a key."""
-    return re.compile(rf"(^|_)({choices})(_|$)")
-
+from sweep.inputs.readers.labels import TARGET_WORDS, is_everybody, word
 
 NOTES = re.compile(r"(\w+_)?(notes?|comments?|remarks?|references?|citation|description)(_\w+)?")
 # Where a figure comes from, which says nothing of whom it is about.
-_PROVENANCE = _word(
+_PROVENANCE = word(
     r"(data)?sources?|(foot)?notes?|url|link|doi|authors?|custodian|analyst|updated?|modified|"
     r"accessed|downloaded|(entered|checked|compiled|prepared)_by|^(survey|study|dataset)(_name)?$"
 )
-_EVERYBODY = re.compile(
-    r"(grand_|national_)?total(_population|_15_49)?|both(_sexes)?|national|nationwide|overall|"
-    r"all(_(ages|women|births|groups|areas|regions|districts|counties|quintiles))?|everyone|country|"
-    r"ensemble|tous|na|n_a|none|"
-)
-# Publishers' codes for the same: `SEX_BTSX`, `_T: Total`.
-_EVERYBODY_CODE = re.compile(r"(\w*_)?(t|total|totl|(years)?all|btsx)(: .*)?", re.IGNORECASE)
-_GROUP_HEADING = _word(
+_GROUP_HEADING = word(
     r"wealth\w*|quintiles?|deciles?|residence\w*|milieu|urban|rural|educ\w*|edu|ethnic\w*|religion|"
     r"caste|characteristic_?label|characteristic$|sub_?groups?|sub_?population|strat(um|a)|"
     r"breakdown|disaggregation|parity|head_of_house|severity|"
     r"dim\d$|dim_(?!time|geo|value|publish)\w+|disaggregatingdimension\dvaluecode"
 )
-_AGE_OR_SEX = _word("sex|sexe|gender|age|agegroup")
-TARGET_WORDS = r"targets?|goals?|cibles?|objectifs?|projections?|projected|forecasts?"
+_AGE_OR_SEX = word("sex|sexe|gender|age|agegroup")
 _GROUP = re.compile(
     r"(\w+_)?(urban|urbaine?|rurale?|slums?|poor(est|er)?|rich(est|er)?|lowest|highest|quintile|"
     r"w?q[1-5]|pauvres?|riches?|no_education|adolescents?|teenagers?|refugees?|displaced|idps?|"
     rf"nomads?|nomadic|indigenous|private|{TARGET_WORDS})(_\w+)?"
 )
-_PART_HEADING = _word(
+_PART_HEADING = word(
     r"(sub_?)?(county|counties|district|region|national)|province|state|zone|division|ward|lga|"
     r"woreda|governorate|department|departement|prefecture|commune|municipality|city|town|village|"
     r"admin_?[1-4]|adm[1-4]|facility|hospital|site|^(location|area|place|geography|locality)$"
 )
 # A column `region` may as well hold the country's region of the world.
-_OF_THE_WORLD = _word(
+_OF_THE_WORLD = word(
     r"africa|afrique|asia|asie|europe|americas?|amerique|oceania|middle_east|western_pacific|"
     r"eastern_mediterranean|(african|european)_region|"
     r"^(ssa|mena|(afr|amr|emr|eur|sear|wpr|esar|wcar|eapr|lacr|ecar|menar)o?)$"
 )
 _INCOME_GROUP = re.compile(r"(world_bank_|wb_|country_)?income_?group\w*")
-_MONTHS = (
+MONTHS = (
     *("jan(uary|vier)?", "feb(ruary)?|fev(rier)?", "mar(ch|s)?", "apr(il)?|avr(il)?", "ma[yi]"),
     *("june?|juin", "july?|juil(let)?", "aug(ust)?|aout", "sep(t|tember|tembre)?"),
     *("oct(ober|obre)?", "nov(ember|embre)?", "dec(ember|embre)?"),
 )
-_TIME_HEADING = _word(r"\w*(years?|periode?|date|time)|annee|yr|fy|when")
-_SHORT_HEADING = _word(r"months?|mois|quarters?|qtr|trimestre|semest(er|re)|weeks?|semaine")
+_TIME_HEADING = word(r"\w*(years?|periode?|date|time)|annee|yr|fy|when")
+_SHORT_HEADING = word(r"months?|mois|quarters?|qtr|trimestre|semest(er|re)|weeks?|semaine")
 # `2023 Q1`, `202301`, `1/2023`, `monthly`.
 _SHORT_PERIOD = re.compile(
     r"(\d{4}_?)?[qtshwm]\d\d?(_\d{2,4})?|\d{4}(0[1-9]|1[0-2])|\d\d?_\d{4}|"
@@ -104,11 +91,6 @@ def _ages(cell: str) -> str:
     return f"{'-'.join(numbers)} {unit}" if len(numbers) == 2 or is_open else ""
 
 
-def is_everybody(cell: str) -> bool:
-    """Whether a cell is blank, or says `Total` in some way."""
-    return bool(_EVERYBODY.fullmatch(names.key(cell)) or _EVERYBODY_CODE.fullmatch(cell))
-
-
 def is_region_of_the_world(column: str, cells: Sequence[str]) -> bool:
     """Whether the cells only say which region or income group each country is in."""
     if _INCOME_GROUP.fullmatch(column):
@@ -131,9 +113,7 @@ def _is_own_group(cell: str, figure: str) -> bool:
 def names_a_group(title: str, figure: str) -> bool:
     """Whether a title's key has a word for one sex or group, other than the figure's own."""
     sexes = "males?|men|boys|girls" if figure in _OF_WOMEN else "(fe)?males?|men|boys|girls"
-    return bool(
-        _word(sexes).search(title) or _GROUP.fullmatch(title.replace("_quintile_total", ""))
-    )
+    return bool(word(sexes).search(title) or _GROUP.fullmatch(title.replace("_quintile_total", "")))
 
 
 def is_remark(column: str) -> bool:
@@ -245,7 +225,7 @@ def is_for_women(table: TextTable) -> Column:
 def _months(cell: str) -> list[int]:
     """The months that a cell names, if it has no other words."""
     words = [e for e in re.findall("[a-z]+", names.key(cell)) if e not in ("to", "a", "fy")]
-    found = [at for word in words for at, each in enumerate(_MONTHS) if re.fullmatch(each, word)]
+    found = [at for e in words for at, each in enumerate(MONTHS) if re.fullmatch(each, e)]
     return found if len(found) == len(words) else []
 
 

@@ -13,7 +13,8 @@ from sweep.inputs.files.grids import year_in
 from sweep.inputs.files.tables import Column, TextTable
 from sweep.inputs.places import names
 from sweep.inputs.places.locations import country_named
-from sweep.inputs.readers import country_codes, observations, scope, series, survey
+from sweep.inputs.readers import country_codes, periods, series, survey
+from sweep.inputs.readers.labels import is_everybody
 from sweep.inputs.readers.observations import Observation
 from sweep.inputs.readers.survey import Stratum
 
@@ -42,7 +43,7 @@ class _Coverage(survey.SurveyFormat):
 
     @staticmethod
     def _stratum(country: str, stratifier: str, level: str) -> Stratum:
-        if scope.is_everybody(level):
+        if is_everybody(level):
             return Stratum(country)
         # Schooling and birth order also have levels called `Middle` or `Second`.
         is_by_wealth = not stratifier or re.search("wiq|wealth|quintile", stratifier, re.IGNORECASE)
@@ -51,7 +52,7 @@ class _Coverage(survey.SurveyFormat):
     def observations(self, table: TextTable, wanted: Wanted) -> list[Observation]:
         # Its codes are those of UNICEF's other files, without their prefix.
         held = table.read("indicator", lambda cell: series.named(f"MNCH_{cell}"))
-        years = table.read(table.find(*self._YEARS), observations.last_year)
+        years = table.read(table.find(*self._YEARS), periods.last_year)
         return survey.measured(table, held, years, "value")
 
 

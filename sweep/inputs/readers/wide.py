@@ -1,7 +1,6 @@
 """The sheet that analysts keep: a row for each place and a column for each indicator."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
@@ -14,7 +13,13 @@ from sweep.inputs.files.tables import Column, TextTable
 from sweep.inputs.places.locations import country_named
 from sweep.inputs.places.names import spelling
 from sweep.inputs.places.part import PEOPLE, SHARE, SIZES, Part, require_few_enough
-from sweep.inputs.readers import observations, wide_layout, wide_rows, wide_scope, wide_values
+from sweep.inputs.readers import (
+    periods,
+    wide_layout,
+    wide_rows,
+    wide_scope,
+    wide_values,
+)
 from sweep.inputs.readers.wide_headings import COUNTRY, SOURCE, YEAR
 from sweep.inputs.readers.wide_rows import About
 
@@ -95,14 +100,12 @@ def _are_countries(
     table: TextTable, roles: Mapping[str, list[str]], place: str, wanted: Wanted
 ) -> bool:
     """Whether every place has a country's name, and nothing says that they are parts of one."""
-    named = (each for each in table.distinct(place) if not wide_rows.is_total(each))
+    named = (each for each in table.distinct(place) if not wide_rows.is_no_place(each))
     return not (wanted.based_on or roles[COUNTRY]) and all(map(country_named, named))
 
 
 def _year(cell: str) -> int | None:
-    if cell and not (match := re.search(r"(?<!\d)(19|20)\d\d(?!\d)", cell.replace(",", ""))):
-        raise ValueError(f"'{cell[:40]}' is not a year. Correct it")
-    return int(match[0]) if cell and match else None
+    return periods.last_year(cell) if cell else None
 
 
 def _parts(
@@ -156,7 +159,7 @@ def _parts(
 def _of_year(table: TextTable, held: list[tuple[int, Entry]], wanted: Wanted) -> tuple[int, Entry]:
     """A place's row and entry for one figure: of the wanted year, or else the latest so far."""
     year = wanted.year
-    past = [each for each in held if not observations.is_future(each[1].year, wanted)]
+    past = [each for each in held if not periods.is_future(each[1].year, wanted)]
     found = max(past or held, key=lambda each: (each[1].year == year, each[1].year or 0))
     if not past and found[1].parameter not in ("live_births", *SIZES):
         table.account.note(

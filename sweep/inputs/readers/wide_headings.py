@@ -16,6 +16,7 @@ from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.places.names import key, unmarked
 from sweep.inputs.places.part import PEOPLE, SHARE, SIZES, WEALTH
 from sweep.inputs.portfolio.declarations import TODAY
+from sweep.inputs.readers.periods import last_year
 from sweep.interventions.portfolio import built_in_rows
 
 # What a column may be, other than a figure.
@@ -137,6 +138,8 @@ _FILLERS = {
     *"baseline current actual ayant".split(),
     *"estimee estimees expected attendues projected annual annuelles yearly today usd".split(),
 }
+# Where a figure is from, as in `Penta3 (KDHS 2022)`.
+_SOURCES = r"[a-z]{0,2}dhs|eds|mics( ?\d)?|nfhs( ?\d)?|hmis|dhis( ?2)?|census|recensement"
 _PER = (
     r"(per|pour|p) (?P<per>10+k?|1k|thousand|mille)( (live |total )?births?| livebirths| lb| nv|"
     r" naissances( vivantes| totales)?)?"
@@ -226,8 +229,9 @@ def _parsed(heading: str) -> tuple[Figure, list[str]]:
     for name, pattern in _UNITS.items():
         match, words = _taken(pattern, words)
         unit = unit or (name if match else "")
-    year, words = _taken(r"(?P<year>(19|20)\d\d)( (20)?\d\d)?", words)
-    return Figure("", None, unit, int(year["year"]) if year else None, statistic), words.split()
+    period, words = _taken(r"(fy ?)?(19|20)\d\d( (to )?(19|20)?\d\d)?", words)
+    year = last_year(period[0].replace(" to", "").replace(" ", "-")) if period else None
+    return Figure("", None, unit, year, statistic), _taken(_SOURCES, words)[1].split()
 
 
 def _joined(words: list[str]) -> str:

@@ -15,6 +15,7 @@ from sweep.inputs.files.tables import TextTable
 from sweep.inputs.places.locations import Country, country_named
 from sweep.inputs.places.names import key
 from sweep.inputs.places.part import FIFTHS, WEALTH, fifth_named
+from sweep.inputs.readers.labels import NATIONAL, is_total
 from sweep.inputs.readers.wide_headings import (
     COUNTRY,
     GROUP,
@@ -22,16 +23,6 @@ from sweep.inputs.readers.wide_headings import (
     SUBGROUP,
     place_rank,
     without_footnote,
-)
-
-_NATIONAL = re.compile(
-    r"((niveau|total|moyenne)_)?nationale?(_(total|average|level))?|\w*_du_pays|"
-    r"(country|nation)_?wide|(whole|entire)_country"
-)
-_TOTAL = re.compile(
-    r"(\w+_)?(sub|sous)?(total|totals|totale|totaux|average|moyenne)|"
-    r"(total|ensemble|tous|toutes)(_\w+)?|overall|sum|somme|mean|median|both(_sexes)?|"
-    r"all(_(ages|women|births|children|quintiles|groups))?"
 )
 
 
@@ -43,27 +34,28 @@ class About(NamedTuple):
     groups: tuple[tuple[str, str], ...]
 
 
-def is_total(label: str) -> bool:
-    """Whether a label stands for all the others."""
-    name = key(label)
-    rest = name.removeprefix("all_")
-    is_all = rest != name and (place_rank(rest) is not None or country_named(rest))
-    return bool(is_all or _TOTAL.fullmatch(name) or _NATIONAL.fullmatch(name))
+def is_no_place(label: str) -> bool:
+    """Whether a label stands for the others: `Total`, `All wards` or `Whole region`."""
+    whole = re.fullmatch(r"(?:all|whole|entire)_(\w+)", key(label))
+    is_all = whole and (place_rank(whole[1]) is not None or country_named(whole[1]))
+    return bool(is_all) or is_total(label)
 
 
 def is_national(row: About) -> bool:
     """Whether its name says that it is the whole of its country."""
-    name = re.sub(r"^(all|total)_|_(total|national|overall)$", "", key(row.name.partition("(")[0]))
+    name = re.sub(
+        r"^(all|whole|total)_|_(total|national|overall)$", "", key(row.name.partition("(")[0])
+    )
     # `Mexico (Mexico)` is what we call that state.
     name = "" if country_named(row.name.partition("(")[2]) else name
-    return bool(row.country and (_NATIONAL.fullmatch(name) or country_named(name) == row.country))
+    return bool(row.country and (NATIONAL.fullmatch(name) or country_named(name) == row.country))
 
 
 def _as_fifths(labels: Sequence[str], numbers_will_do: bool) -> list[str] | None:
     """The labels with our names for wealth fifths; None if they are not those."""
     found = {}
     starts_rich = any(re.search(r"1.*(rich|highest)|(rich|highest).*1", key(e)) for e in labels)
-    for label in {each for each in labels if each and not is_total(each)}:
+    for label in {each for each in labels if each and not is_no_place(each)}:
         name = re.sub(r"_?(wealth|quintile|fifth|20)_?", "", key(label))
         name = re.sub(r"^q?_?\d_(?=[a-z])|(?<=[a-z])_q?\d$", "", name)
         found[label] = fifth_named(name) or label
@@ -97,8 +89,8 @@ def totals(rows: Sequence[About], sizes: NDArray[np.float64]) -> list[bool]:
         within, labels = members.get(key(row.name), []), [label for _, label in row.groups]
         # A district may have the name of its state, but then not its size.
         is_group = bool(within) and (not any(labels) or _is_sum(sizes, at, within, tolerance=1e-3))
-        of_namesakes = len(namesakes[key(row.name)]) > 1 and any(map(is_total, labels))
-        found.append(not row.name or is_total(row.name) or is_group or of_namesakes)
+        of_namesakes = len(namesakes[key(row.name)]) > 1 and any(map(is_no_place, labels))
+        found.append(not row.name or is_no_place(row.name) or is_group or of_namesakes)
     places = {at: row for at, row in enumerate(rows) if not found[at]}
     for at in like_totals(places, sizes, tolerance=1e-3):
         found[at] = True
@@ -169,7 +161,7 @@ def _filled_down(
 ) -> list[str]:
     """A grouping's labels. One that is written once, left of the places, fills blanks below."""
     heading = f"{table.name}: '{table.titles[column]}'"
-    is_place = [bool(e) and not (is_total(e) or country_named(e)) for e in names]
+    is_place = [bool(e) and not (is_no_place(e) or country_named(e)) for e in names]
     held = [label for label, each in zip(labels, is_place, strict=True) if each]
     if all(held):
         return list(labels)
@@ -191,6 +183,6 @@ def _filled_down(
 
 
 def _country(cell: str) -> Country | None:
-    if (country := country_named(cell)) is None and cell and not is_total(cell):
+    if (country := country_named(cell)) is None and cell and not is_no_place(cell):
         raise ValueError(f"'{cell[:40]}' is no country that we know. `sweep locations` lists them")
     return country

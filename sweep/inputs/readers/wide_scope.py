@@ -13,12 +13,13 @@ from sweep.inputs.files.tables import TextTable
 from sweep.inputs.places.names import key
 from sweep.inputs.places.part import WEALTH
 from sweep.inputs.readers import scope
+from sweep.inputs.readers.labels import TARGET_WORDS, is_everybody
 from sweep.inputs.readers.wide_headings import GROUP, PLACE, SEX, SUBGROUP, TIME, YEAR, Figure
 
 Roles = Mapping[str, list[str]]
-_IS_AIM = re.compile(rf"(^|_)({scope.TARGET_WORDS})(_|$)")
+_IS_AIM = re.compile(rf"(^|_)({TARGET_WORDS})(_|$)")
 _NARROWS = re.compile(
-    rf"(^|_)({scope.TARGET_WORDS}|urban|urbain|rural|poorest|richest|girls|boys|adolescents?|"
+    rf"(^|_)({TARGET_WORDS}|urban|urbain|rural|poorest|richest|girls|boys|adolescents?|"
     r"number_of|nombre_de|monthly|quarterly|weekly|mensuel(le)?|trimestriel(le)?|quarter|q[1-4])"
     r"(_|$)"
 )
@@ -73,16 +74,14 @@ def of_everybody(
     Such a column may also split or group the parts of a country, but then it has several labels.
     """
     for column in roles[SEX]:
-        table = table.keep(
-            table.read(column, scope.is_everybody), "it is for one sex", WARNED, column
-        )
+        table = table.keep(table.read(column, is_everybody), "it is for one sex", WARNED, column)
     narrowing = [*roles[SUBGROUP], *roles[WEALTH], *(roles[PLACE] if are_countries else ())]
     for column in (*narrowing, *roles[GROUP]):
         title, labels = table.titles[column], table.distinct(column)
         is_told = key(title) in wanted.headings
         if column == place or is_told or scope.is_region_of_the_world(key(title), labels):
             continue
-        is_whole = np.array(table.read(column, scope.is_everybody), bool)
+        is_whole = np.array(table.read(column, is_everybody), bool)
         remedy = f'If it only groups the places, add --column "{title}=group"'
         has_subgroups = any(_NARROWS.search(key(each)) for each in labels)
         if (column in narrowing or has_subgroups) and (are_countries or len(labels) == 1):

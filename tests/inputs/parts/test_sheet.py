@@ -131,6 +131,25 @@ def test_the_latest_year_of_each_figure_is_used_unless_one_is_chosen():
 
 
 @pytest.mark.parametrize(
+    "lines",
+    [
+        "County,Year,Births,NMR / A,2022-23,900,25 / A,2021/22,800,30",
+        "County,Births,NMR 2019-2023,NMR 2022 / A,900,25,30",
+        "County,Births FY 2022/23,NMR (KDHS 2022-23) / A,900,25",
+    ],
+)
+def test_a_period_counts_as_its_last_year(lines):
+    entry = figure(opened(sheet(lines)), "a", "neonatal_mortality_rate")
+    assert (entry.mean, entry.year) == (25, 2023)
+
+
+@pytest.mark.parametrize("label", ["Totaux", "Tot.", "All children", "Everyone", "Total général"])
+def test_a_word_for_all_is_known_among_places_and_among_groups(label):
+    lines = f"County,Sex,Births / A,{label},900 / {label},,2000"
+    assert opened(sheet(lines)).locations == ("a",)
+
+
+@pytest.mark.parametrize(
     "total",
     [",Grand total,1400", ",All counties,", "North,North total,300", "North,,300", ",North,300"],
 )
