@@ -86,6 +86,24 @@ def test_some_counties_are_not_taken_for_the_whole_country():
     assert births(found) == pytest.approx({"kwale": whole / 40, "lamu": 3 * whole / 40})
 
 
+@pytest.mark.parametrize(
+    ("content", "sign"),
+    [
+        (API + "".join(e for e in COUNTIES.splitlines(True) if "Nairobi" not in e), "only Coast"),
+        (API + COUNTIES.replace("..Lamu,Two years,1,300", "..Lamu,Two years,1,30"), "of Coast are"),
+        (
+            API.replace("CIHigh", "CIHigh,DenominatorUnweighted")
+            + COUNTIES.replace("\n", ",900\n"),
+            "1,000 weighted, but 2,700 unweighted",
+        ),
+    ],
+    ids=["one region", "a county missing", "weights"],
+)
+def test_a_filtered_table_without_a_total_gives_no_sizes(content, sign, caplog):
+    assert "there is no size for Kwale" in refusal(content, None, model="care")
+    assert sign in caplog.text
+
+
 def test_a_dhs_table_gives_wealth_fifths():
     found = taken(API + FIFTHS, None, model="care")
     assert (found.means["poorest", FACILITY], found.means["richest", FACILITY]) == (0.5, 0.9)

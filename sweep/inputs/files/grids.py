@@ -77,8 +77,8 @@ class _Block(NamedTuple):
 
 class _Heading(NamedTuple):
     cells: Sequence[str]
-    # The lines above it.
-    above: Sequence[str]
+    # The rows above it.
+    above: Sequence[Sequence[str]]
     rows: int = 1
 
 
@@ -98,10 +98,18 @@ def from_text(name: str, stream: IO[bytes], reading: Reading) -> list[TextTable]
                 _Block(partial(_split, name, each, delimiter, len(header)), len(each))
                 for each in chain([first], texts)
             )
-            heading = _heading(header, below[0] if below else (), top[:number], reading)
+            above = [_cells_of_title(each, delimiter) for each in top[:number]]
+            heading = _heading(header, below[0] if below else (), above, reading)
             return _tables(name, heading, blocks, delimiter != ";", reading)
     reading.leftovers[name] = [cell for line in top for cell in re.split(r"[,;\t|]", line)]
     return []
+
+
+def _cells_of_title(line: str, delimiter: str) -> list[str]:
+    """A line above the header. In `Counties, rural and urban` the comma is part of the text."""
+    if re.match(rf"[^{delimiter}]+[{delimiter}] \w", line):
+        return [line.strip(f'{delimiter}" ')]
+    return next(csv.reader([line[:10_000].replace("\0", "")], delimiter=delimiter), [])
 
 
 def from_rows(name: str, rows: Iterable[Sequence[str]], reading: Reading) -> list[TextTable]:
@@ -110,9 +118,8 @@ def from_rows(name: str, rows: Iterable[Sequence[str]], reading: Reading) -> lis
     for row in islice(remaining, _MOST_TITLE_ROWS):
         header = _with_years_above(row, above[-1] if above else ())
         if reading.is_header(_keyed(header)):
-            lines = [" ".join(filter(None, each)) for each in above]
             below = list(islice(remaining, 1))
-            heading = _heading(header, below[0] if below else (), lines, reading)
+            heading = _heading(header, below[0] if below else (), above, reading)
             blocks = _padded(name, chain([header], below, remaining), len(heading.cells))
             return _tables(name, heading, blocks, True, reading, is_sheet=True)
         above.append(row)
@@ -129,10 +136,11 @@ def _with_years_above(row: Sequence[str], above: Sequence[str]) -> list[str]:
 
 
 def _heading(
-    header: Sequence[str], below: Sequence[str], above: Sequence[str], reading: Reading
+    header: Sequence[str], below: Sequence[str], above: Sequence[Sequence[str]], reading: Reading
 ) -> _Heading:
     """The header, joined with the row below if that has the years of its blocks: `Male 1990`."""
-    if reading.may_repeat(_keyed(header)) and (with_words := _with_subheadings(header, below)):
+    is_of_places = reading.may_repeat(_keyed(header))
+    if is_of_places and (with_words := _with_subheadings(header, below)):
         return _Heading(with_words, above, rows=2)
     cells, block, has_blocks = [], "", False
     for upper, lower in zip_longest(map(str.strip, header), map(str.strip, below), fillvalue=""):
@@ -140,7 +148,9 @@ def _heading(
         if year is None and lower not in ("", upper):
             return _Heading(header, above)
         cells.append(f"{block} {year}" if year else upper)
-        has_blocks = has_blocks or bool(year and not upper)
+        has_blocks = has_blocks or bool(
+            year and (not upper or (is_of_places and not below[0].strip()))
+        )
     is_header = has_blocks and reading.is_header(_keyed(cells))
     return _Heading(cells, above, rows=2) if is_header else _Heading(header, above)
 
@@ -274,7 +284,7 @@ def _tables(
     header, above, _ = heading
     keys, account = _keys(name, header, reading), reading.account
     titles = {k: title.strip() or k for k, title in zip(keys, header, strict=False)}
-    lines = [line for line in above if key(line)]
+    lines = [[each.strip() for each in row] for row in above if any(map(key, row))]
     if lines:
         account.note(f"{name}: the title, of {counted(len(lines), 'line')}, holds no figures")
 
@@ -316,7 +326,8 @@ def _filled(table: TextTable, beyond: Column) -> TextTable:
         if "".join(beyond[position]).strip():
             raise InputError(
                 f"{table.place(position)} has more cells than the header. Name every column, and "
-                "put quotes around a name or number that has a comma in it."
+                "put quotes around a name or number that has a comma in it. If a second table "
+                "starts there, give it a sheet or a file of its own."
             )
     filled, is_header = np.zeros(len(table), dtype=bool), np.ones(len(table), dtype=bool)
     for name, cells in table.columns.items():

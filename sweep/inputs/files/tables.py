@@ -16,6 +16,7 @@ from sweep.inputs.files import text
 Column = NDArray[Any]
 # Starts a cell whose value is not known, and is followed by the reason.
 UNREADABLE = "\0"
+ONE_TABLE = "Give each table a sheet or a file of its own"
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,9 @@ class TextTable:
     name: str
     # Every row of the file, whichever are selected.
     columns: dict[str, Column]
-    # The header as it was written, and the lines above it.
+    # The header as it was written, and the rows above it that are not blank.
     titles: Mapping[str, str]
-    above: Sequence[str]
+    rows_above: Sequence[Sequence[str]]
     selected: NDArray[np.intp]
     # Where each row is: its file, and its number there.
     files: Column
@@ -40,6 +41,11 @@ class TextTable:
 
     def __len__(self) -> int:
         return len(self.selected)
+
+    @property
+    def above(self) -> list[str]:
+        """The lines of text above the header."""
+        return [" ".join(filter(None, row)) for row in self.rows_above]
 
     def find(self, *names: str) -> str | None:
         """The first of these columns that the table has."""
@@ -109,9 +115,26 @@ class TextTable:
                 return plain
         except ValueError:
             pass
-        return self._parse(
-            column, cells, lambda cell: text.number(text.unsigned(cell) if signs else cell, mark)
+        try:
+            return self._parse(
+                column, cells, lambda e: text.number(text.unsigned(e) if signs else e, mark)
+            )
+        except InputError:
+            at = next((at for at, each in enumerate(cells) if text.is_words(each.strip())), None)
+            if at is None or not self._is_like_a_header(self.selected[at]):
+                raise
+        raise InputError(
+            f"{self.place(at)} seems to head a second table: in the column {column}, "
+            f"'{cells[at][:40]}' is not a number. {ONE_TABLE}; or else correct that cell."
         )
+
+    def _is_like_a_header(self, row: int) -> bool:
+        """Whether a row has only words, and stands under a blank row or a title."""
+        before, own = (
+            [cell for each in self.columns.values() if (cell := each[at].strip())]
+            for at in (row - 1, row)
+        )
+        return len(before) < 2 and len(own) > 1 and all(map(text.is_words, own))
 
     def _decimal_mark(self, columns: Sequence[str]) -> str | None:
         commas = any("," in "".join(self.columns[name]) for name in columns)

@@ -80,6 +80,16 @@ def decimal_mark(text: str) -> str | None:
     return fits[0] if len(fits) == 1 else None
 
 
+def unbracketed(text: str) -> str:
+    """`45.2` for `(45.2)`: surveys put a figure from few people in brackets."""
+    return re.sub(r"^\s*\(([\d.,]+%?)\)\s*$", r"\1", text)
+
+
+def is_words(text: str) -> bool:
+    """Whether a cell starts with a letter, and is no mark for a blank."""
+    return text[:1].isalpha() and _tidy(text) not in _BLANKS
+
+
 def number(text: str, mark: str | None) -> float:
     """A cell's number, or NaN for a blank. `mark` is the file's decimal mark, if that is known."""
     if (digits := _tidy(text)) in _BLANKS:

@@ -1,6 +1,5 @@
 """The Demographic and Health Surveys (DHS): the API's table, and STATcompiler's export."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,14 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sweep.errors import InputError, listing
+from sweep.errors import listing
 from sweep.inputs.assemble.entries import Entry, Wanted
-from sweep.inputs.explain.account import SAID, WARNED
+from sweep.inputs.explain.account import WARNED
 from sweep.inputs.files.tables import TextTable
 from sweep.inputs.places import names
-from sweep.inputs.places.locations import country_named
-from sweep.inputs.places.part import SHARE, WEIGHT
-from sweep.inputs.readers import country_codes, dhs_regions, periods, series, survey
+from sweep.inputs.readers import country_codes, dhs_regions, dhs_sizes, periods, series, survey
 from sweep.inputs.readers.labels import is_everybody
 from sweep.inputs.readers.observations import Observation
 from sweep.inputs.readers.survey import Stratum
@@ -28,11 +25,6 @@ _WHOLES = (
     ("age_in_months_other_groupings", "0_5"),
 )
 _YEARS_OF_RECALL = {"one": 1, "two": 2, "three": 3, "five": 5, "ten": 10}
-# Series whose denominators are births, and then those whose are children under five.
-_OF_BIRTHS = ("facility_delivery", "caesarean", "anc1", "anc4", "iron_any")
-_OF_CHILDREN = ("stunting", "wasting", "severe_wasting")
-# Denominators are rounded, so those of the parts fall a little short of the whole.
-_NEARLY_ALL = 0.97
 
 
 class _Characteristic(NamedTuple):
@@ -69,7 +61,7 @@ def _regional_strata(
             "dots before its name",
             WARNED,
         )
-    other = Stratum(country, aside="a region that holds smaller ones, or is of another survey")
+    other = Stratum(country, aside=dhs_regions.NO_PART)
     found = {}
     for key, held in regions.items():
         for at, part in zip(by_survey[key], dhs_regions.matched(held, parts), strict=True):
@@ -205,55 +197,8 @@ class _Api(survey.SurveyFormat):
     def sizes(
         self, table: TextTable, wanted: Wanted, strata: Sequence[Stratum]
     ) -> dict[Stratum, Entry]:
-        """Each part's size: its weighted denominator in the latest series that has every part."""
         figures = [each.figure if each else "" for each in self._series(table)]
-        years, labels = self._years(table), table.read("characteristiclabel")
-        are_sizes = np.array([e in (*_OF_BIRTHS, *_OF_CHILDREN) for e in figures], bool)
-        weights = np.full(len(table), np.nan)
-        weights[are_sizes] = survey.counts(table.part(are_sizes), "denominatorweighted")
-        by_series = defaultdict[tuple[str, int, bool, str], dict[Stratum, int]](dict)
-        for at in np.flatnonzero(weights > 0).tolist():
-            if not strata[at].aside and (wanted.year is None or (years[at] or 0) <= wanted.year):
-                key = strata[at].country, years[at] or 0, figures[at] in _OF_BIRTHS, figures[at]
-                by_series[key][strata[at]] = at
-        parts, found = defaultdict[str, set[Stratum]](set), dict[Stratum, Entry]()
-        for stratum in (each for each in strata if each.name):
-            parts[stratum.country].add(stratum)
-        for (country, year, _, figure), rows in sorted(by_series.items(), reverse=True):
-            held = parts[country]
-            if not held or not held <= rows.keys() or held <= found.keys():
-                continue
-            own = math.fsum(weights[rows[each]] for each in held)
-            whole = weights[rows[Stratum(country)]] if Stratum(country) in rows else None
-            if whole is None and _are_some(held, [labels[rows[each]] for each in held]):
-                continue
-            if whole and own > whole / _NEARLY_ALL:
-                raise InputError(
-                    f"{table.name}: the denominators of its regions add up to {own / whole:.0%} of "
-                    "the country's, so some regions overlap. Keep the rows of one set of them."
-                )
-            name, scale = (SHARE, whole) if whole and own < _NEARLY_ALL * whole else (WEIGHT, 1.0)
-            for each in held:
-                found[each] = Entry(
-                    table.place(rows[each]),
-                    name,
-                    f"{table.name} ({year})",
-                    mean=float(weights[rows[each]] / scale),
-                    grade="derived",
-                    year=year,
-                )
-            named = country_named(country)
-            text = (
-                f"{table.name}: the sizes of {named.name if named else country}'s parts follow "
-                f"its weighted denominators of {figure} in {year}"
-            )
-            if whole is None:
-                text += (
-                    f". It has no national total, so its {len(held)} parts are taken to be the "
-                    "whole country. If any are missing or overlap, give sizes in a second file"
-                )
-            table.account.note(text, SAID if whole else WARNED)
-        return found
+        return dhs_sizes.sizes(table, wanted, strata, figures, [e or 0 for e in self._years(table)])
 
 
 def _with_category(row: _Characteristic) -> _Characteristic:
@@ -262,13 +207,6 @@ def _with_category(row: _Characteristic) -> _Characteristic:
     return row._replace(
         category="Wealth" if is_fifth else "Region" if "." in row.label else "Other"
     )
-
-
-def _are_some(parts: set[Stratum], labels: Sequence[str]) -> bool:
-    """Whether these are plainly not all of a country's parts, as when a table has been filtered."""
-    are_orphans = any(e.startswith(".") for e in labels) and not any(e.groups for e in parts)
-    is_wealth = all(survey.fifth(each.country, each.name) == each for each in parts)
-    return are_orphans or len(parts) < (5 if is_wealth else 2)
 
 
 class _StatCompiler(survey.SurveyFormat):

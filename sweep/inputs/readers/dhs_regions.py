@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from sweep.inputs.places.names import key
 
+NO_PART = "a region that holds smaller ones, or is of another survey"
+
 
 class Region(NamedTuple):
     """One row's region."""

@@ -36,6 +36,7 @@ def word(choices: str) -> re.Pattern[str]:
     return re.compile(rf"(^|_)({choices})(_|$)")
 
 
+SOME_PEOPLE = word(r"urban|urbaine?|rurale?|poorest|richest|girls|boys|filles|garcons|adolescents?")
 _TARGET = word(TARGET_WORDS)
 _NO_TARGET = word(
     r"target_(pop(ulation)?s?|groups?|children|women)|populations?_cibles?|"

@@ -8,6 +8,7 @@ import numpy as np
 from sweep.inputs.assemble.entries import Wanted
 from sweep.inputs.explain.account import SAID
 from sweep.inputs.files.tables import TextTable
+from sweep.inputs.files.text import unbracketed
 from sweep.inputs.places import names
 from sweep.inputs.readers import series, survey
 from sweep.inputs.readers.labels import is_everybody
@@ -94,7 +95,7 @@ class _FactSheets(survey.SurveyFormat):
 
 def _without_marks(table: TextTable, column: str) -> TextTable:
     """The sheets put a figure from few people in brackets, and print * for one from too few."""
-    cells = table.read(column, lambda cell: re.sub(r"^(\*|\((.*)\))$", r"\2", cell))
+    cells = table.read(column, lambda cell: "" if cell == "*" else unbracketed(cell))
     return table.with_column(column, cells)
 
 

@@ -15,7 +15,7 @@ from sweep.inputs.explain.account import WARNED
 from sweep.inputs.files.tables import Column, TextTable
 from sweep.inputs.places import names
 from sweep.inputs.places.locations import country_named
-from sweep.inputs.places.part import PEOPLE, SHARE, WEALTH, Part, fifth_named
+from sweep.inputs.places.part import SHARE, WEALTH, Part, fifth_named
 from sweep.inputs.readers import (
     columns,
     headings,
@@ -253,7 +253,7 @@ def _size_columns(table: TextTable, wanted: Wanted) -> dict[str, wide_headings.F
     """The columns of sizes that the user has added to the publisher's."""
     unread = {k: v for k, v in table.titles.items() if k not in table.seen}
     figures = {k: wide_headings.figure_of(v, wanted.catalogue) for k, v in unread.items()}
-    return {k: v for k, v in figures.items() if v and v.parameter in ("live_births", SHARE, PEOPLE)}
+    return {k: v for k, v in figures.items() if v and v.is_size}
 
 
 def _added_sizes(

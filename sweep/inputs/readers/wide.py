@@ -3,6 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from datetime import date
+from itertools import product
 
 import numpy as np
 
@@ -12,15 +14,16 @@ from sweep.inputs.explain.account import SAID, WARNED
 from sweep.inputs.files.tables import Column, TextTable
 from sweep.inputs.places.locations import country_named
 from sweep.inputs.places.names import spelling
-from sweep.inputs.places.part import PEOPLE, SHARE, SIZES, Part, require_few_enough
+from sweep.inputs.places.part import PEOPLE, SHARE, Part, require_few_enough
 from sweep.inputs.readers import (
     periods,
+    wide_bands,
     wide_layout,
     wide_rows,
     wide_scope,
     wide_values,
 )
-from sweep.inputs.readers.wide_headings import COUNTRY, SOURCE, YEAR
+from sweep.inputs.readers.wide_headings import COUNTRY, SOURCE, YEAR, Figure
 from sweep.inputs.readers.wide_rows import About
 
 SYNONYMS: Mapping[str, str] = {}
@@ -41,13 +44,17 @@ def locations(table: TextTable, wanted: Wanted) -> Column:
 
 def parts(table: TextTable, wanted: Wanted) -> list[Part]:
     """Each place of the sheet, with its figures of the chosen year or else of its latest."""
+    table = wide_layout.without_margin(table)
     first = table.columns[next(iter(table.columns))][table.selected]
     table = table.keep([not each.startswith("#") for each in first], "a comment")
     roles, figures = wide_layout.columns_of(table, wanted)
-    if not len(table := wide_scope.of_today(table, roles)) and table.account.total:
+    wide_layout.require_none_alongside(table, roles, figures)
+    figures = wide_bands.under_bands(table, figures, wanted.catalogue)
+    given, table = table, wide_scope.of_today(table, roles, wanted)
+    if len(given) and not len(table):
         return []
+    wide_bands.review_titles(given, figures)
     place = wide_layout.place_column(table, roles, wanted)
-    table = wide_layout.without_notes(table, figures)
     require_few_enough(len(table.distinct(place)), table.name)
     wide_scope.require_years(table, roles, figures)
     are_countries = place in roles[COUNTRY] or _are_countries(table, roles, place, wanted)
@@ -80,7 +87,7 @@ def _within_countries(
     reason = "it is of another breakdown, and its people would be counted twice"
     table.keep([at not in overlapping for at in range(len(rows))], reason, WARNED, place)
     kept = {at: each for at, each in kept.items() if at not in overlapping}
-    for at in wide_rows.like_totals(kept, sizes, tolerance=0.1):
+    for at in wide_rows.doubtful_totals(kept, sizes):
         table.account.note(
             f"{table.place(at)}: {rows[at].name} is about as large as all the others together, "
             "but is taken as a place. If it is their total, start its row with #",
@@ -127,21 +134,24 @@ def _parts(
         if len({years[at] for at in positions}) < len(positions):
             raise InputError(
                 f"{table.place(positions[0])} and {table.place(positions[1])} are both "
-                f"{rows[positions[0]].name}. Keep one, or tell them apart by a column like State."
+                f"{rows[positions[0]].name}. Keep one, or tell them apart by a column like State "
+                "or Year. If they are in two tables, give each a sheet or a file of its own."
             )
         held = defaultdict(list)
-        for at, each in ((at, each) for at in positions for each in series):
+        for at, each in product(sorted(positions, key=lambda at: years[at] or 0), series):
             values = {k: float(v[at]) for k, v in each.values.items()}
             if not math.isnan(values["mean"]):
+                is_ahead = periods.is_future(years[at], wanted)
                 entry = Entry(
                     f"{table.place(at)}, '{each.title}'",
                     each.figure.parameter,
                     sources[at] or table.name,
                     category=each.figure.category,
-                    year=each.figure.year or years[at],
+                    year=years[at] if is_ahead else each.figure.year or years[at],
                     **values,  # type: ignore[arg-type]
                 )
-                held[each.figure[:2]].append((at, entry))
+                if _is_todays(table, entry, each.figure, wanted):
+                    held[each.figure[:2]].append((at, entry))
         chosen = [_of_year(table, each, wanted) for each in held.values()]
         used = {at for at, _ in chosen} or {positions[0]}
         is_used[[at for at in positions if at not in used]] = False
@@ -156,24 +166,30 @@ def _parts(
     return found
 
 
+def _is_todays(table: TextTable, entry: Entry, figure: Figure, wanted: Wanted) -> bool:
+    """Whether its year has come, with a warning if not. A size may be next year's."""
+    if entry.year is None or not periods.is_future(entry.year - figure.is_size, wanted):
+        return True
+    table.account.note(
+        f"{table.name}: {figure.name} for {entry.year} is in the future, so it is taken for a "
+        f"target or a projection, and not used. To use it, add --set year={entry.year}",
+        WARNED,
+    )
+    return False
+
+
 def _of_year(table: TextTable, held: list[tuple[int, Entry]], wanted: Wanted) -> tuple[int, Entry]:
-    """A place's row and entry for one figure: of the wanted year, or else the latest so far."""
-    year = wanted.year
-    past = [each for each in held if not periods.is_future(each[1].year, wanted)]
-    found = max(past or held, key=lambda each: (each[1].year == year, each[1].year or 0))
-    if not past and found[1].parameter not in ("live_births", *SIZES):
+    """A place's row and entry for a figure: the latest up to the wanted year, or else the next."""
+    held, last = sorted(held, key=lambda each: each[1].year or 0), wanted.year or date.today().year
+    so_far = [each for each in held if (each[1].year or 0) <= last]
+    found = so_far[-1] if so_far else held[0]
+    if wanted.year and found[1].year not in (None, wanted.year):
         table.account.note(
-            f"{table.name}: {found[1].parameter} is of {found[1].year}, but is taken as today's. "
-            "If it is a target, leave it out",
+            f"{table.name}: where {found[1].parameter} is not given for {wanted.year}, that of "
+            f"{found[1].year} is used",
             WARNED,
         )
-    if year and found[1].year not in (None, year):
-        table.account.note(
-            f"{table.name}: where {found[1].parameter} is not given for {year}, its latest year "
-            "is used",
-            WARNED,
-        )
-    elif len(held) > 1 and not year:
+    elif len(held) > 1 and not wanted.year:
         table.account.note(
             f"{table.name} has several years, and each figure's latest is used. For another, add "
             "--set year=YEAR",

@@ -16,6 +16,7 @@ from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.places.names import key, unmarked
 from sweep.inputs.places.part import PEOPLE, SHARE, SIZES, WEALTH
 from sweep.inputs.portfolio.declarations import TODAY
+from sweep.inputs.readers.labels import PROJECTION_WORDS
 from sweep.inputs.readers.periods import last_year
 from sweep.interventions.portfolio import built_in_rows
 
@@ -136,8 +137,10 @@ _FILLERS = {
     *"a an and among at in of or the with who are s au chez d dans de des du en et l la".split(),
     *"le les ou un une coverage couverture prevalence total totale estimated estimate".split(),
     *"baseline current actual ayant".split(),
-    *"estimee estimees expected attendues projected annual annuelles yearly today usd".split(),
+    *"estimee estimees annual annuelles yearly today usd".split(),
 }
+# A size is often a forecast. Any other figure that is one is not today's.
+FORESEEN = rf"expected|attendue?s?|{PROJECTION_WORDS}"
 # Where a figure is from, as in `Penta3 (KDHS 2022)`.
 _SOURCES = r"[a-z]{0,2}dhs|eds|mics( ?\d)?|nfhs( ?\d)?|hmis|dhis( ?2)?|census|recensement"
 _PER = (
@@ -170,6 +173,17 @@ class Figure(NamedTuple):
     year: int | None = None
     # The field of an `Entry` that it fills.
     statistic: str = "mean"
+
+    @property
+    def is_size(self) -> bool:
+        """Whether it says how large a place is."""
+        return self.parameter in ("live_births", *SIZES)
+
+    @property
+    def declared_like(self) -> str:
+        """A name in every catalogue that has its unit."""
+        like = {PEOPLE: "live_births", SHARE: "anc1", TODAY: "anc1"}
+        return like.get(self.parameter, self.parameter)
 
     @property
     def name(self) -> str:
@@ -234,6 +248,11 @@ def _parsed(heading: str) -> tuple[Figure, list[str]]:
     return Figure("", None, unit, year, statistic), _taken(_SOURCES, words)[1].split()
 
 
+def said_by(band: str) -> Figure:
+    """The year and the unit in a label that stands over several headings."""
+    return _parsed(without_footnote(band))[0]
+
+
 def _joined(words: list[str]) -> str:
     return "".join(e for e in words if e not in {*_FILLERS, *_RATE_WORDS, *_COUNT_WORDS})
 
@@ -288,12 +307,38 @@ def figure_of(heading: str, catalogue: Catalogue) -> Figure | None:
         with suppress(ValueError):
             units.factor(unit := bracketed.strip(") "), own[0], catalogue)
             return Figure(*own, unit)
+    if len(rest := [e for e in words if not re.fullmatch(FORESEEN, e)]) < len(words):
+        found = _usual_name(rest, figure.unit, catalogue)
+        if found and (size := figure._replace(parameter=found[0])).is_size:
+            return size
     if not words:
         return None if figure.statistic == "mean" else figure
     found = _own_name("_".join(words), catalogue) or _usual_name(words, figure.unit, catalogue)
     if found is None and (found := _own_name(key(heading), catalogue)):
         return Figure(*found)
     return found and figure._replace(parameter=found[0], category=found[1])
+
+
+def _remedy(said: str, catalogue: Catalogue) -> str:
+    """The advice for what the user says of a heading, where its name or its unit is unknown."""
+    words = said.replace("(", " (").split()
+    for end in range(len(words) - 1, 0, -1):
+        name, unit = " ".join(words[:end]), " ".join(words[end:])
+        is_unit = re.match(r"(?i)[(%‰/]|(per|in|pour|par|en) ", unit)
+        if is_unit and (figure := figure_of(name, catalogue)) and figure.parameter:
+            ours = catalogue[figure.declared_like].units
+            if ours == "proportion":
+                choices = "(%) or (proportion)"
+            elif figure.is_size:
+                choices = "(thousands), (millions) or no unit"
+            else:
+                choices = f"({ours})"
+            return (
+                f"'{unit.strip('()')}' is no unit that we know for {figure.name}. Write {choices}, "
+                "and convert the column if need be."
+            )
+    names = [*INDICATORS, *SIZES, *_interventions(catalogue), *_ROLES, WEALTH]
+    return suggestion(key(said.partition("(")[0]), names)
 
 
 def meaning_of(heading: str, catalogue: Catalogue, told: Mapping[str, str]) -> Figure | str | None:
@@ -304,8 +349,7 @@ def meaning_of(heading: str, catalogue: Catalogue, told: Mapping[str, str]) -> F
         return key(said)
     figure, written = figure_of(said, catalogue), _parsed(heading)[0]
     if figure is None or not figure.parameter:
-        names = [*INDICATORS, *SIZES, *_interventions(catalogue), *_ROLES, WEALTH]
         raise InputError(
-            f"columns: '{heading}' cannot be read as '{said}'. {suggestion(key(said), names)}"
+            f"columns: '{heading}' cannot be read as '{said}'. {_remedy(said, catalogue)}"
         )
     return figure._replace(unit=figure.unit or written.unit, year=figure.year or written.year)

@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from sweep.errors import InputError, listing
 from sweep.inputs.assemble.entries import Wanted
 from sweep.inputs.explain.account import QUIET, SAID, WARNED
 from sweep.inputs.files.grids import UNNAMED
-from sweep.inputs.files.tables import TextTable
+from sweep.inputs.files.tables import ONE_TABLE, Column, TextTable
+from sweep.inputs.files.text import is_words
 from sweep.inputs.places.names import key
 from sweep.inputs.places.part import WEALTH
 from sweep.inputs.readers.wide_headings import (
@@ -32,26 +34,31 @@ _OF_PLACES = (PLACE, COUNTRY, WEALTH, SUBGROUP)
 HOW_TO_READ = 'To read one, add --column "HEADING=indicator"'
 
 
-def meanings_of(header: Sequence[str], wanted: Wanted) -> list[Figure | str | None]:
-    return [meaning_of(each, wanted.catalogue, wanted.headings) for each in header]
+def _meaning(heading: str, wanted: Wanted) -> Figure | str | None:
+    return meaning_of(heading, wanted.catalogue, wanted.headings)
 
 
 def _count_figures(header: Sequence[str], wanted: Wanted) -> int:
-    return sum(isinstance(e, Figure) and bool(e.parameter) for e in meanings_of(header, wanted))
+    meanings = (_meaning(each, wanted) for each in header)
+    return sum(isinstance(each, Figure) and bool(each.parameter) for each in meanings)
 
 
 def is_header(header: Sequence[str], wanted: Wanted) -> bool:
     """Whether it has a heading of places, and one of a figure."""
-    has_places = any(each in _OF_PLACES for each in meanings_of(header, wanted))
+    has_places = any(_meaning(each, wanted) in _OF_PLACES for each in header)
     return has_places and _count_figures(header, wanted) > 0
+
+
+def _is_corner(heading: str, wanted: Wanted) -> bool:
+    """Whether it may stand where a transpose's places meet its figures."""
+    return bool(_CORNER.fullmatch(heading)) or _meaning(heading, wanted) in _OF_PLACES
 
 
 def may_be_header(header: Sequence[str], wanted: Wanted) -> bool:
     """Whether it may be that of a transpose, or of a sheet whose first heading we do not know."""
     if len(header) < 2 or not header[1]:
         return False
-    meanings = zip(header, meanings_of(header, wanted), strict=True)
-    has_corner = any(_CORNER.fullmatch(k) or v in _OF_PLACES for k, v in meanings)
+    has_corner = any(_is_corner(each, wanted) for each in header)
     return has_corner or not header[0] or _count_figures(header[1:], wanted) > 1
 
 
@@ -60,10 +67,7 @@ def upright(table: TextTable, wanted: Wanted) -> TextTable | None:
     first, *others = table.columns
     if _count_figures([table.titles[each] for each in others], wanted):
         return table
-    corners = (
-        e for e in others if _CORNER.fullmatch(e) or meanings_of([e], wanted)[0] in _OF_PLACES
-    )
-    for side in (first, *corners):
+    for side in (first, *(each for each in others if _is_corner(each, wanted))):
         if _count_figures(table.distinct(side), wanted):
             return _turned(table, side, wanted)
     if all(place_rank(each) is None for each in table.columns):
@@ -87,40 +91,65 @@ def _turned(table: TextTable, side: str, wanted: Wanted) -> TextTable:
     others = [each for each in table.columns if each != side]
     units = table.read(unit := table.find("unit", "units", "unite"))
     notes = (SOURCE, IGNORE, YEAR)
-    about = [
-        e for e in others if meanings_of([e], wanted)[0] in notes or e.startswith("definition")
-    ]
+    about = [e for e in others if _meaning(e, wanted) in notes or e.startswith("definition")]
     if about:
         table.account.note(f"{table.name}: these columns are no places: {listing(about)}", SAID)
     places = [each for each in others if each != unit and each not in about]
     corner = table.titles[side]
-    titles = {PLACE: corner if isinstance(meanings_of([corner], wanted)[0], str) else PLACE}
+    titles = {PLACE: corner if isinstance(_meaning(corner, wanted), str) else PLACE}
     columns = {PLACE: np.array([table.titles[each] for each in places], object)}
-    years = table.read(table.find(*(e for e in about if meanings_of([e], wanted)[0] == YEAR)))
-    for row, heading, stated, year in zip(
-        table.selected, table.read(side), units, years, strict=True
-    ):
-        if not heading.startswith("#"):
-            name = f"{key(heading)} (row {table.row_numbers[row]})"
-            titles[name] = " ".join(filter(None, [heading, stated and f"({stated})", year]))
-            columns[name] = np.array([table.columns[each][row] for each in places], object)
+    years = table.read(table.find(*(e for e in about if _meaning(e, wanted) == YEAR)))
+    # A row that has only a label heads those beneath it, as a band does the columns under it.
+    band, has_figures, later_header = [""], False, None
+    rows = zip(table.selected, table.read(side), units, years, strict=True)
+    for at, (row, heading, stated, year) in enumerate(rows):
+        if heading.startswith("#"):
+            continue
+        name = f"{key(heading)} (row {table.row_numbers[row]})"
+        titles[name] = " ".join(filter(None, [heading, stated and f"({stated})", year]))
+        columns[name] = np.array([table.columns[each][row] for each in places], object)
+        cells, meaning = [e.strip() for e in columns[name] if e.strip()], _meaning(heading, wanted)
+        band.append("" if cells or isinstance(meaning, Figure) else heading)
+        if cells and isinstance(meaning, Figure):
+            if later_header:
+                raise InputError(f"{later_header} seems to head a second table. {ONE_TABLE}.")
+            has_figures = True
+        elif has_figures and cells and all(map(is_words, cells)):
+            is_header = not heading or meaning == PLACE or _CORNER.fullmatch(key(heading))
+            later_header = table.place(at) if is_header else later_header
+    above = [*([each] for each in table.above), *([band] if any(band) else [])]
     table.account.noun = "column"
     table.account.total += len(places) - len(table)
     numbers = np.array([1 + list(table.columns).index(each) for each in places])
-    files, rows = np.full(len(places), table.name, object), np.arange(len(places))
+    files, every = np.full(len(places), table.name, object), np.arange(len(places))
     return Turned(
-        table.name, columns, titles, (), rows, files, numbers, table.decimal_point, table.account
+        table.name,
+        columns,
+        titles,
+        above,
+        every,
+        files,
+        numbers,
+        table.decimal_point,
+        table.account,
     )
+
+
+def without_margin(table: TextTable) -> TextTable:
+    """The table without blank columns to its left. A title there moves to its first column."""
+    is_blank = [k.startswith(UNNAMED) and not "".join(v).strip() for k, v in table.columns.items()]
+    margin = is_blank.index(False)
+    above = [[" ".join(row[: margin + 1]).strip(), *row[margin + 1 :]] for row in table.rows_above]
+    return replace(table, columns=dict(list(table.columns.items())[margin:]), rows_above=above)
 
 
 def columns_of(table: TextTable, wanted: Wanted) -> tuple[dict[str, list[str]], dict[str, Figure]]:
     """The columns of labels by their role, and the figure of each of the others that is read."""
     roles, figures, unread = defaultdict(list), dict[str, Figure](), []
-    titles = ["" if e.startswith(UNNAMED) else table.titles[e] for e in table.columns]
     before: Figure | None = None
-    for column, title, meaning in zip(
-        table.columns, titles, meanings_of(titles, wanted), strict=True
-    ):
+    for column in table.columns:
+        title = "" if column.startswith(UNNAMED) else table.titles[column]
+        meaning = _meaning(title, wanted)
         cells = [e.strip() for e in table.columns[column][table.selected] if e.strip()]
         has_numbers = 2 * sum(bool(_NUMBER.fullmatch(e)) for e in cells) >= len(cells)
         if isinstance(meaning, Figure) and not meaning.parameter:
@@ -143,6 +172,25 @@ def columns_of(table: TextTable, wanted: Wanted) -> tuple[dict[str, list[str]], 
     if ignored := [repr(table.titles[each]) for each in roles[IGNORE]]:
         table.account.note(f"{table.name}: these columns are not needed: {listing(ignored)}")
     return roles, figures
+
+
+def require_none_alongside(
+    table: TextTable, roles: Mapping[str, list[str]], figures: Mapping[str, Figure]
+) -> None:
+    """Refuse a second table to the right of the first, unless its rows are of the same places."""
+    order = list(table.columns)
+    for column in roles[PLACE]:
+        at = order.index(column)
+        earlier = [each for each in roles[PLACE] if order.index(each) < at]
+        is_between = not (figures.keys().isdisjoint(order[:at]) or figures.keys() <= {*order[:at]})
+        is_repeat = any(key(table.titles[e]) == key(table.titles[column]) for e in earlier)
+        if is_between and (is_repeat or not table.distinct(order[at - 1])):
+            names = list(table.read(column, key))
+            if not any(list(table.read(each, key)) == names for each in order[:at]):
+                raise InputError(
+                    f"{table.name}: a second table seems to start at '{table.titles[column]}', "
+                    f"with other places in its rows. {ONE_TABLE}."
+                )
 
 
 def place_column(table: TextTable, roles: Mapping[str, list[str]], wanted: Wanted) -> str:
@@ -170,17 +218,28 @@ def place_column(table: TextTable, roles: Mapping[str, list[str]], wanted: Wante
     return found
 
 
-def without_notes(table: TextTable, figures: Mapping[str, Figure]) -> TextTable:
+def lone_labels(table: TextTable) -> Column:
+    """By row, its text if it has no other cell, as a note or a subheading has; else blank."""
+    found = []
+    for row in zip(*(each[table.selected] for each in table.columns.values()), strict=True):
+        label, *others = [each.strip() for each in row if each.strip()] or [""]
+        found.append(label if not others and (row[0].strip() or is_words(label)) else "")
+    return np.array(found, object)
+
+
+def _counts_columns(cells: Iterable[str]) -> bool:
+    """Whether a row is `(1)`, `(2)`, `(3)`, as official tables have under their headings."""
+    numbers = [each.strip("()[]- ") for each in cells if each.strip()]
+    return len(numbers) > 2 and numbers == [str(at + 1) for at in range(len(numbers))]
+
+
+def without_notes(table: TextTable) -> TextTable:
     """The table without the lines of text beneath it, and headings between its rows."""
-    filled = np.array(
-        [[bool(e.strip()) for e in each[table.selected]] for each in table.columns.values()]
-    )
-    if not figures or not len(table):
-        return table
-    first = table.columns[next(iter(table.columns))][table.selected]
-    is_prose = np.array([bool(re.search(r":|^\W|(\s.*){5}", each)) for each in first])
-    is_alone = filled[0] & ~filled[1:].any(axis=0)
+    labels = lone_labels(table)
+    is_prose = np.array([bool(re.search(r":|^\W|(\s.*){5}", each)) for each in labels], bool)
     # Once the last row is past, all that follows a note is one too.
-    is_beneath = np.logical_and.accumulate(is_alone[::-1])[::-1]
-    is_note = is_alone & (is_prose | np.logical_or.accumulate(is_prose & is_beneath))
+    is_beneath = np.logical_and.accumulate((labels != "")[::-1])[::-1]
+    is_note = is_prose | np.logical_or.accumulate(is_prose & is_beneath)
+    if len(table) and _counts_columns(each[table.selected[0]] for each in table.columns.values()):
+        is_note[0] = True
     return table.keep(~is_note, "a note", QUIET)

@@ -1,5 +1,6 @@
 """Whom the rows of an analyst's sheet are about: places, their groups, and totals."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -24,6 +25,11 @@ from sweep.inputs.readers.wide_headings import (
     place_rank,
     without_footnote,
 )
+
+# How far a total may be from the sum of its rounded parts.
+_ROUNDING = 1e-3
+# Among fewer rows, one may well be as large as the others by chance.
+_ENOUGH_TO_TELL = 5
 
 
 class About(NamedTuple):
@@ -88,22 +94,52 @@ def totals(rows: Sequence[About], sizes: NDArray[np.float64]) -> list[bool]:
     for at, row in enumerate(rows):
         within, labels = members.get(key(row.name), []), [label for _, label in row.groups]
         # A district may have the name of its state, but then not its size.
-        is_group = bool(within) and (not any(labels) or _is_sum(sizes, at, within, tolerance=1e-3))
+        is_group = bool(within) and (not any(labels) or _is_sum(sizes, at, within, _ROUNDING))
         of_namesakes = len(namesakes[key(row.name)]) > 1 and any(map(is_no_place, labels))
         found.append(not row.name or is_no_place(row.name) or is_group or of_namesakes)
-    places = {at: row for at, row in enumerate(rows) if not found[at]}
-    for at in like_totals(places, sizes, tolerance=1e-3):
+    places = [at for at, row in enumerate(rows) if not (found[at] or is_national(row))]
+    grand = _sums_at_ends(places, sizes, _ROUNDING) if len(places) >= _ENOUGH_TO_TELL else []
+    places = [at for at in places if at not in grand]
+    of_runs = _heads_of_runs(places, sizes) or _heads_of_runs(places[::-1], sizes)
+    for at in (*grand, *of_runs, *_sums_of_halves(rows, sizes)):
         found[at] = True
     return found
 
 
-def like_totals(
-    rows: Mapping[int, About], sizes: NDArray[np.float64], tolerance: float
-) -> list[int]:
-    """The first or the last of five or more places, if it has the size of all the others."""
+def doubtful_totals(rows: Mapping[int, About], sizes: NDArray[np.float64]) -> list[int]:
+    """The places that are about as large as all the others, which may be chance."""
     places = [at for at, each in rows.items() if not is_national(each)]
-    ends = (places[0], places[-1]) if len(places) >= 5 else ()
+    return _sums_at_ends(places, sizes, 0.1 if len(places) >= _ENOUGH_TO_TELL else _ROUNDING)
+
+
+def _sums_at_ends(places: list[int], sizes: NDArray[np.float64], tolerance: float) -> list[int]:
+    """The first or the last of these rows, if it has the size of all the others."""
+    ends = (*places[:1], *places[-1:])
     return [at for at in ends if _is_sum(sizes, at, [e for e in places if e != at], tolerance)]
+
+
+def _heads_of_runs(places: list[int], sizes: NDArray[np.float64]) -> list[int]:
+    """The rows that sum those that follow, as states do districts; none if any is left over."""
+    runs, head, total = dict[int, list[int]](), None, 0.0
+    for at in places:
+        if head is None:
+            head, total = at, 0.0
+            runs[head] = []
+            continue
+        runs[head].append(at)
+        if math.isclose(total := total + sizes[at], sizes[head], rel_tol=_ROUNDING):
+            head = None
+    is_plain = head is None and sum(len(each) > 1 for each in runs.values()) > 1
+    return list(runs) if is_plain else []
+
+
+def _sums_of_halves(rows: Sequence[About], sizes: NDArray[np.float64]) -> list[int]:
+    """The rows such as `Zomba` that have the size of `Zomba Urban` and `Zomba Rural` together."""
+    halves = defaultdict(list)
+    for at, row in enumerate(rows):
+        if half := re.fullmatch(r"(\w+)_(urban|urbain|city|rural)", key(row.name)):
+            halves[half[1]].append(at)
+    return [at for at, e in enumerate(rows) if _is_sum(sizes, at, halves[key(e.name)], _ROUNDING)]
 
 
 def of_another_breakdown(rows: Mapping[int, About]) -> set[int]:

@@ -12,36 +12,48 @@ from sweep.inputs.explain.account import WARNED
 from sweep.inputs.files.tables import TextTable
 from sweep.inputs.places.names import key
 from sweep.inputs.places.part import WEALTH
-from sweep.inputs.readers import scope
-from sweep.inputs.readers.labels import TARGET_WORDS, is_everybody
-from sweep.inputs.readers.wide_headings import GROUP, PLACE, SEX, SUBGROUP, TIME, YEAR, Figure
+from sweep.inputs.readers import scope, wide_layout
+from sweep.inputs.readers.labels import SOME_PEOPLE, is_everybody, is_target
+from sweep.inputs.readers.periods import is_future
+from sweep.inputs.readers.wide_headings import (
+    GROUP,
+    IGNORE,
+    PLACE,
+    SEX,
+    SOURCE,
+    SUBGROUP,
+    TIME,
+    YEAR,
+    Figure,
+    said_by,
+)
 
 Roles = Mapping[str, list[str]]
-_IS_AIM = re.compile(rf"(^|_)({TARGET_WORDS})(_|$)")
-_NARROWS = re.compile(
-    rf"(^|_)({TARGET_WORDS}|urban|urbain|rural|poorest|richest|girls|boys|adolescents?|"
-    r"number_of|nombre_de|monthly|quarterly|weekly|mensuel(le)?|trimestriel(le)?|quarter|q[1-4])"
-    r"(_|$)"
-)
+# A remark may speak of a target, and yet be on today's figure.
+_ONLY_TARGET = re.compile(r"(\d+_)?(target|goal|cible|objectif)(_(for|by|pour))?(_\d{4})?")
 _SPAN = re.compile(r"(?<!\d)((?:19|20)\d\d)\s*(?:-|–|/|to|à)\s*((?:19|20)?\d\d)(?![-/]?\d)")
 
 
-def of_today(table: TextTable, roles: Roles) -> TextTable:
-    """The table without targets. Warns of words above its header that narrow its figures."""
+def of_today(table: TextTable, roles: Roles, wanted: Wanted) -> TextTable:
+    """The table without the rows that its name, a subheading or a label marks as targets."""
     sheet = table.name.partition(", sheet ")[2]
-    if _IS_AIM.search(key(sheet)):
+    if is_target(sheet) or is_future(said_by(sheet).year, wanted):
         reason = "the sheet's name says that its figures are not today's. If they are, rename it"
         return table.keep([False] * len(table), reason, WARNED)
-    for line in filter(lambda each: _NARROWS.search(key(each)), (sheet, *table.above)):
-        table.account.note(
-            f"{table.name}: '{line.strip(', ')[:80]}' stands above the headings, and is not read. "
-            "Every figure is taken as today's, for all of a place and a whole year. Leave out any "
-            'that is not, with --column "HEADING=ignore"',
-            WARNED,
-        )
-    for column in (*roles[PLACE], *roles[GROUP], *roles[SUBGROUP]):
-        is_today = table.read(column, lambda cell: not _IS_AIM.search(key(cell)))
-        table = table.keep(is_today, "it is a target or a projection", WARNED, column)
+    reason, subheading, is_today = "it is a target or a projection", "", []
+    for label in wide_layout.lone_labels(table):
+        subheading = label or subheading
+        is_today.append(bool(label) or not is_target(subheading))
+    table = wide_layout.without_notes(
+        table.keep(is_today, f"a subheading says that {reason}", WARNED)
+    )
+    for column in (*roles[PLACE], *roles[GROUP], *roles[SUBGROUP], *roles[YEAR], *roles[TIME]):
+        table = table.keep(table.read(column, lambda e: not is_target(e)), reason, WARNED, column)
+    for column in (*roles[SOURCE], *roles[IGNORE]):
+        is_today = [
+            not _ONLY_TARGET.fullmatch(key(e)) for e in table.columns[column][table.selected]
+        ]
+        table = table.keep(is_today, reason, WARNED, column)
     return table
 
 
@@ -83,7 +95,7 @@ def of_everybody(
             continue
         is_whole = np.array(table.read(column, is_everybody), bool)
         remedy = f'If it only groups the places, add --column "{title}=group"'
-        has_subgroups = any(_NARROWS.search(key(each)) for each in labels)
+        has_subgroups = any(SOME_PEOPLE.search(key(each)) for each in labels)
         if (column in narrowing or has_subgroups) and (are_countries or len(labels) == 1):
             reason = f"'{title}' says that it is about only some of the place. {remedy}"
             table = table.keep(is_whole, reason, WARNED, column)

@@ -15,7 +15,7 @@ from sweep.inputs.catalogue import Catalogue
 from sweep.inputs.explain.account import SAID, WARNED
 from sweep.inputs.files import text, units
 from sweep.inputs.files.tables import TextTable
-from sweep.inputs.places.part import PEOPLE, SHARE
+from sweep.inputs.places.part import SHARE
 from sweep.inputs.portfolio.declarations import TODAY
 from sweep.inputs.readers.wide_headings import INTERVAL, Figure
 
@@ -32,16 +32,9 @@ _MOST_PERCENT = 200
 _MAY_BE_COUNTED = re.compile(r"(?i)births|deliveries|sections|ca?esar\w+s\b|accouchements")
 
 
-def _declared_like(figure: Figure) -> str:
-    """A name in every catalogue that has the figure's unit."""
-    return {PEOPLE: "live_births", SHARE: "anc1", TODAY: "anc1"}.get(
-        figure.parameter, figure.parameter
-    )
-
-
-def _is_share(figure: Figure, catalogue: Catalogue) -> bool:
+def is_share(figure: Figure, catalogue: Catalogue) -> bool:
     """Whether it may be written as a percentage."""
-    return catalogue[_declared_like(figure)].units == "proportion"
+    return catalogue[figure.declared_like].units == "proportion"
 
 
 def _with_intervals_split(
@@ -51,6 +44,7 @@ def _with_intervals_split(
     columns, titles, found = dict(table.columns), dict(table.titles), dict(figures)
     for name, figure in figures.items():
         cells = ["" if _NO_FIGURE.fullmatch(e.strip()) else e for e in table.columns[name]]
+        cells = [text.unbracketed(each) for each in cells]
         if figure.statistic == INTERVAL:
             # As if it followed a value, whose own column is read.
             cells = [f"0 ({each.strip(' ()[]')})" if each.strip() else "" for each in cells]
@@ -118,7 +112,7 @@ def converted(
     signs, found = table.read(column, text.sign), values.copy()
     for sign in set(signs):
         try:
-            times = units.factor(sign or figure.unit, _declared_like(figure), catalogue)
+            times = units.factor(sign or figure.unit, figure.declared_like, catalogue)
         except ValueError as error:
             raise InputError(sentence(f"{table.name}: '{table.titles[column]}' {error}")) from None
         found[signs == sign] = units.scaled(values[signs == sign], times)
@@ -150,7 +144,7 @@ def series_of(
             series = found.get(same, alike[-1])
             figure = figure._replace(unit=figure.unit or series.figure.unit)
         else:
-            if _is_share(figure, wanted.catalogue):
+            if is_share(figure, wanted.catalogue):
                 if (unit := unit_of_shares(table, column, figure, values)) is None:
                     table.account.note(
                         f"{table.name}: '{title}' is not read, since it holds counts. Give "
@@ -167,7 +161,7 @@ def series_of(
                 f'Choose one, with --column "{title}=ignore".'
             )
         values = converted(table, column, figure, values, wanted.catalogue)
-        if _is_share(figure, wanted.catalogue) and figure.parameter != SHARE:
+        if is_share(figure, wanted.catalogue) and figure.parameter != SHARE:
             values = _within_range(table, title, figure, values, wanted.catalogue)
         series.values[figure.statistic] = values
         end = "" if figure.statistic == "mean" else f"the {figure.statistic} end of "
@@ -187,7 +181,7 @@ def _within_range(
     table: TextTable, title: str, figure: Figure, values: Array, catalogue: Catalogue
 ) -> Array:
     """Shares, with a coverage over 100% taken as 100%. Refuses any other that is too high."""
-    most = catalogue[_declared_like(figure)].valid[1]
+    most = catalogue[figure.declared_like].valid[1]
     if figure.statistic != "mean" or not (values > most).any():
         return np.minimum(values, 1.0)
     row = int(np.nanargmax(values))

@@ -5,12 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from openpyxl import Workbook
 
 from sweep.errors import InputError
 from sweep.inputs.portfolio.declarations import needs_of
 from sweep.inputs.readers.wide_headings import figure_of
 from sweep.interventions.portfolio import Design, built_in_rows
 from tests.conftest import refused, succeeds, write_table
+from tests.inputs.figures import taken
 from tests.inputs.parts.common import column, figure, opened, sheet
 
 CATALOGUE = needs_of(Design(rows=dict(built_in_rows()))).catalogue
@@ -124,7 +126,7 @@ def test_a_header_of_two_rows_is_joined():
 
 def test_the_latest_year_of_each_figure_is_used_unless_one_is_chosen():
     file = sheet("County,Year,Births,NMR / A,2022,900, / A,2014,800,30 / A,2019,850,25 / A,2090,,5")
-    for year, expected in ((None, (900, 25)), (2014, (800, 30))):
+    for year, expected in ((None, (900, 25)), (2014, (800, 30)), (2016, (800, 30))):
         inputs = opened(file, year=year)
         found = (column(inputs, e)["a"] for e in ("live_births", "neonatal_mortality_rate"))
         assert tuple(found) == expected
@@ -178,6 +180,14 @@ def test_a_state_that_sums_its_districts_is_no_place_and_a_national_row_fills_bl
         ("No.,Indicator,A,B / 1,Births,900,800", ["A", "B"]),
         ("Indicator,A,A / Zone,X,Y / Births,900,800", ["A (X)", "A (Y)"]),
         ("County,Residence,Births / A,Urban,3 / A,Rural,6 / A,Total,9", ["A (Urban)", "A (Rural)"]),
+        ("County,Births / North,17 / A,9 / B,8 / South,13 / C,7 / D,6", ["A", "B", "C", "D"]),
+        ("County,Births / A,9 / B,8 / North,17 / C,7 / D,6 / South,13", ["A", "B", "C", "D"]),
+        ("County,Births / A,17 / B,9 / C,8 / D,13 / E,7 / F,5", list("ABCDEF")),
+        ("County,Births / A Urban,3 / A Rural,6 / A,9 / B,7", ["A Urban", "A Rural", "B"]),
+        ("County,Births / A,9 / B,7 / Whole region,20 / Max,9", ["A", "B"]),
+        ("No.,County,Births / (1),(2),(3) / 1,A,900", ["A"]),
+        (",Rural Health Mission / ,County,Births / ,A,900 / ,Source: our survey,", ["A"]),
+        ("County,Status,Births / A,Below target,900 / B,On target,800", ["A", "B"]),
         ("County,Sex,Births / A,Male,450 / A,Both,900", ["A"]),
         ("Quintile,Births / Q1,900 / Q5,500", ["Poorest", "Richest"]),
         (
@@ -213,7 +223,11 @@ def test_some_of_a_countrys_people_are_not_the_country(narrowing):
             "row 3: 'ANC1' is read as 104",
         ),
         ("County,Births,Preterm births / A,900,20", "preterm", 0.2, "If it holds counts"),
-        ("Targets for 2030 / County,Births / A,900", "live_births", 900, "stands above the head"),
+        ("Rural areas / County,Births / A,900", "live_births", 900, "stands above the head"),
+        ("January to June / County,Births / A,900", "live_births", 900, "stands above the head"),
+        ("Baseline and targets / County,Births,ANC1 / A,900,80", "anc1", 0.8, "stands above"),
+        ("County,Births / A,140 / Note: in thousands", "live_births", 140, "add (thousands)"),
+        ("County,Births / A,900 / B,800 / Coast,1700", "live_births", 900, "Coast is about as"),
         ("County,Births,Penta3,MMR / A,900,76,72", "today_coverage", 0.76, "If it is the vaccine"),
         ("County,Births / A,40 / B,34", "live_births", 40, "under 100 births a year in A, B"),
         ("State,County,Births / X,B,800 / ,A,900", "live_births", 900, "the label above is used"),
@@ -222,6 +236,58 @@ def test_some_of_a_countrys_people_are_not_the_country(narrowing):
 def test_a_doubtful_reading_is_warned_of(lines, name, value, warning, caplog):
     assert figure(opened(sheet(lines)), "a", name).mean == value
     assert warning in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("lines", "warning"),
+    [
+        (",,Baseline,Target 2030, / County,Births,NMR,NMR,MMR / A,900,25,12,70", "'Target 2030'"),
+        (",,Actual,Projected, / County,Births,NMR,NMR,MMR / A,900,25,12,70", "'Projected' above"),
+        (",,2022,Vision 2090, / County,Births,NMR,NMR,MMR / A,900,25,12,70", "in the future"),
+        (",,Total,Rural, / County,Births,NMR,NMR,MMR / A,900,25,12,70", "only some of"),
+        ("County,Births,NMR,MMR / ,2023,2022,2090 / A,900,25,70", "in the future"),
+        ("County,Year,Births,NMR,MMR / A,2022,900,25, / A,2090,950,12,70", "in the future"),
+        ("County,Year,Births,NMR / A,2022,900,25 / A,2025 (target),950,12", "it is a target"),
+        ("County,Notes,Births,NMR / A,,900,25 / A,Target for 2030,950,12", "it is a target"),
+        ("County,Births,NMR / A,900,25 / Targets,, / A,950,12", "a subheading says"),
+        ("Indicator,A / Births,900 / NMR,25 / Targets, / MMR,70", "'Targets' above"),
+        ("County,Projected births,NMR,Projected MMR / A,900,25,70", "not read: 'Projected MMR'"),
+    ],
+    ids=range(11),
+)
+def test_what_is_not_todays_figure_for_everybody_is_left_out_and_named(lines, warning):
+    found = taken(Path(sheet(lines)), None, based_on="kenya")
+    assert found.means == {("a", "live_births"): 900, ("a", "neonatal_mortality_rate"): 25}
+    assert warning in found.warnings
+
+
+def test_a_merged_band_gives_its_year_and_unit_and_a_size_may_be_projected():
+    book = Workbook()
+    book.active.append([None, "Projection (thousands)", "DHS 2022 (%)", None, "Cibles"])
+    book.active.append(["County", "Births", "C-section", "Wasting", "ORS"])
+    book.active.append(["A", 40, 0.9, "(7.5)", 90])
+    book.active.merge_cells("C1:D1")
+    book.save("f.xlsx")
+    found = taken(Path("f.xlsx"), None, based_on="kenya", model="portfolio")
+    assert {name: (e.mean, e.year) for (_, name), e in found.entries.items()} == {
+        "live_births": (40000, None),
+        "caesarean": (pytest.approx(0.009), 2022),
+        "wasting": (0.075, 2022),
+    }
+
+
+@pytest.mark.parametrize(
+    ("said", "advice"),
+    [
+        ("live_births (dozens)", r"'dozens' is no unit .* Write \(thousands\)"),
+        ("NMR per 500", r"'per 500' is no unit .* Write \(per 1000 live births\)"),
+        ("ors (doses)", r"Write \(%\) or \(proportion\)"),
+        ("anc5 (doses)", "Did you mean 'anc"),
+    ],
+)
+def test_an_unknown_unit_for_a_column_is_told_the_known_ones(said, advice):
+    with pytest.raises(InputError, match=advice):
+        opened(sheet("County,Births,X / A,900,9"), columns={"X": said})
 
 
 def test_a_sheet_of_countries_names_them():
@@ -250,6 +316,12 @@ def test_a_column_of_countries_stands_for_based_on():
         ("County,Births,MMR,Maternal mortality / A,900,3,4", "both read as maternal_mortality"),
         ("County,Births,MMR / A,900,300 / B,,200", "no size for B"),
         ("County,Births / A,many", "row 2, column births: 'many' is not a number"),
+        ("Performance targets / County,Births,NMR / A,900,12", "may be targets or projections"),
+        ("Targets / Indicator,A / Births,900 / NMR,12", "may be targets or projections"),
+        ("County,Births / A,900 /  / County,NMR / A,25", "row 4 seems to head a second table"),
+        ("County,Births / A,900 /  / County,NMR,MMR / A,25,300", "If a second table starts"),
+        ("County,Births,,County,NMR / A,9,,B,22 / B,8,,A,25", "a second table seems to start"),
+        ("Item,A,B / Births,9,8 / Item,B,A / NMR,22,25", "row 3 seems to head a second table"),
         ("County,Cows / A,12", "no heading of a figure that we know"),
         ("County,Births / " + " / ".join(f"P{e},7" for e in range(3001)), "the limit is 3,000"),
     ],
