@@ -273,6 +273,7 @@ def test_a_cell_that_cannot_be_read_is_named(kenyas_sheets, monkeypatch, edits, 
     [
         ((*PRICE, {"Value": -5}), "cannot be -5"),
         (("Choices", "Budget", {"Value": "lots"}), "'lots' will not do"),
+        (("Choices", "Buy only", {"Value": "ors, zink"}), "'zink' is neither"),
     ],
 )
 def test_a_value_that_cannot_be_is_named(of_kenya, edit, naming):

@@ -16,16 +16,10 @@ from sweep.inputs.places.names import GLOBAL
 from sweep.inputs.places.part import PEOPLE, SHARE, WEIGHT
 from sweep.inputs.places.place import Place
 from sweep.inputs.portfolio import tables
+from sweep.inputs.portfolio.declarations import DEATH_RISKS
 
 _NEWBORNS = "neonatal_mortality_rate"
 _OF_CHILDREN = ("infant_mortality_rate", "under_five_mortality_rate")
-# By group of deaths: the figures that set its rate.
-_RATES = {
-    "mothers": ("maternal_mortality_ratio", "maternal_disorders_mortality"),
-    "stillbirths": ("stillbirth_rate", "stillbirth_ratio"),
-    "newborns": (_NEWBORNS, "neonatal_death_risk"),
-    "children": (*_OF_CHILDREN, "child_death_risk"),
-}
 
 
 def own_entries(users: Sequence[Layer], place: Place, name: str) -> list[Entry]:
@@ -35,7 +29,8 @@ def own_entries(users: Sequence[Layer], place: Place, name: str) -> list[Entry]:
 
 def has_own_rate(users: Sequence[Layer], place: Place, who: str) -> bool:
     """Whether the user gives the part a death rate for this group."""
-    return any(own_entries(users, place, name) for name in _RATES[who])
+    risk = DEATH_RISKS[who]
+    return any(own_entries(users, place, name) for name in (*risk.indicators, risk.parameter))
 
 
 def without_local_figures(stack: Stack) -> Stack:
