@@ -11,6 +11,7 @@ from sweep.analysis.economics.appraisal import has_optimiser
 from sweep.analysis.economics.ledger import DELIVERY, buying_of
 from sweep.analysis.economics.settings import DISCOUNT_RATES
 from sweep.config.resolve import input_request
+from sweep.config.schema import count_or_labels
 from sweep.display.html import pages
 from sweep.display.html.scripts import script_values
 from sweep.display.words import findings
@@ -122,10 +123,9 @@ def repeating_keys(results: Results) -> tuple[dict[str, Any], list[str]]:
         if path is None:
             lost.append(path := Path(file.path.name))
         inputs.append(f"{file.parameter}={path}" if file.parameter else str(path))
-    is_counted = config.draws == tuple(range(len(config.draws)))
     run = {
         "model": config.model,
-        "draws": len(config.draws) if is_counted else config.draws,
+        "draws": count_or_labels(config.draws),
         **({"inputs": inputs} if inputs else {}),
     }
     return run | own_settings(config), list(map(str, lost))

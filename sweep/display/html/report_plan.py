@@ -21,14 +21,13 @@ from sweep.store.shell import quote
 def plan_chapters(plan: xr.Dataset, by_year: Block = None, rates: Block = None) -> list[Chapter]:
     """Every table and sentence on the plan, with any plots of its years and its rates."""
     bought = tables.buying_tables(plan)
-    doubts = [said for said, _ in words.to_check(plan)]
-    doubts[:0] = [words.TO_CHECK] if doubts else []
+    sure = [*words.how_sure(plan), *words.cautious_plan(plan), *words.to_check(plan)]
     return [
         Chapter("What to buy", bought),
         Chapter("The plan, year by year", [tables.years_table(plan), by_year] if bought else []),
         Chapter("The poorest and the richest", [*gap_sentences(plan), *gap_tables(plan)]),
         Chapter("The targets", [*tables.targets_tables(plan), rates]),
-        Chapter("How sure we are", [*words.how_sure(plan), *words.cautious_plan(plan), *doubts]),
+        Chapter("How sure we are", sure),
     ]
 
 

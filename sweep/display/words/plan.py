@@ -247,8 +247,8 @@ def cautious_plan(plan: xr.Dataset) -> list[str]:
 TO_CHECK = "Check these first: of the assumed figures, they move this plan most."
 
 
-def to_check(plan: xr.Dataset) -> list[tuple[str, str]]:
-    """For each figure that moves the plan most: a sentence, and the line that sets it."""
+def to_check(plan: xr.Dataset) -> list[str]:
+    """A heading, and a sentence for each figure that moves the plan most; or nothing."""
     found = []
     for each in (plan.isel(check=at) for at in range(plan.sizes["check"])):
         value, lower, upper = map(numbers.rounded, each["doubt_range"].values, (3, 2, 2))
@@ -260,5 +260,5 @@ def to_check(plan: xr.Dataset) -> list[tuple[str, str]]:
         sentence = f"{each['doubt'].item()}: {value}. At {lower} or {upper}, {effect}."
         if not each["doubt_is_assumed"]:
             sentence += " This one is from data, but matters as much."
-        found.append((sentence, each["doubt_setting"].item()))
-    return found
+        found.append(sentence)
+    return [TO_CHECK, *found] if found else []

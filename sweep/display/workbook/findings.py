@@ -77,9 +77,8 @@ def plan_sheet(plan: xr.Dataset, scenario_title: str) -> Sheet:
             f"that it raises or cuts. The reading of the evidence is {plan.attrs['evidence']}."
         )
         return Sheet("Plan", f"“{scenario_title}” {where}", [[opening], [_HOW_TO_USE], *effects])
-    doubts = [sentence for sentence, _ in words.to_check(plan)]
     effects.append([*words.how_sure(plan), *words.cautious_plan(plan)])
-    effects.append([words.TO_CHECK, *doubts] if doubts else None)
+    effects.append(words.to_check(plan) or None)
     bought = tables.buying_tables(plan)
     # The list of many places would hide all that follows it.
     last = bought[:1] if plan.sizes["location"] > MANY_LOCATIONS else []
