@@ -123,6 +123,14 @@ def test_early_harm_does_not_turn_the_signs_of_the_last_years_tables():
     assert "Lives lost in" not in words(page)
 
 
+@pytest.mark.parametrize(("today", "said"), [(11, "is already met"), (13, "would be met in")])
+def test_a_target_that_only_the_trend_meets_is_not_met_already(today, said):
+    figures = next(e for e in map(made_up, count()) if not e["steps"] and e["aim"] == "targets")
+    met = {"target": 12, "inTargetYear": 11, "today": [2023, today]}
+    figures |= {"stop": "met", "rates": [each | met for each in figures["rates"]]}
+    assert_says(brief_html(figures), f"Every target {said}")
+
+
 def test_another_models_store_has_no_brief(store):
     refused("report", store, "--brief", "--out", "b.html", naming="a store of `sweep plan`")
     assert list(Path().iterdir()) == []

@@ -55,6 +55,11 @@ def fifths(tmp_path_factory):
     return Planner(folder / "plan.zarr")
 
 
+def row(name):
+    """A script's expression for an intervention's position."""
+    return f"view.design.rows.findIndex((row) => row.name === '{name}')"
+
+
 def assert_alike(found, expected, path=""):
     """Intervals come from draws that were packed into 16 bits, so they agree less closely."""
     if isinstance(expected, dict):
@@ -164,7 +169,7 @@ def test_a_correction_gives_the_plan_that_the_same_figure_gives_in_a_configurati
 @pytest.mark.parametrize("focus", ["", "mali"])
 @pytest.mark.parametrize("wanted", [0, 0.1, 0.45, 0.6])
 def test_a_slider_takes_coverage_to_where_it_is_put(countries, focus, wanted):
-    at = "view.design.rows.findIndex((row) => row.name === 'resuscitation')"
+    at = row("resuscitation")
     moved = f"withChanges(choices, changesToMove(answer, {at}, {wanted}))"
     reached = countries.ask(f"answerOf(viewOf({moved})).shown.coverage[{at}]", {"focus": focus})
     assert reached == pytest.approx(wanted)
@@ -177,6 +182,11 @@ def test_a_slider_takes_coverage_to_where_it_is_put(countries, focus, wanted):
         ({"rate.mali.neonatal_mortality_rate": 45}, ["which takes under-five mortality to"]),
         ({"where": "kenya", "budget": 0}, ["buys nothing for Kenya"]),
         ({"where": "mali", "aim": "targets"}, ["Not every target can be met by 2030"]),
+        ({"where": "mali", "aim": "targets", "threshold": 50}, ["the threshold and what is left"]),
+        (
+            {"today.mali.cpap": 0.5, "today.mali.facility_birth": 0.4},
+            ["is 50%, not", "but counts as 40%, that of “Birth in a facility”"],
+        ),
         ({"where": "mali", "move.mali.sqlns": 1}, ["over your budget", "for the same money"]),
         (
             {"where": "mali", "aim": "today", "move.mali.measles_vaccine": 0.2},
@@ -201,12 +211,56 @@ def test_a_plan_of_her_own_keeps_what_it_buys_through_a_later_correction(countri
     assert countries.ask(asked, {"where": "kenya"} | dearer)[1] == pytest.approx(30e6)
 
 
+def test_a_held_plan_does_not_depend_on_what_was_shown_before(countries):
+    def coverage(price_when_held):
+        held = json.dumps([["price.kenya.cpap", price_when_held]])
+        hers = {"where": "kenya", "price.kenya.cpap": 200, "move.kenya.ors": 0.9, "held": held}
+        return countries.ask(f"answer.plan.coverage[{row('cpap')}]", hers)
+
+    today = countries.ask(f"answer.plan.coverageToday[{row('cpap')}]", {"where": "kenya"})
+    assert coverage("1") > coverage("90000") == today
+
+
 def test_the_next_buy_on_top_of_her_plan_is_what_she_dropped_from_it(countries):
     hers = {"where": "kenya", "move.kenya.assisted_birth": 0.1}
-    assert (
-        countries.ask("view.design.rows[nextOnTop(answer.plan.parts).rows[0]].name", hers)
-        == "assisted_birth"
+    assert countries.ask(f"furtherOf(answer).next.rowsLeft[0] === {row('assisted_birth')}", hers)
+
+
+@pytest.mark.parametrize(
+    ("choices", "is_in_order"),
+    [({"floor": 0}, True), ({"floor": 1}, False), ({"aim": "worth"}, False)],
+)
+def test_the_next_best_buy_is_the_best_step_that_is_not_yet_bought(countries, choices, is_in_order):
+    asked = """[furtherOf(answer), answer.plan.parts.map(({ place, levers, start: { league } }) => (
+      [place.label, league.order.map((at) => [at, levers[at] < league.valuer.top[at] - 1e-6]),
+       pooledRatios(league.curve)]))]"""
+    further, places = countries.ask(asked, choices)
+    _, _, place, at = min(
+        (ratios[rank], rank, place, at)
+        for place, steps, ratios in places
+        for rank, (at, is_left) in enumerate(steps)
+        if is_left
     )
+    assert (further["next"]["place"]["label"], further["next"]["rowsLeft"][0]) == (place, at)
+    assert further["isInOrder"] == is_in_order
+
+
+def test_a_target_that_a_cut_loses_is_not_left_to_the_trend(countries):
+    hers = {"where": "kenya", "aim": "today", "rate.kenya.stillbirth_rate": 11.9}
+    said = countries.ask("verdictWords(answer, 1)", hers | {"move.kenya.facility_birth": 0})
+    assert re.fullmatch(r"Missed in 2030, at [\d.]+ It is met today\.", said)
+
+
+def test_resetting_the_newborn_rate_leaves_rates_that_are_possible(countries):
+    hers = {"rate.mali.neonatal_mortality_rate": 10, "rate.mali.under_five_mortality_rate": 20}
+    assert countries.ask("[...withChanges(choices, changesWords(answer)[0].undo)]", hers) == []
+
+
+def test_the_brief_names_a_cut_that_the_mean_of_the_places_hides(countries):
+    hers = {"move.*.ors": 0.9, "move.kenya.ors": 0.3}
+    steps, said = countries.ask("[briefFigures(answer).steps, basisWords(answer)]", hers)
+    assert all(each["then"] > each["now"] for each in steps)
+    assert "In one place or more, it takes away some “Oral rehydration salts”." in said
 
 
 def test_every_file_says_what_was_chosen_and_keeps_her_text_as_text(countries):
@@ -218,9 +272,9 @@ def test_every_file_says_what_was_chosen_and_keeps_her_text_as_text(countries):
         assert "“Oral rehydration salts” is 50%" in text
         assert "30 million" in text
     assert "<script>" not in brief
-    rows = [row for row in csv.reader(io.StringIO(table)) if row[:1] == ["Mali"]]
-    assert "'=<script>x</script>" in [row[1] for row in rows]
-    assert sum(float(row[4]) for row in rows) == pytest.approx(30e6)
+    rows = [each for each in csv.reader(io.StringIO(table)) if each[:1] == ["Mali"]]
+    assert "'=<script>x</script>" in [each[1] for each in rows]
+    assert sum(float(each[4]) for each in rows) == pytest.approx(30e6)
 
 
 @pytest.mark.parametrize(
@@ -244,10 +298,19 @@ def test_an_address_that_it_cannot_use_is_named_and_the_rest_is_kept(countries, 
     assert (lost, kept) == (list(given), [["evidence", "cautious"]])
 
 
-def test_a_plain_run_opens_on_its_own_scenario():
+def test_a_plain_run_opens_on_its_own_scenario_which_follows_her_corrections():
     coverage = {"ors": 0.7, "cpap": {"of_parent": 0.6}, "bed_nets": {"times": 0.5}}
     scenarios = {"baseline": None, "plan": {"coverage": coverage}}
     keys = {"locations": "kenya", "draws": 1, "uncertainty": False, "scenarios": scenarios}
-    sweep.run(model="portfolio", **keys, out="run.zarr")
-    found = Planner("run.zarr").ask("[answer.plan.lives, answer.plan.costs]")
-    np.testing.assert_allclose(found, np.concatenate(run_figures("run.zarr")), rtol=1e-9)
+    unpriced = {"effects": [{"who": "children", "cause": "diarrhea", "risk_ratio": 0.8}]}
+    keys |= {"model": "portfolio", "interventions": {"filters": unpriced}}
+    sweep.run(**keys, out="run.zarr")
+    page, asked = Planner("run.zarr"), "[answer.plan.lives, answer.plan.costs]"
+    np.testing.assert_allclose(page.ask(asked), np.concatenate(run_figures("run.zarr")), rtol=1e-9)
+    assert "has no price" in page.ask("briefFigures(answer).choices.join()")
+    assert "its figures have no ranges" in page.path.read_text("utf-8")
+
+    # A floor that is now below today's coverage cuts nothing, and a halving still halves.
+    sweep.run(**keys, today={"ors": 0.8, "bed_nets": 0.2}, out="corrected.zarr")
+    found = page.ask(asked, {"today.kenya.ors": 0.8, "today.kenya.bed_nets": 0.2})
+    np.testing.assert_allclose(found, np.concatenate(run_figures("corrected.zarr")), rtol=1e-9)

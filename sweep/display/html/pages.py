@@ -1,4 +1,4 @@
-"""What the report and the explorer share: their template engine, their files and their links."""
+"""What the pages share: their template engine, their files and their links."""
 
 import hashlib
 from pathlib import Path

@@ -52,6 +52,7 @@ def write_planner(
         },
         **script_values("data.js", *brief.SCRIPTS, *CALCULATIONS, *_DRAWING),
         report=report,
+        has_ranges=config.uncertainty,
         limits=[
             *precision.warnings(config, {}),
             *in_full(results),

@@ -25,8 +25,11 @@ from sweep.store.results import Results
 
 _MEANS = (
     "The plan's figures above are best estimates, at every input's central value. From here on, "
-    "figures are means over the draws, which differ a little. Below, too, interventions share the "
-    "credit for a life, where above it goes to the step that comes first."
+    "figures are means over the draws, which differ a little."
+)
+_CREDIT = (
+    "Below, interventions share the credit for a life, where above it goes to the step that comes "
+    "first."
 )
 
 
@@ -52,7 +55,8 @@ def write_report(
     if plan is not None and plan.attrs["is_chosen"]:
         failures = [each for each in opening if isinstance(each, Box) and each.kind == "failure"]
         opening = [*failures, Box(answer(plan))]
-        chapters[:0] = [*_with_plots(plan), Chapter("The rest of this report", [_MEANS])]
+        rest = [_MEANS if results.config.uncertainty else None, _CREDIT]
+        chapters[:0] = [*_with_plots(plan), Chapter("The rest of this report", rest)]
     return write_framed(
         results,
         path,

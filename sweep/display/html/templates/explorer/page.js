@@ -72,7 +72,6 @@ function build() {
       else if (target.tagName === "SELECT") choose([[target.id, target.value]]);
     });
   }
-  const onClick = (id, action) => byId(id).addEventListener("click", action);
   onClick("to-today", () => forget((key) => key.startsWith("cover.")));
   onClick("usual-prices", () =>
     forget((key) => DATA.prices.some(({ name }) => key === priceKey(name, viewOf(choices).where))),
@@ -127,7 +126,7 @@ function showDials(view) {
         usual: varies ? "" : String(Math.round(1000 * share) / 10),
         placeholder: varies ? "varies" : undefined,
         position: 100 * share,
-        remark: sentences(
+        remark: spaced(
           `Today ${percent(today)}${view.where.members ? " on average" : ""}.`,
           isMoved && `${reason}, so it ${isOwn ? "counts as" : "is now"} ${percent(share)}.`,
         ),
@@ -193,7 +192,7 @@ function showForm(view) {
   fields.get("budget").show({
     typed: choices.get("budget"),
     placeholder: "none",
-    remark: sentences(
+    remark: spaced(
       view.budget !== undefined && `Read as USD ${inFull(view.budget)}.`,
       DATA.budgetIsExtra
         ? `It is on top of today's ${today}.`
@@ -270,7 +269,7 @@ function showChosen(view, answer) {
   );
   byId("basis").textContent = basisSentence(view);
   paragraphs(byId("run-notes"), [
-    sentences("The configuration file runs your choice in draw-sweeper.", ...runNotes(view, answer)),
+    spaced("The configuration file runs your choice in draw-sweeper.", ...runNotes(view, answer)),
   ]);
 }
 
@@ -282,7 +281,7 @@ function draw() {
   showForm(view);
   showAdvice(view, answer);
   showChosen(view, answer);
-  byId("first-limits").textContent = sentences(...limits.slice(0, 3).map(([line]) => line));
+  byId("first-limits").textContent = spaced(...limits.slice(0, 3).map(([line]) => line));
   paragraphs(
     byId("all-limits"),
     limits.map(([, text]) => text),

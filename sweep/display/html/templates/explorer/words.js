@@ -8,7 +8,6 @@ const costing = (extra) =>
 const perDaly = (ratio) => (ratio < 0 ? "which saves money" : `at ${usd(ratio)} per DALY averted`);
 const thresholdOf = (place) => `${place.whoseThreshold}'s threshold of ${usd(place.threshold)} per DALY`;
 const isJudged = (view) => !view.where.members && view.where.threshold !== null;
-const sentences = (...parts) => parts.filter(Boolean).join(" ");
 
 // Phrases that each start with a verb, which is not said twice running.
 function both(phrases) {
@@ -34,7 +33,7 @@ function takenAway(view, plan) {
       (place, weights) => coverageOf(place, weights, name),
     ]),
   ];
-  return sentences(
+  return spaced(
     ...losses.map(([what, whom, it, shareOf]) => {
       const losing = view.places.filter(
         (place, at) => shareOf(place, TODAY) - shareOf(place, plan[at]) > DATA.sameReach,
@@ -122,7 +121,7 @@ function worthSentences(view, { steps: [curve], counts: [count], worth, best }) 
   const outcome = `would ${costing(worth.extra)} a year, and ${effectOf(worth)}.`;
   if (view.where.members) {
     const unjudged = view.places.filter((place) => place.threshold === null).map((place) => place.title);
-    return sentences(
+    return spaced(
       `${best ? "With no limit on the budget, if" : "If"} each of the ${view.places.length} places bought all that is within its own threshold, ${counting(view)}, together they ${outcome}`,
       unjudged.length && `Every step is included where there is no threshold: ${withAnd(unjudged, 4)}.`,
       takenAway(view, worth.plan),
@@ -133,7 +132,7 @@ function worthSentences(view, { steps: [curve], counts: [count], worth, best }) 
     return `${opening} ${HAS_DIALS ? "none of the run's scenarios" : "nothing that has a price"} averts more than today's care.`;
   const subject =
     count === 1 ? "That" : isJudged(view) ? "Going that far" : `Going as far as ${quoted(last(curve).title)}`;
-  return sentences(
+  return spaced(
     `${opening} the best next step is ${quoted(curve[1].title)}, ${perDaly(stepRatio(curve[0], curve[1]))}.`,
     isJudged(view)
       ? howFar(view.where, curve, count)
@@ -155,7 +154,7 @@ function budgetSentences(view, advice) {
     : within && `But ${usd(past)} of it goes on what costs more than ${thresholdOf(view.where)}. Stopping there would`;
   return [
     `${opening}, the best buy in ${titleOf(view.where)} would ${effectOf(best)} against today, ${counting(view)}.`,
-    sentences(
+    spaced(
       view.where.members
         ? `The places share the budget, and it goes where it averts most: to ${funded < view.places.length ? `${funded} of the` : "all"} ${view.places.length}.`
         : `It buys ${boughtWords(view, advice, 0)}.`,
@@ -168,10 +167,10 @@ function budgetSentences(view, advice) {
         !isCounted(view, "mothers") &&
         "Mothers are not counted, so they keep a supplement if they have one today.",
     ),
-    sentences(takenAway(view, best.plan), HAS_DIALS && harmed(view, best.plan)),
+    spaced(takenAway(view, best.plan), HAS_DIALS && harmed(view, best.plan)),
     !best.isRough && !view.reading && otherReadings(view, best, "The same purchase"),
     within &&
-      sentences(
+      spaced(
         `${pastWords} ${within.unspent > 0 ? `leave ${usd(within.unspent)} of the budget` : "spend the same"}, and ${effectOf(within)}.`,
         takenAway(view, within.plan),
       ),
@@ -274,12 +273,12 @@ function priceWords(view, { extra, effect, ratio, lacking }, isJudging) {
   const money = `${extra < 0 ? saving : extra || least ? `cost ${least}${usd(extra)} more` : "cost nothing more"} a year`;
   const request = lacking.length && `Give a price for ${withAnd(lacking)} to complete it.`;
   if (ratio === undefined)
-    return sentences(`${money}, and ${effect < -1e-4 ? "do harm on balance" : "avert no DALYs"}.`, request);
-  if (ratio <= 0) return sentences(`${money}.`, request);
+    return spaced(`${money}, and ${effect < -1e-4 ? "do harm on balance" : "avert no DALYs"}.`, request);
+  if (ratio <= 0) return spaced(`${money}.`, request);
   const isWithin = ratio <= view.where.threshold,
     canSay = isJudging && isJudged(view) && !(isWithin && lacking.length);
   const verdict = canSay ? `, which is ${isWithin ? "within" : "above"} ${thresholdOf(view.where)}` : "";
-  return sentences(`${money}: ${least}${usd(ratio)} per DALY averted${verdict}.`, request);
+  return spaced(`${money}: ${least}${usd(ratio)} per DALY averted${verdict}.`, request);
 }
 
 // An average that is within the threshold can hide a part that is not.
@@ -295,7 +294,7 @@ function dearPart(view, { advice, chosen }) {
 function stepSentence(view, { advice, step }) {
   const steps = view.where.choices.slice(0, view.choice + 1).filter((each) => each.isStep);
   const isPooled = step.ratio > view.where.threshold && isJudged(view) && steps.length <= advice?.counts?.[0];
-  return sentences(
+  return spaced(
     `Step ${steps.length} alone, ${quoted(last(steps).title)}, would ${priceWords(view, step, true)}`,
     isPooled && "It is still worth buying together with a later step, which it makes cheaper.",
   );
@@ -320,12 +319,12 @@ function choiceSentences(view, answer) {
     ];
   }
   return [
-    sentences(
+    spaced(
       `In ${titleOf(view.where)}, ${counting(view)}, your choice would ${both([averting(chosen.deaths, "death"), averting(chosen.dalys, "DALY")])} a year.`,
       takenAway(view, chosen.plan),
     ),
     step && stepSentence(view, answer),
-    sentences(
+    spaced(
       `Your choice is ${choiceWords(view, chosen)}. Taken as a whole, it would ${priceWords(view, chosen, !step)}`,
       !step && dearPart(view, answer),
     ),

@@ -25,6 +25,8 @@ function paragraphs(node, texts) {
   if (node.textContent !== kept.join("")) replace(node, ...kept.map((each) => make("p", {}, each)));
 }
 
+const onClick = (id, action) => byId(id).addEventListener("click", action);
+
 function button(title, action) {
   const node = make("button", { type: "button" }, title);
   node.addEventListener("click", action);

@@ -1,19 +1,25 @@
-// A field for a number. It is a text field, since a browser's own number field drops commas unseen.
-// It keeps no state: `onType` gets what she types, and `show` draws what the page then holds.
-// `kind` is as for `readNumber`. With `hasSlider`, a slider from 0 to its `most` types too.
-function numberField({ id, title, kind, hasSlider = false, onType }) {
+// Fields for numbers. They are text fields, since a browser's own number field drops commas unseen.
+
+// A field's `input`, with its `note` and the place for `asking` about what was typed.
+function numberParts(id, inputmode, noteClass) {
   const input = make("input", {
     id,
     type: "text",
-    inputmode: kind.isLarge ? "text" : "decimal",
+    inputmode,
     autocomplete: "off",
     spellcheck: "false",
     "aria-describedby": `${id}-note ${id}-problem`,
   });
+  const note = make("div", { id: `${id}-note`, class: noteClass });
+  return { input, note, asking: make("div", { id: `${id}-problem`, class: "problem", role: "alert" }) };
+}
+
+// A field that keeps no state: `onType` gets what she types, and `show` draws what the page then holds.
+// `kind` is as for `readNumber`. With `hasSlider`, a slider from 0 to its `most` types too.
+function numberField({ id, title, kind, hasSlider = false, onType }) {
+  const { input, note, asking } = numberParts(id, kind.isLarge ? "text" : "decimal", "quiet");
   const slider =
     hasSlider && make("input", { type: "range", min: 0, max: kind.most, tabindex: -1, "aria-hidden": "true" });
-  const note = make("div", { id: `${id}-note`, class: "quiet" });
-  const asking = make("div", { id: `${id}-problem`, class: "problem", role: "alert" });
   const node = make("div", { class: "field" }, make("label", {}, title, input), slider, note, asking);
   let shown = "",
     asked;

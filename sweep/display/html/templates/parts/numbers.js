@@ -3,6 +3,8 @@ const sum = (values) => values.reduce((total, each) => total + each, 0);
 const last = (values) => values[values.length - 1];
 const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const plural = (count, noun) => `${inFull(count)} ${noun}${count === 1 ? "" : "s"}`;
+// The texts that are not blank, with spaces between them.
+const spaced = (...texts) => texts.filter(Boolean).join(" ");
 const quoted = (title) => `“${title}”`;
 
 // "a, b and c"; or "a, b and 7 more", past `most`.
@@ -47,6 +49,8 @@ function percent(share) {
   return text === "100" && share < 1 - 1e-6 ? "over 99.9%" : `${text}%`;
 }
 
+const negated = ({ mean, lower, upper }) => ({ mean: -mean, lower: -upper, upper: -lower });
+
 // " (910 to 10,000)"; nothing if there is no interval, or its ends would read the same.
 function ends({ lower, upper }) {
   return lower === undefined || headcount(lower) === headcount(upper)
@@ -56,12 +60,12 @@ function ends({ lower, upper }) {
 
 // "avert 5,590 deaths (910 to 10,000)". Harm is called harm: "cause 643 more deaths".
 function averting(amount, noun, about = "") {
-  const { mean, lower, upper } = amount,
+  const { mean, lower } = amount,
     count = headcount(Math.abs(mean));
   if (count === "0") return `avert no ${noun}s`;
   const nouns = count === "1" ? noun : `${noun}s`;
   if (mean > 0) return `avert ${about}${count} ${nouns}${ends(amount)}`;
-  return `cause ${about}${count} more ${nouns}${lower === undefined ? "" : ends({ lower: -upper, upper: -lower })}`;
+  return `cause ${about}${count} more ${nouns}${lower === undefined ? "" : ends(negated(amount))}`;
 }
 
 // The mean, with the 2.5th and 97.5th percentiles of the draws, which it sorts.

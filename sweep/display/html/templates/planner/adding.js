@@ -134,7 +134,7 @@ function addingDialog(page) {
     dialog.close();
     page.change({ [`added.${name}`]: JSON.stringify(own) }, () => byId(`slider-${name}`).focus());
   }
-  byId("add-effect").addEventListener("click", () => addEffect().cause.focus());
+  onClick("add-effect", () => addEffect().cause.focus());
   byId("adding-form").addEventListener("submit", (event) => {
     event.preventDefault();
     keep();

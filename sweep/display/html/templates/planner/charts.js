@@ -185,7 +185,7 @@ function whoBars({ view: { design, settings }, shown }) {
       design.effects.some((effect) => effect.who === who && pathOf(design, effect.row).includes(step.at));
     const named = steps.filter((step) => isDirect(step) && people(own(step)) !== "0").slice(0, MOST_NAMED);
     const later = isHarm ? "More babies live, and some of them die later" : "Fewer babies live to this age";
-    const byWhat = named.length
+    const byWhat = steps.some(isDirect)
       ? named.map((step) => `${design.rows[step.at].title} ${people(own(step))}`).join(" · ")
       : later;
     const pieces = [...named.map((step) => own(step) / gross), 1 - total(named, own) / gross].filter(

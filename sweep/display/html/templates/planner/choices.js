@@ -13,6 +13,18 @@ const MOST_PRICE_USD = 1e6,
   MOST_RISK_RATIO = 10,
   MOST_TITLE = 80;
 
+// A plan for the targets ends in their year, for which the store may have no births.
+const CAN_REACH = !DATA.hasFixedYears || DATA.opening.years.endsWith(`${DATA.targetYear}`);
+// What a plan can start from, with its title.
+const AIMS = [
+  ["budget", "A budget"],
+  ["worth", "All that is worth buying"],
+  ["targets", `The targets for ${DATA.targetYear}`],
+  ["today", "Today's coverage"],
+  ["everything", "Everything"],
+  ...DATA.scenarios.map(({ key, title }) => [key, `Scenario: ${title}`]),
+].filter(([aim]) => aim !== "targets" || CAN_REACH);
+
 const listed = (text) => (text ? text.split(",") : []);
 const isIn = (value, least, most) => typeof value === "number" && value >= least && value <= most;
 const isNumberIn = (least, most) => (text) => text.trim() !== "" && isIn(Number(text), least, most);
@@ -103,8 +115,7 @@ function isUsable(key, text, names) {
       listed(text).every((each) => PLACES.has(each) || PLACE_GROUPS.has(each)) &&
       !countedTwice(placesOf(text)),
     focus: () => text === "" || PLACES.has(text),
-    aim: () =>
-      ["budget", "worth", "targets", "today", "everything", ...DATA.scenarios.map((each) => each.key)].includes(text),
+    aim: () => AIMS.some(([aim]) => aim === text),
     budget: () => isNumberIn(0, 1e15)(text),
     years: () => (DATA.hasFixedYears ? text === DATA.opening.years : isHorizon(text)),
     evidence: () => ["hopeful", "cautious"].includes(text),

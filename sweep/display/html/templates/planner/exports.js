@@ -252,11 +252,7 @@ function briefFigures(answer) {
     budget: isChosen ? view.budget : null,
     unspent: answer.unspent,
     stop: answer.stop,
-    choices: [
-      ...(isChosen ? [] : [planWords(answer)]),
-      ...changesWords(answer).map((each) => each.text),
-      ...basisWords(answer),
-    ].map((each) => `${each}.`),
+    choices: basisWords(answer),
     reading: view.isCautious ? "cautious" : "hopeful",
     isHighIncome: view.places.every((each) => each.isHighIncome),
     isDeclining: DATA.hasDecline,

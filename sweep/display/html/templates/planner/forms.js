@@ -20,17 +20,8 @@ function showProblem(input, node, { problem = "", options = [] }, onAnswer = (_v
 
 // `onValue` gets the number, or undefined for a blank, and may return why it cannot be used.
 function finishedField({ id, title, kind, onValue = (_value) => undefined }) {
-  const input = make("input", {
-    id,
-    type: "text",
-    inputmode: "decimal",
-    autocomplete: "off",
-    spellcheck: "false",
-    "aria-describedby": `${id}-note ${id}-problem`,
-  });
-  const label = make("label", { for: id }, title),
-    note = make("div", { id: `${id}-note`, class: "small" });
-  const asking = make("div", { id: `${id}-problem`, class: "problem", role: "alert" });
+  const { input, note, asking } = numberParts(id, "decimal", "small"),
+    label = make("label", { for: id }, title);
   let shown;
   // The number, null for a blank, or undefined if it cannot be read.
   function read() {

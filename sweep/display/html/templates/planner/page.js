@@ -247,22 +247,21 @@ function redraw({ isAfresh = false, isSliding = false }) {
 }
 
 function listen() {
-  const on = (id, action) => byId(id).addEventListener("click", action);
-  on("where", () => openPicker()());
-  on("add", () => openAdding());
-  on("undo", () => history.back());
-  on("pin", () => page.change({ pin: packed(page.choices) }));
-  on("unpin", () => page.change({ pin: "" }, () => byId("pin").focus()));
-  on("swap", () =>
+  onClick("where", () => openPicker()());
+  onClick("add", () => openAdding());
+  onClick("undo", () => history.back());
+  onClick("pin", () => page.change({ pin: packed(page.choices) }));
+  onClick("unpin", () => page.change({ pin: "" }, () => byId("pin").focus()));
+  onClick("swap", () =>
     page.change(
       { ...dropping(page.choices, ""), ...Object.fromEntries(pinnedAnswer().view.choices), pin: packed(page.choices) },
       undefined,
       true,
     ),
   );
-  on("reset-moves", () => page.change(withoutMoves(page.choices), () => byId("levers-title").focus()));
-  on("spend-all", () => page.change({ threshold: "none" }, () => byId("headline").focus()));
-  on("reach", () => {
+  onClick("reset-moves", () => page.change(withoutMoves(page.choices), () => byId("levers-title").focus()));
+  onClick("spend-all", () => page.change({ threshold: "none" }, () => byId("headline").focus()));
+  onClick("reach", () => {
     page.startAfresh({ aim: "targets" });
     byId("headline").focus();
   });

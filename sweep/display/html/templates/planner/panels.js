@@ -34,18 +34,6 @@ function ratePanels(page, container) {
     return { field, chart, verdict, measure };
   });
 
-  function verdictOf({ parts, inTargetYear }, measure) {
-    if (DATA.measures[measure].target === null) return "There is no target.";
-    const met = parts.filter((part) => meetsTarget(part.inTargetYear[measure], measure)).length;
-    if (parts.length > 1) return `${inFull(met)} of ${plural(parts.length, "place")} meet it in ${DATA.targetYear}.`;
-    if (met) return `✓ Met in ${DATA.targetYear}.`;
-    const year = parts[0].rates.findIndex((rates) => meetsTarget(rates[measure], measure)),
-      { years } = page.answer.view;
-    if (years[year] > DATA.targetYear) return `Missed in ${DATA.targetYear}, but met by ${years[year]}.`;
-    const trend = trendYear(parts[0].local, measure);
-    return `Missed in ${DATA.targetYear}, at ${rateWords(inTargetYear[measure])}.${trend ? ` Progress as since 2010 would take until ${trend}.` : ""}`;
-  }
-
   return function draw({ view, shown }, pinned, sure, width) {
     const places = shown.parts.map((part) => part.place),
       history = memo("history", `${places.map((each) => each.label)} ${view.years[0]}`, () => historyOf(shown));
@@ -74,7 +62,7 @@ function ratePanels(page, container) {
           width,
         ),
       );
-      verdict.textContent = verdictOf(shown, measure);
+      verdict.textContent = verdictWords({ view, shown }, measure);
       field.node.hidden = !view.focus;
       if (!view.focus) continue;
       const own = view.choices.get(`rate.${view.focus.label}.${name}`),
@@ -90,37 +78,24 @@ function ratePanels(page, container) {
   };
 }
 
-function drawFurther({ view, starts, shown, isChosen }, width) {
-  const places = shown.parts.map((part) => part.place),
-    spent = Math.max(shown.spending, 0);
-  const purchases =
-    places.length < starts.length
-      ? purchasesOf(starts).filter((each) => each.place === places[0])
-      : purchasesOf(starts);
+function drawFurther(answer, width) {
+  const { view, shown } = answer,
+    further = furtherOf(answer),
+    { purchases } = further;
   const inAll = total(purchases, (each) => each.usd),
     section = byId("further").parentElement;
   section.hidden = inAll < 1;
   if (section.hidden) return;
-  const [unit, unitWords] = inAll >= 5e6 ? [1e6, "million"] : [1e3, "thousand"];
+  const unit = inAll >= 5e6 ? 1e6 : 1e3,
+    label = furtherWords(answer, further, unit);
   const titleOf = ({ rows, place }) =>
-    `${view.design.rows[rows[0]].title}${rows.length > 1 ? ` and ${rows.length - 1} more` : ""}${places.length > 1 ? `, ${place.title}` : ""}`;
-  let left = spent + 1 + 1e-6 * spent;
-  const next = isChosen
-    ? purchases.find((each) => {
-        left -= each.usd;
-        return left < 0;
-      })
-    : nextOnTop(shown.parts);
-  const opening = isChosen ? `Past ${money(spent)}` : "On top of your plan";
-  const gain = next && (unit * next.lives) / next.usd,
-    amount = gain < 1 ? `${money(unit / gain)} a life` : `${livesWords(gain)} for each ${unitWords}`;
-  const words = next
-    ? `${shown.steps.length ? `${opening}, the next best` : "The best"} buy is ${quoted(view.design.rows[next.rows[0]].title)}${places.length > 1 ? ` in ${next.place.title}` : ""}, at ${amount}${next.isWorthIt ? "" : ", which is past the threshold"}.`
-    : "There is nothing more to buy.";
-  byId("further-title").textContent = `What each further ${unitWords} buys`;
-  byId("further-words").textContent =
-    `Lives saved in ${last(view.years)} for each USD ${unitWords}${isChosen || !shown.steps.length ? "" : ", if the best buys come first"}. ${words}`;
-  replace(byId("further"), furtherChart({ purchases, spent, unit, titleOf, label: words }, width));
+    `${view.design.rows[rows[0]].title}${rows.length > 1 ? ` and ${rows.length - 1} more` : ""}${shown.parts.length > 1 ? `, ${place.title}` : ""}`;
+  byId("further-title").textContent = `What each further ${UNIT_WORDS[unit]} buys`;
+  byId("further-words").textContent = label;
+  replace(
+    byId("further"),
+    furtherChart({ purchases, spent: Math.max(shown.spending, 0), unit, titleOf, label }, width),
+  );
 }
 
 // The figures to check first. Those that can be corrected here lead to their fields.

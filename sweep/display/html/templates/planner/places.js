@@ -90,7 +90,7 @@ function placePicker(page) {
   byId("place-group").addEventListener("change", ({ target }) =>
     pick(PLACE_GROUPS.get(target.value)?.members ?? [...picked]),
   );
-  byId("pick-none").addEventListener("click", () => pick([]));
+  onClick("pick-none", () => pick([]));
   byId("picker-form").addEventListener("submit", (event) => {
     event.preventDefault();
     finish(picked);
@@ -115,22 +115,20 @@ function placesSentences(answer, amounts) {
     between = (at) => rateWords(gap.poorest[at] - gap.richest[at]);
   const unpaid = amounts.length - paid.length,
     get = (count) => (count > 1 ? "get" : "gets");
-  return [
+  return spaced(
     isShared &&
       `${withAnd(top.map((each) => each.title))} ${get(top.length)} ${share((each) => each.cost)} of the money, with ${share((each) => each.deaths)} of the deaths.`,
     isShared && unpaid && `${inFull(unpaid)} of the ${inFull(amounts.length)} places ${get(unpaid)} nothing.`,
     gap &&
       `In under-five mortality, the gap between the poorest and the richest fifth goes from ${between(0)} to ${between(1)} per 1,000.`,
-  ]
-    .filter(Boolean)
-    .join(" ");
+  );
 }
 
 // Returns the function that draws the section on where the money goes.
 function placesPanel(page) {
   let isWhole = false;
   const focusOn = ({ label }) => page.change({ focus: page.answer.view.focus?.label === label ? "" : label });
-  byId("more-places").addEventListener("click", () => {
+  onClick("more-places", () => {
     isWhole = !isWhole;
     page.redraw();
   });
@@ -150,7 +148,6 @@ function placesPanel(page) {
       (each, at) => isWhole || !isLong || at < RANKED_AT_FIRST || each.place === view.focus,
     );
     const unit = [1e6, 1e3].find((size) => amounts.some((each) => Math.abs(each.cost) >= size)) ?? 1;
-    const unitWords = { 1e6: " million", 1e3: " thousand" }[unit] ?? "";
     const hasRoom = byId("map-figure").hidden;
     const bar = ({ cost: own }) =>
       make(
@@ -164,7 +161,7 @@ function placesPanel(page) {
         byId("ranking"),
         [
           "Place",
-          `USD${unitWords} in ${end}`,
+          spaced("USD", UNIT_WORDS[unit], `in ${end}`),
           "USD a birth",
           `Lives in ${end}`,
           ...(hasRoom ? ["Largest change"] : []),

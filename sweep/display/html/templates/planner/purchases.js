@@ -1,8 +1,9 @@
 // What further money would buy.
 
 // Every step of these places' leagues, best first. Steps that are judged together are one purchase.
+// Its `rowsLeft` are those that a best plan has not bought whole.
 function purchasesOf(starts) {
-  const ofPlace = ({ local, league: { curve, order, dalyRatios }, threshold }) => {
+  const ofPlace = ({ local, league: { curve, order, dalyRatios }, threshold, shares = [] }) => {
     const ratios = pooledRatios(curve);
     return [...new Set(ratios)].map((ratio) => {
       const from = ratios.indexOf(ratio),
@@ -12,6 +13,7 @@ function purchasesOf(starts) {
       return {
         place: local.place,
         rows: order.slice(from, to),
+        rowsLeft: order.slice(from, to).filter((_, step) => shares[from + step] !== 1),
         ratio,
         usd,
         lives,
@@ -43,7 +45,7 @@ function nextOnTop(parts) {
           );
           return {
             place,
-            rows: [at],
+            rowsLeft: [at],
             ratio: cost / effect,
             usd: spending,
             lives,
@@ -53,6 +55,16 @@ function nextOnTop(parts) {
     },
   );
   return steps.filter((each) => each.lives > 0 && each.usd > 0).sort((a, b) => a.ratio - b.ratio)[0];
+}
+
+// The `purchases` of the shown places, the `next` best buy, and whether the plan `isInOrder`: a floor,
+// a target or a place's own threshold can make it pass over a better buy.
+function furtherOf({ starts, shown, isChosen }) {
+  const places = new Set(shown.parts.map((part) => part.place)),
+    purchases = purchasesOf(starts).filter((each) => places.has(each.place));
+  if (!isChosen) return { purchases, next: nextOnTop(shown.parts), isInOrder: !shown.steps.length };
+  const next = purchases.find((each) => each.rowsLeft.length && each.usd > 0);
+  return { purchases, next, isInOrder: !purchases.some((each) => !each.rowsLeft.length && each.ratio > next?.ratio) };
 }
 
 // The lives that the best purchases save in the last year, for this much.

@@ -3,9 +3,6 @@ const AS_BUDGET = { unit: "USD", example: "25 million", isLarge: true, mayBeMore
 // A yearly budget below this is more likely a slip than meant.
 const LEAST_LIKELY_BUDGET_USD = 1000;
 
-// A plan for the targets ends in their year, for which the store may have no births.
-const CAN_REACH = !DATA.hasFixedYears || DATA.opening.years.endsWith(`${DATA.targetYear}`);
-
 function budgetControl(page) {
   const input = byId("budget"),
     asking = byId("budget-problem");
@@ -124,19 +121,7 @@ function questionControls(page) {
   first.addEventListener("change", () => page.change({ years: `${first.value}-${Math.max(first.value, end.value)}` }));
   end.addEventListener("change", () => page.change({ years: `${Math.min(first.value, end.value)}-${end.value}` }));
   byId("evidence").addEventListener("change", ({ target }) => page.change({ evidence: target.value }));
-  replace(
-    byId("aim"),
-    ...optionsOf(
-      [
-        ["budget", "A budget"],
-        ["worth", "All that is worth buying"],
-        ["targets", `The targets for ${DATA.targetYear}`],
-        ["today", "Today's coverage"],
-        ["everything", "Everything"],
-        ...DATA.scenarios.map(({ key, title }) => [key, `Scenario: ${title}`]),
-      ].filter(([aim]) => aim !== "targets" || CAN_REACH),
-    ),
-  );
+  replace(byId("aim"), ...optionsOf(AIMS));
   byId("aim").addEventListener("change", ({ target }) => {
     // Without a budget so far, she starts from the money that the plan in sight spends.
     const { view, plan } = page.answer,

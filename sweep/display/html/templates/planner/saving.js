@@ -23,7 +23,6 @@ function printBriefInstead(dialog, frame) {
 function saveMenu(page) {
   const menu = byId("save"),
     frame = byId("brief-frame");
-  const on = (id, action) => byId(id).addEventListener("click", action);
   // The draws of many places take a while, so the page first shows that it is working.
   const saving = (action) => () => {
     menu.open = false;
@@ -34,23 +33,23 @@ function saveMenu(page) {
       document.body.classList.remove("busy");
     }, 30);
   };
-  on(
+  onClick(
     "save-csv",
     saving((answer) => download(`${nameOf(answer)}.csv`, "text/csv", planCsv(answer))),
   );
-  on(
+  onClick(
     "save-yaml",
     saving((answer) => download(`${nameOf(answer)}.yaml`, "application/yaml", planYaml(answer))),
   );
-  on(
+  onClick(
     "save-brief",
     saving((answer) => {
       frame.srcdoc = briefHtml(briefFigures(answer), DATA.brief);
       byId("brief").showModal();
     }),
   );
-  on("brief-print", () => frame.contentWindow.print());
-  on("brief-file", () => download(`${nameOf(page.answer)}.html`, "text/html", frame.srcdoc));
+  onClick("brief-print", () => frame.contentWindow.print());
+  onClick("brief-file", () => download(`${nameOf(page.answer)}.html`, "text/html", frame.srcdoc));
   addEventListener("click", ({ target }) => {
     menu.open &&= menu.contains(target);
   });

@@ -7,12 +7,18 @@ function thresholdsOf({ places, threshold, aim }) {
   return places.map((each) => threshold ?? (hasNone ? Infinity : each.threshold));
 }
 
-// The last year's levers of an aim that is no best plan.
+// The last year's levers of an aim that is no best plan. Where she has corrected today's coverage, a
+// scenario's rise never becomes a cut, and its cut stays the same share of today's.
 function leversOfScenario({ place, projection: { design, today, isOffered } }, aim) {
   if (aim === "everything")
     return today.map((lever, at) => (isOffered[at] ? Math.max(lever, design.rows[at].ceiling) : lever));
   const own = DATA.scenarios.find((each) => each.key === aim)?.levers[place.label] ?? {};
-  return today.map((lever, at) => own[design.rows[at].name] ?? lever);
+  return today.map((now, at) => {
+    const lever = own[design.rows[at].name],
+      stored = place.p.today_of_parent[at];
+    if (lever === undefined) return now;
+    return lever < stored ? lever * (now / stored) : Math.max(lever, now);
+  });
 }
 
 // For each place: its `local` figures, its `league` and `threshold`, the `levers` before any move,
@@ -51,7 +57,7 @@ function heldStartOf(view) {
   const { choices } = view,
     held = view.moves.length && isBest(view.aim) && unpacked(choices.get("held"));
   if (!held || packed(held) === packedFigures(choices)) return startOf(view);
-  return memo("held", packed(withChanges(choices, dropping(choices, "move."))), () => {
+  return memo("held", packed(held) + packed(withChanges(choices, withoutMoves(choices))), () => {
     const then = viewOf(
       new Map([...[...choices].filter(([key]) => !isOfFigures(key)), ...[...held].filter(([key]) => isOfFigures(key))]),
     );

@@ -7,6 +7,7 @@ const EVIDENCE_WORDS = {
   opinion: "expert opinion",
   ungraded: "your own evidence",
 };
+const UNIT_WORDS = { 1e6: "million", 1e3: "thousand" };
 const MOST_NAMED = 3;
 
 // To three digits, and never to a fraction.
@@ -41,7 +42,6 @@ function rangeWords({ mean, lower, upper }, format = people) {
   return format(lower) === format(upper) ? "" : `${format(low)} to ${format(high)}`;
 }
 
-const negated = ({ mean, lower, upper }) => ({ mean: -mean, lower: -upper, upper: -lower });
 const titlesWords = (rows) =>
   withAnd(
     rows.map((row) => quoted(row.title)),
@@ -103,11 +103,11 @@ function stopWords({ view, starts, stop }) {
     return `The next step, ${quoted(row.title)}, costs ${usd(league.dalyRatios[shares.length])} for each year of life, which is above the threshold of ${usd(threshold)}.`;
   }
   return {
-    met: "Every target is met already.",
+    met: "Every target would be met without more money.",
     useless:
       "Nothing that it may buy would save a life: each intervention is at its ceiling, is not needed, or is left out.",
     small: view.budget ? "The budget is too small." : "Its budget is nothing.",
-    ceiling: "Every intervention is at its ceiling, or rises as fast as the pace allows.",
+    ceiling: "All that it may buy is at its ceiling, or rises as fast as the pace allows.",
     threshold: "Every other step costs more for each year of life than its place's threshold.",
   }[stop];
 }
@@ -120,10 +120,48 @@ const targetsWords = (plan) =>
 const targetsLabel = (plan) =>
   plan.parts.length > 1 ? `places meet all ${DATA.targetYear} targets` : `targets met in ${DATA.targetYear}`;
 
-function reachWords({ plan }) {
-  if (plan.parts.every((part) => part.targetsMet === TARGET_COUNT))
-    return `Every target can be met by ${DATA.targetYear}.`;
-  return `Not every target can be met by ${DATA.targetYear}. This is as near as the ceilings and the pace allow.`;
+function reachWords({ view: { settings, threshold }, stop }) {
+  if (stop === "met") return `Every target can be met by ${DATA.targetYear}.`;
+  const limits = [
+    "the ceilings",
+    "the pace",
+    Number.isFinite(threshold) && "the threshold",
+    !settings.allowed.every(Boolean) && "what is left out",
+    !settings.counts.every(Boolean) && "the choice of whose lives count",
+  ];
+  return `Not every target can be met by ${DATA.targetYear}. This is as near as ${withAnd(limits.filter(Boolean))} allow.`;
+}
+
+// Whether the shown places meet the target of one rate.
+function verdictWords({ view: { years }, shown: { parts, inTargetYear } }, measure) {
+  if (DATA.measures[measure].target === null) return "There is no target.";
+  const met = parts.filter((part) => meetsTarget(part.inTargetYear[measure], measure)).length;
+  if (parts.length > 1) return `${inFull(met)} of ${plural(parts.length, "place")} meet it in ${DATA.targetYear}.`;
+  if (met) return `✓ Met in ${DATA.targetYear}.`;
+  const [{ rates, local }] = parts,
+    year = years[rates.findIndex((each) => meetsTarget(each[measure], measure))];
+  if (year > DATA.targetYear) return `Missed in ${DATA.targetYear}, but met by ${year}.`;
+  const missed = `Missed in ${DATA.targetYear}, at ${rateWords(inTargetYear[measure])}.`;
+  if (meetsTarget(local.ratesToday[measure], measure)) return `${missed} It is met today.`;
+  const trend = trendYear(local, measure);
+  return spaced(missed, trend && `Progress as since 2010 would take until ${trend}.`);
+}
+
+// What the chart of `furtherOf` shows, and the next best buy. `unit` is the USD that its lives are for.
+function furtherWords({ view, shown, isChosen }, { next, isInOrder }, unit) {
+  const shows = `Lives saved in ${last(view.years)} for each USD ${UNIT_WORDS[unit]}${isInOrder ? "" : ", if the best buys come first"}.`;
+  const only = view.aim === "targets" && "It has only the steps that bring a target nearer.";
+  if (!next) return spaced(shows, only, only ? "There are no more of those." : "There is nothing more to buy.");
+  const opening = isChosen ? `Past ${money(shown.spending)}` : "On top of your plan";
+  const gain = (unit * next.lives) / next.usd,
+    amount = gain < 1 ? `${money(unit / gain)} a life` : `${livesWords(gain)} for each ${UNIT_WORDS[unit]}`;
+  return spaced(
+    shows,
+    only,
+    shown.steps.length ? `${opening}, the next best buy is` : "The best buy is",
+    `${quoted(view.design.rows[next.rowsLeft[0]].title)}${shown.parts.length > 1 ? ` in ${next.place.title}` : ""},`,
+    `at ${amount}${next.isWorthIt ? "" : ", which is past the threshold"}.`,
+  );
 }
 
 // What she must know of the money: what is left, what is over, and what the same sum could do.
@@ -161,35 +199,41 @@ function moneyNotes(answer) {
   return notes;
 }
 
-// What the plan takes away from people who get it today, and the harm of that; blank if nothing.
+// The steps that take something away from people who get it today, in any place.
+const cutsOf = ({ parts }) =>
+  parts.flatMap(({ steps, levers, local }) => steps.filter(({ at }) => levers[at] < local.projection.today[at]));
+const rowsOf = (design, steps) => [...new Set(steps.map(({ at }) => design.rows[at]))];
+
+// What the plan takes away, and the harm of that; blank if nothing.
 function cutWords({ view: { design, years }, plan }) {
-  const cuts = plan.parts.flatMap(({ steps, levers, local }) =>
-    steps.filter(({ at }) => levers[at] < local.projection.today[at]),
-  );
+  const cuts = cutsOf(plan);
   if (!cuts.length) return "";
-  const rows = [...new Set(cuts.map(({ at }) => design.rows[at]))],
+  const rows = rowsOf(design, cuts),
     lives = total(cuts, (each) => each.lives);
   const harm = lives < 0 ? ` That causes ${savedOrLost(lives)} in ${last(years)}, which the total allows for.` : "";
-  return [
+  return spaced(
     `From ${years[0]} it takes away some ${titlesWords(rows)} that people get today.${harm}`,
     ...new Set(rows.map((row) => row.ifCut)),
-  ]
-    .join(" ")
-    .trim();
+  );
+}
+
+const IMPOSSIBLE_WORDS = "These figures cannot be right: a risk of death has left 0 to 100%.";
+
+function unpricedWords({ view, plan }) {
+  const rows = view.design.rows.filter((_, at) => plan.parts.some(({ local }) => local.p.unit_cost[at] === null));
+  if (!rows.length) return "";
+  return `${titlesWords(rows)} ${rows.length > 1 ? "have" : "has"} no price, so no cost counts it and no best plan buys it.`;
 }
 
 // Only the notes that bear on this plan.
 function notesOf(answer) {
-  const { view, plan } = answer,
+  const { view } = answer,
     scenario = DATA.scenarios.find((each) => each.key === view.aim);
-  const unpriced = view.design.rows.filter((_, at) => plan.parts.some(({ local }) => local.p.unit_cost[at] === null));
   return [
-    answer.isImpossible &&
-      "These figures cannot be right: a risk of death has left 0 to 100%. Lower an effect or today's coverage, or change coverage less.",
+    answer.isImpossible && `${IMPOSSIBLE_WORDS} Lower an effect or today's coverage, or change coverage less.`,
     cutWords(answer),
     ...moneyNotes(answer),
-    unpriced.length &&
-      `${titlesWords(unpriced)} ${unpriced.length > 1 ? "have" : "has"} no price, so no cost counts it and no best plan buys it.`,
+    unpricedWords(answer),
     scenario?.isStraight === false &&
       "Here that scenario reaches its last year's coverage in straight lines, so earlier years differ from its run.",
     view.places.every((each) => each.isHighIncome) &&
@@ -197,32 +241,45 @@ function notesOf(answer) {
   ].filter(Boolean);
 }
 
+// One correction of a place's figures, with the choices that take it back.
+function correctionWords({ choices, design, added }, { place, local }, [kind, name, value]) {
+  const stored = withAdded(place.p, added),
+    undo = { [`${kind}.${place.label}.${name}`]: undefined };
+  if (kind === "rate") {
+    const measure = MEASURE_NAMES.indexOf(name),
+      before = correctedRates(place);
+    const text = `${DATA.measures[measure].title.toLowerCase()} is ${inFull(value)}, not ${rateWords(before[measure])}`;
+    if (measure !== NEWBORNS) return { text, undo };
+    if (followsNewborns(choices, place.label))
+      return { text: `${text}, which takes under-five mortality to ${rateWords(local.ratesToday[CHILDREN])}`, undo };
+    // Her under-five rate cannot stay if the newborn rate goes back above it.
+    if (local.ratesToday[CHILDREN] <= before[NEWBORNS])
+      undo[`rate.${place.label}.${MEASURE_NAMES[CHILDREN]}`] = undefined;
+    return { text, undo };
+  }
+  const at = design.rows.findIndex((row) => row.name === name),
+    { title, parent } = design.rows[at];
+  if (kind === "price") {
+    const before = stored.unit_cost[at] === null ? "" : `, not ${rounded(stored.unit_cost[at])}`;
+    return { text: `${quoted(title)} costs USD ${inFull(value)}${before}`, undo };
+  }
+  const used = local.projection.coverage[at],
+    before = coverageOf(design, stored.today_of_parent)[at];
+  // She may have lowered its parent's since.
+  const cap =
+    used < value - 5e-4 ? `, but counts as ${percent(used)}, that of ${quoted(design.rows[parent].title)}` : "";
+  return { text: `today's ${quoted(title)} is ${percent(value)}, not ${percent(before)}${cap}`, undo };
+}
+
 // What she has changed, each with the choices that take it back.
-function changesWords({ view: { choices, design, places, added, corrections: byPlace } }) {
-  const underFive = (place) =>
-    `, which takes under-five mortality to ${rateWords(correctedRates(place, byPlace.get(place.label))[CHILDREN])}`;
-  const rowAt = (name) => design.rows.findIndex((row) => row.name === name);
-  const corrections = ownEntries(choices, ...CORRECTIONS)
-    .filter(([, label]) => places.includes(PLACES.get(label)))
-    .map(([kind, label, name, text]) => {
-      const place = PLACES.get(label),
-        stated = withAdded(place.p, added),
-        at = rowAt(name),
-        value = Number(text),
-        measure = MEASURE_NAMES.indexOf(name);
-      const words = {
-        today: () =>
-          `today's ${quoted(design.rows[at].title)} is ${percent(value)}, not ${percent(coverageOf(design, stated.today_of_parent)[at])}`,
-        price: () =>
-          `${quoted(design.rows[at].title)} costs USD ${inFull(value)}${stated.unit_cost[at] === null ? "" : `, not ${rounded(stated.unit_cost[at])}`}`,
-        rate: () =>
-          `${DATA.measures[measure].title.toLowerCase()} is ${inFull(value)}, not ${rateWords(correctedRates(place)[measure])}${measure === NEWBORNS && followsNewborns(choices, label) ? underFive(place) : ""}`,
-      }[kind]();
-      return {
-        text: DATA.places.length > 1 ? `${place.title}: ${words}` : capital(words),
-        undo: { [`${kind}.${label}.${name}`]: undefined },
-      };
-    });
+function changesWords({ view, plan }) {
+  const { choices, design, places, added } = view;
+  const corrections = plan.parts.flatMap((part) =>
+    (view.corrections.get(part.place.label) ?? []).map((each) => {
+      const { text, undo } = correctionWords(view, part, each);
+      return { text: DATA.places.length > 1 ? `${part.place.title}: ${text}` : capital(text), undo };
+    }),
+  );
   const own = added.map((each) => ({
     text: `Added: ${quoted(each.title)}`,
     undo: removing(choices, each.name),
@@ -270,30 +327,37 @@ function sureWords({ view, plan }, sure) {
   const reading = view.isCautious
     ? "This is the cautious reading of the evidence."
     : `On the cautious reading of the evidence, the same plan ${verb} ${savedOrLost(cautious)}.`;
-  return [
+  return spaced(
     stillborn >= 0.05 && `In ${last(view.years)} it averts ${people(stillborn)} stillbirths, which count as lives.`,
     opinion,
     reading,
-  ]
-    .filter(Boolean)
-    .join(" ");
+  );
 }
 
-// The limits of a best plan, and the figures that the store had from its maker.
-function basisWords({ view: { places, settings }, starts, isChosen }) {
+// The sentences of a brief's “What was chosen”. It has room for only the first few.
+function basisWords(answer) {
+  const { view, plan, starts, isChosen } = answer,
+    { places, settings } = view;
   const thresholds = [...new Set(starts.map((each) => each.threshold))];
-  const limit = `The limit for value for money is ${usd(thresholds[0])} for one year of life, discounted at ${percent(settings.discountRate)}. A life has many`;
+  const limit = `The limit for value for money is ${usd(thresholds[0])} for one year of life, discounted at ${percent(settings.discountRate)}. A life saved gains many such years.`;
   const kinds = { today_of_parent: "today's coverage", unit_cost: "prices", death_risk: "death rates" };
   const local = Object.entries(kinds).filter(([name]) =>
     places.some(({ notes }) => notes[name].some((at) => DATA.notes[at][0] === "own")),
   );
+  // The brief's table has the places' mean coverage, which can hide a cut in some.
+  const cuts = places.length > 1 ? rowsOf(view.design, cutsOf(plan)) : [];
   return [
+    answer.isImpossible && IMPOSSIBLE_WORDS,
+    !isChosen && `${planWords(answer)}.`,
+    cuts.length && `In one place or more, it takes away some ${titlesWords(cuts)}.`,
+    unpricedWords(answer),
+    ...changesWords(answer).map((each) => `${each.text}.`),
     isChosen &&
-      `It seeks the most ${settings.objective === "dalys" ? "years of life" : "lives"}, with coverage rising by at most ${inFull(100 * settings.pace)} points a year`,
+      `It seeks the most ${settings.objective === "dalys" ? "years of life" : "lives"}, with coverage rising by at most ${inFull(100 * settings.pace)} points a year.`,
     isChosen &&
       thresholds[0] < Infinity &&
-      (thresholds.length > 1 ? "Each place has its own limit for value for money" : limit),
-    local.length && `Local figures were given for ${withAnd(local.map(([, words]) => words))}`,
+      (thresholds.length > 1 ? "Each place has its own limit for value for money." : limit),
+    local.length && `Local figures were given for ${withAnd(local.map(([, words]) => words))}.`,
   ].filter(Boolean);
 }
 
