@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import zipfile
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,16 @@ def central(location, *files, **keys):
         location, 1, inputs=list(files), uncertainty=False, **BORROWING | keys
     )
     return loaded.squeeze(["location", "draw"])
+
+
+def listed(location, file):
+    """The rows that `sweep inputs` gives, with the gaps filled from Ethiopia."""
+    command = ["inputs", "--location", location, "--inputs", file, "--format", "csv"]
+    return cli(*command, "--set", "borrow_from=ethiopia").rows
+
+
+def refused_for(location, file, *flags, naming):
+    refused("inputs", "--location", location, "--inputs", file, *flags, naming=naming)
 
 
 # The project's own table
@@ -86,17 +97,7 @@ SAVED = {
 @pytest.mark.parametrize("how", SAVED)
 def test_a_table_reads_the_same_however_it_was_saved(how):
     Path("figures.dat").write_bytes(SAVED[how]())
-    rows = cli(
-        "inputs",
-        "--location",
-        "cote d'ivoire",
-        "--inputs",
-        "figures.dat",
-        "--set",
-        "borrow_from=ethiopia",
-        "--format",
-        "csv",
-    ).rows
+    rows = listed("cote d'ivoire", "figures.dat")
     own = rows[rows["grade"] == "ungraded"].fillna({"upper": 0})
     assert own[["location", "parameter", "mean", "upper", "distribution"]].to_numpy().tolist() == [
         ["cote_d_ivoire", "population", 1234567, 0, "fixed"],
@@ -110,9 +111,7 @@ def test_a_table_reads_the_same_however_it_was_saved(how):
 )
 def test_a_number_that_could_be_either_is_refused(line):
     Path("a.csv").write_text(line)
-    refused(
-        "inputs", "--location", "ethiopia", "--inputs", "a.csv", naming=["row 2", "1250 or 1.2500"]
-    )
+    refused_for("ethiopia", "a.csv", naming=["row 2", "1250 or 1.2500"])
 
 
 @given(st.floats(-1e12, 1e12), st.sampled_from(["", ",", " ", "'"]), st.integers(0, 6))
@@ -136,7 +135,7 @@ def test_numbers_survive_either_convention(value, separator, decimals):
 )
 def test_what_is_no_table_is_refused(content, naming):
     Path("a.csv").write_bytes(content)
-    refused("inputs", "--location", "ethiopia", "--inputs", "a.csv", naming=["a.csv", naming])
+    refused_for("ethiopia", "a.csv", naming=["a.csv", naming])
 
 
 # GBD Results
@@ -154,36 +153,17 @@ def gbd(layout="both", age="{}-{} years", years=(2021,), metrics=("Rate", "Numbe
         [facet + suffix for facet in facets for suffix in suffixes]
         + ["year", "val", "upper", "lower"]
     ]
-    for place in ((180, "Kenya"), (1, "Global")):
-        for sex in ((1, "Male"), (2, "Female"), (3, "Both")):
-            for cause in ((366, "Maternal disorders"), (962, "Maternal and neonatal disorders")):
-                for *group, start in ages:
-                    for metric in metrics:
-                        for year in years:
-                            wanted = (place[0], sex[0], cause[0], bool(start)) == (
-                                180,
-                                2,
-                                366,
-                                True,
-                            )
-                            value = (
-                                (10 + start + 2021 - year)
-                                * {"Rate": 1, "Number": 20, "Percent": 1e-3}[metric]
-                                if wanted
-                                else 777
-                            )
-                            labels = [
-                                (1, "Deaths"),
-                                place,
-                                sex,
-                                group,
-                                cause,
-                                (["Number", "Percent", "Rate"].index(metric) + 1, metric),
-                            ]
-                            cells = [
-                                label[suffix != "_id"] for label in labels for suffix in suffixes
-                            ]
-                            rows.append([*cells, year, value, 2 * value, value / 2])
+    places, sexes = ((180, "Kenya"), (1, "Global")), ((1, "Male"), (2, "Female"), (3, "Both"))
+    causes = ((366, "Maternal disorders"), (962, "Maternal and neonatal disorders"))
+    scales = {"Number": 20, "Percent": 1e-3, "Rate": 1}
+    for place, sex, cause, (*group, start), metric, year in product(
+        places, sexes, causes, ages, metrics, years
+    ):
+        is_wanted = start and (place[0], sex[0], cause[0]) == (180, 2, 366)
+        value = (10 + start + 2021 - year) * scales[metric] if is_wanted else 777
+        labels = [(1, "Deaths"), place, sex, group, cause, (list(scales).index(metric) + 1, metric)]
+        cells = [label[suffix != "_id"] for label in labels for suffix in suffixes]
+        rows.append([*cells, year, value, 2 * value, value / 2])
     return rows
 
 
@@ -209,17 +189,7 @@ def test_a_gbd_download_as_zipped_by_id_with_its_interval():
                 f"IHME-GBD-{part}.csv",
                 saved([["population_group_id", *header], *([1, *row] for row in rows[part::2])]),
             )
-    rows = cli(
-        "inputs",
-        "--location",
-        180,
-        "--inputs",
-        "IHME-GBD.zip",
-        "--set",
-        "borrow_from=ethiopia",
-        "--format",
-        "csv",
-    ).rows
+    rows = listed(180, "IHME-GBD.zip")
     rows = rows.query("parameter == 'maternal_disorders_mortality'")
     np.testing.assert_allclose(rows[["mean", "lower", "upper"]], np.outer(DEATHS, [1, 0.5, 2]))
 
@@ -232,33 +202,15 @@ def test_gbd_numbers_need_the_locations_own_population():
         ).maternal_disorders_mortality,
         DEATHS,
     )
-    refused(
-        "inputs",
-        "--location",
-        "kenya",
-        "--inputs",
-        table,
-        "--set",
-        "borrow_from=ethiopia",
-        naming="needs the population of kenya",
+    refused_for(
+        "kenya", table, "--set", "borrow_from=ethiopia", naming="needs the population of kenya"
     )
 
 
 def test_gbd_years_need_a_choice():
     table = write_table("gbd.csv", gbd(years=(2019, 2021)))
-    refused(
-        "inputs", "--location", "kenya", "--inputs", table, naming=["2019, 2021", "--set year="]
-    )
-    refused(
-        "inputs",
-        "--location",
-        "kenya",
-        "--inputs",
-        table,
-        "--set",
-        "year=2020",
-        naming="but not 2020",
-    )
+    refused_for("kenya", table, naming=["2019, 2021", "--set year="])
+    refused_for("kenya", table, "--set", "year=2020", naming="but not 2020")
     np.testing.assert_allclose(
         central("kenya", table, year=2019).maternal_disorders_mortality, DEATHS + 2e-5
     )
@@ -276,21 +228,9 @@ def test_gbd_files_that_are_of_no_use_say_why():
         (attributed, "Iron deficiency"),
         (gbd(metrics=["Percent"]), "metrics Percent"),
     ):
-        refused(
-            "inputs",
-            "--location",
-            "kenya",
-            "--inputs",
-            write_table("gbd.csv", table),
-            naming=naming,
-        )
-    refused(
-        "inputs",
-        "--location",
-        "nigeria",
-        "--inputs",
-        write_table("gbd.csv", gbd()),
-        naming=["nothing for Nigeria", "Kenya, Global"],
+        refused_for("kenya", write_table("gbd.csv", table), naming=naming)
+    refused_for(
+        "nigeria", write_table("gbd.csv", gbd()), naming=["nothing for Nigeria", "Kenya, Global"]
     )
 
 
@@ -347,7 +287,7 @@ def test_draws_that_are_unnamed_absent_or_blank_are_refused():
 
 def test_an_unknown_id_is_named_by_another_file_or_the_config():
     draws = f"hemoglobin_mean={wide(location=9180, ages=[*range(7, 15), 9999])}"
-    refused("inputs", "--location", "kenya", "--inputs", draws, naming="location_ids.ID=NAME")
+    refused_for("kenya", draws, naming="location_ids.ID=NAME")
     names = [[{180: 9180, "Kenya": "Turkana"}.get(cell, cell) for cell in row] for row in gbd()]
     p = central("turkana", draws, write_table("gbd.csv", names))
     assert p.hemoglobin_mean[0] == 107 + np.mean(DRAWS)
@@ -423,7 +363,7 @@ def test_the_wpp_portal_counts_people_one_by_one():
     p = central("namibia", write_table("portal.csv", [header, *rows]))
     np.testing.assert_allclose([p.population, p.asfr], [[2500.5] * 9, [0.0885] * 9])
     broad = write_table("portal.csv", [header, *(row for row in rows if row[8] == "15-49")])
-    refused("inputs", "--location", "namibia", "--inputs", broad, naming="ages 15-49")
+    refused_for("namibia", broad, naming="ages 15-49")
 
 
 # Datasets
@@ -469,4 +409,4 @@ def test_files_past_a_limit_are_refused(monkeypatch):
         (big[:2000], "100 rows"),
     ):
         Path("a").write_bytes(content)
-        refused("inputs", "--location", "ethiopia", "--inputs", "a", naming=naming)
+        refused_for("ethiopia", "a", naming=naming)

@@ -268,6 +268,19 @@ def test_a_cell_that_cannot_be_read_is_named(kenyas_sheets, monkeypatch, edits, 
         read_sheets(Path("mine.xlsx"), {each.title: each for each in kenyas_sheets}, False)
 
 
+def test_a_number_that_has_become_text_is_no_change(kenyas_sheets, monkeypatch):
+    cells = row_of(kenyas_sheets["Coverage"], "Kenya", ORS)
+    typed = {
+        "Place": "\uff2benya",
+        "Today": f"{100 * cells['Today'].value}%",
+        "2030": str(cells["2030"].value).replace(".", ","),
+    }
+    for heading, value in typed.items():
+        monkeypatch.setattr(cells[heading], "value", value)
+    found = read_sheets(Path("mine.xlsx"), {each.title: each for each in kenyas_sheets}, False)
+    assert (found.edits.figures, found.edits.coverage) == ({}, [])
+
+
 @pytest.mark.parametrize(
     ("edit", "naming"),
     [

@@ -195,7 +195,7 @@ Indicator,NFHS5,NFHS4,Flag_NFHS5,Flag_NFHS4,state,district,Live births
 42. Institutional births (%),66.5,50,,,BR,Aurangabad,60000
 43. Institutional births in public facility (%),51,44,,,BR,Aurangabad,
 56. Children age 12-23 months who have received 3 doses of \
-rotavirus vaccine14 (%),(2),NA,,,BR,Aurangabad,
+rotavirus vaccine14 (%),(2),NA,,,br.,Aurangabad,
 68. Children under age 6 months exclusively breastfed16 (%),NA,51,,,BR,Aurangabad,
 42. Institutional births (%),94,90,,,MH,Aurangabad,70000
 68. Children under age 6 months exclusively breastfed16 (%),*,NA,,,MH,Aurangabad,

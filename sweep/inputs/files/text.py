@@ -11,6 +11,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# What a number is out of, by its `sign`.
+WHOLE_BY_SIGN = {"": 1, "%": 100, "‰": 1000}
 _BLANKS = frozenset(
     {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".", "..", "..."}
 )

@@ -9,6 +9,7 @@ import numpy as np
 
 from sweep.errors import InputError, suggestion
 from sweep.inputs.assemble.entries import Entry, Wanted
+from sweep.inputs.files import text
 from sweep.inputs.files.grids import UNNAMED
 from sweep.inputs.files.tables import Column, TextTable
 from sweep.inputs.places import names
@@ -58,8 +59,8 @@ def changes(table: TextTable) -> Iterator[Change]:
     for at, name in enumerate(table.read("intervention", names.key)):
         keys: dict[str, Any] = {k: v[at].removeprefix("'") for k, v in cells.items() if v[at]}
         for key in keys.keys() & numbers.keys():
-            scale = 0.01 if "%" in keys[key] else 0.001 if "‰" in keys[key] else 1
-            keys[key] = keys[key] if math.isnan(numbers[key][at]) else numbers[key][at] * scale
+            if not math.isnan(number := numbers[key][at]):
+                keys[key] = number * (1 / text.WHOLE_BY_SIGN[text.sign(keys[key])])
         if "within" in keys:
             keys["within"] = names.key(keys["within"])
         if not name and not keys:

@@ -26,7 +26,6 @@ _SUMMARY = re.compile(
     r"(\w+_)?(sub|sous)?(totale?|totals|totaux|average|moyenne)|(total|ensemble|tous|toutes)_\w+|"
     r"sum|somme|mean|median|avg|(min|max)(imum)?"
 )
-# A place's size is rightly a projection, but no other figure is.
 PROJECTION_WORDS = r"projections?|projected|projetee?s?|forecasts?|previsions?"
 TARGET_WORDS = rf"targets?|goals?|cibles?|objectifs?|planned|{PROJECTION_WORDS}"
 
@@ -36,8 +35,12 @@ def word(choices: str) -> re.Pattern[str]:
     return re.compile(rf"(^|_)({choices})(_|$)")
 
 
-SOME_PEOPLE = word(r"urban|urbaine?|rurale?|poorest|richest|girls|boys|filles|garcons|adolescents?")
+_SOME_PEOPLE = re.compile(
+    r"urban|urbaine?|rurale?|poorest|richest|girls|boys|filles|garcons|adolescents?"
+)
+_TODAY = word(r"baselines?|actuals?|achievements?|realisations?")
 _TARGET = word(TARGET_WORDS)
+_ONLY_TARGET = re.compile(r"(\d+_)?(target|goal|cible|objectif)(_(for|by|pour))?(_\d{4})?")
 _NO_TARGET = word(
     r"target_(pop(ulation)?s?|groups?|children|women)|populations?_cibles?|"
     r"(below|above|on|off|met|missed|against|towards?)_(the_)?targets?|"
@@ -54,6 +57,21 @@ def is_everybody(cell: str) -> bool:
 def is_total(label: str) -> bool:
     """Whether a label in a column of places says that its row sums up others."""
     return bool(_ALL.fullmatch(key(label)) or _SUMMARY.fullmatch(key(label)))
+
+
+def is_of_some_people(label: str) -> bool:
+    """Whether it names one group of a place's people. `Urban and rural` names two."""
+    return len(set(filter(_SOME_PEOPLE.fullmatch, key(label).split("_")))) == 1
+
+
+def is_baseline(label: str) -> bool:
+    """Whether it speaks of today's figures, as against targets."""
+    return bool(_TODAY.search(key(label)))
+
+
+def is_only_target(remark: str) -> bool:
+    """Whether a remark is just `Target` or `Target for 2030`. A longer one may be on any figure."""
+    return bool(_ONLY_TARGET.fullmatch(key(remark)))
 
 
 def is_target(label: str) -> bool:

@@ -62,7 +62,7 @@ class _FactSheets(survey.SurveyFormat):
 
     def strata(self, table: TextTable, wanted: Wanted) -> list[Stratum]:
         india, districts = wanted.label("india"), table.read("district")
-        states = table.read("state", lambda cell: _STATES.get(cell.upper(), cell))
+        states = table.read("state", lambda cell: _STATES.get(names.key(cell).upper(), cell))
         has_districts = not all(map(is_everybody, set(districts)))
 
         def stratum(state: str, district: str) -> Stratum:

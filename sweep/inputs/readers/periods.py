@@ -7,6 +7,7 @@ from sweep.inputs.assemble.entries import Wanted
 
 # A spreadsheet may write 2,021.
 _YEAR = re.compile(r"(?<!\d)(?:1[,.\s]?[7-9]|2[,.\s]?[01])\d\d")
+_SPAN = re.compile(r"(?<!\d)((?:19|20)\d\d)\s*(?:-|–|/|to|à)\s*((?:19|20)?\d\d)(?![-/]?\d)")
 
 
 def last_year(cell: str) -> int:
@@ -19,6 +20,12 @@ def last_year(cell: str) -> int:
     # In `2011-12` and `2019-21` the two digits are a year; in `2021-06` they are a month.
     later = (int(span[1]) - year) % 100
     return year + later if later == 1 or (int(span[1]) > 12 and later <= 10) else year
+
+
+def several_years(text: str) -> str | None:
+    """The period in these words, if it is longer than one year such as `2022-23`."""
+    span = _SPAN.search(text)
+    return span[0] if span and (int(span[2]) - int(span[1])) % 100 > 1 else None
 
 
 def is_future(year: int | None, wanted: Wanted) -> bool:

@@ -47,7 +47,7 @@ _OF_THE_WORLD = word(
     r"^(ssa|mena|(afr|amr|emr|eur|sear|wpr|esar|wcar|eapr|lacr|ecar|menar)o?)$"
 )
 _INCOME_GROUP = re.compile(r"(world_bank_|wb_|country_)?income_?group\w*")
-MONTHS = (
+_MONTHS = (
     *("jan(uary|vier)?", "feb(ruary)?|fev(rier)?", "mar(ch|s)?", "apr(il)?|avr(il)?", "ma[yi]"),
     *("june?|juin", "july?|juil(let)?", "aug(ust)?|aout", "sep(t|tember|tembre)?"),
     *("oct(ober|obre)?", "nov(ember|embre)?", "dec(ember|embre)?"),
@@ -222,17 +222,17 @@ def is_for_women(table: TextTable) -> Column:
     return found
 
 
-def _months(cell: str) -> list[int]:
+def months_in(cell: str) -> list[int]:
     """The months that a cell names, if it has no other words."""
     words = [e for e in re.findall("[a-z]+", names.key(cell)) if e not in ("to", "a", "fy")]
-    found = [at for e in words for at, each in enumerate(MONTHS) if re.fullmatch(each, e)]
+    found = [at for e in words for at, each in enumerate(_MONTHS) if re.fullmatch(each, e)]
     return found if len(found) == len(words) else []
 
 
 def _is_short(cell: str, column: str) -> bool:
     """Whether it is a period of less than a year. `2011-12` and `July to June` are years."""
     key = names.key(cell)
-    if months := _months(cell):
+    if months := months_in(cell):
         return (months[-1] - months[0]) % 12 != 11
     if not _is_about_time(column):
         return False

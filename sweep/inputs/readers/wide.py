@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from sweep.inputs.readers.wide_headings import COUNTRY, SOURCE, YEAR, Figure
 from sweep.inputs.readers.wide_rows import About
 
 SYNONYMS: Mapping[str, str] = {}
+_TOTAL = "it is a total, and no place"
 
 
 def describe(table: TextTable) -> str:
@@ -48,12 +49,14 @@ def parts(table: TextTable, wanted: Wanted) -> list[Part]:
     first = table.columns[next(iter(table.columns))][table.selected]
     table = table.keep([not each.startswith("#") for each in first], "a comment")
     roles, figures = wide_layout.columns_of(table, wanted)
+    if not wide_bands.is_of_today(table, figures, wanted):
+        return []
     wide_layout.require_none_alongside(table, roles, figures)
     figures = wide_bands.under_bands(table, figures, wanted.catalogue)
-    given, table = table, wide_scope.of_today(table, roles, wanted)
+    given, table = table, wide_scope.of_today(table, roles)
     if len(given) and not len(table):
         return []
-    wide_bands.review_titles(given, figures)
+    wide_bands.review_titles(given, figures, wanted)
     place = wide_layout.place_column(table, roles, wanted)
     require_few_enough(len(table.distinct(place)), table.name)
     wide_scope.require_years(table, roles, figures)
@@ -61,11 +64,19 @@ def parts(table: TextTable, wanted: Wanted) -> list[Part]:
     if not len(table := wide_scope.of_everybody(table, roles, place, are_countries, wanted)):
         return []
     rows = wide_rows.rows_of(table, roles, place, wanted)
-    series = wide_values.series_of(table, figures, wanted)
+    # Before any figure is read: a row of totals may have the sum of a column of percentages.
     if are_countries:
-        whole = {at: country for at, e in enumerate(rows) if (country := country_named(e.name))}
-        table.keep([at in whole for at in range(len(rows))], "it is no country", WARNED, place)
-        kept = {at: rows[at]._replace(name=each.name, country=each) for at, each in whole.items()}
+        is_place = [bool(country_named(each.name)) for each in rows]
+        table = table.keep(is_place, "it is no country", WARNED, place)
+    else:
+        is_place = [bool(e.name) and not wide_rows.is_named_total(e) for e in rows]
+        is_named = np.array([bool(each.name) for each in rows], bool)
+        table = table.keep(is_named, "it names no place", WARNED)
+        table = table.keep(np.array(is_place, bool)[is_named], _TOTAL, SAID, place)
+    rows, series = list(compress(rows, is_place)), wide_values.series_of(table, figures, wanted)
+    if are_countries:
+        named = filter(None, (country_named(each.name) for each in rows))
+        kept = {at: rows[at]._replace(name=e.name, country=e) for at, e in enumerate(named)}
         return _parts(table, roles, kept, set(kept), series, wanted)
     return _parts(table, roles, *_within_countries(table, place, rows, series), series, wanted)
 
@@ -79,10 +90,7 @@ def _within_countries(
     sizes = next((by_size[e] for e in ("live_births", PEOPLE, SHARE) if e in by_size), blank)
     is_total = wide_rows.totals(rows, sizes)
     kept = {at: e for at, e in enumerate(rows) if not is_total[at] or wide_rows.is_national(e)}
-    is_named = table.read(place) != ""
-    is_kept = np.array([at in kept for at in range(len(rows))], bool)
-    table.keep(is_named, "it names no place", WARNED)
-    table.keep(is_kept | ~is_named, "it is a total, and no place", SAID, place)
+    table.keep([at in kept for at in range(len(rows))], _TOTAL, SAID, place)
     overlapping = wide_rows.of_another_breakdown(kept)
     reason = "it is of another breakdown, and its people would be counted twice"
     table.keep([at not in overlapping for at in range(len(rows))], reason, WARNED, place)

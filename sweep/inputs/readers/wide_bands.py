@@ -8,12 +8,14 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from sweep.errors import InputError
+from sweep.inputs.assemble.entries import Wanted
 from sweep.inputs.catalogue import Catalogue
 from sweep.inputs.explain.account import WARNED
 from sweep.inputs.files.tables import TextTable
 from sweep.inputs.places.names import key
 from sweep.inputs.readers import scope, wide_layout
-from sweep.inputs.readers.labels import SOME_PEOPLE, is_target, word
+from sweep.inputs.readers.labels import is_baseline, is_of_some_people, is_target, word
+from sweep.inputs.readers.periods import is_future, several_years
 from sweep.inputs.readers.wide_headings import FORESEEN, Figure, said_by
 from sweep.inputs.readers.wide_values import is_share
 
@@ -21,9 +23,7 @@ _FORESEEN = word(FORESEEN)
 _ONE_SEX = re.compile(r"(fe)?males?|masculin|feminin")
 _COUNTS = word(r"numbers?|nombres?|counts?|numerators?|denominators?|effectifs?|^n$")
 _SHORT_TIME = word(r"monthly|quarter(ly)?|weekly|mensuel(le)?|trimestr(e|iel(le)?)|q[1-4]")
-_MONTH = "|".join(scope.MONTHS)
-_SOME_MONTHS = word(rf"(?!jan\w*_dec|jul\w*_jun|apr\w*_mar)({_MONTH})_(\d+_)?(to_|a_)?({_MONTH})")
-_TODAY = word(r"baselines?|actuals?|achievements?|realisations?")
+_MARK = re.compile(r"[*†⁰¹²³⁴-⁹]+")
 _MULTIPLE = re.compile(r"(?i)(\bin|\ben|\() ?(thousands?|milliers|millions?|lakhs?|['’]?000s?)\b")
 
 
@@ -40,35 +40,62 @@ def _bands(table: TextTable, column: str) -> Iterator[str]:
         yield from list(filter(None, row[1 : at + 1]))[-1:]
 
 
+def _footnotes(table: TextTable, column: str, notes: Sequence[str]) -> list[str]:
+    """The notes that start with the mark on a column's heading, and that speak of a target."""
+    marks = _MARK.findall(table.titles[column])
+    return [e for e in notes if (m := _MARK.match(e)) and m[0] in marks and is_target(e)]
+
+
+def _is_not_todays(label: str, is_size: bool) -> bool:
+    """Whether it names a target or a forecast. A place's size is rightly a forecast."""
+    name = key(label)
+    return is_target(_FORESEEN.sub("_", name)) or bool(_FORESEEN.search(name) and not is_size)
+
+
+def is_of_today(table: TextTable, figures: Mapping[str, Figure], wanted: Wanted) -> bool:
+    """Whether a sheet's name leaves its figures as today's. If not, its rows are set aside."""
+    sheet, are_sizes = table.name.partition(", sheet ")[2], all(e.is_size for e in figures.values())
+    year = said_by(sheet).year
+    if not (_is_not_todays(sheet, are_sizes) or (year and is_future(year - are_sizes, wanted))):
+        return True
+    reason = "the sheet's name says that its figures are not today's. If they are, rename it"
+    table.keep([False] * len(table), reason, WARNED)
+    return False
+
+
 def _why_not(band: str, figure: Figure) -> str | None:
-    """What a band says that rules a figure out."""
+    """What a band or a footnote says that rules a figure out."""
     name = key(band)
-    if is_target(_FORESEEN.sub("_", name)) or (_FORESEEN.search(name) and not figure.is_size):
+    if _is_not_todays(band, figure.is_size):
         return "a target or a projection"
-    if SOME_PEOPLE.search(name) or _ONE_SEX.fullmatch(name):
+    if is_of_some_people(band) or _ONE_SEX.fullmatch(name):
         return "for only some of a place's people"
     if _COUNTS.search(name) and not (figure.is_size or figure.unit or said_by(band).unit):
         return "a count"
-    if figure.parameter == "live_births" and _is_under_a_year(name):
-        return "for less than a year"
+    if figure.parameter == "live_births" and (_is_under_a_year(name) or several_years(band)):
+        return "not one year's"
     return None
 
 
 def _is_under_a_year(name: str) -> bool:
-    return bool(_SHORT_TIME.search(name) or _SOME_MONTHS.search(name))
+    """Whether a key names a month's or a quarter's figures, or a span such as January to June."""
+    months = [at for each in name.split("_") for at in scope.months_in(each)]
+    return bool(_SHORT_TIME.search(name)) or (
+        len(months) == 2 and (months[1] - months[0]) % 12 != 11
+    )
 
 
 def under_bands(
     table: TextTable, figures: Mapping[str, Figure], catalogue: Catalogue
 ) -> dict[str, Figure]:
     """The figures with their bands' years and units, and without those that a band rules out."""
-    found = {}
+    found, notes = {}, list(filter(None, wide_layout.lone_labels(table)))
     for column, figure in figures.items():
-        for band in _bands(table, column):
+        for band in (*_footnotes(table, column, notes), *_bands(table, column)):
             if what := _why_not(band, figure):
                 table.account.note(
                     f"{table.name}: '{table.titles[column]}' is not read, since '{band[:60]}' "
-                    f"above it says that it is {what}. If that is wrong, change that label",
+                    f"says that it is {what}. If that is wrong, change that label",
                     WARNED,
                 )
                 break
@@ -87,7 +114,7 @@ def _suits(unit: str, figure: Figure, catalogue: Catalogue) -> bool:
     return unit == "%" and is_share(figure, catalogue)
 
 
-def review_titles(table: TextTable, figures: Mapping[str, Figure]) -> None:
+def review_titles(table: TextTable, figures: Mapping[str, Figure], wanted: Wanted) -> None:
     """Refuse figures that a title calls targets, and warn of other words that narrow them."""
     sheet = table.name.partition(", sheet ")[2]
     titles = [row[0] if _is_band(row) else " ".join(row).strip() for row in table.rows_above]
@@ -96,17 +123,15 @@ def review_titles(table: TextTable, figures: Mapping[str, Figure]) -> None:
         name, said = key(title), f"{table.name}: '{title[:80]}' stands above the headings"
         if is_target(title) and all(each.is_size for each in figures.values()):
             continue
-        if is_target(title) and not (_TODAY.search(name) or _marks_its_targets(table)):
+        if is_target(title) and not (is_baseline(title) or _marks_its_targets(table)):
             raise InputError(
                 f"{said}, so the figures may be targets or projections. Give today's; or if these "
                 "are, start that line with #."
             )
-        if (
-            is_target(title)
-            or SOME_PEOPLE.search(name)
-            or _is_under_a_year(name)
-            or "number_of" in name
-        ):
+        # A plan for next year is made from today's figures.
+        is_ahead = (year := said_by(title).year) and is_future(year - 1, wanted)
+        narrows = is_of_some_people(title) or _is_under_a_year(name) or "number_of" in name
+        if is_target(title) or is_ahead or narrows:
             table.account.note(
                 f"{said}, and is not read. Every figure is taken as today's, for all of a place "
                 'and a whole year. Leave out any that is not, with --column "HEADING=ignore"',

@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from sweep.inputs.files.tables import ONE_TABLE, Column, TextTable
 from sweep.inputs.files.text import is_words
 from sweep.inputs.places.names import key
 from sweep.inputs.places.part import WEALTH
+from sweep.inputs.readers.labels import is_baseline, is_only_target, is_target
 from sweep.inputs.readers.wide_headings import (
     COUNTRY,
     GROUP,
@@ -29,6 +31,8 @@ from sweep.inputs.readers.wide_headings import (
 )
 
 _CORNER = re.compile(r"(indicat(or|eur)|variable|parameter|measure|mesure)s?(_\w+)?|item")
+# In a transpose, columns that describe each figure.
+_OF_FIGURES = re.compile(r"definition\w*|type|kind|status")
 _NUMBER = re.compile(r"[(<>]?[-+]?[\d.,\s]*\d(e[-+]?\d+)?\s*[%‰*)]?(\s*[(\[].*)?|N/?A|\W+")
 _OF_PLACES = (PLACE, COUNTRY, WEALTH, SUBGROUP)
 HOW_TO_READ = 'To read one, add --column "HEADING=indicator"'
@@ -59,7 +63,9 @@ def may_be_header(header: Sequence[str], wanted: Wanted) -> bool:
     if len(header) < 2 or not header[1]:
         return False
     has_corner = any(_is_corner(each, wanted) for each in header)
-    return has_corner or not header[0] or _count_figures(header[1:], wanted) > 1
+    # With one cell it would be a title.
+    is_beside_blank = not header[0] and any(header[2:])
+    return has_corner or is_beside_blank or _count_figures(header[1:], wanted) > 1
 
 
 def upright(table: TextTable, wanted: Wanted) -> TextTable | None:
@@ -67,6 +73,7 @@ def upright(table: TextTable, wanted: Wanted) -> TextTable | None:
     first, *others = table.columns
     if _count_figures([table.titles[each] for each in others], wanted):
         return table
+    first, *others = (table := without_margin(table)).columns
     for side in (first, *(each for each in others if _is_corner(each, wanted))):
         if _count_figures(table.distinct(side), wanted):
             return _turned(table, side, wanted)
@@ -86,12 +93,43 @@ class Turned(TextTable):
         return f"{self.files[row]}, column {self.row_numbers[row]}"
 
 
+class _Row(NamedTuple):
+    """A row of a transpose."""
+
+    place: str
+    heading: str
+    meaning: Figure | str | None
+    # Without the blanks.
+    cells: list[str]
+
+
+def _require_none_beneath(rows: Sequence[_Row]) -> None:
+    """Refuse a row of places between two of figures: it heads a second table."""
+    of_figures = [at for at, e in enumerate(rows) if e.cells and isinstance(e.meaning, Figure)]
+    for row in rows[of_figures[0] : of_figures[-1]] if of_figures else ():
+        is_corner = not row.heading or row.meaning == PLACE or _CORNER.fullmatch(key(row.heading))
+        if is_corner and row.cells and all(map(is_words, row.cells)):
+            raise InputError(f"{row.place} seems to head a second table. {ONE_TABLE}.")
+
+
+def _subheadings(rows: Sequence[_Row]) -> Iterator[str]:
+    """By row, its label if it heads those beneath it, as a band does its columns; else blank."""
+    last = ""
+    for row in rows:
+        # `Targets` may have topics under it.
+        is_topic = is_target(last) and not is_baseline(row.heading)
+        if row.cells or isinstance(row.meaning, Figure) or is_topic:
+            yield ""
+        else:
+            yield (last := row.heading)
+
+
 def _turned(table: TextTable, side: str, wanted: Wanted) -> TextTable:
     """The transpose. The column `side` has the headings of its figures."""
     others = [each for each in table.columns if each != side]
     units = table.read(unit := table.find("unit", "units", "unite"))
     notes = (SOURCE, IGNORE, YEAR)
-    about = [e for e in others if _meaning(e, wanted) in notes or e.startswith("definition")]
+    about = [e for e in others if _meaning(e, wanted) in notes or _OF_FIGURES.fullmatch(e)]
     if about:
         table.account.note(f"{table.name}: these columns are no places: {listing(about)}", SAID)
     places = [each for each in others if each != unit and each not in about]
@@ -99,25 +137,21 @@ def _turned(table: TextTable, side: str, wanted: Wanted) -> TextTable:
     titles = {PLACE: corner if isinstance(_meaning(corner, wanted), str) else PLACE}
     columns = {PLACE: np.array([table.titles[each] for each in places], object)}
     years = table.read(table.find(*(e for e in about if _meaning(e, wanted) == YEAR)))
-    # A row that has only a label heads those beneath it, as a band does the columns under it.
-    band, has_figures, later_header = [""], False, None
-    rows = zip(table.selected, table.read(side), units, years, strict=True)
-    for at, (row, heading, stated, year) in enumerate(rows):
-        if heading.startswith("#"):
-            continue
-        name = f"{key(heading)} (row {table.row_numbers[row]})"
-        titles[name] = " ".join(filter(None, [heading, stated and f"({stated})", year]))
-        columns[name] = np.array([table.columns[each][row] for each in places], object)
-        cells, meaning = [e.strip() for e in columns[name] if e.strip()], _meaning(heading, wanted)
-        band.append("" if cells or isinstance(meaning, Figure) else heading)
-        if cells and isinstance(meaning, Figure):
-            if later_header:
-                raise InputError(f"{later_header} seems to head a second table. {ONE_TABLE}.")
-            has_figures = True
-        elif has_figures and cells and all(map(is_words, cells)):
-            is_header = not heading or meaning == PLACE or _CORNER.fullmatch(key(heading))
-            later_header = table.place(at) if is_header else later_header
-    above = [*([each] for each in table.above), *([band] if any(band) else [])]
+    rows = []
+    for at, (row, heading, stated, year) in enumerate(
+        zip(table.selected, table.read(side), units, years, strict=True)
+    ):
+        if not heading.startswith("#"):
+            name = f"{key(heading)} (row {table.row_numbers[row]})"
+            targets = filter(is_only_target, (table.columns[each][row] for each in about))
+            titles[name] = " ".join(
+                filter(None, [heading, stated and f"({stated})", year, *targets])
+            )
+            columns[name] = np.array([table.columns[each][row] for each in places], object)
+            cells = [each.strip() for each in columns[name] if each.strip()]
+            rows.append(_Row(table.place(at), heading, _meaning(heading, wanted), cells))
+    _require_none_beneath(rows)
+    above = [*([each] for each in table.above), ["", *_subheadings(rows)]]
     table.account.noun = "column"
     table.account.total += len(places) - len(table)
     numbers = np.array([1 + list(table.columns).index(each) for each in places])

@@ -57,6 +57,11 @@ def is_national(row: About) -> bool:
     return bool(row.country and (NATIONAL.fullmatch(name) or country_named(name) == row.country))
 
 
+def is_named_total(row: About) -> bool:
+    """Whether its name says that it is a total, of less than its country."""
+    return is_no_place(row.name) and not is_national(row)
+
+
 def _as_fifths(labels: Sequence[str], numbers_will_do: bool) -> list[str] | None:
     """The labels with our names for wealth fifths; None if they are not those."""
     found = {}
@@ -84,7 +89,7 @@ def _with_wealth(rows: list[About]) -> list[About]:
 
 
 def totals(rows: Sequence[About], sizes: NDArray[np.float64]) -> list[bool]:
-    """Which rows add up others. `sizes` may be blank."""
+    """Which rows add up others, though they have names like places. `sizes` may be blank."""
     members, namesakes = defaultdict[str, list[int]](list), defaultdict(list)
     for at, row in enumerate(rows):
         namesakes[key(row.name)].append(row)
@@ -96,7 +101,7 @@ def totals(rows: Sequence[About], sizes: NDArray[np.float64]) -> list[bool]:
         # A district may have the name of its state, but then not its size.
         is_group = bool(within) and (not any(labels) or _is_sum(sizes, at, within, _ROUNDING))
         of_namesakes = len(namesakes[key(row.name)]) > 1 and any(map(is_no_place, labels))
-        found.append(not row.name or is_no_place(row.name) or is_group or of_namesakes)
+        found.append(is_group or of_namesakes)
     places = [at for at, row in enumerate(rows) if not (found[at] or is_national(row))]
     grand = _sums_at_ends(places, sizes, _ROUNDING) if len(places) >= _ENOUGH_TO_TELL else []
     places = [at for at in places if at not in grand]

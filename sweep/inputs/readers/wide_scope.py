@@ -1,6 +1,5 @@
 """Signs that a sheet of places, or some of its rows, is not of everybody, today, for a year."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -13,8 +12,8 @@ from sweep.inputs.files.tables import TextTable
 from sweep.inputs.places.names import key
 from sweep.inputs.places.part import WEALTH
 from sweep.inputs.readers import scope, wide_layout
-from sweep.inputs.readers.labels import SOME_PEOPLE, is_everybody, is_target
-from sweep.inputs.readers.periods import is_future
+from sweep.inputs.readers.labels import is_everybody, is_of_some_people, is_only_target, is_target
+from sweep.inputs.readers.periods import several_years
 from sweep.inputs.readers.wide_headings import (
     GROUP,
     IGNORE,
@@ -25,21 +24,13 @@ from sweep.inputs.readers.wide_headings import (
     TIME,
     YEAR,
     Figure,
-    said_by,
 )
 
 Roles = Mapping[str, list[str]]
-# A remark may speak of a target, and yet be on today's figure.
-_ONLY_TARGET = re.compile(r"(\d+_)?(target|goal|cible|objectif)(_(for|by|pour))?(_\d{4})?")
-_SPAN = re.compile(r"(?<!\d)((?:19|20)\d\d)\s*(?:-|–|/|to|à)\s*((?:19|20)?\d\d)(?![-/]?\d)")
 
 
-def of_today(table: TextTable, roles: Roles, wanted: Wanted) -> TextTable:
-    """The table without the rows that its name, a subheading or a label marks as targets."""
-    sheet = table.name.partition(", sheet ")[2]
-    if is_target(sheet) or is_future(said_by(sheet).year, wanted):
-        reason = "the sheet's name says that its figures are not today's. If they are, rename it"
-        return table.keep([False] * len(table), reason, WARNED)
+def of_today(table: TextTable, roles: Roles) -> TextTable:
+    """The table without its notes, and the rows that a subheading or a label marks as targets."""
     reason, subheading, is_today = "it is a target or a projection", "", []
     for label in wide_layout.lone_labels(table):
         subheading = label or subheading
@@ -50,9 +41,7 @@ def of_today(table: TextTable, roles: Roles, wanted: Wanted) -> TextTable:
     for column in (*roles[PLACE], *roles[GROUP], *roles[SUBGROUP], *roles[YEAR], *roles[TIME]):
         table = table.keep(table.read(column, lambda e: not is_target(e)), reason, WARNED, column)
     for column in (*roles[SOURCE], *roles[IGNORE]):
-        is_today = [
-            not _ONLY_TARGET.fullmatch(key(e)) for e in table.columns[column][table.selected]
-        ]
+        is_today = [not is_only_target(e) for e in table.columns[column][table.selected]]
         table = table.keep(is_today, reason, WARNED, column)
     return table
 
@@ -64,12 +53,11 @@ def require_years(table: TextTable, roles: Roles, figures: Mapping[str, Figure])
     unread = replace(table, seen=table.columns.keys() - times)
     scope.require_whole_years(unread, ["live_births" if births else ""] * len(table))
     periods = [*(table.titles[e] for e in births), *(e for k in times for e in table.distinct(k))]
-    for span in filter(None, map(_SPAN.search, periods if births else ())):
-        if (int(span[2]) - int(span[1])) % 100 > 1:
-            raise InputError(
-                f"{table.name}: its births are of {span[0]}, but one year's are needed. Give "
-                "those, under that year."
-            )
+    if births and (span := next(filter(None, map(several_years, periods)), None)):
+        raise InputError(
+            f"{table.name}: its births are of {span}, but one year's are needed. Give those, under "
+            "that year."
+        )
     for column in roles[TIME] if births else ():
         table.account.note(
             f"{table.name}: '{table.titles[column]}' is not read, and births are taken as a whole "
@@ -95,7 +83,7 @@ def of_everybody(
             continue
         is_whole = np.array(table.read(column, is_everybody), bool)
         remedy = f'If it only groups the places, add --column "{title}=group"'
-        has_subgroups = any(SOME_PEOPLE.search(key(each)) for each in labels)
+        has_subgroups = any(map(is_of_some_people, labels))
         if (column in narrowing or has_subgroups) and (are_countries or len(labels) == 1):
             reason = f"'{title}' says that it is about only some of the place. {remedy}"
             table = table.keep(is_whole, reason, WARNED, column)

@@ -2,13 +2,15 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sweep.errors import InputError, listing, suggestion
 from sweep.inputs.explain.account import WARNED, Account
-from sweep.inputs.files.text import shows_percent
+from sweep.inputs.files import text
 from sweep.inputs.workbook.record import WrittenSheet
 
 # More changes than this that only shuffle a column's figures are a slip in sorting.
@@ -33,14 +35,23 @@ class ChangedRow(NamedTuple):
     keys: Sequence[Any]
 
 
+def printable(cell: str) -> str:
+    """The text with single spaces, and without invisible characters."""
+    return " ".join("".join(filter(str.isprintable, word)) for word in cell.split())
+
+
 @lru_cache(maxsize=2**14, typed=True)
 def plain(cell: object) -> str:
-    """A label without what typing or saving may change: case, spaces and invisible characters."""
-    text = "" if cell is None else re.sub("_x005F(?=_)", "", str(cell))
-    return " ".join("".join(filter(str.isprintable, word)) for word in text.split()).casefold()
+    """A label without what typing or saving may change: case, spaces and Unicode's forms."""
+    label = "" if cell is None else re.sub("_x005F(?=_)", "", str(cell))
+    return printable(unicodedata.normalize("NFKC", label)).casefold()
 
 
 def _is_same(was: Any, now: Any) -> bool:
+    if isinstance(was, float | int) and isinstance(now, str):
+        # Pasting may turn a number into text, and 0.45 into 45%.
+        with suppress(ValueError):
+            now = text.number(text.unsigned(now), ".") / text.WHOLE_BY_SIGN[text.sign(now)]
     if isinstance(was, float | int) and isinstance(now, float | int):
         # Cells are written with 12 digits.
         return math.isclose(was, now, rel_tol=1e-11) and not isinstance(now, bool)
@@ -48,7 +59,7 @@ def _is_same(was: Any, now: Any) -> bool:
 
 
 def _typed(cell: Any) -> Typed:
-    return Typed(cell.value if plain(cell.value) else None, shows_percent(cell.number_format))
+    return Typed(cell.value if plain(cell.value) else None, text.shows_percent(cell.number_format))
 
 
 def _headings(name: str, rows: Iterator[Any], written: WrittenSheet) -> tuple[int, list[Any]]:

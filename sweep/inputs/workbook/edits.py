@@ -12,7 +12,7 @@ from sweep.inputs.explain.account import QUIET, SAID, WARNED, Account
 from sweep.inputs.files import text
 from sweep.inputs.places.names import key
 from sweep.inputs.portfolio.declarations import TODAY
-from sweep.inputs.workbook.compare import ChangedRow, Typed, plain
+from sweep.inputs.workbook.compare import ChangedRow, Typed, plain, printable
 from sweep.inputs.workbook.record import GRADE, LOWER, SOURCE, TODAY_HEADING, UNIT, UPPER, VALUE
 from sweep.interventions.portfolio_changes import Change
 
@@ -145,7 +145,7 @@ class Edits:
         """The source and grade that were typed beside a figure. Ours no longer describe it."""
         source, grade = (row.now[k].value if k in row.now else None for k in (SOURCE, GRADE))
         is_hers = source is not None and plain(source) not in self.sources
-        hers = " ".join("".join(filter(str.isprintable, e)) for e in str(source)[:500].split())
+        hers = printable(str(source)[:500])
         is_graded = plain(grade) in ("published", "derived", "assumed")
         if grade is not None and not is_graded:
             self.account.note(f"{row.place}: a grade is published, derived or assumed", WARNED)
@@ -190,7 +190,7 @@ class Edits:
         """From 0.45, 45% or 45."""
         is_shown_as_percent = cell.shows_percent and not isinstance(cell.value, str)
         if sign:
-            value /= 100 if sign == "%" else 1000
+            value /= text.WHOLE_BY_SIGN[sign]
         elif (_LARGEST_SLIP if is_shown_as_percent else 1) < value <= 100:
             self.account.note(f"{where}: {value:g} is read as {value:g}%", WARNED)
             value /= 100

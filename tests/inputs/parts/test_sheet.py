@@ -160,6 +160,11 @@ def test_no_kind_of_total_is_a_place(total):
     assert opened(sheet(lines)).locations == ("a", "b", "c", "d")
 
 
+def test_a_total_of_shares_does_not_make_percentages_of_them():
+    lines = "County,Births,ORS / A,900,0.8 / B,800,0.9 / C,500,0.7 / Total,#REF!,2.4"
+    assert column(opened(sheet(lines)), "today_coverage") == {"a": 0.8, "b": 0.9, "c": 0.7}
+
+
 def test_a_state_that_sums_its_districts_is_no_place_and_a_national_row_fills_blanks():
     lines = "District,Births,NMR / A,100, / B,200,30 / C,400, / D,800, / Coast,1500, / Kenya,,25"
     assert column(opened(sheet(lines)), "neonatal_mortality_rate") == {
@@ -187,6 +192,8 @@ def test_a_state_that_sums_its_districts_is_no_place_and_a_national_row_fills_bl
         ("County,Births / A,9 / B,7 / Whole region,20 / Max,9", ["A", "B"]),
         ("No.,County,Births / (1),(2),(3) / 1,A,900", ["A"]),
         (",Rural Health Mission / ,County,Births / ,A,900 / ,Source: our survey,", ["A"]),
+        (",Scorecard,, / ,Indicator,A,B / ,Births,900,800", ["A", "B"]),
+        (",Urban and rural: October to September / County,Births / A,900", ["A"]),
         ("County,Status,Births / A,Below target,900 / B,On target,800", ["A", "B"]),
         ("County,Sex,Births / A,Male,450 / A,Both,900", ["A"]),
         ("Quintile,Births / Q1,900 / Q5,500", ["Poorest", "Richest"]),
@@ -224,6 +231,7 @@ def test_some_of_a_countrys_people_are_not_the_country(narrowing):
         ),
         ("County,Births,Preterm births / A,900,20", "preterm", 0.2, "If it holds counts"),
         ("Rural areas / County,Births / A,900", "live_births", 900, "stands above the head"),
+        ("Kenya in 2090 / County,Births / A,900", "live_births", 900, "stands above the head"),
         ("January to June / County,Births / A,900", "live_births", 900, "stands above the head"),
         ("Baseline and targets / County,Births,ANC1 / A,900,80", "anc1", 0.8, "stands above"),
         ("County,Births / A,140 / Note: in thousands", "live_births", 140, "add (thousands)"),
@@ -242,7 +250,7 @@ def test_a_doubtful_reading_is_warned_of(lines, name, value, warning, caplog):
     ("lines", "warning"),
     [
         (",,Baseline,Target 2030, / County,Births,NMR,NMR,MMR / A,900,25,12,70", "'Target 2030'"),
-        (",,Actual,Projected, / County,Births,NMR,NMR,MMR / A,900,25,12,70", "'Projected' above"),
+        (",,Actual,Projected, / County,Births,NMR,NMR,MMR / A,900,25,12,70", "'Projected' says"),
         (",,2022,Vision 2090, / County,Births,NMR,NMR,MMR / A,900,25,12,70", "in the future"),
         (",,Total,Rural, / County,Births,NMR,NMR,MMR / A,900,25,12,70", "only some of"),
         ("County,Births,NMR,MMR / ,2023,2022,2090 / A,900,25,70", "in the future"),
@@ -250,10 +258,12 @@ def test_a_doubtful_reading_is_warned_of(lines, name, value, warning, caplog):
         ("County,Year,Births,NMR / A,2022,900,25 / A,2025 (target),950,12", "it is a target"),
         ("County,Notes,Births,NMR / A,,900,25 / A,Target for 2030,950,12", "it is a target"),
         ("County,Births,NMR / A,900,25 / Targets,, / A,950,12", "a subheading says"),
-        ("Indicator,A / Births,900 / NMR,25 / Targets, / MMR,70", "'Targets' above"),
+        ("Indicator,A / Births,900 / NMR,25 / Targets, / Mothers, / MMR,70", "'Targets' says"),
         ("County,Projected births,NMR,Projected MMR / A,900,25,70", "not read: 'Projected MMR'"),
+        ("County,Births,NMR,MMR* / A,900,25,70 / * Target for 2030,,,", "'MMR*' is not read"),
+        ("Indicator,Type,A / Births,,900 / NMR,Actual,25 / MMR,Target,70", "'MMR Target'"),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_what_is_not_todays_figure_for_everybody_is_left_out_and_named(lines, warning):
     found = taken(Path(sheet(lines)), None, based_on="kenya")
@@ -274,6 +284,16 @@ def test_a_merged_band_gives_its_year_and_unit_and_a_size_may_be_projected():
         "caesarean": (pytest.approx(0.009), 2022),
         "wasting": (0.075, 2022),
     }
+
+
+def test_sheets_of_targets_are_set_aside_but_projected_sizes_are_read():
+    sheets = {"Population projections": ("Births", 900), "2090": ("NMR", 5), "Goals": ("MMR", 70)}
+    with pd.ExcelWriter("f.xlsx") as book:
+        for name, (heading, value) in sheets.items():
+            pd.DataFrame({"County": ["A"], heading: [value]}).to_excel(book, sheet_name=name)
+    found = taken(Path("f.xlsx"), None, based_on="kenya")
+    assert found.means == {("a", "live_births"): 900}
+    assert "the sheet's name says" in found.warnings
 
 
 @pytest.mark.parametrize(
@@ -310,6 +330,7 @@ def test_a_column_of_countries_stands_for_based_on():
         ("County,Quarter,Births / A,Q1,900", "a whole year's is needed"),
         ("County,Month,Births / A,January,900 / A,February,800", "a whole year's is needed"),
         ("County,Births 2019-2023 / A,900", "one year's are needed"),
+        (",2019-2023 / County,Births / A,900", "no size for A"),
         ("County,Sex,Births / A,Female,900", "it is for one sex"),
         ("County,Type,Births / A,Target,900", "it is a target"),
         ("County,Age of mother,Births / A,15-19,900", "only some of the place"),
