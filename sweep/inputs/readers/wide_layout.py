@@ -93,7 +93,7 @@ class Turned(TextTable):
         return f"{self.files[row]}, column {self.row_numbers[row]}"
 
 
-class _Row(NamedTuple):
+class _TurnedRow(NamedTuple):
     """A row of a transpose."""
 
     place: str
@@ -103,7 +103,7 @@ class _Row(NamedTuple):
     cells: list[str]
 
 
-def _require_none_beneath(rows: Sequence[_Row]) -> None:
+def _require_none_beneath(rows: Sequence[_TurnedRow]) -> None:
     """Refuse a row of places between two of figures: it heads a second table."""
     of_figures = [at for at, e in enumerate(rows) if e.cells and isinstance(e.meaning, Figure)]
     for row in rows[of_figures[0] : of_figures[-1]] if of_figures else ():
@@ -112,7 +112,7 @@ def _require_none_beneath(rows: Sequence[_Row]) -> None:
             raise InputError(f"{row.place} seems to head a second table. {ONE_TABLE}.")
 
 
-def _subheadings(rows: Sequence[_Row]) -> Iterator[str]:
+def _subheadings(rows: Sequence[_TurnedRow]) -> Iterator[str]:
     """By row, its label if it heads those beneath it, as a band does its columns; else blank."""
     last = ""
     for row in rows:
@@ -149,7 +149,7 @@ def _turned(table: TextTable, side: str, wanted: Wanted) -> TextTable:
             )
             columns[name] = np.array([table.columns[each][row] for each in places], object)
             cells = [each.strip() for each in columns[name] if each.strip()]
-            rows.append(_Row(table.place(at), heading, _meaning(heading, wanted), cells))
+            rows.append(_TurnedRow(table.place(at), heading, _meaning(heading, wanted), cells))
     _require_none_beneath(rows)
     above = [*([each] for each in table.above), ["", *_subheadings(rows)]]
     table.account.noun = "column"
