@@ -35,11 +35,18 @@ _CORNER = re.compile(r"(indicat(or|eur)|variable|parameter|measure|mesure)s?(_\w
 _OF_FIGURES = re.compile(r"definition\w*|type|kind|status")
 _NUMBER = re.compile(r"[(<>]?[-+]?[\d.,\s]*\d(e[-+]?\d+)?\s*[%‰*)]?(\s*[(\[].*)?|N/?A|\W+")
 _OF_PLACES = (PLACE, COUNTRY, WEALTH, SUBGROUP)
+_MOST_WORDS = 6
 HOW_TO_READ = 'To read one, add --column "HEADING=indicator"'
 
 
 def _meaning(heading: str, wanted: Wanted) -> Figure | str | None:
     return meaning_of(heading, wanted.catalogue, wanted.headings)
+
+
+def _may_name_places(heading: str, wanted: Wanted) -> bool:
+    """Whether a heading's key may be that of places. A sentence that has `age` in it is a title."""
+    meaning = _meaning(heading, wanted)
+    return meaning in _OF_PLACES and (meaning != SUBGROUP or len(heading.split("_")) <= _MOST_WORDS)
 
 
 def _count_figures(header: Sequence[str], wanted: Wanted) -> int:
@@ -49,13 +56,13 @@ def _count_figures(header: Sequence[str], wanted: Wanted) -> int:
 
 def is_header(header: Sequence[str], wanted: Wanted) -> bool:
     """Whether it has a heading of places, and one of a figure."""
-    has_places = any(_meaning(each, wanted) in _OF_PLACES for each in header)
+    has_places = any(_may_name_places(each, wanted) for each in header)
     return has_places and _count_figures(header, wanted) > 0
 
 
 def _is_corner(heading: str, wanted: Wanted) -> bool:
     """Whether it may stand where a transpose's places meet its figures."""
-    return bool(_CORNER.fullmatch(heading)) or _meaning(heading, wanted) in _OF_PLACES
+    return bool(_CORNER.fullmatch(heading)) or _may_name_places(heading, wanted)
 
 
 def may_be_header(header: Sequence[str], wanted: Wanted) -> bool:

@@ -194,6 +194,7 @@ def test_a_state_that_sums_its_districts_is_no_place_and_a_national_row_fills_bl
         (",Rural Health Mission / ,County,Births / ,A,900 / ,Source: our survey,", ["A"]),
         (",Scorecard,, / ,Indicator,A,B / ,Births,900,800", ["A", "B"]),
         (",Urban and rural: October to September / County,Births / A,900", ["A"]),
+        ("ANC4,Share of the women of age 15-49 who had it / County,Births / A,900", ["A"]),
         ("County,Status,Births / A,Below target,900 / B,On target,800", ["A", "B"]),
         ("County,Sex,Births / A,Male,450 / A,Both,900", ["A"]),
         ("Quintile,Births / Q1,900 / Q5,500", ["Poorest", "Richest"]),
