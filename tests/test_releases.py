@@ -1,11 +1,9 @@
 """The two promises: programs written against a release keep working, and its stores open."""
 
 import inspect
-import json
 import re
 import shlex
 import shutil
-import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -15,18 +13,10 @@ import pytest
 from sweep.inputs.places.names import old_key
 from sweep.models.shared import supplements
 from sweep.store.read import open_results
-from tests.conftest import DATA, cli, refused, succeeds
+from tests.conftest import cli, refused, succeeds
+from tests.releases.archives import COMMANDS, RELEASES, files_of, unpack
 from tests.releases.surface import surface
 
-ARCHIVES = {e.name.removesuffix(".tar.xz"): e for e in sorted((DATA / "releases").glob("*.tar.xz"))}
-
-
-def _read(release, name):
-    with tarfile.open(ARCHIVES[release]) as archive:
-        return archive.extractfile(f"./{name}").read().decode()
-
-
-COMMANDS = {release: json.loads(_read(release, "commands.json")) for release in ARCHIVES}
 each_run = pytest.mark.parametrize(
     ("release", "name"), [(k, name) for k, v in COMMANDS.items() for name in v["runs"]]
 )
@@ -47,13 +37,6 @@ AS_RELEASED = {
     },
     ("c9694d3", "nutrition-ihme"): ("--set", "options.age_distribution=uniform"),
 }
-
-
-def unpack(release, name):
-    """This store and what stands beside it, with the release's inputs."""
-    with tarfile.open(ARCHIVES[release]) as archive:
-        own = [e for e in archive if e.name.startswith(f"./{name}.") or ".zarr" not in e.name]
-        archive.extractall(members=own, filter="data")
 
 
 @pytest.fixture
@@ -77,12 +60,13 @@ def assert_holds(store, released):
             np.testing.assert_allclose(after[name], values, 1e-9, 1e-12, err_msg=name)
 
 
-@pytest.mark.parametrize("release", ARCHIVES)
-def test_nothing_public_has_gone_or_changed(release):
+def test_nothing_public_has_gone_or_changed():
     now = set(surface())
     # A flag that was required may become optional, but not the other way round.
     now |= {re.sub(r"(?<= is by default ).*", str(inspect.Parameter.empty), e) for e in now}
-    assert sorted(set(_read(release, "surface.txt").splitlines()) - now) == []
+    for release in RELEASES:
+        released = files_of(release)["surface.txt"].decode().splitlines()
+        assert sorted(set(released) - now) == [], release
 
 
 @each_run

@@ -1,7 +1,6 @@
 """The tornado, against real runs; and break-even prices, against `sweep economics`."""
 
 import math
-import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,8 @@ import pytest
 import sweep
 from sweep.inputs.indicators import INDICATORS
 from sweep.store.read import open_results
-from tests.conftest import DATA, cli, refused, write_table
+from tests.conftest import cli, refused, write_table
+from tests.releases.archives import RELEASES, unpack
 
 EXACT = {"method": "expected", "draws": 3}
 OUTCOMES = ("extra_cost", "averted")
@@ -278,12 +278,9 @@ def test_the_plot_has_the_bars_and_marks_the_verdict(kenya):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "archive", sorted((DATA / "releases").glob("*.tar.xz")), ids=lambda e: e.name
-)
-def test_a_releases_stores_get_a_tornado_or_one_message(archive):
-    with tarfile.open(archive) as file:
-        file.extractall(filter="data")
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_releases_stores_get_a_tornado_or_one_message(release):
+    unpack(release)
     for store in Path().glob("*.zarr"):
         if "open-cohort" in store.name:
             refused("sensitivity", store, naming="Give a store of")

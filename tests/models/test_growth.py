@@ -8,7 +8,6 @@ import shlex
 import shutil
 import subprocess
 import sys
-import tarfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -24,7 +23,7 @@ from sweep.models.interface import Measure
 from sweep.models.nutrition import Nutrition
 from sweep.models.scenarios import BuiltIn
 from tests.conftest import ROOT, TINY, assert_same_results, cli, refused
-from tests.test_releases import ARCHIVES, COMMANDS
+from tests.releases.archives import COMMANDS, unpack
 
 DECLARATION = """
 CALCIUM = Intervention(
@@ -45,7 +44,8 @@ global,calcium_unit_cost,,,,,4,,,fixed,USD per pregnancy,assumed,,invented
 @pytest.fixture
 def with_calcium():
     """Runs a command of a copy of the project, to which only those lines were added."""
-    for folder in ("sweep", "kernels", "configs"):
+    # Not the kernels, which Numba would compile again for each copy.
+    for folder in ("sweep", "configs"):
         shutil.copytree(ROOT / folder, Path("later", folder))
     declared = Path("later/sweep/interventions/supplements.py")
     declared.write_text(
@@ -197,9 +197,7 @@ def in_the_later_release(commands):
 )
 def test_a_released_store_reads_only_the_interventions_that_it_was_made_with(name, pages):
     for folder in ("before", "after"):
-        with tarfile.open(ARCHIVES["9b787ac"]) as archive:
-            own = [each for each in archive if each.name.startswith(f"./{name}.zarr")]
-            archive.extractall(folder, own, filter="data")
+        unpack("9b787ac", name, folder)
     made_by = ["run", *shlex.split(COMMANDS["9b787ac"]["runs"][name])]
     store = f"{name}.zarr"
     commands = [

@@ -102,15 +102,12 @@ def test_it_prints_and_summarises_its_own_measure():
 @pytest.mark.parametrize(
     "more", [[], ["--method", "expected", "--location", "chad"]], ids=["one place", "two places"]
 )
-@pytest.mark.parametrize("command", ["check", "report", "status", "precision", "drivers", "run"])
-def test_each_command_reads_its_store(command, more):
+def test_each_command_reads_its_store(more):
     succeeds(*RUN, *more, "--draws", 12, "--out", "s.zarr")
-    if command == "run":
-        succeeds(*RUN, *more, "--draws", 13, "--out", "s.zarr")
-    else:
+    for command in ("check", "report", "status", "precision", "drivers"):
         succeeds(command, "s.zarr")
-    if command == "report":
-        assert "Bites" in Path("s.html").read_text("utf-8")
+    assert "Bites" in Path("s.html").read_text("utf-8")
+    succeeds(*RUN, *more, "--draws", 13, "--out", "s.zarr")
 
 
 def test_what_it_lacks_is_refused_in_one_message():
