@@ -49,6 +49,16 @@ def succeeds(*arguments):
     return outcome
 
 
+def unwrapped(text):
+    """The text on one line, so that a phrase is found wherever it was wrapped."""
+    return " ".join(text.split())
+
+
+def said(*arguments):
+    """What a command that must end well prints, on one line."""
+    return unwrapped(succeeds(*arguments).out)
+
+
 def refused(*arguments, naming, status=2):
     """The command ends in one message that has each of these phrases."""
     outcome = cli(*arguments)

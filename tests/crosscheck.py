@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tests.conftest import DATA, cli
+from tests.conftest import DATA, succeeds
 
 ARTIFACT, SEEDS, WOMEN = DATA / "crosscheck" / "artifact.hdf", 25, 80_000
 RUN = ["run", "--inputs", ARTIFACT, "--preset", "ihme", "--draw-ids", 0, "--cohort-size", WOMEN]
@@ -16,13 +16,8 @@ def theirs():
 
 def tallies_side_by_side(folder):
     """IHME's rows, with our mean of a run of their size, and z for it and for its difference."""
-    assert cli(*RUN, "--seeds", SEEDS, "--out", folder / "case.zarr").status == 0
-    assert (
-        cli(
-            "export", folder / "case.zarr", "--format", "vivarium", "--out", folder / "tables"
-        ).status
-        == 0
-    )
+    succeeds(*RUN, "--seeds", SEEDS, "--out", folder / "case.zarr")
+    succeeds("export", folder / "case.zarr", "--format", "vivarium", "--out", folder / "tables")
     frames = []
     for file in (folder / "tables").glob("*.parquet"):
         table = (

@@ -6,7 +6,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.conftest import assert_same_results, cli, spawn
+from tests.conftest import assert_same_results, cli, spawn, succeeds
 
 # Only a hang takes so long.
 PATIENCE_S = 600
@@ -81,7 +81,7 @@ def ending(process):
 
 
 def assert_undisturbed(*arguments):
-    assert cli("run", *arguments, "--out", "calm.zarr").status == 0
-    assert cli("status", "s.zarr").status == 0
+    succeeds("run", *arguments, "--out", "calm.zarr")
+    succeeds("status", "s.zarr")
     assert_same_results("calm.zarr", "s.zarr")
     assert cli("summary", "s.zarr").out == cli("summary", "calm.zarr").out

@@ -12,7 +12,7 @@ import pytest
 
 import sweep
 from sweep.models import MODELS
-from tests.conftest import ROOT, cli, write_table
+from tests.conftest import ROOT, cli, unwrapped, write_table
 from tests.inputs.test_readers import STARTS, saved
 from tests.manual import measured_pages, reference_page
 
@@ -107,7 +107,7 @@ def test_the_examples_run(page, monkeypatch):
                             line
                         )
         for file, words in QUOTE.findall(PAGES[page].read_text("utf-8")):
-            assert words in " ".join(html.unescape(Path(file).read_text("utf-8")).split())
+            assert words in unwrapped(html.unescape(Path(file).read_text("utf-8")))
     finally:
         for name in set(MODELS) - set(models):
             del MODELS[name]

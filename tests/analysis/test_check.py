@@ -13,7 +13,7 @@ from sweep.analysis.check import check
 from sweep.models.nutrition import Nutrition
 from sweep.models.shared import disorders, supplements
 from sweep.workflow import study
-from tests.conftest import COUNTRIES, TINY, cli
+from tests.conftest import COUNTRIES, TINY, cli, succeeds, unwrapped
 
 SMALL = {"locations": "nigeria", "draws": 3, "seeds": 2, "cohort_size": 200_000}
 OWN = {"half": {"adequate_bmi": {"bep": 0.5}, "low_bmi": {"mms": "baseline"}, "otherwise": "none"}}
@@ -162,7 +162,7 @@ def test_a_planted_defect_is_named(monkeypatch, defect, women, named):
     sweep.run(**SMALL | {"cohort_size": women}, out="defect.zarr")
     outcome = cli("check", "defect.zarr")
     assert outcome.status == 1
-    assert named in " ".join(outcome.out[outcome.out.index("FAILED:") :].split())
+    assert named in unwrapped(outcome.out[outcome.out.index("FAILED:") :])
 
 
 @pytest.mark.parametrize(
@@ -176,7 +176,7 @@ def test_the_other_models_can_fail_too(model, output, named):
 
 
 def test_the_table_says_what_a_switch_makes_inapplicable_and_marks_dependent_figures():
-    cli("run", *TINY, "--set", "options.calibration=capped", "--out", "capped.zarr")
+    succeeds("run", *TINY, "--set", "options.calibration=capped", "--out", "capped.zarr")
     outcome = cli("check", "capped.zarr")
     assert outcome.status == 0
     assert "Not applicable: N1, N2, N4, N5's rate: `calibration=capped`" in outcome.out

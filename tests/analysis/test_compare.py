@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import sweep
-from tests.conftest import cli, refused
+from tests.conftest import refused, said
 
 KEYS = {"locations": "kenya", "method": "expected", "scenarios": ["baseline", "mms"], "draws": 20}
 
@@ -93,7 +93,7 @@ def test_draws_that_do_not_correspond_are_not_paired(usual, change, why, caplog)
 
 def test_the_command_compares_two_places_and_refuses_runs_with_nothing_in_common(store):
     sweep.run(**KEYS | {"draws": 80}, out="kenya.zarr")
-    printed = " ".join(cli("compare", store, "kenya.zarr").out.split())
+    printed = said("compare", store, "kenya.zarr")
     assert "method sample expected" in printed
     assert "Ethiopia (A) and Kenya (B)" in printed
     assert "take these as independent in the two runs" in printed

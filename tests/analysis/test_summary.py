@@ -11,7 +11,7 @@ import sweep
 from sweep.analysis.precision import variances
 from sweep.display.words.numbers import rounded
 from sweep.store import results
-from tests.conftest import TINY, cli, refused
+from tests.conftest import TINY, cli, refused, said, succeeds
 
 
 def by_draw(ds, tally, keep=()):
@@ -170,20 +170,20 @@ def test_the_summary_warns_of_noise_and_of_few_draws():
     ("flags", "is_sampled"), [([*TINY[:4], "--model", "portfolio"], False), (TINY, True)]
 )
 def test_a_run_at_central_values_claims_no_mean_of_draws(flags, is_sampled):
-    printed = " ".join(cli("run", *flags, "--set", "uncertainty=false").out.split())
+    printed = said("run", *flags, "--set", "uncertainty=false")
     assert "Figures are at the inputs' central values." in printed
     assert "of 2 draws" not in printed
     assert ("Intervals show only simulation noise" in printed) == is_sampled
 
 
 def test_a_name_that_looks_like_a_formula_stays_text():
-    cli("run", *TINY, "--set", "scenarios={'=1+1': {}}", "--out", "s.zarr")
+    succeeds("run", *TINY, "--set", "scenarios={'=1+1': {}}", "--out", "s.zarr")
     for command in ("summary", "precision", "economics"):
         assert "'=1+1" in set(cli(command, "s.zarr", "--format", "csv").rows["scenario"])
 
 
 def test_an_amount_that_is_nothing_is_exactly_0():
-    cli("run", *TINY[:4], "--method", "expected", "--out", "s.zarr")
+    succeeds("run", *TINY[:4], "--method", "expected", "--out", "s.zarr")
     rows = cli("summary", "s.zarr", "--versus", "ifa", "--format", "csv").rows
     same = rows[(rows["measure"] == "maternal_deaths") & rows["scenario"].str.contains("mms|bep")]
     assert len(same) == 3
@@ -193,7 +193,9 @@ def test_an_amount_that_is_nothing_is_exactly_0():
 
 
 def test_a_ratio_in_an_empty_group_is_blank_and_its_draws_stay_out():
-    cli("run", *TINY[:2], "--draws", 12, "--seeds", 1, "--cohort-size", 50, "--out", "few.zarr")
+    succeeds(
+        "run", *TINY[:2], "--draws", 12, "--seeds", 1, "--cohort-size", 50, "--out", "few.zarr"
+    )
     rows = cli("summary", "few.zarr", "--by", "age_group", "--format", "csv").rows
     means = rows.query("measure == 'anemia_prevalence' and scenario == 'baseline'")
     means = means.set_index("age_group")["mean"]

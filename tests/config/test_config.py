@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from sweep.config.resolve import built_in_names, default_store, resolve
-from tests.conftest import TINY, cli, refused, write_table
+from tests.conftest import TINY, cli, refused, succeeds, write_table
 
 EXAMPLE = """\
 locations: [ethiopia]
@@ -72,7 +72,7 @@ def test_built_in_sizes(name, sizes):
 
 @pytest.mark.parametrize("name", built_in_names())
 def test_every_built_in_configuration_can_be_planned(name):
-    assert cli("run", name, "--location", "pakistan", "--dry-run").status == 0
+    succeeds("run", name, "--location", "pakistan", "--dry-run")
     assert not any(Path().iterdir())
 
 
@@ -98,7 +98,7 @@ def test_no_name_escapes_the_output_folder():
         "--set",
         "scenarios={'../y': {}}",
     ]
-    assert cli("run", *TINY[2:], *hostile, "--births", "--report").status == 0
+    succeeds("run", *TINY[2:], *hostile, "--births", "--report")
     assert sorted(map(str, Path().glob("*/[!.]*"))) == [
         "results/x.births",
         "results/x.explore.html",

@@ -18,7 +18,7 @@ from sweep.analysis.economics.readings import readings
 from sweep.analysis.economics.settings import Settings
 from sweep.display.tables.economics import advice_of, steps_table
 from sweep.store.read import open_results
-from tests.conftest import cli, succeeds, write_table
+from tests.conftest import cli, said, succeeds, unwrapped, write_table
 
 PEOPLE = ["mothers", "stillbirths", "newborns", "children"]
 EXACT = {"method": "expected", "draws": 3}
@@ -45,10 +45,6 @@ def stores(tmp_path_factory):
             return self.setdefault(name, path)
 
     return Stores()
-
-
-def said(*arguments):
-    return " ".join(succeeds(*arguments).out.split())
 
 
 def number(text):
@@ -241,7 +237,7 @@ def test_a_rate_without_an_interval_gives_deaths_without_one():
     outcome = cli(
         "run", "--location", "kenya", "--inputs", table, "--method", "expected", "--draws", 40
     )
-    today = " ".join(outcome.out.split()).partition("“")[0]
+    today = unwrapped(outcome.out).partition("“")[0]
     assert "4,500 maternal deaths, 31,000 stillbirths and 33,000 newborn deaths." in today
     assert "where the rate was given without one" in outcome.err
 
@@ -261,7 +257,7 @@ def test_a_command_prints_at_most_three_lines_of_caveats(stores, name):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", RUNS)
 def test_a_report_leads_with_advice_and_has_no_keys_before_the_analysts_part(stores, name):
-    assert cli("report", stores[name], "--out", "r.html").status == 0
+    succeeds("report", stores[name], "--out", "r.html")
     page = Path("r.html").read_text("utf-8")
     assert re.search("<h2[^>]*>([^<]*)", page)[1] == "What to buy"
     text = html.unescape(re.sub("<[^>]*>", " ", page[page.index("<main>") : page.rindex("<h2")]))
@@ -274,15 +270,15 @@ def test_a_report_leads_with_advice_and_has_no_keys_before_the_analysts_part(sto
 def test_a_report_links_to_no_stale_page_and_replaces_no_other():
     places = "--location kenya --location mali --scenario baseline"
     run = f"run {places} --method expected --draws 1 --out s.zarr".split()
-    cli(*run)
-    cli("explore", "s.zarr")
-    cli("report", "s.zarr")
+    succeeds(*run)
+    succeeds("explore", "s.zarr")
+    succeeds("report", "s.zarr")
     whole = Path("s.html").read_text("utf-8")
     assert "s.explore.html" in whole
     assert cli("report", "s.zarr", "--location", "mali").out == "Report: s.mali.html\n"
     assert Path("s.html").read_text("utf-8") == whole
-    cli(*run, "--overwrite")
-    cli("report", "s.zarr")
+    succeeds(*run, "--overwrite")
+    succeeds("report", "s.zarr")
     assert "s.explore.html" not in Path("s.html").read_text("utf-8")
 
 

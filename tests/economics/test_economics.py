@@ -20,7 +20,7 @@ from sweep.analysis.economics.dominance import (
 )
 from sweep.analysis.economics.settings import Settings
 from sweep.store.read import open_results
-from tests.conftest import TINY, cli, refused
+from tests.conftest import TINY, cli, refused, said, succeeds
 
 NAN = np.nan
 
@@ -164,7 +164,7 @@ def test_a_run_at_the_chosen_coverage_gives_the_predicted_burden(budget, saturat
 
 
 def test_the_table_says_how_weak_the_costs_and_the_newborn_effect_are(store):
-    text = " ".join(cli("economics", store).out.split())
+    text = said("economics", store)
     assert all(
         phrase in text
         for phrase in (
@@ -192,8 +192,8 @@ def test_a_bad_setting(store, arguments, naming):
 
 
 def test_what_a_store_cannot_answer():
-    cli("run", *TINY, "--scenario", "mms", "--out", "one.zarr")
+    succeeds("run", *TINY, "--scenario", "mms", "--out", "one.zarr")
     refused("economics", "one.zarr", "--budget", 5, naming="zero_coverage")
     assert "Too few draws to tell" in cli("drivers", "one.zarr").out
-    cli("run", *TINY, "--model", "open-cohort", "--out", "open.zarr")
+    succeeds("run", *TINY, "--model", "open-cohort", "--out", "open.zarr")
     refused("economics", "open.zarr", naming="no supplements")

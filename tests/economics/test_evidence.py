@@ -14,8 +14,7 @@ from sweep.analysis.trials import trial_ratios
 from sweep.models.nutrition import Nutrition
 from sweep.models.shared import supplements
 from sweep.store.read import open_results
-from tests.conftest import national
-from tests.economics.test_advice import said
+from tests.conftest import national, said
 
 expected = partial(sweep.run, locations="ethiopia", method="expected")
 central = partial(expected, draws=1, uncertainty=False)

@@ -9,7 +9,7 @@ import pytest
 import sweep
 from sweep.inputs.indicators import INDICATORS
 from sweep.store.read import open_results
-from tests.conftest import cli, refused, write_table
+from tests.conftest import cli, refused, unwrapped, write_table
 from tests.releases.archives import RELEASES, unpack
 
 EXACT = {"method": "expected", "draws": 3}
@@ -150,7 +150,7 @@ def test_a_ratio_that_leaves_its_quadrant_is_blank_and_ranks_first(kenya):
     assert set(bars(kenya, scenario="ifa", versus="mms")["ranked_by"]) == {"net_benefit"}
     printed = cli("sensitivity", kenya, "--versus", "ifa").out
     assert "no gain" in printed
-    assert "One input could alone make it not worth doing" in " ".join(printed.split())
+    assert "One input could alone make it not worth doing" in unwrapped(printed)
 
 
 def test_an_end_that_contradicts_another_input_is_blank(caplog):

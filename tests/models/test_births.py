@@ -13,7 +13,7 @@ from scipy import stats
 import sweep
 from sweep.execution import describe
 from sweep.inputs.dimensions import LBWSG_CATEGORIES
-from tests.conftest import TINY, cli, refused
+from tests.conftest import TINY, cli, refused, succeeds
 
 KEYS = ["location", "draw", "scenario", "seed"]
 
@@ -135,7 +135,7 @@ def test_n12_n13_n16_one_woman_joins_across_scenarios(large):
 
 @pytest.mark.slow
 def test_check_reads_the_records_too():
-    cli("run", *TINY, "--cohort-size", 20_000, "--births", "--out", "s.zarr")
+    succeeds("run", *TINY, "--cohort-size", 20_000, "--births", "--out", "s.zarr")
     assert "N19 One record for each birth" in cli("check", "s.zarr").out
     part = next(Path("s.births").glob("*.parquet"))
     table, footer = pq.read_table(part), pq.read_metadata(part).metadata
@@ -149,14 +149,14 @@ def test_check_reads_the_records_too():
 
 def test_records_are_added_later_extended_and_mended():
     run = ["run", *TINY, "--out", "s.zarr"]
-    cli(*run)
-    cli(*run, "--births")
-    cli(*run, "--births", "--draws", 3, "--seeds", 3)
+    succeeds(*run)
+    succeeds(*run, "--births")
+    succeeds(*run, "--births", "--draws", 3, "--seeds", 3)
     part = next(Path("s.births").glob("*.parquet"))
     part.write_bytes(part.read_bytes()[:-10])
     assert cli("status", "s.zarr").status == 1
-    cli(*run, "--births", "--draws", 3, "--seeds", 3)
-    cli(*run[:-1], "fresh.zarr", "--births", "--draws", 3, "--seeds", 3)
+    succeeds(*run, "--births", "--draws", 3, "--seeds", 3)
+    succeeds(*run[:-1], "fresh.zarr", "--births", "--draws", 3, "--seeds", 3)
     assert read().equals(read("fresh.births"))
 
 

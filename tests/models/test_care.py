@@ -13,7 +13,7 @@ from sweep.inputs.assemble import world
 from sweep.models.care import Care, calibration, newborns
 from sweep.models.shared.cache import KeptDraws
 from sweep.workflow import study
-from tests.conftest import assert_same_results, cli, refused
+from tests.conftest import assert_same_results, cli, refused, succeeds, unwrapped
 from tests.reference.harness import model_and_batch
 
 CENTRAL = {"model": "care", "locations": "ethiopia", "uncertainty": False, "draws": 1}
@@ -225,8 +225,8 @@ def test_a_budget_scales_its_last_step_and_the_printed_scenario_does_as_predicte
     costs, averted = against_today({"bought": definition["coverage"]})
     assert costs["bought"] == pytest.approx(found["mix_cost"].item())
     assert averted["bought"] == pytest.approx(found["mix_averted"].item())
-    assert "--cost ai_ultrasound=USD" in " ".join(printed.split())
-    assert "--cost ferritin_test" not in " ".join(printed.split())
+    assert "--cost ai_ultrasound=USD" in unwrapped(printed)
+    assert "--cost ferritin_test" not in unwrapped(printed)
     assert max(map(len, printed.splitlines())) <= 80
 
 
@@ -333,18 +333,18 @@ def test_the_other_commands_work_and_say_what_its_maternal_deaths_are(kenya):
     share = (
         (four * p.population).sum() / (p.maternal_disorders_mortality * p.population).sum()
     ).item()
-    assert cli("report", kenya, "--out", "r.html").status == 0
+    succeeds("report", kenya, "--out", "r.html")
     page = Path("r.html").read_text("utf-8")
     assert "Where deaths remain" in page
     for said in (cli("summary", kenya).out, cli("summary", kenya, "--format", "csv").err, page):
-        assert f"They are {share:.0%} of all maternal deaths" in " ".join(said.split())
+        assert f"They are {share:.0%} of all maternal deaths" in unwrapped(said)
     for said in (page, sweep.summarize(kenya).attrs["notes"]):
-        assert "expert opinion" in " ".join(said.split())
+        assert "expert opinion" in unwrapped(said)
     rows = cli("economics", kenya, "--count", "newborns", "--format", "csv").rows
     assert rows[rows["quantity"] == "league_cost"]["value"].is_monotonic_increasing
     assert len(cli("summary", kenya, "--by", "newborn_cause", "--format", "csv").rows) == 2 * 17 * 5
     for command in (["drivers"], ["precision"], ["export", "--format", "vivarium", "--out", "v"]):
-        assert cli(command[0], kenya, *command[1:]).status == 0
+        succeeds(command[0], kenya, *command[1:])
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,17 @@ import sweep
 from sweep.analysis.check import check
 from sweep.models.children import chain, outputs
 from sweep.workflow import study
-from tests.conftest import COUNTRIES, TINY, assert_same_results, cli, refused, write_table
+from tests.conftest import (
+    COUNTRIES,
+    TINY,
+    assert_same_results,
+    cli,
+    refused,
+    said,
+    succeeds,
+    unwrapped,
+    write_table,
+)
 from tests.reference.harness import model_and_batch
 
 EXACT = {"children": True, "method": "expected"}
@@ -174,18 +184,18 @@ def test_a_correct_run_passes_its_checks_and_a_wrong_one_fails(keys):
 
 @pytest.mark.slow
 def test_a_store_gains_children_keeps_them_and_changes_nothing_else():
-    cli("run", *TINY, "--out", "s.zarr")
+    succeeds("run", *TINY, "--out", "s.zarr")
     before = xr.open_zarr("s.zarr").load()
-    assert cli("run", *TINY, "--children", "--out", "s.zarr").status == 0
+    succeeds("run", *TINY, "--children", "--out", "s.zarr")
     assert_same_results(
         before, xr.open_zarr("s.zarr")[list(before)].drop_vars(outputs.LABELS, errors="ignore")
     )
-    assert cli("run", *TINY, "--draws", 3, "--out", "s.zarr").status == 0
+    succeeds("run", *TINY, "--draws", 3, "--out", "s.zarr")
     fresh = sweep.run(locations="ethiopia", draws=3, seeds=2, cohort_size=500, children=True)
     assert_same_results(fresh, "s.zarr")
     assert_same_results(fresh, sweep.run("s.zarr"))
     for kind, out in (("vivarium", "v"), ("netcdf", "n.nc")):
-        assert cli("export", "s.zarr", "--format", kind, "--out", out).status == 0
+        succeeds("export", "s.zarr", "--format", kind, "--out", out)
     assert Path("v/child_deaths.parquet").is_file()
 
 
@@ -209,8 +219,8 @@ def test_measures_are_at_the_child_baseline_unless_split(nigeria):
 
 
 def test_advice_leaves_childrens_services_alone_unless_they_count(nigeria):
-    said = " ".join(cli("economics", nigeria, "--count", "mothers").out.split())
-    assert "counting mothers, the best next step is “IFA for everyone”," in said
+    text = said("economics", nigeria, "--count", "mothers")
+    assert "counting mothers, the best next step is “IFA for everyone”," in text
 
 
 def test_costs_and_years_are_discounted_from_each_bands_midpoint(nigeria):
@@ -259,7 +269,7 @@ def test_a_run_at_the_chosen_mix_gives_what_the_budget_predicted(nigeria, object
         *flags,
     ).out
     parts = re.findall(
-        r"for ([\d.]+)% of births, at child_scenario (\w+): (.*?none\})", " ".join(printed.split())
+        r"for ([\d.]+)% of births, at child_scenario (\w+): (.*?none\})", unwrapped(printed)
     )
     scenarios = {"baseline": None} | {f"with_{k}": yaml.safe_load(text) for _, k, text in parts}
     assert len(parts) > 1
@@ -278,7 +288,7 @@ def test_a_run_at_the_chosen_mix_gives_what_the_budget_predicted(nigeria, object
 
 @pytest.mark.slow
 def test_the_report_and_the_readings_tell_of_children(nigeria):
-    assert cli("report", nigeria, "--out", "r.html").status == 0
+    succeeds("report", nigeria, "--out", "r.html")
     page = Path("r.html").read_text("utf-8")
     for words in (
         "For every child",
@@ -314,7 +324,7 @@ def test_indicators_are_met_whether_set_or_downloaded():
 def test_a_country_without_a_survey_is_refused_or_left_out_by_name():
     run = ["run", "--children", "--method", "expected", "--draws", 1, "--location"]
     refused(*run, "norway", naming=["Norway has no survey of wasting", "indicators wasting"])
-    assert cli(*run, "norway", "--set", "indicators.wasting=0.01").status == 0
+    succeeds(*run, "norway", "--set", "indicators.wasting=0.01")
     outcome = cli(*run, "oceania")
     assert re.search(r"Left out of oceania: \w+.* no survey of wasting", outcome.err)
     assert "no survey of wasting are left out" in outcome.out

@@ -11,7 +11,7 @@ import pytest
 
 import sweep
 from tests import crosscheck
-from tests.conftest import cli, refused
+from tests.conftest import refused, succeeds
 from tests.crosscheck import ARTIFACT, RUN
 
 
@@ -34,8 +34,8 @@ def test_so_is_every_age_group(rows):
 
 @pytest.mark.slow
 def test_birth_records_match_ihmes_birth_measures():
-    assert cli(*RUN, "--seeds", 5, "--births", "--out", "case.zarr").status == 0
-    assert cli("export", "case.zarr", "--format", "vivarium", "--out", "tables").status == 0
+    succeeds(*RUN, "--seeds", 5, "--births", "--out", "case.zarr")
+    succeeds("export", "case.zarr", "--format", "vivarium", "--out", "tables")
     births = pd.read_parquet("tables/births").rename(
         columns={"pregnancy_outcome": "birth_outcome", "sex": "infant_sex"}
     )

@@ -22,7 +22,7 @@ from sweep.models.children import chain
 from sweep.models.interface import Measure
 from sweep.models.nutrition import Nutrition
 from sweep.models.scenarios import BuiltIn
-from tests.conftest import ROOT, TINY, assert_same_results, cli, refused
+from tests.conftest import ROOT, TINY, assert_same_results, cli, refused, succeeds
 from tests.releases.archives import COMMANDS, unpack
 
 DECLARATION = """
@@ -89,9 +89,9 @@ def test_a_fourth_supplement_needs_only_its_declaration_and_rows(with_calcium):
 @pytest.mark.slow
 def test_it_locks_no_older_store(with_calcium):
     command = ["run", *TINY[:2], "--method", "expected", "--out", "old.zarr", "--draws"]
-    cli(*command, 2)
+    succeeds(*command, 2)
     assert with_calcium(*command, 3).returncode == 0
-    cli(*command, 3, "--out", "fresh.zarr")
+    succeeds(*command, 3, "--out", "fresh.zarr")
     assert_same_results("fresh.zarr", "old.zarr")
     assert "older than calcium" in with_calcium(*command, 3, "--scenario", "calcium").stderr
 
@@ -102,7 +102,7 @@ def test_the_kernels_sample_it_and_leave_the_other_scenarios_as_they_were(with_c
     command = ["run", *TINY, "--model", model, "--cohort-size", 200_000, "--out"]
     assert with_calcium(*command, "new.zarr").returncode == 0
     assert with_calcium("check", "new.zarr").returncode == 0
-    cli(*command, "old.zarr")
+    succeeds(*command, "old.zarr")
     old, new = (xr.open_zarr(f"{name}.zarr", chunks=None) for name in ("old", "new"))
     assert_same_results(old, new.sel(scenario=old["scenario"], supplement=old["supplement"]))
 
@@ -113,19 +113,19 @@ def test_a_new_built_in_name_leaves_a_users_scenario_of_that_name_alone(monkeypa
     newer = BuiltIn("IV iron for everyone", Nutrition.scenarios["ifa"].definition)
     monkeypatch.setattr(Nutrition, "scenarios", {**Nutrition.scenarios, "iv_iron": newer})
     assert cli(*command).out == before
-    assert cli(*command, "--draws", 3, "--report").status == 0
+    succeeds(*command, "--draws", 3, "--report")
     assert newer.title not in Path("s.html").read_text("utf-8")
 
 
 def test_a_store_gains_a_new_parameter(monkeypatch):
-    cli("run", *TINY, "--location", "nigeria", "--out", "s.zarr")
+    succeeds("run", *TINY, "--location", "nigeria", "--out", "s.zarr")
     needs = Nutrition.needs
 
     def more(self):
         return replace(needs(self), required=(*needs(self).required, "all_cause_mortality"))
 
     monkeypatch.setattr(Nutrition, "needs", more)
-    assert cli("run", *TINY, "--draws", 3, "--out", "s.zarr").status == 0
+    succeeds("run", *TINY, "--draws", 3, "--out", "s.zarr")
     np.testing.assert_array_equal(
         xr.open_zarr("s.zarr", group="parameters")["all_cause_mortality"],
         sweep.load_inputs(["ethiopia", "nigeria"], 3)["all_cause_mortality"],
@@ -134,7 +134,7 @@ def test_a_store_gains_a_new_parameter(monkeypatch):
 
 def test_an_optional_figure_that_would_change_the_numbers_is_refused_for_what_it_is():
     command = ["run", *TINY, "--set", "options.calibration=capped", "--out", "s.zarr"]
-    cli(*command)
+    succeeds(*command)
     Path("paf.csv").write_text("parameter,mean\nmaternal_disorders_paf,0.2\n")
     refused(*command, "--inputs", "paf.csv", naming="maternal_disorders_paf of ethiopia was not")
 

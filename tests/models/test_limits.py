@@ -7,7 +7,7 @@ import xarray as xr
 
 import sweep
 from sweep.models import model_class
-from tests.conftest import cli
+from tests.conftest import cli, unwrapped
 from tests.manual import limits_pages
 
 CAUSES = ("maternal_hemorrhage", "obstructed_labor", "maternal_sepsis")
@@ -26,7 +26,7 @@ def test_the_manual_has_the_models_caveats(path):
     text = path.read_text("utf-8")
     assert text == limits_pages.page(path), "run `make docs`"
     for each in limits_pages.CAVEATS[path.stem]():
-        assert each.in_full in " ".join(text.split())
+        assert each.in_full in unwrapped(text)
         assert len(each.line) <= 80
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import sweep
 from sweep.models.open_cohort.demography import OpenCohortSwitches
-from tests.conftest import COUNTRIES, TINY, cli, national, refused
+from tests.conftest import COUNTRIES, TINY, cli, national, refused, said
 from tests.reference import common
 from tests.reference.open_cohort import OpenCohort
 
@@ -68,7 +68,7 @@ def test_a_cap_is_reported_once_with_its_draws_and_parameter():
     )
     assert "4 of 4 blocks" in outcome.err
     assert "exceeds" not in outcome.err, "nothing can be done about built-in figures"
-    checked = " ".join(cli("check", "results/nigeria-complications.zarr").out.split())
+    checked = said("check", "results/nigeria-complications.zarr")
     assert checked.count("maternal_hemorrhage_mortality exceeds") == 1
     assert f"per severe case in {int(over.any('age_group').sum())} of 40 draws" in checked
     sizes += ["--set", "parameters.maternal_hemorrhage_mortality=0.01", "--overwrite"]

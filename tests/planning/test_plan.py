@@ -13,7 +13,7 @@ from ruamel.yaml import YAML
 
 import sweep
 from sweep.planning.settings import usd
-from tests.conftest import assert_same_results, cli, refused, write_table
+from tests.conftest import assert_same_results, cli, refused, said, succeeds, unwrapped, write_table
 
 plan = partial(sweep.plan, locations="tanzania", draws=2)
 PLAN = ["plan", "--location", "tanzania", "--draws", 2]
@@ -28,12 +28,6 @@ def bought(found):
     here = found.squeeze("location")
     steps = here.isel(intervention=here["step_share"].values > 0).sortby("league_rank")
     return steps["intervention"].values.tolist()
-
-
-def said(*arguments):
-    outcome = cli(*arguments)
-    assert outcome.status == 0, outcome.err
-    return " ".join(outcome.out.split())
 
 
 def central_run(config, **keys):
@@ -227,7 +221,7 @@ def test_many_places_keep_to_a_screen_and_a_shared_price_is_worded_for_each_read
     assert screen.count("location,parameter,category,mean") == 1
     assert "\n   india,unit_cost,delayed_cord_clamping," in screen
     brief, report = (Path(f"p{e}.html").read_text("utf-8") for e in ("", ".report"))
-    assert "for a newborn, in India: now" in " ".join(brief.split())
+    assert "for a newborn, in India: now" in unwrapped(brief)
     assert "for a newborn, everywhere in step with its price in India" in report
 
 
@@ -332,7 +326,7 @@ def test_a_price_from_data_is_named_if_it_outweighs_an_assumed_figure(worked):
 
 def test_a_plans_report_gives_the_plans_answer_and_no_other():
     text = said(*PLAN, "--budget", "25M", "--out", "p.zarr", "--report")
-    page = " ".join(html.unescape(Path("p.report.html").read_text("utf-8")).split())
+    page = unwrapped(html.unescape(Path("p.report.html").read_text("utf-8")))
     assert text[: text.index(" over 2027")] in page
     assert "worth going on" not in page
     assert "--budget 25000000" in Path("p.yaml").read_text()
@@ -394,7 +388,7 @@ def test_another_plan_takes_another_name_and_no_edit_is_lost():
         ["--budget", "1M"],
         ["--budget", "1M", "--without", "child,ifa,delayed_cord_clamping"],
     ):
-        cli(*PLAN, *flags)
+        succeeds(*PLAN, *flags)
     names = sorted(each.name for each in Path("results").glob("*.yaml"))
     assert names == ["tanzania-plan-1M-2.yaml", "tanzania-plan-1M.yaml"]
     edited = Path("results", names[1])

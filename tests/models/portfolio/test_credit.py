@@ -14,7 +14,7 @@ import sweep
 from kernels.portfolio import formula
 from kernels.portfolio.credit import credits
 from sweep import InputError
-from tests.conftest import cli, refused
+from tests.conftest import cli, refused, unwrapped
 from tests.models.portfolio.common import CHLORINE, DEATHS, SCENARIOS, central
 
 # A chain of three, and one that stands alone; two causes of stillbirth, and one of each other kind.
@@ -141,7 +141,7 @@ def test_a_run_prints_the_worked_figures_and_its_cautions():
     chosen = [e for name in ("baseline", "cuts", "scale_up") for e in ("--scenario", name)]
     out = cli("run", "s.yaml", "--model", "portfolio", *keys, *chosen).out
     assert max(map(len, out.splitlines())) <= 80
-    said = " ".join(out.split())
+    said = unwrapped(out)
     # From the worked table: 158,890.2 deaths less 146,802.6, or 151,916.4 on the cautious reading.
     assert "“scale_up” would avert 12,100 deaths in 2032" in said
     assert "USD 39.0 million more in 2032, or USD 3,230 for each death averted" in said

@@ -12,7 +12,7 @@ import sweep
 from sweep import InputError
 from sweep.inputs.portfolio.record import central_parameters, stated_figures
 from sweep.store.read import open_results
-from tests.conftest import assert_same_results, cli, refused, write_table
+from tests.conftest import assert_same_results, cli, refused, succeeds, write_table
 from tests.models.portfolio.common import central, inputs, published
 
 HEADER = ["location", "parameter", "category", "mean", "lower", "upper", "grade", "source", "year"]
@@ -274,7 +274,7 @@ def test_a_users_interval_of_a_cause_is_the_one_drawn():
 
 
 def test_a_filled_template_is_read():
-    assert cli("inputs", "portfolio", "--location", "tanzania", "--template", "t.csv").status == 0
+    succeeds("inputs", "portfolio", "--location", "tanzania", "--template", "t.csv")
     rows = pd.read_csv("t.csv")
     rows.loc[(rows["parameter"] == "today_coverage") & (rows["category"] == "ors"), "mean"] = 0.45
     rows.to_csv("t.csv", index=False)

@@ -15,7 +15,7 @@ from sweep.analysis.check import check
 from sweep.config import portfolio
 from sweep.interventions.portfolio import built_in_rows
 from sweep.store.read import open_results
-from tests.conftest import assert_same_results, cli
+from tests.conftest import assert_same_results, succeeds
 from tests.models.portfolio.common import CHLORINE, FULL, SCENARIOS
 
 KEYS = {
@@ -103,7 +103,7 @@ def test_places_pool_within_draws(whole):
 
 def test_exports(whole):
     for format in ("netcdf", "vivarium"):
-        assert cli("export", whole, "--format", format, "--out", format).status == 0
+        succeeds("export", whole, "--format", format, "--out", format)
     with xr.open_dataset("netcdf", engine="h5netcdf") as exported:
         assert_same_results(exported, whole)
     deaths = pd.read_parquet("vivarium/mali/deaths.parquet")["value"].sum()
