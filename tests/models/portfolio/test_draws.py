@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from scipy.special import logit
 
+from sweep.inputs.assemble.entries import Entry
+from sweep.inputs.portfolio.drawing import with_assumed_range
 from sweep.workflow import study
 from tests.models.portfolio.common import SHIPPED, inputs, published
 
@@ -54,6 +56,16 @@ def test_shares_of_causes_and_local_shares(drawn):
         assert logit(values).std() == pytest.approx((upper - lower) / 3.92, rel=0.04)
     assert (need["malaria_exposure"] == 1).all()
     assert (need["seasonal_malaria"] == 0).all()
+
+
+@pytest.mark.parametrize(
+    ("share", "upper"), [(0.1, 0.1 * np.exp(1.96 * 0.3)), (0.6, 0.95), (0.97, 0.97)]
+)
+def test_a_shares_assumed_range_holds_it(share, upper):
+    found = with_assumed_range(Entry("", "cause_share", "", mean=share))
+    assert (found.lower, found.upper) == pytest.approx(
+        (share / np.exp(1.96 * 0.3), upper), rel=1e-4
+    )
 
 
 def test_rates_have_the_published_mean_and_births_and_levers_are_not_drawn(drawn):

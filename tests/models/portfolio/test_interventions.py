@@ -91,6 +91,14 @@ def test_a_built_in_name_changes_only_the_keys_given():
     assert (removed.cautious, removed.upper) == (0, None)
 
 
+def test_a_contact_has_no_effect_and_no_parent_and_others_are_given_within_it():
+    own = {"clinic": {"today": 0.5}, "desk": {"within": "clinic"}}
+    own |= {"chlorine": CHLORINE | {"within": "desk"}, "idle": {"effects": []}}
+    found = rows(**own, facility_birth={"effects": CHLORINE["effects"]})
+    contacts = {name for name, row in found.items() if row.is_contact}
+    assert contacts == {"antenatal_care", "facility_birth", "clinic"}
+
+
 def test_doubtful_changes_are_warned_of(caplog):
     rows(mms={"effects": [{"who": "stillbirths", "cause": "antepartum", "risk_ratio": 0.9}]})
     assert "is added to the one that it has on stillbirths, with the cause all" in caplog.text
