@@ -7,7 +7,7 @@ from pathlib import Path
 import quickjs
 
 from sweep.cli.explore import write_page_to_explore
-from sweep.display.html import brief, explorer, planner
+from sweep.display.html import brief, explorer, pages, planner
 from sweep.display.html.scripts import PARTS, script_text
 from sweep.workflow import opened
 
@@ -26,11 +26,13 @@ class Scripts:
 
 
 class Page(Scripts):
-    """The page of a store, with only these of its scripts."""
+    """The page of a store, with only these of its scripts. It is written unless it is there."""
 
     def __init__(self, store, names):
         self.results = opened(Path(store))
-        self.path = write_page_to_explore(self.results)
+        self.path = Path(store).with_suffix(pages.EXPLORER)
+        if not self.path.exists():
+            write_page_to_explore(self.results)
         page = self.path.read_text("utf-8")
         text = re.search(r'id="data">(.*?)</script>', page, re.DOTALL)[1]
         self.data = json.loads(text)

@@ -43,6 +43,8 @@ def countries(tmp_path_factory):
     keys = {"locations": ["kenya", "mali", "norway"], "budget": "30M", "floor": 0.5, "draws": 6}
     own = {"interventions": {"cpap": {"start_up_usd": 2e6}}, "today": {"aspirin": 0.2}}
     sweep.plan(**keys, **own, without="calcium", out=store)
+    # This page is made again from the store alone, and the others are as the plan wrote them.
+    store.with_suffix(".explore.html").unlink()
     return Planner(store)
 
 
