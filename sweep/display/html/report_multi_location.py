@@ -49,9 +49,10 @@ def _plots(results: Results, found: Ranking) -> list[Figure]:
             "Where most DALYs are averted", "DALYs averted per year", labels, parts, [charts.BLUE]
         )
     )
-    if found.is_priced and len(
-        cheapest := found.rows[found.rows["cost_per_daly"] > 0].nsmallest(_PLOTTED, "cost_per_daly")
-    ):
+    if not found.is_priced:
+        return figures
+    cheapest = found.rows[found.rows["cost_per_daly"] > 0].nsmallest(_PLOTTED, "cost_per_daly")
+    if len(cheapest):
         values, limits = np.transpose(cheapest[["cost_per_daly", "threshold"]].to_numpy())
         figures.append(
             charts.against_limits(
@@ -86,11 +87,8 @@ def _totals(results: Results, scenario: str | None) -> Chapter:
 
 def overview(results: Results) -> ReportPart:
     """The totals and the ranking; with advice and checks, if places have no parts of their own."""
-    locations, whole, found = (
-        results.config.locations,
-        usual_summaries(results)[1],
-        ranking(results),
-    )
+    locations, found = results.config.locations, ranking(results)
+    _, whole, _ = usual_summaries(results)
     table = ranking_table(results, found)
     ranked: list[Block] = [f"{table.title}.", *table.notes, plots(_plots(results, found))]
     ranked.append(Folded(f"All {len(locations):,} places, as a table", [replace(table, notes=[])]))
