@@ -15,6 +15,7 @@ from sweep.interventions.portfolio import (
     BASE_YEAR,
     DEFAULT_YEARS,
     LAST_YEAR,
+    PRICE_KEYS,
     Design,
     Rows,
     TodaysCoverage,
@@ -168,7 +169,7 @@ def _typed(keys: PortfolioKeys) -> Iterator[tuple[str, str]]:
     for name, given in (each for each in keys.interventions.items() if each[0] in built_in_rows()):
         if given.get("today") is not None:
             yield "today_of_parent", name
-        if given.keys() & {"unit_cost", "commodity_usd", "visits", "bed_days"}:
+        if given.keys() & PRICE_KEYS:
             yield "unit_cost", name
         effects = given.get("effects") or []
         for each in [effects] if isinstance(effects, Mapping) else effects:

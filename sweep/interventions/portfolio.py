@@ -31,6 +31,9 @@ ALL_CAUSES = "all"
 Stage = Literal["pregnancy", "birth", "newborn", "child"]
 Evidence = Literal["trials", "indirect", "opinion", "ungraded"]
 STAGES, EVIDENCE = get_args(Stage), get_args(Evidence)
+# The keys of an intervention's price: those that add up to it, and then the whole.
+PRICE_PARTS = ("commodity_usd", "visits", "bed_days")
+PRICE_KEYS = (*PRICE_PARTS, "unit_cost")
 # The line, beside the interventions' credits, of those who are saved once and die later.
 LATER_DEATHS = "later_deaths"
 
@@ -115,8 +118,7 @@ class InterventionRow(_Frozen):
 
     @property
     def has_price(self) -> bool:
-        prices = self.unit_cost, self.commodity_usd, self.visits, self.bed_days
-        return any(each is not None for each in prices)
+        return any(getattr(self, key) is not None for key in PRICE_KEYS)
 
 
 # By name. A parent comes before its children.

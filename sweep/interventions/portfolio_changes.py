@@ -14,6 +14,7 @@ from sweep.interventions.portfolio import (
     CAUSES,
     EVIDENCE,
     LATER_DEATHS,
+    PRICE_PARTS,
     STAGES,
     EffectRow,
     InterventionRow,
@@ -34,7 +35,6 @@ _STAGE_OF = {
     "children": "child",
 }
 _GRADES = ("published", "derived", "assumed", "ungraded")
-_PRICE_PARTS = ("commodity_usd", "visits", "bed_days")
 Parse = Callable[[Any], Any]
 
 
@@ -255,7 +255,7 @@ def _price(change: Change, old: Mapping[str, Any], keys: dict[str, Any]) -> dict
             keys["cost_factor"] = math.sqrt(ends["upper"] / ends["lower"])
             if doubt := lopsided_price(**ends):
                 log.warning("%s: %s", change.where, doubt)
-    parts = [key for key in _PRICE_PARTS if keys.get(key, old.get(key)) != old.get(key)]
+    parts = [key for key in PRICE_PARTS if keys.get(key, old.get(key)) != old.get(key)]
     if parts and keys.get("unit_cost") is not None:
         raise InputError(
             f"{change.where}: unit_cost is the whole price, so {listing(parts)} would do nothing. "
@@ -278,7 +278,7 @@ def _row(
         "within": partial(_optional, _text),
         "cases_per_birth": _amount,
         "times": times,
-        **dict.fromkeys(_PRICE_PARTS, partial(_optional, _amount)),
+        **dict.fromkeys(PRICE_PARTS, partial(_optional, _amount)),
         "unit_cost": partial(_optional, _with_interval),
         "cost_factor": partial(number, least=1, most=100),
         "start_up_usd": partial(number, least=0, most=1e13),

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from sweep.analysis import pools
 from sweep.analysis.economics.caveats import cost_caveats
 from sweep.analysis.economics.information import Information
+from sweep.analysis.economics.ledger import UNSTUNTED
 from sweep.analysis.economics.sensitivity import Answer
 from sweep.analysis.economics.settings import Settings
 from sweep.analysis.economics.step import BreakEven
@@ -48,8 +49,6 @@ def sensitivity_text(results: Results, settings: Settings, found: Mapping[str, A
     else:
         blocks = [e for each in found.items() for e in _one_place(results, settings, *each)]
     people = with_and(settings.count or results.model.burdens)
-    basis = [f"This counts {people}, with a discount rate of {percent(settings.discount_rate)}."]
-    if settings.objective != "dalys":
-        basis = basis if settings.objective == "deaths" else []
-    basis += yearly_note(results)
+    counts = f"This counts {people}, with a discount rate of {percent(settings.discount_rate)}."
+    basis = [*([] if settings.objective == UNSTUNTED else [counts]), *yearly_note(results)]
     return text.blocks([*blocks, [*basis, *closing(results, cost_caveats(results, settings))]])

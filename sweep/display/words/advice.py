@@ -232,18 +232,19 @@ def _tally(steps: Sequence[str | None]) -> str:
 
 def threshold_note(results: Results, location: str, objective: str = "dalys") -> str:
     """A paragraph on what the ratios are set against."""
-    amount, share, source, whose = threshold(results, location)
     if objective != "dalys":
         return "Thresholds are per DALY, so none is set against these ratios."
-    if math.isnan(amount):
+    found = threshold(results, location)
+    if math.isnan(found.usd):
         return (
             "This place has no threshold of its own, so no step is judged to be worth buying or "
             "not."
         )
+    share = found.share_of_gdp
     basis = f", or {share:.0%} of GDP per head" if math.isfinite(share) else ""
     return (
-        f"{whose}'s threshold is {usd(amount)} per DALY{basis} "
-        f"({with_and(source_titles(source))}). It stands for what the health system spends to "
-        "avert a DALY in other ways, so a dearer step costs more health than it gives. A DALY is "
-        "a year of healthy life lost."
+        f"{found.whose}'s threshold is {usd(found.usd)} per DALY{basis} "
+        f"({with_and(source_titles(found.source))}). It stands for what the health system spends "
+        "to avert a DALY in other ways, so a dearer step costs more health than it gives. A DALY "
+        "is a year of healthy life lost."
     )

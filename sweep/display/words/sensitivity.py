@@ -49,10 +49,9 @@ def tornado_paragraph(results: Results, found: Tornado) -> str:
     objective, centre = found.step.settings.objective, found.central
     one, several, done = UNITS[objective]
     averted, is_good = float(centre.averted), bool(centre.is_favourable)
-    does = "gain" if done == "gained" else "avert"
-    does = does if averted >= 0 else "lose" if done == "gained" else "add"
+    good, harm = ("gain", "lose") if done == "gained" else ("avert", "add")
     effects = [] if found.unpriced else [costing(float(centre.extra_cost))]
-    effects.append(f"{does} {in_words(abs(averted))} {several}")
+    effects.append(f"{good if averted >= 0 else harm} {in_words(abs(averted))} {several}")
     if found.ranking == DEATHS_AVERTED and objective != "deaths":
         deaths = float(centre.deaths_averted)
         effects.append(f"{'avert' if deaths >= 0 else 'add'} {in_words(abs(deaths))} deaths")
@@ -147,16 +146,9 @@ def information_limits(found: Information) -> list[str]:
     """Why there are no values, or only rough ones."""
     if math.isnan(found.threshold_usd):
         return ["This place has no threshold, so information has no value in USD."]
-    if found.draws_wanted and found.whole:
-        return [
-            f"Too few draws for more than rough values: {found.draws:,}. Run "
-            f"{found.draws_wanted:,} or more."
-        ]
     if found.draws_wanted:
-        return [
-            f"Too few draws to tell what is worth measuring: {found.draws:,}. Run "
-            f"{found.draws_wanted:,} or more."
-        ]
+        aim = "for more than rough values" if found.whole else "to tell what is worth measuring"
+        return [f"Too few draws {aim}: {found.draws:,}. Run {found.draws_wanted:,} or more."]
     if found.whole is None:
         return ["No parameter varies between the draws."]
     if not found.changed_draws:

@@ -25,6 +25,7 @@ from sweep.inputs.recipes.recipe import Drawn, live_births
 from sweep.interventions.portfolio import (
     BASE_YEAR,
     CAUSES,
+    PRICE_KEYS,
     Design,
     InterventionRow,
     built_in_rows,
@@ -141,8 +142,7 @@ def _moved(shares: list[Entry], factors: Array | None) -> list[Entry]:
 
 def _is_built_in_price(name: str, row: InterventionRow) -> bool:
     ours = built_in_rows().get(name)
-    keys = ("unit_cost", "commodity_usd", "visits", "bed_days")
-    return ours is not None and all(getattr(row, key) == getattr(ours, key) for key in keys)
+    return ours is not None and all(getattr(row, key) == getattr(ours, key) for key in PRICE_KEYS)
 
 
 def _with_factor(entry: Entry, factor: float) -> Entry:
