@@ -14,6 +14,8 @@ import numpy as np
 import psutil
 
 DEFAULT_WOMEN = 160_000_000
+# The flags of a run that does little but compile.
+TINY = ("--draws", "2", "--cohort-size", "1000")
 _LOOK_EVERY_S = 0.5
 # A child's peak memory starts at its parent's, so the parent is this small process.
 _LAUNCHER = """
@@ -62,14 +64,19 @@ def yardstick_s() -> float:
     return cpu_s(draw, repeats=20) / (calls * len(block)) * 16 * DEFAULT_WOMEN
 
 
-def command(*arguments: object, repeats: int = 1, python: str | Path = sys.executable) -> Cost:
-    """The least cost of a few runs of the `sweep` that this Python has installed."""
+def command(
+    *arguments: object, repeats: int = 1, python: str | Path = sys.executable, watch: bool = True
+) -> Cost:
+    """The least cost of a few runs of the `sweep` that this Python has installed.
+
+    To `watch` the client and its workers' memory takes a share of a core, which slows the clock.
+    """
     # Without -P, every Python would take `sweep` from the working folder.
     line = [str(each) for each in (python, "-P", "-m", "sweep", *arguments)]
-    return Cost(*map(min, zip(*(_once(line) for _ in range(repeats)), strict=True)))
+    return Cost(*map(min, zip(*(_once(line, watch) for _ in range(repeats)), strict=True)))
 
 
-def _once(line: list[str]) -> Cost:
+def _once(line: list[str], watch: bool) -> Cost:
     words = [sys.executable, "-S", "-c", _LAUNCHER, *line]
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     start = time.perf_counter()
@@ -77,7 +84,7 @@ def _once(line: list[str]) -> Cost:
     together_mb = client_cpu_s = client_mb = 0.0
     while launcher.returncode is None:
         try:
-            out, err = launcher.communicate(timeout=_LOOK_EVERY_S)
+            out, err = launcher.communicate(timeout=_LOOK_EVERY_S if watch else None)
         except subprocess.TimeoutExpired:
             with suppress(psutil.Error, IndexError):
                 client = psutil.Process(launcher.pid).children()[0]

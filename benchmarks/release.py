@@ -7,11 +7,10 @@ import tarfile
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.measure import command, show
+from benchmarks.measure import TINY, command, show
 
 RELEASE = "9b787ac"
 _ROOT = Path(__file__).parent.parent
-_TINY = "--draws 2 --cohort-size 1000".split()
 
 
 class Compared(NamedTuple):
@@ -69,7 +68,7 @@ def beside_release(case: Compared, folder: Path, smoke: bool) -> None:
     """The two take turns, and each one's fastest counts. A smoke test has no release."""
     ours, store = Path(sys.executable), folder / "s.zarr"
     if smoke:
-        show(case.title, f"{_cpu_s(ours, case, store, *_TINY):5.1f} s")
+        show(case.title, f"{_cpu_s(ours, case, store, *TINY):5.1f} s")
         return
     if (theirs := _released_python()) is None:
         show(
@@ -79,7 +78,7 @@ def beside_release(case: Compared, folder: Path, smoke: bool) -> None:
         )
         return
     for python in (theirs, ours):
-        _cpu_s(python, case, store, *_TINY)  # which compiles
+        _cpu_s(python, case, store, *TINY)  # which compiles
     turns = [[_cpu_s(each, case, store) for each in (theirs, ours)] for _ in range(case.repeats)]
     before, now = map(min, zip(*turns, strict=True))
     verdict = f"{'within' if now / before <= case.most else 'OVER'} {case.most}"

@@ -4,9 +4,8 @@ import gzip
 import os
 import shutil
 import time
-from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -79,18 +78,26 @@ def _un_bulk_file(path: Path, places: int) -> int:
 def workers(draws: int, folder: Path, smoke: bool) -> None:
     """The world on two workers against one, on the clock, from the inputs to the table."""
     small = ["--location", "kenya", "--location", "peru", "--draws", 2]
-    run = partial(command, "run", "world", "--out", store := folder / "s.zarr")
-    run(*small)  # which compiles
-    costs = defaultdict[int, list[Cost]](list)
-    for count in (1, 2) * (1 if smoke or draws > _USUAL_DRAWS else 2):
-        shutil.rmtree(store)
-        costs[count].append(run(*(small if smoke else ["--draws", draws]), "--workers", count))
-    one, two = (min(costs[count], key=lambda cost: cost.wall_s) for count in (1, 2))
-    client = f"the client {two.client_cpu_s:.1f} CPU-s, {two.client_mb:.0f} MB"
+    command("run", "world", *small, "--out", folder / "small.zarr")  # which compiles
+
+    def run(count: int, name: str = "s.zarr", watch: bool = False) -> Cost:
+        shutil.rmtree(folder / name, ignore_errors=True)
+        more = [*(small if smoke else ["--draws", draws]), "--workers", count]
+        return command("run", "world", *more, "--out", folder / name, watch=watch)
+
+    watched = run(2, watch=True)
+    turns = [(run(1), run(2)) for _ in range(1 if smoke or draws > _USUAL_DRAWS else 3)]
+    one, two = (min(each, key=lambda cost: cost.wall_s) for each in zip(*turns, strict=True))
+    client = f"the client {watched.client_cpu_s:.1f} CPU-s, {watched.client_mb:.0f} MB"
     show(f"the world, {draws:,} draws, one worker", f"{one.wall_s:5.1f} s, {one.peak_mb:.0f} MB")
-    show("the same, two workers", f"{two.wall_s:5.1f} s, {two.peak_mb:.0f} MB; {client}")
+    show("the same, two workers", f"{two.wall_s:5.1f} s, {watched.peak_mb:.0f} MB; {client}")
     verdict = "meets" if (ratio := one.wall_s / two.wall_s) >= _LEAST_GAIN else "UNDER"
     show("two against one", f"{ratio:5.2f} times, {verdict} {_LEAST_GAIN}")
+    if draws == _USUAL_DRAWS:
+        # Cores that share a cache, or a physical core, slow each other whatever the program does.
+        with ThreadPoolExecutor(2) as pool:
+            apart_s = max(each.wall_s for each in pool.map(run, (1, 1), ("a.zarr", "b.zarr")))
+        show("the machine's limit: two separate runs", f"{2 * one.wall_s / apart_s:5.2f} times")
 
 
 def scale(folder: Path, smoke: bool) -> None:

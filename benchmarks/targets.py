@@ -6,11 +6,10 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from benchmarks.measure import Cost, command, show, yardstick_s
+from benchmarks.measure import TINY, Cost, command, show, yardstick_s
 
 _ETHIOPIA = "run --location ethiopia"
 _SHEET = "districts.csv"
-_TINY = "--draws 2 --cohort-size 1000".split()
 
 
 class Target(NamedTuple):
@@ -111,9 +110,9 @@ def _cost(words: list[str], folder: Path, smoke: bool) -> Cost:
     line += ["--out", store]
     if smoke:
         # A plan has no cohort.
-        return command(*line, *(_TINY if words[0] == "run" else ["--draws", 2]))
+        return command(*line, *(TINY if words[0] == "run" else ["--draws", 2]))
     if words[0] == "run" and not (is_long or "portfolio" in words):
-        command(*line, *_TINY)  # which compiles
+        command(*line, *TINY)  # which compiles
     costs = []
     for _ in range(repeats):
         shutil.rmtree(store, ignore_errors=True)

@@ -18,15 +18,34 @@ _ONE, _ROOT_HALF, _TWO_TO_52 = (float64(each).view(uint64) for each in (1, 0.5**
 
 
 @formula
-def exp(x: Scalar) -> Scalar:
-    """e to the x, to a relative error of 1e-15. Holding x within ±600 avoids subnormals."""
+def _reduced(x: Scalar) -> tuple[Scalar, Scalar]:
+    """A small r and a power of 2, whose product with e to the r is e to the x."""
     x = max(min(x, 600.0), -600.0)
     rounded = x * (1 / math.log(2)) + _ROUNDER
     exponent = rounded - _ROUNDER
-    rest, series = x - exponent * _LN2_HIGH - exponent * _LN2_LOW, 0.0
+    power = double_from_bits((double_bits(rounded) + uint64(_BIAS)) << _FRACTION_BITS)
+    return x - exponent * _LN2_HIGH - exponent * _LN2_LOW, power
+
+
+@formula
+def exp(x: Scalar) -> Scalar:
+    """e to the x, to a relative error of 1e-15. Holding x within ±600 avoids subnormals."""
+    (rest, power), series = _reduced(x), 0.0
     for coefficient in _EXP_SERIES:
         series = series * rest + coefficient
-    return series * double_from_bits((double_bits(rounded) + uint64(_BIAS)) << _FRACTION_BITS)
+    return series * power
+
+
+@formula
+def quick_exp(x: Scalar) -> Scalar:
+    """`exp` but for the last digit, by Estrin's scheme, whose steps seldom wait for each other."""
+    (r, power), c = _reduced(x), _EXP_SERIES
+    r2 = r * r
+    r4 = r2 * r2
+    low = c[12] + c[11] * r + (c[10] + c[9] * r) * r2
+    middle = c[8] + c[7] * r + (c[6] + c[5] * r) * r2
+    high = c[4] + c[3] * r + (c[2] + c[1] * r) * r2 + c[0] * r4
+    return (1 + r * (low + middle * r4 + high * (r4 * r4))) * power
 
 
 @formula

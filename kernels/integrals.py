@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import gammaln
 
 from kernels.constants import GAMMA_WEIGHT, HEMOGLOBIN_FLOOR
-from kernels.doubles import exp, log
+from kernels.doubles import exp, log, quick_exp
 from kernels.ensemble import Array, Ensemble
 from kernels.jit import Scalar, formula, kernel, stage
 
@@ -67,30 +67,35 @@ def _described(ensemble: Ensemble, *more: ArrayLike) -> Array:
 
 
 @formula
-def _gamma_density(mean: Scalar, sd: Scalar, ln_gamma: Scalar, level: Scalar) -> Scalar:
-    rate = mean / (sd * sd)
-    return rate * exp((mean * rate - 1) * log(level * rate) - level * rate - ln_gamma)
+def _ln_gamma_density(shape: Scalar, ln_gamma: Scalar, scaled: Scalar) -> Scalar:
+    """The logarithm of the density of a gamma distribution whose rate is 1."""
+    return (shape - 1) * log(scaled) - scaled - ln_gamma
 
 
 @formula
-def _gumbel_hazard(mean: Scalar, sd: Scalar, level: Scalar) -> Scalar:
-    return exp(min((level - mean) * (np.pi / 6**0.5 / sd) - np.euler_gamma, 6.0))
+def _ln_gumbel_hazard(mean: Scalar, sd: Scalar, level: Scalar) -> Scalar:
+    return min((level - mean) * (np.pi / 6**0.5 / sd) - np.euler_gamma, 6.0)
 
 
 @stage
 def _densities(ensemble: Array, levels: Array, out: Array) -> None:
     """The density at each level. In short loops, the processor works on many levels at once."""
     mean, sd, ln_gamma = ensemble[0], ensemble[1], ensemble[2]
+    rate = mean / (sd * sd)
     for at in range(len(levels)):
-        hazard = _gumbel_hazard(mean, sd, levels[at])
-        out[at] = (1 - GAMMA_WEIGHT) * np.pi / 6**0.5 / sd * hazard * exp(-hazard)
+        hazard = quick_exp(_ln_gumbel_hazard(mean, sd, levels[at]))
+        out[at] = (1 - GAMMA_WEIGHT) * np.pi / 6**0.5 / sd * hazard * quick_exp(-hazard)
     for at in range(len(levels)):
-        out[at] += GAMMA_WEIGHT * _gamma_density(mean, sd, ln_gamma, levels[at])
+        gamma = quick_exp(_ln_gamma_density(mean * rate, ln_gamma, levels[at] * rate))
+        out[at] += GAMMA_WEIGHT * rate * gamma
 
 
 @stage
 def _shares_below(ensemble: Array, levels: Array, out: Array, space: Array) -> None:
-    """The share below each level. The gamma's is its density times a series."""
+    """The share below each level. The gamma's is its density times a series.
+
+    A thin cell's share is a small difference of these, so `quick_exp` would move its tenth digit.
+    """
     mean, sd, ln_gamma = ensemble[0], ensemble[1], ensemble[2]
     shape, rate, scaled, series = (mean / sd) ** 2, mean / sd**2, space[0], space[1]
     # Under 1e-16 of the gamma lies above this.
@@ -103,10 +108,10 @@ def _shares_below(ensemble: Array, levels: Array, out: Array, space: Array) -> N
             series[at] = 1 + scaled[at] * earlier * (1 + scaled[at] * later * series[at])
     for at in range(count):
         level = scaled[at] / rate
-        gamma = _gamma_density(mean, sd, ln_gamma, level) * level / shape * series[at]
-        out[at] = GAMMA_WEIGHT * min(gamma, 1.0)
+        density = rate * exp(_ln_gamma_density(mean * rate, ln_gamma, level * rate))
+        out[at] = GAMMA_WEIGHT * min(density * level / shape * series[at], 1.0)
     for at in range(count):
-        hazard = _gumbel_hazard(mean, sd, levels[at])
+        hazard = exp(_ln_gumbel_hazard(mean, sd, levels[at]))
         gumbel = hazard * (1 - hazard / 2) if hazard < 1e-6 else 1 - exp(-hazard)
         out[at] += (1 - GAMMA_WEIGHT) * gumbel
 
@@ -188,7 +193,7 @@ def _integrate(row: Array, panel: Array, space: Array) -> None:
             levels[node] = left + (_PANEL_NODES[node] + 1) * half
         _densities(row, levels, values)
         for node in range(len(levels)):
-            levels[node] = exp(slope * (origin - levels[node]))
+            levels[node] = quick_exp(slope * (origin - levels[node]))
         for node in range(len(_PANEL_NODES)):
             share += values[node] * _PANEL_WEIGHTS[node]
             exponential += values[node] * _PANEL_WEIGHTS[node] * levels[node]

@@ -15,7 +15,7 @@ from kernels.constants import (
     HEMOGLOBIN_TMREL,
     SEVERE_ANEMIA_RISK_THRESHOLD,
 )
-from kernels.doubles import exp
+from kernels.doubles import quick_exp
 from kernels.ensemble import Array
 from kernels.jit import Record, Records, Scalar, formula, kernel
 from kernels.nutrition.scenarios import Mothers
@@ -111,9 +111,9 @@ def _sums(
         for node in range(len(nodes)):
             for cell in range(len(unshifted)):
                 deficit = HEMOGLOBIN_TMREL - nodes[node, draw, age, cell]
-                unshifted[cell] += weights[node, draw, age, cell] * exp(slope * deficit)
+                unshifted[cell] += weights[node, draw, age, cell] * quick_exp(slope * deficit)
         own, delivering, surviving = shifts[draw], at_delivery[draw, age], survivors[draw, age]
-        lowered = exp(-slope * own[0]), exp(-slope * own[1]), exp(-slope * own[2])
+        lowered = math.exp(-slope * own[0]), math.exp(-slope * own[1]), math.exp(-slope * own[2])
         for cell in range(len(unshifted)):
             women, untreated = share[draw, age, cell], middle[draw, age, cell]
             if women == 0:

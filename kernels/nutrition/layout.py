@@ -47,11 +47,8 @@ def effects(supplements: int) -> np.dtype[np.void]:
             ("factor_after_hemorrhage", "f4", 3),  # none, moderate, severe
             ("stillbirth_risk", "f4", supplements),
             ("weight_shift_g", "f4", (supplements, 2, 2)),  # then by low BMI, and anemic
-            (
-                "gestation_shift_weeks",
-                "f4",
-                (supplements, 2),
-            ),  # then before `late_from_weeks`, or not
+            # Then by gestation: before `late_from_weeks`, and from then on.
+            ("gestation_shift_weeks", "f4", (supplements, 2)),
             ("late_from_weeks", "f4", supplements),  # of unshifted gestation
             # Of newborn death. The second is then by sex.
             ("risks_by_size", "f4", 2 * NEWBORN_WEEKS * NEWBORN_WEIGHTS),

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sweep.analysis import measures
+from sweep.config.schema import count_or_labels
 from sweep.errors import InputError, listing
 from sweep.models.interface import Array, Measure, Values
 from sweep.models.scenarios import BASELINE
@@ -117,8 +118,8 @@ def _settings(results: Results, other: Results) -> dict[str, str]:
 
 
 def _labels(labels: tuple[int, ...]) -> str:
-    is_count = sorted(labels) == list(range(len(labels)))
-    return str(len(labels)) if is_count else f"labels {', '.join(map(str, sorted(labels)))}"
+    written = count_or_labels(sorted(labels))
+    return str(written) if isinstance(written, int) else f"labels {', '.join(map(str, written))}"
 
 
 def _flattened(keys: Mapping[Any, Any], above: str = "") -> Iterator[tuple[str, str]]:

@@ -81,12 +81,16 @@ def quotients(
             below[name] += [each.denominator.total(tally)] if each.denominator else []
     return {
         name: Quotient(
-            np.concatenate(above[name]),
-            np.concatenate(below[name]) if each.denominator else None,
+            _joined(above[name]),
+            _joined(below[name]) if each.denominator else None,
             each.scale,
         )
         for name, each in formulas.items()
     }
+
+
+def _joined(parts: list[Array]) -> Array:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def totals(

@@ -1,6 +1,7 @@
 """Which cells of which tallies a measure adds up. Found once, since labels are slow to search."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,10 +15,18 @@ from sweep.store.results import Results
 # A denominator is split by these too. By any other stratum it stays whole.
 _POPULATION_DIMS = ("age_group", "year")
 _CELLS_PER_OUTPUT = 2**32
+_FEW_CELLS = 4
 
 
 class _AbsentOutputError(Exception):
     """The user has cut it from the dataset, or it is newer than the store."""
+
+
+def short_sum(values: Array) -> Array:
+    """The sum over a short last axis, on which `np.sum` is several times as slow."""
+    if not 0 < values.shape[-1] <= _FEW_CELLS:
+        return np.asarray(np.einsum("...i->...", values))
+    return reduce(np.add, (values[..., at] for at in range(values.shape[-1])))
 
 
 class Selection(NamedTuple):
@@ -39,8 +48,7 @@ class Selection(NamedTuple):
         cells = values.reshape(*values.shape[:3], -1)
         if not self.is_whole:
             cells = cells.take(self.cells, axis=-1)
-        # On so short an axis, einsum is several times as fast as `sum`.
-        total = np.einsum("...i->...", cells.reshape(*values.shape[:3], *self.cells.shape))
+        total = short_sum(cells.reshape(*values.shape[:3], *self.cells.shape))
         if self.places is not None:
             sums, total = total, np.zeros((*values.shape[:3], *self.shape))
             where: tuple[Any, ...] = (..., *self.places)

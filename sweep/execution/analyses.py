@@ -9,6 +9,7 @@ from typing import Any
 from sweep.config.schema import Config
 from sweep.execution.by_location import in_order
 from sweep.execution.tasks import Backend
+from sweep.inputs.lookups import build_lookups
 from sweep.store.layout import Store, require_same_store
 from sweep.store.read import select
 from sweep.store.results import ByLocation, Receiver, Results
@@ -33,7 +34,9 @@ def _opened(part: StoredPart, locations: int) -> Results:
     require_same_store(part.path, part.store_id)
     store = Store.open(part.path)
     config = part.config.model_copy(update={"locations": store.config.locations})
-    return select(store, config, part.path)
+    results = select(store, config, part.path)
+    build_lookups(results.tallies, results.parameters)
+    return results
 
 
 def on_backend(results: Results, run: Backend, store: Store | None = None) -> Results:
@@ -52,12 +55,7 @@ def _spread(
     locations: Sequence[str],
     receive: Receiver,
 ) -> None:
-    # pandas builds an index's lookup table on first use, and a thread that asks meanwhile is told
-    # that its labels are not unique. So build them all before any thread starts.
-    for index in (*results.tallies.indexes.values(), *results.parameters.indexes.values()):
-        if index.is_unique:
-            # Twice over, since an equal index is answered without the table.
-            index.get_indexer(index.repeat(2))
+    build_lookups(results.tallies, results.parameters)
     source = stored or replace(results, spread=None)
     in_order(run, partial(_analyse, source, function), locations, receive)
 

@@ -38,8 +38,12 @@ def digest(parameters: xr.Dataset) -> str:
     """A hash of the values; and a weighted sum of their logarithms, which rounding barely moves."""
     hasher, total = hashlib.sha256(), 0.0
     for name, values in sorted(values_of(parameters).items()):
-        hasher.update(name.encode() + values.astype("<f8").tobytes())
-        total += float(np.nansum(_weights(values.size) * np.arcsinh(1e9 * values.ravel())))
+        hasher.update(name.encode())
+        hasher.update(np.ascontiguousarray(values, "<f8").data)
+        # The largest tables are the same in every draw, and the logarithms are most of the work.
+        rows = values[:1] if values.ndim > 1 and (values == values[:1]).all() else values
+        terms = _weights(values.size).reshape(values.shape) * np.arcsinh(1e9 * rows)
+        total += float(np.nansum(terms) if np.isnan(found := terms.sum()) else found)
     return f"{hasher.hexdigest()[:16]} {total!r}"
 
 

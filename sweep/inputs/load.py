@@ -25,6 +25,7 @@ from sweep.inputs.explain.account import SAID, WARNED, Account
 from sweep.inputs.explain.alike import once_each
 from sweep.inputs.explain.contradictions import contradictions
 from sweep.inputs.explain.notes import mixture
+from sweep.inputs.lookups import build_lookups
 from sweep.inputs.parts import add_up, inherit
 from sweep.inputs.places import locations
 from sweep.inputs.places.part import SIZES
@@ -221,18 +222,15 @@ class Inputs(Scope):
             if entry.draws and not request.uncertainty:
                 given_draws(entry, entry.draws.labels)
         values, attrs, from_user = self._drawing(merged, draws)
-        variables = {
-            name: xr.Variable(("draw", *each.dims), values[name], attrs[name], fastpath=True)
-            for name, each in self.catalogue.parameters.items()
-            if name in values
-        }
-        dims = dict.fromkeys(dim for name in variables for dim in self.catalogue[name].dims)
-        shared = _coordinates(
-            *((e, self.catalogue.labels[e]) for e in dims), ("draw", tuple(draws))
-        )
-        labels = {**shared.variables, "location": xr.Variable((), np.array(location))}
-        coords = xr.Coordinates(labels, dict(shared.xindexes))
-        return xr.Dataset(variables, coords, {"from_user": from_user})
+        dims = {name: e.dims for name, e in self.catalogue.parameters.items() if name in values}
+        labels = {dim: self.catalogue.labels[dim] for each in dims.values() for dim in each}
+        blank = _blank(tuple(dims.items()), (*labels.items(), ("draw", tuple(draws))))
+        found = blank.copy(data={name: values[name] for name in dims})
+        for name in dims:
+            found.variables[name].attrs = attrs[name]
+        found.variables["location"].data = np.array(location)
+        found.attrs = {"from_user": from_user}
+        return found
 
     def _drawing(self, merged: MergedInputs, draws: Sequence[int]) -> Drawing:
         values = sample(merged, draws, self.request.uncertainty, self.request.needs.central)
@@ -280,9 +278,19 @@ def _is_sized(merged: MergedInputs) -> bool:
 
 
 @lru_cache(maxsize=4)
-def _coordinates(*labels: tuple[str, tuple[str, ...] | tuple[int, ...]]) -> xr.Coordinates:
-    """Coordinates, cached: indexes are slow to build, and every location has the same."""
-    return xr.Coordinates({dim: label_array(each) for dim, each in labels})
+def _blank(
+    dims: tuple[tuple[str, tuple[str, ...]], ...],
+    labels: tuple[tuple[str, tuple[str, ...] | tuple[int, ...]], ...],
+) -> xr.Dataset:
+    """A dataset of these parameters without values. To copy one is far faster than to build one."""
+    sizes = {dim: len(each) for dim, each in labels}
+    variables = {
+        name: (("draw", *each), np.broadcast_to(np.nan, [sizes[dim] for dim in ("draw", *each)]))
+        for name, each in dims
+    }
+    coords = {dim: label_array(each) for dim, each in labels}
+    build_lookups(blank := xr.Dataset(variables, {**coords, "location": ""}))
+    return blank
 
 
 def _built_in_values(needs: Needs, country: str, dataset: str) -> dict[str, Array]:

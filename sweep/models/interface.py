@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -472,7 +473,7 @@ class Model(ABC, Generic[S]):
 
     def bytes_per_cell(self) -> int:
         """The bytes of all outputs for one such cell, before compression."""
-        return 8 * sum(int(np.prod(shape)) for shape in self.strata_shapes().values())
+        return 8 * sum(math.prod(shape) for shape in self.strata_shapes().values())
 
     def reread(self, batch: Batch) -> Tallies:
         """At least those outputs of `expect` through which a reading changes burdens or costs."""

@@ -5,7 +5,6 @@ small arrays would be a third of a default run. It also reads a lost chunk as th
 where we must tell the two apart. The tests read every store back through the library.
 """
 
-import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -19,7 +18,7 @@ import numpy as np
 from numcodecs import Blosc, VLenUTF8, blosc
 from numpy.typing import NDArray
 
-from sweep.store.files import contents, replacing
+from sweep.store.files import contents, create, replacing
 
 Index = tuple[int, ...]
 
@@ -162,14 +161,12 @@ class StoredArray:
 
     def update(self, root: Path, values: NDArray[Any], *leading: int) -> None:
         """Make the array, or its row `leading`, hold `values`; leave chunks that already do."""
-        if not os.path.isdir(folder := f"{root}/{self.key}"):
-            os.makedirs(folder, exist_ok=True)
         for index in self.indices(*leading):
             part = values[self.region(index)[len(leading) :]]
-            data = self.encode(part[(None,) * len(leading)])
-            if (old := contents(name := self._name(root, index))) != data:
-                # With nothing to lose, the checksum is guard enough against a kill.
-                with replacing(name) if old else open(name, "wb") as file:
+            name, data = self._name(root, index), self.encode(part[(None,) * len(leading)])
+            # With nothing to lose, the checksum is guard enough against a kill.
+            if not create(name, data) and contents(name) != data:
+                with replacing(name) as file:
                     file.write(data)
 
     def load(self, root: Path, *leading: int) -> NDArray[Any] | None:
@@ -179,5 +176,7 @@ class StoredArray:
             chunk = self.read(root, index)
             if chunk is None:
                 return None
-            values[self.region(index)[len(leading) :]] = chunk[(0,) * len(leading)]
+            if (part := chunk[(0,) * len(leading)]).shape == values.shape:
+                return np.asarray(part, order="C")
+            values[self.region(index)[len(leading) :]] = part
         return values

@@ -68,6 +68,23 @@ def replacing(file: str | Path) -> Iterator[BinaryIO]:
         raise
 
 
+def create(file: str, data: bytes) -> bool:
+    """Write a new file, with any folders that it lacks. False, and no change, if it exists."""
+    try:
+        with _new_file(file) as opened:
+            opened.write(data)
+    except FileExistsError:
+        return False
+    return True
+
+
+def _new_file(file: str) -> BinaryIO:
+    with suppress(FileNotFoundError):
+        return open(file, "xb")
+    os.makedirs(os.path.dirname(file), exist_ok=True)
+    return open(file, "xb")
+
+
 def write_durably(path: Path, data: bytes) -> None:
     """Replace a file that cannot be recomputed, so that it outlives a power cut."""
     with replacing(path) as file:

@@ -103,6 +103,13 @@ def parameter_at(store: Store, location: str, name: str) -> NDArray[np.float64] 
     return values if location in store.provenance[name] else None
 
 
+def tally_at(store: Store, location: str, name: str) -> NDArray[np.float64] | None:
+    """All of a location's tally, read faster than through a dataset. None if any is lost."""
+    values = store.arrays[name].load(store.path, store.config.locations.index(location))
+    require_same_store(store.path, store.id)
+    return values
+
+
 def open_group(store: Store, group: str) -> xr.Dataset:
     """The dataset of a group: `parameters`, or "" for the root."""
     variables = {}

@@ -145,8 +145,7 @@ def _with_all_dimensions(dataset: xr.Dataset, config: Config) -> xr.Dataset:
     """Bring back the dimensions that selecting a single label dropped."""
     outputs = config.build_model().outputs
     dims = {name: tally_dims(output) for name, output in outputs.items()}
-    tallies = dataset.copy()
-    variables = {}
+    variables, coords = {}, {}
     if not dims.keys() & dataset.keys():
         raise InputError(f"The dataset has none of the model's tallies. {_GIVE_RESULTS}")
     for name, wanted in (dims | {"weight": RUN_KEYS[:2]}).items():
@@ -165,14 +164,13 @@ def _with_all_dimensions(dataset: xr.Dataset, config: Config) -> xr.Dataset:
                 raise InputError(
                     f"The dataset's `{name}` has no {dim}. Give results before summing them."
                 )
-            labels = np.atleast_1d(dataset[dim].values)
+            labels = coords[dim] = np.atleast_1d(dataset.variables[dim].values)
             if dim not in RUN_KEYS and not 0 < len(labels) == len(set(labels)):
                 raise InputError(
                     f"The dataset's {dim} labels are empty or repeated. Give each once."
                 )
-            tallies = tallies.assign_coords({dim: labels})
         variables[name] = variable.set_dims(wanted)
-    restored = xr.Dataset(variables, tallies.coords, dataset.attrs)
+    restored = xr.Dataset(variables, dataset.assign_coords(coords).coords, dataset.attrs)
     restored.encoding = dict(dataset.encoding)
     return restored
 

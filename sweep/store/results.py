@@ -20,7 +20,7 @@ from sweep.models.interface import Array, Model
 from sweep.models.scenarios import BASELINE
 from sweep.store.births import records_reader
 from sweep.store.layout import Store, require_same_store
-from sweep.store.lazy import parameter_at
+from sweep.store.lazy import parameter_at, tally_at
 
 # Tallies of one seed get less room, since their expectation beside them takes as much again.
 _SLAB_BYTES, _ONE_SEED_SLAB_BYTES = 38 * 2**20, 16 * 2**20
@@ -167,9 +167,19 @@ class Results:
         if self.held is not None and entry not in held:
             used = sum(e.nbytes for k, e in held.items() if k[0] == "tallies" and e is not None)
             fits = used + variable.nbytes // len(variable) <= _HELD_BYTES
-            self.held[entry] = variable[at].values if fits else None
+            self.held[entry] = self._whole(location, name) if fits else None
         whole = (self.held or {}).get(entry)
         return np.asarray(variable[at, draws].values) if whole is None else whole[draws]
+
+    def _whole(self, location: str, name: str) -> Array:
+        store, config = self.store, self.config
+        is_as_stored = store and (config.seeds, list(config.scenarios)) == (
+            store.config.seeds,
+            list(store.config.scenarios),
+        )
+        if store and is_as_stored and (values := tally_at(store, location, name)) is not None:
+            return values
+        return np.asarray(self.tallies.variables[name][config.locations.index(location)].values)
 
     def slabs(self, location: str) -> Iterator[xr.Dataset]:
         """A location's tallies, unread, in `runs_of_draws`."""

@@ -26,6 +26,7 @@ from sweep.execution.backends import on_threads
 from sweep.execution.by_location import in_order
 from sweep.execution.machine import cores
 from sweep.store.read import open_results
+from sweep.workflow import study
 from tests.conftest import assert_same_results, cli, spawn
 from tests.stopping import (
     PATIENCE_S,
@@ -77,6 +78,12 @@ def test_no_thread_is_the_first_to_look_up_a_label():
     ready = {}
     results.for_each(is_ready, ready.__setitem__)
     assert ready == dict.fromkeys(COUNTRIES[:2], True)
+    # A cluster's worker opens the store for all its threads.
+    results = analyses.on_backend(open_results("s.zarr"), on_threads(2), results.store)
+    assert results.by_location(is_ready) == ready
+    # Every location's inputs have the same indexes.
+    drawn = study(None, locations=COUNTRIES[:1]).inputs.sample(COUNTRIES[0], [7, 3, 11])
+    assert all(each._engine.is_mapping_populated for each in drawn.indexes.values())
 
 
 # Another thread is inside a write to the standard error as each worker is forked.

@@ -109,7 +109,8 @@ def test_quadrature_matches_scipy(mean, sd, rr):
 def test_our_exp_and_log_are_numpys():
     generator = np.random.default_rng(0)
     powers, numbers = generator.uniform(-600, 600, 2000), 10 ** generator.uniform(-9, 9, 2000)
-    assert list(map(doubles.exp, powers)) == pytest.approx(np.exp(powers), rel=1e-15, abs=0)
+    for exp in (doubles.exp, doubles.quick_exp):
+        assert list(map(exp, powers)) == pytest.approx(np.exp(powers), rel=1e-15, abs=0)
     assert list(map(doubles.log, numbers)) == pytest.approx(np.log(numbers), rel=1e-15)
 
 

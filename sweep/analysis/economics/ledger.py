@@ -1,6 +1,6 @@
 """Each draw's national cost and burden per year, for each of `Results.options`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -10,6 +10,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from sweep.analysis import measures
+from sweep.analysis.selections import short_sum
 from sweep.errors import InputError
 from sweep.interventions.declaration import Intervention
 from sweep.models.interface import CHILD_SCENARIO, CHILDREN, Array, Buying, Measure, Mixing, Values
@@ -54,16 +55,21 @@ class Ledger:
     interventions: Sequence[Intervention]
     # By dimension: the years from the birth to each of its labels, where that is not 0.
     delay_years: Mapping[str, Array]
-    # By whose they are, and the discount rate.
-    _known_dalys: dict[tuple[str, float], Array] = field(default_factory=dict, init=False)
+    # The advice and the comparison ask for the same amounts several times.
+    _known: dict[Hashable, Array] = field(default_factory=dict, init=False)
+
+    def _once(self, key: Hashable, find: Callable[[], Array]) -> Array:
+        if key not in self._known:
+            self._known[key] = find()
+            self._known[key].flags.writeable = False
+        return self._known[key]
 
     def _per_year(self, like: xr.Variable, values: Array, discount_rate: float = 0.0) -> Array:
         """Values with the dimensions of `like`, discounted to the birth."""
         for dim in map(str, reversed(like.dims[2:])):
             if discount_rate and dim in self.delay_years:
                 values = values * np.exp(-discount_rate * self.delay_years[dim])
-            # On so short an axis, einsum is several times as fast as `sum`.
-            values = values.mean(axis=-1) if dim == "year" else np.einsum("...i->...", values)
+            values = values.mean(axis=-1) if dim == "year" else short_sum(values)
         return values
 
     def total(self, amount: xr.Variable, discount_rate: float = 0.0) -> Array:
@@ -75,16 +81,17 @@ class Ledger:
         if objective == UNSTUNTED:
             return -self.total(self.counts[UNSTUNTED])
         if objective == "deaths":
-            return np.asarray(sum(self.total(self.deaths[whose]) for whose in people))
-        return np.asarray(sum(self._dalys(whose, discount_rate) for whose in people))
+            amounts = (self._once(e, partial(self.total, self.deaths[e])) for e in people)
+        else:
+            rate = discount_rate
+            amounts = (self._once((e, rate), partial(self._dalys, e, rate)) for e in people)
+        return np.asarray(sum(amounts))
 
     def _dalys(self, whose: str, rate: float) -> Array:
-        if (whose, rate) not in self._known_dalys:
-            deaths = self.deaths[whose].values
-            years_each = self.ylls[whose].values / np.where(deaths > 0, deaths, 1)
-            lost = deaths * discounted_years(years_each, rate) + self.ylds[whose].values
-            self._known_dalys[whose, rate] = self._per_year(self.deaths[whose], lost, rate)
-        return self._known_dalys[whose, rate]
+        deaths, years = self.deaths[whose].values, self.ylls[whose].values
+        if rate:
+            years = deaths * discounted_years(years / np.where(deaths > 0, deaths, 1), rate)
+        return self._per_year(self.deaths[whose], years + self.ylds[whose].values, rate)
 
     def unit_costs(self, given: Mapping[str, float]) -> Array:
         """USD by [draw, price]: the user's or the run's, for each intervention, then delivery."""
@@ -94,7 +101,11 @@ class Ledger:
 
     def discounted_courses(self, discount_rate: float) -> Array:
         """Courses by [draw, option, intervention], at their value on the day of birth."""
-        return np.stack([self.total(each, discount_rate) for each in self.courses.values()], -1)
+
+        def find() -> Array:
+            return np.stack([self.total(each, discount_rate) for each in self.courses.values()], -1)
+
+        return self._once(("courses", discount_rate), find)
 
     def charged(self) -> Array:
         """[intervention, price]: 1 for its own, those it is on top of, and any delivery."""
@@ -112,8 +123,14 @@ class Ledger:
 
     def cost(self, given: Mapping[str, float], discount_rate: float = 0.0) -> Array:
         """USD, without the services that have no price."""
-        start_up = self.total(self.counts[_START_UP]) if _START_UP in self.counts else 0.0
-        return np.asarray(np.einsum("doi->do", self.spending(given, discount_rate)) + start_up)
+        # Only what is bought after the birth is discounted.
+        rate = discount_rate if self.delay_years else 0.0
+
+        def find() -> Array:
+            start_up = self.total(self.counts[_START_UP]) if _START_UP in self.counts else 0.0
+            return np.asarray(np.einsum("doi->do", self.spending(given, rate)) + start_up)
+
+        return self._once(("cost", rate, *given.items()), find)
 
     def unpriced(self, given: Mapping[str, float], versus: int) -> list[list[str]]:
         """For each option: the services without a price that it has more of than `versus`."""

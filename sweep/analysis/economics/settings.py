@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from sweep.analysis.economics.ledger import DELIVERY, UNSTUNTED, Ledger
+from sweep.builtin import DISCOUNT_RATE
 from sweep.errors import InputError, suggestion
 from sweep.models.interface import CHILDREN
 from sweep.store.results import Results
@@ -21,7 +22,7 @@ WILLINGNESS_TO_PAY = {
     UNSTUNTED: (500, 2_000, 5_000, 20_000),
 }
 # Ratios are shown at each of these.
-DISCOUNT_RATES = (0.0, 0.03)
+DISCOUNT_RATES = (0.0, DISCOUNT_RATE)
 _LISTS = ("count", "willingness_to_pay", "budgets")
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache, lru_cache, partial
 
 import numpy as np
@@ -22,8 +21,10 @@ from sweep.inputs.places.names import GLOBAL
 Array = NDArray[np.float64]
 # The width of a 95% interval, in standard deviations.
 _WIDTH = 3.92
-# An indicator that users cannot set. Those that hold everywhere are ratios, given by their median.
-_HELPER = Parameter("", "", "", (0, np.inf))
+# Indicators that users cannot set. Those that hold everywhere are ratios, given by their median.
+_LOCAL_HELPER, _GLOBAL_HELPER = (
+    Parameter("", "", "", (0, np.inf), median=e) for e in (False, True)
+)
 
 
 def at_quantile(entry: Entry, declared: Parameter, quantile: Array) -> Array:
@@ -42,7 +43,13 @@ def at_quantile(entry: Entry, declared: Parameter, quantile: Array) -> Array:
     else:
         least, most = ndtr((np.array(declared.valid) - mean) / sd)
         values = mean + sd * ndtri(least + quantile * (most - least))
-    return np.asarray(np.clip(values, *declared.valid))
+    return np.asarray(values).clip(*declared.valid)
+
+
+@lru_cache(maxsize=64)
+def _of_global_entry(entry: Entry, declared: Parameter, quantile: bytes) -> Array:
+    """The draws of a figure that holds everywhere, for which every location asks."""
+    return at_quantile(entry, declared, np.frombuffer(quantile))
 
 
 def sample(
@@ -55,13 +62,15 @@ def sample(
 def _with_indicators(
     merged: MergedInputs, draws: Sequence[int], uncertainty: bool, held: Sequence[str]
 ) -> tuple[dict[str, Array], dict[str, Array]]:
-    labels = np.array(draws, dtype=np.int64)
+    draws, labels = tuple(draws), np.array(draws, dtype=np.int64)
 
     def drawn(entry: Entry, declared: Parameter, quantile: Callable[[], Array]) -> Array | float:
         if entry.draws is not None:
             return given_draws(entry, labels) if uncertainty else central(entry)
         if entry.distribution == "fixed" or not uncertainty or entry.parameter in held:
             return entry.mean
+        if entry.location == GLOBAL and entry.by_age is None:
+            return _of_global_entry(entry, declared, quantile().tobytes())  # type: ignore[arg-type]
         return at_quantile(entry, declared, quantile())
 
     values = {}
@@ -75,8 +84,8 @@ def _with_indicators(
             values[name] = means.repeat(len(labels), axis=0)
             continue
         values[name] = np.full((len(labels), *shape), np.nan)
-        by_cell = np.moveaxis(values[name], 0, -1)
-        quantiles = cache(partial(_quantiles, merged, name, labels))
+        by_cell = values[name].transpose(*range(1, 1 + len(shape)), 0)
+        quantiles = cache(partial(_quantiles, merged, name, draws))
         axes = independent_axes(declared)
         for cell, entry in figure.items():
             category = tuple((axis, cell[axis]) for axis in axes)
@@ -86,19 +95,20 @@ def _with_indicators(
         values[name] = values[base] * values[factor][:, None] ** power
     indicators = {}
     for name, entry in merged.derivation.indicators.items():
-        declared = INDICATORS.get(name) or replace(_HELPER, median=entry.location == GLOBAL)
-        quantile = partial(_of_indicator, declared.quantile or name, entry.location, tuple(draws))
-        level = np.broadcast_to(drawn(entry, declared, quantile), len(labels))
+        helper = _GLOBAL_HELPER if entry.location == GLOBAL else _LOCAL_HELPER
+        declared = INDICATORS.get(name, helper)
+        quantile = partial(_uniforms, draws, "indicator", declared.quantile or name, entry.location)
+        level = np.full(len(labels), drawn(entry, declared, quantile))
         indicators[name] = level if entry.by_age is None else level[:, None] * entry.by_age
     at_centre = cache(partial(_with_indicators, merged, [0], False, ()))
     _derive(merged, indicators, values, at_centre if uncertainty else lambda: (values, indicators))
     return values, indicators
 
 
-@lru_cache(maxsize=64)
-def _of_indicator(name: str, location: str, draws: tuple[int, ...]) -> Array:
-    """Each draw's quantile. The parts of a country ask for the same."""
-    return uniforms(stream_key("indicator", name, location), np.array(draws, dtype=np.int64))
+@lru_cache(maxsize=128)
+def _uniforms(draws: tuple[int, ...], *stream: str) -> Array:
+    """Each draw's quantile in a stream. Countries share many, and the parts of one share all."""
+    return uniforms(stream_key(*stream), np.array(draws, dtype=np.int64))
 
 
 def _is_constant(entry: Entry) -> bool:
@@ -152,7 +162,7 @@ def independent_axes(declared: Parameter) -> list[int]:
 
 
 def _quantiles(
-    figures: MergedInputs, name: str, labels: NDArray[np.int64], category: Sequence[tuple[int, int]]
+    figures: MergedInputs, name: str, draws: tuple[int, ...], category: Sequence[tuple[int, int]]
 ) -> Array:
     """Each draw's quantile, for the cells that have this position along each of these axes."""
     declared, figure = figures.catalogue[name], figures.given[name]
@@ -162,9 +172,9 @@ def _quantiles(
     # moving one of them does not part them.
     places = (figure[cell].location for cell in cells if declared.quantile in (None, name))
     place = next((each for each in places if each != GLOBAL), GLOBAL)
-    quantile = uniforms(stream_key("parameter", declared.quantile or name, label, place), labels)
+    quantile = _uniforms(draws, "parameter", declared.quantile or name, label, place)
     if name == "hemoglobin_sd" and all(map(figures.given.get, (CORRELATION, "hemoglobin_mean"))):
         correlation = central(figures.given[CORRELATION][()])
-        of_mean = ndtri(_quantiles(figures, "hemoglobin_mean", labels, ()))
+        of_mean = ndtri(_quantiles(figures, "hemoglobin_mean", draws, ()))
         quantile = ndtr(correlation * of_mean + np.sqrt(1 - correlation**2) * ndtri(quantile))
     return quantile

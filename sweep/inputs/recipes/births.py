@@ -1,4 +1,10 @@
-"""Stillbirths, newborn deaths, and babies' weight and gestation."""
+"""Stillbirths, newborn deaths, and babies' weight and gestation.
+
+A store is extended only if its inputs come out the same to 12 digits. The shifts in gestation are
+small differences, so even the order of a sum here must stay.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,15 +18,44 @@ from sweep.inputs.recipes.recipe import Array, Drawn, recipe, total
 # The share of newborn deaths that fall in the first week.
 _EARLY = 0.74
 _BOUNDS = np.array([each[1:] for each in LBWSG_CATEGORIES])
-# The bands of weeks and of grams, and each category's band.
-(_WEEKS, _WEEK_BAND), (_GRAMS, _GRAM_BAND) = (
-    np.unique(each, axis=0, return_inverse=True) for each in (_BOUNDS[:, :2], _BOUNDS[:, 2:])
-)
 _GESTATION_SHIFTS = (
     "ifa_gestational_age_shift",
     "mms_gestational_age_shift_1",
     "mms_gestational_age_shift_sum",
 )
+
+
+class _Bands(NamedTuple):
+    """The distinct bands of weeks, or of grams, that the categories of size at birth have."""
+
+    bounds: Array
+    of_category: NDArray[np.intp]
+    # The categories in the order of their bands, and where each band starts among those.
+    order: NDArray[np.intp]
+    starts: NDArray[np.intp]
+
+    def totals(self, shares: Array) -> Array:
+        """Shares by [..., band], from those by [..., category]."""
+        return np.add.reduceat(shares.take(self.order, axis=-1), self.starts, axis=-1)
+
+    def ranks(self, shares: Array) -> Array:
+        """The share of births below the middle of each category's band."""
+        totals = self.totals(shares)
+        return np.asarray((totals.cumsum(-1) - totals / 2).take(self.of_category, -1))
+
+    def below(self, cut: Array) -> Array:
+        """The share of each band that lies below a cut, [..., band]."""
+        start, end = self.bounds.T
+        return np.asarray(((cut[..., None] - start) / (end - start)).clip(0, 1))
+
+
+def _bands(by_category: Array) -> _Bands:
+    bounds, band = np.unique(by_category, axis=0, return_inverse=True)
+    order = band.argsort(kind="stable")
+    return _Bands(bounds, band, order, np.flatnonzero(np.diff(band[order], prepend=-1)))
+
+
+_WEEKS, _GRAMS = _bands(_BOUNDS[:, :2]), _bands(_BOUNDS[:, 2:])
 
 
 @recipe("stillbirth_rate", "stillbirth_ratio")
@@ -51,24 +86,14 @@ def neonatal_mortality_rate(p: Drawn) -> Array:
     return np.asarray(1000 * (_sexes(p) * (1 - (1 - p["neonatal_death_risk"]).prod(-1))).sum(-1))
 
 
-def _by_band(shares: Array, band: NDArray[np.intp]) -> Array:
-    order = band.argsort(kind="stable")
-    starts = np.flatnonzero(np.diff(band[order], prepend=-1))
-    return np.add.reduceat(shares.take(order, axis=-1), starts, axis=-1)
-
-
 def _shares(exposure: Array) -> Array:
     return exposure / total(exposure)[..., None]
 
 
 def _pooled(p: Drawn, exposure: Array) -> Array:
-    """The mean over both sexes, [draw, ..., category]."""
-    return total(_sexes(p)[..., None] * _shares(exposure), axis=1)
-
-
-def _below(bands: Array, cut: Array) -> Array:
-    """The share of each band that lies below a cut, [..., band]."""
-    return np.asarray(np.clip((cut[..., None] - bands[:, 0]) / (bands[:, 1] - bands[:, 0]), 0, 1))
+    """The mean over both sexes, [draw, category]."""
+    births = _sexes(p)[..., None] * _shares(exposure)
+    return np.asarray(births[:, 0] + births[:, 1])
 
 
 def _ifa_weeks(by_week: Array, coverage: Array, ratio: Array) -> Array:
@@ -76,7 +101,7 @@ def _ifa_weeks(by_week: Array, coverage: Array, ratio: Array) -> Array:
 
     F, the share born before a week, is straight within the week on each side of 37.
     """
-    last = int(np.flatnonzero(_WEEKS[:, 1] == PRETERM_WEEKS)[0])
+    last = int(np.flatnonzero(_WEEKS.bounds[:, 1] == PRETERM_WEEKS)[0])
     before, after = np.where(ratio < 1, by_week.T[[last, last + 1]], by_week.T[[last + 1, last]])
     slope = (1 - coverage) * before + ratio * coverage * after
     return np.asarray(total(by_week[:, : last + 1]) * (1 - ratio) / slope)
@@ -84,8 +109,8 @@ def _ifa_weeks(by_week: Array, coverage: Array, ratio: Array) -> Array:
 
 def _preterm_chances(coverage: Array, ifa_weeks: Array) -> Array:
     """The chance of preterm birth, over women with and without IFA, [draw, category]."""
-    without, given = (_below(_WEEKS, PRETERM_WEEKS - (x - coverage) * ifa_weeks) for x in (0, 1))
-    return np.asarray((without + coverage[:, None] * (given - without))[:, _WEEK_BAND])
+    without, given = (_WEEKS.below(PRETERM_WEEKS - (x - coverage) * ifa_weeks) for x in (0, 1))
+    return np.asarray(without + coverage[:, None] * (given - without)).take(_WEEKS.of_category, -1)
 
 
 def _chances(p: Drawn) -> Array:
@@ -102,10 +127,10 @@ def _chances(p: Drawn) -> Array:
         shares, by_mother = mothers(p), p["birth_weight_shift_by_bmi_anemia"]
         by_mother = by_mother - (shares * by_mother).sum(axis=-1, keepdims=True)
     grams = (moves * p.get("ifa_birth_weight_shift", none)[:, None])[..., None] + by_mother[:, None]
-    low = _below(_GRAMS, LOW_BIRTH_WEIGHT_G - grams)
+    low = _GRAMS.below(LOW_BIRTH_WEIGHT_G - grams)
     low = total(arms[..., None] * total(shares[:, None, :, None] * low, axis=2), axis=1)
     preterm = _preterm_chances(today, p.get(_GESTATION_SHIFTS[0], none))
-    return np.stack([preterm, low[:, _GRAM_BAND]], axis=1)
+    return np.stack([preterm, low.take(_GRAMS.of_category, -1)], axis=1)
 
 
 def small_births(p: Drawn) -> Array:
@@ -124,28 +149,30 @@ def small_births(p: Drawn) -> Array:
 def size_at_birth(i: Drawn, p: Drawn) -> Drawn:
     """Tilt the table by exp(a·rank in weeks + b·rank in grams), until it meets both shares."""
     table = _shares(p["lbwsg_exposure"])
-    by_band = [(_by_band(table, band), band) for band in (_WEEK_BAND, _GRAM_BAND)]
     # By [(weeks, grams), draw, sex, category].
-    ranks = np.stack([(each.cumsum(-1) - each / 2).take(band, -1) for each, band in by_band])
-    names, now = ("preterm", "low_birth_weight"), small_births(p)
+    ranks = np.stack([_WEEKS.ranks(table), _GRAMS.ranks(table)])
+    chances, sexes = _chances(p), _sexes(p)
+    now = total(chances * _pooled(p, p["lbwsg_exposure"])[:, None])
+    names = "preterm", "low_birth_weight"
     wanted = np.stack([i.get(name, now[:, at]) for at, name in enumerate(names)], axis=-1)
     # IFA's shift is either given, or will be solved from this very table.
     solved = "ifa_birth_weight_shift" in p and _GESTATION_SHIFTS[0] not in p
-    chances, tilt = _chances(p), np.zeros_like(wanted)
+    tilt = np.zeros_like(wanted)
     # Newton's method on the logarithms. A draw that is met stays put, so none depends on another.
     for _ in range(12):
-        exposure = _shares(table * np.exp((tilt.T[..., None, None] * ranks).sum(axis=0)))
-        births = _sexes(p)[..., None] * exposure
-        both = births.sum(axis=1)
+        exponent = tilt[:, 0, None, None] * ranks[0] + tilt[:, 1, None, None] * ranks[1]
+        exposure = _shares(table * np.exp(exponent))
+        births = sexes[..., None] * exposure
+        both = births[:, 0] + births[:, 1]
         if solved:
             today = p["baseline_ifa_coverage"]
-            weeks = _ifa_weeks(_by_band(both, _WEEK_BAND), today, i["ifa_preterm_or"])
+            weeks = _ifa_weeks(_WEEKS.totals(both), today, i["ifa_preterm_or"])
             chances[:, 0] = _preterm_chances(today, weeks)
         shares = total(both[:, None] * chances)
         if (met := (np.abs(shares / wanted - 1) < 1e-6).all(axis=-1)).all():
             break
-        centred = ranks - total(exposure * ranks)[..., None]
-        slopes = total(chances[:, :, None] * (births * centred).sum(axis=2).swapaxes(0, 1)[:, None])
+        moved = births * (ranks - total(exposure * ranks)[..., None])
+        slopes = total(chances * (moved[:, :, 0] + moved[:, :, 1])[:, :, None]).transpose(1, 2, 0)
         step = np.linalg.solve(slopes, (shares * np.log(wanted / shares))[..., None])[..., 0]
         step[met] = 0
         tilt = np.clip(
@@ -169,17 +196,15 @@ def size_at_birth(i: Drawn, p: Drawn) -> Drawn:
 )
 def gestation_shifts(i: Drawn, p: Drawn) -> Drawn:
     """The weeks that give the trials' ratios of preterm birth, in this table."""
-    today, by_week = (
-        p["baseline_ifa_coverage"],
-        _by_band(_pooled(p, p["lbwsg_exposure"]), _WEEK_BAND),
-    )
+    today, by_week = p["baseline_ifa_coverage"], _WEEKS.totals(_pooled(p, p["lbwsg_exposure"]))
     ifa = _ifa_weeks(by_week, today, i["ifa_preterm_or"])
 
     def mms(week: float, ratio: Array) -> Array:
         cut = week - (1 - today) * ifa
-        share = ratio * total(by_week * _below(_WEEKS, cut))
+        share = ratio * total(by_week * _WEEKS.below(cut))
         within = (share[:, None] - by_week.cumsum(-1) + by_week) / np.maximum(by_week, 1e-300)
-        return np.asarray(cut - _WEEKS[0, 0] - total(np.clip(within, 0, 1) * np.diff(_WEEKS).T))
+        start, end = _WEEKS.bounds.T
+        return np.asarray(cut - start[0] - total(np.clip(within, 0, 1) * (end - start)))
 
     early, late = (
         mms(VERY_PRETERM_WEEKS, i["mms_very_preterm_rr"]),
