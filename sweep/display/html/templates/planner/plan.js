@@ -53,52 +53,64 @@ function ratesInTargetYear({ projection }, levers, years) {
 
 // Each lever that moves, with its last year's running cost and lives on top of those before it.
 // Rises come in the league's order, and then the rest.
-function stepsOf({ valuer: { setting, settings, today }, order }, levers) {
-  const moved = order.filter((at) => levers[at] > today[at]);
+function stepsOf({ valuer: { setting, settings, today }, order }, levers, without) {
+  const moved = [];
+  for (const at of order) if (levers[at] > today[at]) moved.push(at);
   for (let at = 0; at < today.length; at++) {
     if (levers[at] !== today[at] && !moved.includes(at)) moved.push(at);
   }
-  const soFar = today.slice(),
-    first = outcomeOf(setting, soFar);
-  let before = first;
+  const soFar = today.slice();
+  let before = without;
   const steps = moved.map((at) => {
     soFar[at] = levers[at];
     const after = outcomeOf(setting, soFar),
-      byWho = before.deaths.map((each, who) => each - after.deaths[who]);
+      byWho = before.deaths.slice();
+    for (let who = 0; who < byWho.length; who++) byWho[who] -= after.deaths[who];
     const step = { at, cost: after.runningUsd - before.runningUsd, lives: counted(byWho, settings.counts), byWho };
     before = after;
     return step;
   });
-  return { steps, without: first, outcome: before };
+  return { steps, outcome: before };
 }
 
 const TARGET_COUNT = DATA.measures.filter((each) => each.target !== null).length;
 const meetsTarget = (rate, at) => DATA.measures[at].target !== null && rate <= DATA.measures[at].target;
 const targetsMet = (rates) => rates.filter(meetsTarget).length;
 
+// By start: the part that was last made of it.
+const lastParts = new WeakMap();
+
 // One place's figures. The slower ones are functions, and are worked out when first asked for.
 function partOf(start, levers, view) {
+  const known = lastParts.get(start);
+  if (known && areSame(known.levers, levers)) return known;
   const { local, league } = start,
-    name = `part ${local.place.label}`,
-    known = remembered.get(name)?.value;
-  if (known?.start === start && areSame(known.levers, levers)) return known;
-  const { design, years, settings } = view,
-    course = courseOf(local.projection, local.projection.today, levers, years);
+    { design, years, settings } = view,
+    { place, projection } = local;
+  // No slider changes these two.
+  const eachYearWithout = known?.eachYearWithout ?? yearsWithout(place, projection, years);
+  const targetsMetWithout = known?.targetsMetWithout ?? targetsMet(ratesInTargetYear(local, projection.today, years));
+  const without = last(eachYearWithout).before,
+    course = courseOf(projection, projection.today, levers, years),
+    inTargetYear = ratesInTargetYear(local, levers, years);
+  const { steps, outcome } = stepsOf(league, levers, without);
+  const { births, lives, costs, rates, baseline } = yearlyFigures(eachYearWithout, course, settings.counts);
   const inDraws = (isCautious) => once(() => drawnFigures(local, levers, course, view, isCautious));
-  const cautiously = () => yearsWithout(local.place, projectionOf(design, local.p, true), years);
-  const inTargetYear = ratesInTargetYear(local, levers, years);
-  // No slider changes these.
-  const { without, targetsMetWithout } = memo(`without ${local.place.label}`, start, () => ({
-    without: yearsWithout(local.place, local.projection, years),
-    targetsMetWithout: targetsMet(ratesInTargetYear(local, local.projection.today, years)),
-  }));
+  const cautiously = () => yearsWithout(place, projectionOf(design, local.p, true), years);
   const part = {
     start,
     local,
     levers,
-    place: local.place,
-    ...stepsOf(league, levers),
-    ...yearlyFigures(without, course, settings.counts),
+    place,
+    eachYearWithout,
+    without,
+    steps,
+    outcome,
+    births,
+    lives,
+    costs,
+    rates,
+    baseline,
     inTargetYear,
     targetsMet: targetsMet(inTargetYear),
     targetsMetWithout,
@@ -106,16 +118,31 @@ function partOf(start, levers, view) {
     credits: once(() => creditsOf(league.valuer.setting, levers, settings.counts)),
     draws: inDraws(view.isCautious),
     cautiousDraws: inDraws(true),
+    isPrepared: false,
   };
-  remembered.set(name, { value: part });
+  lastParts.set(start, part);
   return part;
 }
 
-// Some parts added up. Rates are weighted by births, and coverage by those in need.
-function addedUp(parts, { years }) {
-  const births = totals(parts, (part) => part.births);
-  const meanRates = (of, year) => totals(parts, of, (part) => part.births[year]).map((each) => each / births[year]);
-  const meanCoverage = (of) => weightedMeans(parts, of, (part) => part.start.inNeed);
+// The parts' four rates, weighted by their births in a year; and their coverage, by those in need.
+function meanRates(parts, of, year) {
+  const births = total(parts, (part) => part.births[year]);
+  return totals(parts, of, (part) => part.births[year]).map((each) => each / births);
+}
+const meanCoverage = (parts, of) => weightedMeans(parts, of, (part) => part.start.inNeed);
+
+// Some parts' figures without a plan, added up. No slider changes these.
+const addedUpWithout = (parts, years) => ({
+  births: totals(parts, (part) => part.births),
+  inNeed: totals(parts, (part) => part.start.inNeed),
+  deaths: totals(parts, (part) => part.without.deaths),
+  coverageToday: meanCoverage(parts, (part) => part.without.coverage),
+  ratesToday: meanRates(parts, (part) => part.local.ratesToday, 0),
+  baseline: years.map((_, year) => meanRates(parts, (part) => part.baseline[year], year)),
+});
+
+// All the figures of some parts, added up.
+function addedUp(parts, { years }, without = addedUpWithout(parts, years)) {
   const steps = new Map();
   for (const part of parts) {
     for (const { at, cost, lives, byWho } of part.steps) {
@@ -127,21 +154,17 @@ function addedUp(parts, { years }) {
     }
   }
   return {
+    ...without,
     parts,
-    births,
-    inNeed: totals(parts, (part) => part.start.inNeed),
     lives: totals(parts, (part) => part.lives),
     costs: totals(parts, (part) => part.costs),
-    deaths: totals(parts, (part) => part.without.deaths),
     spending: total([...steps.values()], (step) => step.cost),
     steps:
       parts.length > 1 ? [...steps.values()].sort((a, b) => Math.abs(b.cost) - Math.abs(a.cost)) : [...steps.values()],
-    coverageToday: meanCoverage((part) => part.without.coverage),
-    coverage: meanCoverage((part) => part.outcome.coverage),
-    ratesToday: meanRates((part) => part.local.ratesToday, 0),
-    rates: years.map((_, year) => meanRates((part) => part.rates[year], year)),
-    baseline: years.map((_, year) => meanRates((part) => part.baseline[year], year)),
+    coverage: meanCoverage(parts, (part) => part.outcome.coverage),
+    rates: years.map((_, year) => meanRates(parts, (part) => part.rates[year], year)),
     inTargetYear: meanRates(
+      parts,
       (part) => part.inTargetYear,
       Math.min(Math.max(DATA.targetYear - years[0], 0), years.length - 1),
     ),
@@ -161,7 +184,8 @@ function answerOf(view) {
   const starts = heldStartOf(view),
     levers = movedLevers(starts, view.moves);
   const parts = starts.map((start, at) => partOf(start, levers[at], view)),
-    plan = addedUp(parts, view);
+    without = memo("without", starts, () => addedUpWithout(parts, view.years)),
+    plan = addedUp(parts, view, without);
   const isMoved = starts[0].isHeld || levers.some((own, place) => !areSame(own, starts[place].levers));
   const isChosen = isBest(view.aim) && !isMoved,
     stop = isChosen ? stopOf(starts, parts, view) : "";

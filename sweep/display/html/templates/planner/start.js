@@ -80,8 +80,9 @@ function heldStartOf(view) {
 // none, today's, the plan's and all. These are the levers whose mean, under the weights, is `wanted`.
 function leversTogether(starts, at, weights, wanted) {
   const landmarks = starts.map(({ local: { projection }, levers }) => {
-    const ends = [projection.today[at], levers[at]].sort((a, b) => a - b);
-    return projection.isOffered[at] ? [0, ...ends, 1] : [...ends, ...ends];
+    const low = Math.min(projection.today[at], levers[at]),
+      high = Math.max(projection.today[at], levers[at]);
+    return projection.isOffered[at] ? [0, low, high, 1] : [low, high, low, high];
   });
   const means = [0, 1, 2, 3].map((k) =>
     weightedMean(

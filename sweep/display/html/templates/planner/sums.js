@@ -1,5 +1,10 @@
 // Sums over lists, and results that are kept so as not to be worked out again.
-const total = (items, value) => items.reduce((found, each, at) => found + value(each, at), 0);
+function total(items, value) {
+  let found = 0;
+  for (let at = 0; at < items.length; at++) found += value(items[at], at);
+  return found;
+}
+
 const areSame = (first, second) => first.every((each, at) => each === second[at]);
 
 // By position: the sum of the items' lists of `values`, each list times its item's `weight`.

@@ -219,8 +219,10 @@ function cutWords({ view: { design, years }, plan }) {
 
 const IMPOSSIBLE_WORDS = "These figures cannot be right: a risk of death has left 0 to 100%.";
 
-function unpricedWords({ view, plan }) {
-  const rows = view.design.rows.filter((_, at) => plan.parts.some(({ local }) => local.p.unit_cost[at] === null));
+function unpricedWords({ view, starts }) {
+  const rows = memo("unpriced", starts, () =>
+    view.design.rows.filter((_, at) => starts.some(({ local }) => local.p.unit_cost[at] === null)),
+  );
   if (!rows.length) return "";
   return `${titlesWords(rows)} ${rows.length > 1 ? "have" : "has"} no price, so no cost counts it and no best plan buys it.`;
 }
