@@ -2,8 +2,9 @@
 
 // One place's figures in every draw, each as an array by draw.
 // `rates` and `baseline` are by year and then by measure, and are multiplied by the births.
-function drawnFigures(local, levers, course, { design, years, settings }, isCautious) {
+function drawnFigures(start, levers, course, { design, years, settings, places }, isCautious) {
   const { count } = DATA.draws,
+    { local } = start,
     central = local.projection.today;
   // A buffer for each figure of each place would keep the browser collecting garbage for seconds.
   const all = new Float64Array(count * (3 + years.length * (1 + 2 * DATA.measures.length)));
@@ -18,11 +19,17 @@ function drawnFigures(local, levers, course, { design, years, settings }, isCaut
     rates: byRate(),
     baseline: byRate(),
   };
+  const yearsIn = (draw) => yearsWithout(local.place, projectionOf(design, local.inDraw(draw), isCautious), years);
+  // A lone place's intervals follow the slider, so its draws are kept. Those of many would not fit.
+  const kept =
+    places.length === 1 &&
+    memo(`draws ${isCautious}`, start, () => Array.from({ length: count }, (_, at) => yearsIn(at)));
   for (let draw = 0; draw < count; draw++) {
-    const projection = projectionOf(design, local.inDraw(draw), isCautious);
+    const without = kept ? kept[draw] : yearsIn(draw),
+      { projection } = without[0].setting;
     // Today's coverage is seldom drawn, and then the `course` at central values serves every draw.
     const { births, lives, costs, rates, baseline } = yearlyFigures(
-      yearsWithout(local.place, projection, years),
+      without,
       areSame(projection.today, central) ? course : courseOf(projection, central, levers, years),
       settings.counts,
     );

@@ -95,7 +95,7 @@ function partOf(start, levers, view) {
     inTargetYear = ratesInTargetYear(local, levers, years);
   const { steps, outcome } = stepsOf(league, levers, without);
   const { births, lives, costs, rates, baseline } = yearlyFigures(eachYearWithout, course, settings.counts);
-  const inDraws = (isCautious) => once(() => drawnFigures(local, levers, course, view, isCautious));
+  const inDraws = (isCautious) => once(() => drawnFigures(start, levers, course, view, isCautious));
   const cautiously = () => yearsWithout(place, projectionOf(design, local.p, true), years);
   const part = {
     start,
