@@ -18,6 +18,10 @@ _PANEL_NODES, _PANEL_WEIGHTS = np.pad(np.polynomial.legendre.leggauss(14), ((0, 
 # In standard deviations from the mean. Under 1e-11 lies outside them, unless the standard
 # deviation is above a third of the mean.
 _PANEL_EDGES = np.array([-22.0, -6.0, -1.0, 2.5, 16.0])
+# Rows with the same ensemble, as a draw's age groups often have, share most of their cells.
+_ROWS_AT_ONCE = 9
+Places = NDArray[np.uintp]
+_EMPTY = np.uintp(2**32)
 
 
 def cells(ensemble: Ensemble, edges: Array) -> tuple[Array, Array]:
@@ -27,10 +31,10 @@ def cells(ensemble: Ensemble, edges: Array) -> tuple[Array, Array]:
     """
     flat = np.ascontiguousarray(edges).reshape(-1, edges.shape[-1])
     below, weights = np.empty(flat.shape), np.empty((len(CELL_NODES), *flat.shape))
-    room = np.empty(len(flat.T), np.intp), np.empty((4, len(CELL_NODES) * len(flat.T)))
-    _cells(_described(ensemble, edges[..., 0]).reshape(len(flat), -1), flat, below, weights, *room)
-    # This fills in the empty cells; and rounding must not give one a negative share.
-    below = np.maximum.accumulate(below, axis=-1)
+    places = np.empty((_ROWS_AT_ONCE, len(flat.T)), np.uintp)
+    bounds, space = np.empty((2, places.size)), np.empty((4, len(CELL_NODES) * (places.size + 1)))
+    ensembles = _described(ensemble, edges[..., 0]).reshape(len(flat), -1)
+    _cells(ensembles, flat, below, weights, places, bounds, space)
     return below.reshape(edges.shape), weights.reshape(-1, *edges.shape)
 
 
@@ -126,28 +130,40 @@ def _repeats(rows: Array, row: int, columns: int) -> Scalar:
 
 
 @stage
-def _new_cells(
-    edges: Array, row: int, is_repeat: bool, below: Array, weights: Array, new: NDArray[np.intp]
-) -> int:
-    """List and count the cells to work out. The row before has the others, or they are empty."""
-    count = old = 0
-    for at in range(edges.shape[1]):
-        upper = edges[row, at]
-        while is_repeat and old + 1 < edges.shape[1] and edges[row - 1, old] < upper:
-            old += 1
-        lower = edges[row, max(at - 1, 0)]
-        if at and lower == upper:
-            below[row, at] = 0.0
-            for node in range(len(CELL_NODES)):
-                weights[node, row, at] = _CELL_WEIGHTS[node] / 2
-        elif is_repeat and (edges[row - 1, max(old - 1, 0)], edges[row - 1, old]) == (lower, upper):
-            below[row, at] = below[row - 1, old]
-            for node in range(len(CELL_NODES)):
-                weights[node, row, at] = weights[node, row - 1, old]
-        else:
-            new[count] = at
-            count += 1
+def _distinct(edges: Array, places: Places, bounds: Array) -> int:
+    """List the `bounds` of these rows' distinct cells, with each cell's place, and count them."""
+    count = 0
+    for row in range(len(edges)):
+        own, before, old = edges[row], edges[max(row - 1, 0)], 0
+        for at in range(len(own)):
+            lower, upper = own[max(at - 1, 0)], own[at]
+            while old + 1 < len(own) and before[old] < upper:
+                old += 1
+            if at and lower == upper:
+                places[row, at] = _EMPTY
+            elif row and (before[max(old - 1, 0)], before[old]) == (lower, upper):
+                places[row, at] = places[row - 1, old]
+            else:
+                places[row, at], bounds[0, count], bounds[1, count] = count, lower, upper
+                count += 1
     return count
+
+
+@stage
+def _weigh(ensemble: Array, lower: Array, upper: Array, levels: Array, out: Array) -> None:
+    """The weights of these cells' nodes, cell by cell."""
+    nodes = len(CELL_NODES)
+    for at in range(len(upper)):
+        half = (upper[at] - lower[at]) / 2
+        for node in range(nodes):
+            levels[nodes * at + node] = upper[at] - half + CELL_NODES[node] * half
+    _densities(ensemble, levels[: nodes * len(upper)], out)
+    for at in range(len(upper)):
+        total = 0.0
+        for node in range(nodes):
+            total += out[nodes * at + node] * _CELL_WEIGHTS[node]
+        for node in range(nodes):
+            out[nodes * at + node] = out[nodes * at + node] * _CELL_WEIGHTS[node] / total
 
 
 @kernel
@@ -156,31 +172,30 @@ def _cells(
     edges: Array,
     below: Array,
     weights: Array,
-    new: NDArray[np.intp],
+    places: Places,
+    bounds: Array,
     space: Array,
 ) -> None:
-    nodes = len(CELL_NODES)
-    levels, values = space[2], space[3]
-    for row in range(len(edges)):
-        count = _new_cells(edges, row, _repeats(ensembles, row, 2), below, weights, new)
-        for at in range(count):
-            levels[at] = edges[row, new[at]]
-        _shares_below(ensembles[row], levels[:count], values, space)
-        for at in range(count):
-            below[row, new[at]] = values[at]
-            upper = edges[row, new[at]]
-            half = (upper - edges[row, max(new[at] - 1, 0)]) / 2
-            for node in range(nodes):
-                levels[nodes * at + node] = upper - half + CELL_NODES[node] * half
-        _densities(ensembles[row], levels[: nodes * count], values)
-        for at in range(count):
-            total = 0.0
-            for node in range(nodes):
-                total += values[nodes * at + node] * _CELL_WEIGHTS[node]
-            for node in range(nodes):
-                weights[node, row, new[at]] = (
-                    values[nodes * at + node] * _CELL_WEIGHTS[node] / total
-                )
+    nodes, first, shares, weighed = uint64(len(CELL_NODES)), 0, space[2], space[3]
+    while first < len(edges):
+        end = first + 1
+        while end < min(first + len(places), len(edges)) and _repeats(ensembles, end, 2):
+            end += 1
+        count = _distinct(edges[first:end], places, bounds)
+        _shares_below(ensembles[first], bounds[1, :count], shares, space)
+        _weigh(ensembles[first], bounds[0, :count], bounds[1, :count], space[0], weighed)
+        shares[count] = 0.0
+        for node in range(len(CELL_NODES)):
+            weighed[len(CELL_NODES) * count + node] = _CELL_WEIGHTS[node] / 2
+        for row in range(first, end):
+            share = 0.0
+            for at in range(edges.shape[1]):
+                place = min(places[row - first, at], uint64(count))
+                # This fills in the empty cells; and rounding must not give one a negative share.
+                below[row, at] = share = max(shares[place], share)
+                for node in range(len(CELL_NODES)):
+                    weights[node, row, at] = weighed[nodes * place + uint64(node)]
+        first = end
 
 
 @stage

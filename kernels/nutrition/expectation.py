@@ -7,7 +7,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64
+from numpy.typing import NDArray
 
 from kernels.constants import (
     ANEMIA_THRESHOLDS,
@@ -17,12 +17,13 @@ from kernels.constants import (
 )
 from kernels.doubles import quick_exp
 from kernels.ensemble import Array
-from kernels.jit import Record, Records, Scalar, formula, kernel
+from kernels.jit import Record, Records, Scalar, formula, kernel, stage
 from kernels.nutrition.scenarios import Mothers
 
 # What is added up by a woman's level of anemia at delivery.
-WOMEN, CASES, DEATHS, YLDS, MODERATE_BLEEDS, SEVERE_BLEEDS = range(6)
+WOMEN, CASES, DEATHS, YLDS, MODERATE_BLEEDS, SEVERE_BLEEDS = range(_AMOUNTS := 6)
 _THRESHOLDS = np.array(ANEMIA_THRESHOLDS, dtype=float)
+Classes = NDArray[np.uint64]
 
 
 class Timing(NamedTuple):
@@ -45,28 +46,26 @@ def mothers(
     """
     strata = (4,), (4,), (4, 2), (), (), (4, 3), (2,)
     found = Mothers(*(np.zeros((*risks.shape, 2, 2, *each)) for each in strata))
-    # By [draw, age_group, anemic, shift at delivery], then by amount, or the shift afterwards.
-    at_delivery, survivors = (np.zeros((*risks.shape, 2, 3, size, 4)) for size in (6, 3))
-    given = map(np.ascontiguousarray, (*cells, risks, shifts, factors))
-    _sums(*given, at_delivery, survivors, np.empty(cells[0].shape[-1]))
+    # By [draw, age_group, shift at delivery, amount or shift afterwards, anemic, level].
+    at_delivery, survivors = (np.zeros((*risks.shape, 3, size, 2, 4)) for size in (_AMOUNTS, 3))
+    given, count = map(np.ascontiguousarray, (*cells, risks, shifts, factors)), cells[0].shape[-1]
+    sums = (each.reshape(*each.shape[:-2], -1) for each in (at_delivery, survivors))
+    space = np.empty(count), np.empty((3, 3, count), np.uint64), np.empty((_AMOUNTS + 3, count))
+    _sums(*given, *sums, *space)
     _over_time(at_delivery, survivors, *map(np.ascontiguousarray, timing), found)
     return found
 
 
-@formula
-def _level(age: int, hemoglobin: Scalar) -> Scalar:
+@stage
+def _classify(age: int, middle: Array, shifts: Array, factors: Array, out: Classes) -> None:
+    """Each cell's place among [anemic, level], by [shift, hemorrhage, cell]."""
     mild, moderate, severe = _THRESHOLDS[age, 0], _THRESHOLDS[age, 1], _THRESHOLDS[age, 2]
-    return uint64((hemoglobin < mild) + (hemoglobin < moderate) + (hemoglobin < severe))
-
-
-@formula
-def _levels(age: int, untreated: Scalar, factors: Array, shift: Scalar) -> tuple[Scalar, ...]:
-    """Her level of anemia after no hemorrhage, a moderate one and a severe one."""
-    return (
-        _level(age, untreated * factors[0] + shift),
-        _level(age, untreated * factors[1] + shift),
-        _level(age, untreated * factors[2] + shift),
-    )
+    for then, bleed in np.ndindex(3, 3):
+        shift, factor, classes = shifts[then], factors[bleed], out[then, bleed]
+        for cell in range(len(middle)):
+            hemoglobin = middle[cell] * factor + shift
+            level = (hemoglobin < mild) + (hemoglobin < moderate) + (hemoglobin < severe)
+            classes[cell] = 4 * (middle[cell] < BMI_ANEMIA_THRESHOLD) + level
 
 
 def episodes_and_fatality(risks: Any, relative: Any) -> tuple[Any, Any]:
@@ -78,16 +77,40 @@ def episodes_and_fatality(risks: Any, relative: Any) -> tuple[Any, Any]:
 _episodes_and_fatality = formula(episodes_and_fatality)
 
 
+@stage
+def _deliver(
+    risks: Record, share: Array, middle: Array, relative: Array, shift: Scalar, out: Array
+) -> None:
+    """By [amount, cell]: `WOMEN` to `SEVERE_BLEEDS`, then survivors by hemorrhage."""
+    lowered = math.exp(-math.log(risks.rr_per_10_g_l) / 10 * shift)
+    for cell in range(len(share)):
+        women, hemoglobin = share[cell], middle[cell] + shift
+        hers = relative[cell] * lowered if hemoglobin < HEMOGLOBIN_TMREL else 1.0
+        case = min(1.0, risks.case_risk * hers)
+        episodes, fatality = _episodes_and_fatality(risks, hers)
+        ylds = case * episodes * risks.ylds_per_episode if fatality < 1 else 0.0
+        is_severe = hemoglobin <= SEVERE_ANEMIA_RISK_THRESHOLD
+        bleeds = risks.hemorrhage_risk_severe_anemia if is_severe else risks.hemorrhage_risk
+        moderate = bleeds * risks.moderate_hemorrhage_share
+        severe, deaths = bleeds - moderate, case * fatality
+        amounts = 1.0, case, deaths, ylds, moderate, severe
+        for amount in range(_AMOUNTS):
+            out[amount, cell] = women * amounts[amount]
+        chances = 1 - moderate - severe, moderate, severe
+        for bleed in range(3):
+            out[_AMOUNTS + bleed, cell] = women * (1 - deaths) * chances[bleed]
+
+
 @formula
-def _delivery(risks: Record, hemoglobin: Scalar, relative: Scalar) -> tuple[Scalar, ...]:
-    """The amounts from `WOMEN` to `SEVERE_BLEEDS`, per woman."""
-    case = min(1.0, risks.case_risk * relative)
-    episodes, fatality = _episodes_and_fatality(risks, relative)
-    ylds = case * episodes * risks.ylds_per_episode if fatality < 1 else 0.0
-    is_severe = hemoglobin <= SEVERE_ANEMIA_RISK_THRESHOLD
-    bleeds = risks.hemorrhage_risk_severe_anemia if is_severe else risks.hemorrhage_risk
-    moderate = bleeds * risks.moderate_hemorrhage_share
-    return 1.0, case, case * fatality, ylds, moderate, bleeds - moderate
+def _add(amounts: Array, classes: Classes, totals: Array) -> None:
+    """Add each cell's amount to its class. Neighbours mostly share one, which spares memory."""
+    total, last = 0.0, classes[0]
+    for cell in range(len(classes)):
+        if classes[cell] != last:
+            totals[last] += total
+            total, last = 0.0, classes[cell]
+        total += amounts[cell]
+    totals[last] += total
 
 
 @kernel
@@ -101,45 +124,30 @@ def _sums(
     factors: Array,
     at_delivery: Array,
     survivors: Array,
-    unshifted: Array,
+    relative: Array,
+    classes: Classes,
+    amounts: Array,
 ) -> None:
     for draw, age in np.ndindex(risks.shape):
         theirs: Record = risks[draw, age]
         slope = math.log(theirs.rr_per_10_g_l) / 10
-        for cell in range(len(unshifted)):
-            unshifted[cell] = 0.0
+        for cell in range(len(relative)):
+            relative[cell] = 0.0
         for node in range(len(nodes)):
-            for cell in range(len(unshifted)):
+            for cell in range(len(relative)):
                 deficit = HEMOGLOBIN_TMREL - nodes[node, draw, age, cell]
-                unshifted[cell] += weights[node, draw, age, cell] * quick_exp(slope * deficit)
-        own, delivering, surviving = shifts[draw], at_delivery[draw, age], survivors[draw, age]
-        lowered = math.exp(-slope * own[0]), math.exp(-slope * own[1]), math.exp(-slope * own[2])
-        for cell in range(len(unshifted)):
-            women, untreated = share[draw, age, cell], middle[draw, age, cell]
-            if women == 0:
-                continue
-            anemic = uint64(untreated < BMI_ANEMIA_THRESHOLD)
-            afterwards = (
-                _levels(age, untreated, factors[draw], own[0]),
-                _levels(age, untreated, factors[draw], own[1]),
-                _levels(age, untreated, factors[draw], own[2]),
-            )
-            for first in range(3):
-                hemoglobin = untreated + own[first]
-                is_low = hemoglobin < HEMOGLOBIN_TMREL
-                each = _delivery(
-                    theirs, hemoglobin, unshifted[cell] * lowered[first] if is_low else 1.0
-                )
-                level, alive = _level(age, hemoglobin), women * (1 - each[DEATHS])
-                for amount in range(len(each)):
-                    delivering[anemic, first, amount, level] += women * each[amount]
-                moderate, severe = each[MODERATE_BLEEDS], each[SEVERE_BLEEDS]
-                chances = 1 - moderate - severe, moderate, severe
-                # A shift that has begun by her delivery stays.
-                for then in range(first, first + 1 if first else 3):
-                    for bleed in range(3):
-                        level = afterwards[then][bleed]
-                        surviving[anemic, first, then, level] += alive * chances[bleed]
+                relative[cell] += weights[node, draw, age, cell] * quick_exp(slope * deficit)
+        _classify(age, middle[draw, age], shifts[draw], factors[draw], classes)
+        for first in range(3):
+            shift = shifts[draw, first]
+            _deliver(theirs, share[draw, age], middle[draw, age], relative, shift, amounts)
+            for amount in range(_AMOUNTS):
+                _add(amounts[amount], classes[first, 0], at_delivery[draw, age, first, amount])
+            # A shift that has begun by her delivery stays.
+            for then in range(first, first + 1 if first else 3):
+                for bleed in range(3):
+                    alive = amounts[_AMOUNTS + bleed]
+                    _add(alive, classes[then, bleed], survivors[draw, age, first, then])
 
 
 @kernel
@@ -148,7 +156,7 @@ def _over_time(
 ) -> None:
     """An early loss precedes any shift, so is the same in both arms."""
     for draw, age, anemic, arm in np.ndindex(out.deaths.shape):
-        delivering, surviving = at_delivery[draw, age, anemic], survivors[draw, age, anemic]
+        delivering, surviving = at_delivery[draw, age, :, :, anemic], survivors[draw, age, :, :, anemic]
         kind = draw, age, anemic, arm
         ends, cases, bleeds = out.ends[kind], out.cases[kind], out.hemorrhages[kind]
         time, alive = out.years[kind], out.survivors[kind]

@@ -14,6 +14,14 @@ from sweep.models.interface import Array, Values
 _GRID = (-22, -15, -11, -8, -6, -4.5, -3.5, -2.5, -1.7, -1, -0.3, 0.4, 1.1, 1.8, 2.6, 4, 7)
 
 
+def _steps(rising: Array, start: float) -> Array:
+    """The differences along the last axis. `np.diff` would copy it, and go row by row."""
+    steps, flat = np.empty_like(rising), rising.ravel()
+    np.subtract(flat[1:], flat[:-1], out=steps.ravel()[1:])
+    steps[..., 0] = rising[..., 0] - start
+    return steps
+
+
 class Quadrature:
     """Cells of hemoglobin to sum over, by [draw, age_group, cell]. The first is the floor."""
 
@@ -21,17 +29,19 @@ class Quadrature:
         mean, sd = p["hemoglobin_mean"], p["hemoglobin_sd"]
         highest = mean + 20 * sd
         every = [HEMOGLOBIN_FLOOR, highest, *cuts, *(mean + step * sd for step in _GRID)]
-        edges = np.empty((*mean.shape, len(every)))
+        edges = np.empty((len(every), *mean.shape))
         for at, edge in enumerate(every):
-            edges[..., at] = edge
-        edges = np.sort(np.clip(edges, HEMOGLOBIN_FLOOR, highest[..., None]), axis=-1)
+            edges[at] = edge
+        edges = np.moveaxis(edges.clip(HEMOGLOBIN_FLOOR, highest, out=edges), 0, -1).copy()
+        edges.sort(axis=-1)
         below, self.weights = integrals.cells(Ensemble(mean, sd), edges)
         below[..., -1] = 1
-        self.share: Array = np.diff(below, prepend=0.0)
-        half = np.diff(edges, prepend=HEMOGLOBIN_FLOOR) / 2
+        self.share: Array = _steps(below, 0.0)
+        half = _steps(edges, HEMOGLOBIN_FLOOR) / 2
         self.middle: Array = edges - half
         # Like `weights`, by [node, draw, age_group, cell].
-        self.nodes: Array = self.middle + np.multiply.outer(integrals.CELL_NODES, half)
+        self.nodes: Array = np.multiply.outer(integrals.CELL_NODES, half)
+        self.nodes += self.middle
 
     def mean(self, at_nodes: Array) -> Array:
         """Each cell's mean of an amount that is smooth within it."""
