@@ -17,6 +17,10 @@ def standard_mirrored_gumbel(quantile: ArrayLike) -> Array:
     return standard * (6**0.5 / np.pi)
 
 
+def _is_same_along_last_axis(values: Array) -> bool:
+    return not np.ndim(values) or bool((values == values[..., :1]).all())
+
+
 @dataclass(frozen=True)
 class Ensemble:
     """Untreated hemoglobin. Arguments broadcast against `mean` and `sd`."""
@@ -47,12 +51,14 @@ class Ensemble:
 
     def unfloored_cdf(self, hemoglobin: Array) -> Array:
         """P(H ≤ hemoglobin), at or above the floor."""
-        shape = (self.mean / self.sd) ** 2
-        arguments = [shape, np.maximum(hemoglobin, 0) * shape / self.mean]
+        given = self.mean, self.sd, hemoglobin
+        ages = max(np.shape(each)[-1:] for each in given)
         # It is costly, and the age groups, which come last, are often alike.
-        if all(each.ndim and (each == each[..., :1]).all() for each in arguments):
-            arguments = [each[..., :1] for each in arguments]
-        gamma = gammainc(*arguments)
+        if ages > (1,) and all(map(_is_same_along_last_axis, given)):
+            mean, sd, level = (np.atleast_1d(each)[..., :1] for each in given)
+            return Ensemble(mean, sd).unfloored_cdf(level).repeat(ages[0], axis=-1)
+        shape = (self.mean / self.sd) ** 2
+        gamma = gammainc(shape, np.maximum(hemoglobin, 0) * shape / self.mean)
         gumbel = -np.expm1(-self._gumbel_hazard(hemoglobin))
         result: Array = GAMMA_WEIGHT * gamma + (1 - GAMMA_WEIGHT) * gumbel
         return result

@@ -13,14 +13,15 @@ from kernels.ensemble import Array, Ensemble
 from kernels.jit import Scalar, formula, kernel, stage
 
 CELL_NODES, _CELL_WEIGHTS = np.polynomial.legendre.leggauss(4)
-# Two more nodes, of no weight, fill the last vector.
-_PANEL_NODES, _PANEL_WEIGHTS = np.pad(np.polynomial.legendre.leggauss(14), ((0, 0), (0, 2)))
+_PANEL_NODES, _PANEL_WEIGHTS = np.polynomial.legendre.leggauss(14)
 # In standard deviations from the mean. Under 1e-11 lies outside them, unless the standard
 # deviation is above a third of the mean.
 _PANEL_EDGES = np.array([-22.0, -6.0, -1.0, 2.5, 16.0])
-# Rows with the same ensemble, as a draw's age groups often have, share most of their cells.
+# Rows with the same ensemble, as a draw's age groups often have, are worked out together:
+# they share many cells, and longer loops run faster.
 _ROWS_AT_ONCE = 9
 Places = NDArray[np.uintp]
+# The place of a cell or panel without width, which is in no list.
 _EMPTY = np.uintp(2**32)
 
 
@@ -46,9 +47,10 @@ def between(
     Both leave out the women on the floor.
     """
     rows = _described(ensemble, slope, origin, lower, upper)
-    found, panels = np.zeros((2, *rows.shape[:-1])), np.empty((len(_PANEL_EDGES) - 1, 4))
-    space = np.empty((2, len(_PANEL_NODES)))
-    _between(rows.reshape(-1, rows.shape[-1]), found.reshape(2, -1), panels, space)
+    places = np.empty((_ROWS_AT_ONCE, len(_PANEL_EDGES) - 1), np.uintp)
+    found, panels = np.zeros((2, *rows.shape[:-1])), np.empty((4, places.size))
+    space = np.empty((2, len(_PANEL_NODES) * places.size))
+    _between(rows.reshape(-1, rows.shape[-1]), found.reshape(2, -1), places, panels, space)
     return found
 
 
@@ -120,17 +122,19 @@ def _shares_below(ensemble: Array, levels: Array, out: Array, space: Array) -> N
         out[at] += (1 - GAMMA_WEIGHT) * gumbel
 
 
-@formula
-def _repeats(rows: Array, row: int, columns: int) -> Scalar:
-    """Whether its first columns are those of the row before. Age groups often share them."""
-    same = row > 0
-    for column in range(columns):
-        same = same and rows[row, column] == rows[row - 1, column]
-    return same
+@stage
+def _end_of_run(rows: Array, first: int, columns: int) -> int:
+    """Where the rows stop repeating the first columns of this one."""
+    end = min(first + _ROWS_AT_ONCE, len(rows))
+    for row in range(first + 1, end):
+        for column in range(columns):
+            if rows[row, column] != rows[first, column]:
+                return row
+    return end
 
 
 @stage
-def _distinct(edges: Array, places: Places, bounds: Array) -> int:
+def _list_cells(edges: Array, places: Places, bounds: Array) -> int:
     """List the `bounds` of these rows' distinct cells, with each cell's place, and count them."""
     count = 0
     for row in range(len(edges)):
@@ -178,10 +182,8 @@ def _cells(
 ) -> None:
     nodes, first, shares, weighed = uint64(len(CELL_NODES)), 0, space[2], space[3]
     while first < len(edges):
-        end = first + 1
-        while end < min(first + len(places), len(edges)) and _repeats(ensembles, end, 2):
-            end += 1
-        count = _distinct(edges[first:end], places, bounds)
+        end = _end_of_run(ensembles, first, 2)
+        count = _list_cells(edges[first:end], places, bounds)
         _shares_below(ensembles[first], bounds[1, :count], shares, space)
         _weigh(ensembles[first], bounds[0, :count], bounds[1, :count], space[0], weighed)
         shares[count] = 0.0
@@ -199,36 +201,56 @@ def _cells(
 
 
 @stage
-def _integrate(row: Array, panel: Array, space: Array) -> None:
-    """Fill in a panel's two integrals, from its start and half width."""
-    left, half, slope, origin = panel[0], panel[1], row[3], row[4]
-    levels, values, share, exponential = space[0], space[1], 0.0, 0.0
-    if half > 0:
-        for node in range(len(levels)):
-            levels[node] = left + (_PANEL_NODES[node] + 1) * half
-        _densities(row, levels, values)
-        for node in range(len(levels)):
-            levels[node] = quick_exp(slope * (origin - levels[node]))
-        for node in range(len(_PANEL_NODES)):
-            share += values[node] * _PANEL_WEIGHTS[node]
-            exponential += values[node] * _PANEL_WEIGHTS[node] * levels[node]
-    panel[2], panel[3] = share * half, exponential * half
+def _list_panels(rows: Array, places: Places, panels: Array) -> int:
+    """List the starts and half widths of these rows' distinct panels, as `_list_cells` does."""
+    mean, sd, count = rows[0, 0], rows[0, 1], 0
+    for at in range(places.shape[1]):
+        for row in range(len(rows)):
+            left = max(mean + _PANEL_EDGES[at] * sd, rows[row, 5], HEMOGLOBIN_FLOOR)
+            half = (min(mean + _PANEL_EDGES[at + 1] * sd, rows[row, 6]) - left) / 2
+            if not half > 0:
+                places[row, at] = _EMPTY
+                continue
+            if not count or (panels[0, count - 1], panels[1, count - 1]) != (left, half):
+                panels[0, count], panels[1, count] = left, half
+                count += 1
+            places[row, at] = count - 1
+    return count
+
+
+@stage
+def _integrate(row: Array, panels: Array, count: int, space: Array) -> None:
+    """Fill in each panel's two integrals, from its start and half width."""
+    nodes, slope, origin = len(_PANEL_NODES), row[3], row[4]
+    levels, values = space[0, : nodes * count], space[1]
+    for at in range(count):
+        for node in range(nodes):
+            levels[nodes * at + node] = panels[0, at] + (_PANEL_NODES[node] + 1) * panels[1, at]
+    _densities(row, levels, values)
+    for at in range(len(levels)):
+        levels[at] = quick_exp(slope * (origin - levels[at]))
+    for at in range(count):
+        share = exponential = 0.0
+        for node in range(nodes):
+            weighted = values[nodes * at + node] * _PANEL_WEIGHTS[node]
+            share += weighted
+            exponential += weighted * levels[nodes * at + node]
+        panels[2, at], panels[3, at] = share * panels[1, at], exponential * panels[1, at]
 
 
 @kernel
-def _between(rows: Array, out: Array, panels: Array, space: Array) -> None:
-    """Add up each row's panels. `panels` has their last start, half width and integrals."""
-    for row in range(len(rows)):
-        mean, sd, is_repeat = rows[row, 0], rows[row, 1], _repeats(rows, row, 5)
-        start, upper = max(rows[row, 5], HEMOGLOBIN_FLOOR), rows[row, 6]
-        for at in range(len(panels)):
-            left, panel = max(mean + _PANEL_EDGES[at] * sd, start), panels[at]
-            half = max(min(mean + _PANEL_EDGES[at + 1] * sd, upper) - left, 0.0) / 2
-            if not (is_repeat and (panel[0], panel[1]) == (left, half)):
-                panel[0], panel[1] = left, half
-                _integrate(rows[row], panel, space)
-            out[0, row] += panel[2]
-            out[1, row] += panel[3]
+def _between(rows: Array, out: Array, places: Places, panels: Array, space: Array) -> None:
+    """Add up each row's panels, which are by [(start, half width, two integrals), place]."""
+    first = 0
+    while first < len(rows):
+        end = _end_of_run(rows, first, 5)
+        _integrate(rows[first], panels, _list_panels(rows[first:end], places, panels), space)
+        for row in range(first, end):
+            for place in places[row - first]:
+                if place != _EMPTY:
+                    out[0, row] += panels[2, place]
+                    out[1, row] += panels[3, place]
+        first = end
 
 
 @kernel

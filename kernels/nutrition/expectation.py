@@ -156,7 +156,10 @@ def _over_time(
 ) -> None:
     """An early loss precedes any shift, so is the same in both arms."""
     for draw, age, anemic, arm in np.ndindex(out.deaths.shape):
-        delivering, surviving = at_delivery[draw, age, :, :, anemic], survivors[draw, age, :, :, anemic]
+        delivering, surviving = (
+            at_delivery[draw, age, :, :, anemic],
+            survivors[draw, age, :, :, anemic],
+        )
         kind = draw, age, anemic, arm
         ends, cases, bleeds = out.ends[kind], out.cases[kind], out.hemorrhages[kind]
         time, alive = out.years[kind], out.survivors[kind]

@@ -25,7 +25,8 @@ Index = tuple[int, ...]
 _FILL: dict[str, Any] = {"float64": np.nan, "int64": -1, "string": ""}
 _NUMPY = {"float64": "<f8", "int64": "<i8", "string": "O"}
 # Scenarios repeat whole numbers, which a shuffle of their bytes would hide from the compressor.
-_BLOSC = {"cname": "lz4", "clevel": 5, "blocksize": 2**17}
+# LZ4 is faster on blocks of under 64 KiB.
+_BLOSC = {"cname": "lz4", "clevel": 5, "blocksize": 2**15}
 _CODEC = Blosc(**_BLOSC, shuffle=Blosc.NOSHUFFLE)
 # As the zarr library does. Blosc's own threads gain nothing here, and hang if one is refused.
 blosc.use_threads = False
@@ -161,9 +162,11 @@ class StoredArray:
 
     def update(self, root: Path, values: NDArray[Any], *leading: int) -> None:
         """Make the array, or its row `leading`, hold `values`; leave chunks that already do."""
+        whole = values[(None,) * len(leading)]
         for index in self.indices(*leading):
-            part = values[self.region(index)[len(leading) :]]
-            name, data = self._name(root, index), self.encode(part[(None,) * len(leading)])
+            within = (0,) * len(leading) + index[len(leading) :]
+            part = whole if whole.shape == self.chunks else whole[self.region(within)]
+            name, data = self._name(root, index), self.encode(part)
             # With nothing to lose, the checksum is guard enough against a kill.
             if not create(name, data) and contents(name) != data:
                 with replacing(name) as file:

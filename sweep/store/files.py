@@ -4,7 +4,6 @@ import errno
 import os
 import shutil
 import time
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -16,6 +15,8 @@ from sweep.errors import InputError, RunError
 EXHAUSTED = (errno.ENOSPC, errno.EDQUOT, errno.EMFILE, errno.ENFILE)
 # Some six seconds in all.
 _PAUSES_S = [0.05] * 120
+# Given its size, Python need not ask the system whether each file is a terminal.
+_BUFFER_BYTES = 8192
 
 
 def _rename(source: str | Path, target: str | Path) -> None:
@@ -36,7 +37,7 @@ def move(source: Path, target: Path) -> None:
 
 
 def _partial_name(folder: str | Path) -> str:
-    return os.path.join(folder, f".{uuid.uuid4().hex}.partial")
+    return os.path.join(folder, f".{os.urandom(16).hex()}.partial")
 
 
 @contextmanager
@@ -59,7 +60,7 @@ def replacing(file: str | Path) -> Iterator[BinaryIO]:
     """A hidden file to write, which takes the place of `file` if all goes well."""
     partial = _partial_name(os.path.dirname(file))
     try:
-        with open(partial, "wb") as opened:
+        with open(partial, "wb", _BUFFER_BYTES) as opened:
             yield opened
         _rename(partial, file)
     except BaseException:
@@ -80,9 +81,9 @@ def create(file: str, data: bytes) -> bool:
 
 def _new_file(file: str) -> BinaryIO:
     with suppress(FileNotFoundError):
-        return open(file, "xb")
+        return open(file, "xb", _BUFFER_BYTES)
     os.makedirs(os.path.dirname(file), exist_ok=True)
-    return open(file, "xb")
+    return open(file, "xb", _BUFFER_BYTES)
 
 
 def write_durably(path: Path, data: bytes) -> None:

@@ -36,10 +36,13 @@ def risks_in_trials(p: Values) -> Array:
     return np.minimum(1.0, relative * neonatal_mortality(p)[..., None, :])
 
 
-def risks_by_size(p: Values, options: CohortSwitches) -> Array:
-    """Risks of death by [sex, week, weight]: min(1, k · RR), where k meets today's mortality."""
+def risks_by_size(p: Values, options: CohortSwitches, early_weeks: Array, shifts_g: Array) -> Array:
+    """Risks of death by [sex, week, weight]: min(1, k · RR), where k meets today's mortality.
+
+    The shifts are each supplement's, as `babies` gives them.
+    """
     rr = p["lbwsg_neonatal_death_rr"].take(babies.CATEGORY_OF_CELL.ravel(), axis=-1)[..., None, :]
-    shares = _baseline_cell_shares(p, options)
+    shares = _baseline_cell_shares(p, options, early_weeks, shifts_g)
     flat, mortality = shares.reshape(*shares.shape[:-2], -1), neonatal_mortality(p)
     loads = flat * rr
     k = ratio(mortality, loads.sum(axis=-1))
@@ -52,12 +55,13 @@ def risks_by_size(p: Values, options: CohortSwitches) -> Array:
     return np.asarray(np.minimum(1.0, risks).reshape(shares.shape))
 
 
-def _baseline_cell_shares(p: Values, options: CohortSwitches) -> Array:
+def _baseline_cell_shares(
+    p: Values, options: CohortSwitches, early_weeks: Array, shifts_g: Array
+) -> Array:
     """Today's shares of births by [sex, week, weight]."""
     weeks, grams, shares = in_bands(lbwsg_shares(p), options)
     arms, coverage = [supplements.UNCOVERED, supplements.TODAYS], supplements.todays_coverage(p)
-    early, shifts_g = babies.gestation_shifts(p).early, babies.weight_shifts_g(p)
-    by_week = overlaps(weeks, babies.WEEK_EDGES, early[..., arms])
+    by_week = overlaps(weeks, babies.WEEK_EDGES, early_weeks[..., arms])
     by_mother = overlaps(grams, babies.GRAM_EDGES, shifts_g[..., arms, :])
     in_arm = np.stack([1 - coverage, coverage], axis=-1)[..., None]
     mothers = in_arm * bmi.bmi_anemia_shares_of_births(p)[..., None, :]

@@ -37,7 +37,7 @@ def _bands(p: Values, options: NutritionSwitches) -> NDArray[np.void]:
 
 def _effects(p: Values, options: NutritionSwitches) -> NDArray[np.void]:
     effects = np.zeros(len(p["population"]), layout.effects(len(supplements.arms(p))))
-    gestation = babies.gestation_shifts(p)
+    gestation, shifts_g = babies.gestation_shifts(p), babies.weight_shifts_g(p)
     effects["step_ticks"] = options.step_days * layout.TICKS_PER_DAY
     effects["postpartum_ticks"] = options.postpartum_days * layout.TICKS_PER_DAY
     effects["ageing"] = options.ageing
@@ -46,12 +46,13 @@ def _effects(p: Values, options: NutritionSwitches) -> NDArray[np.void]:
         p["hemoglobin_factor_after_hemorrhage"], 0, 1, axis=1
     )
     effects["stillbirth_risk"] = supplements.stillbirth_risks(p)
-    effects["weight_shift_g"] = babies.weight_shifts_g(p)[..., bmi.BMI_ANEMIA]
+    effects["weight_shift_g"] = shifts_g[..., bmi.BMI_ANEMIA]
     effects["gestation_shift_weeks"] = np.stack([gestation.early, gestation.late], axis=-1)
     effects["late_from_weeks"] = gestation.late_from
     if options.newborn_effect == "trials":
         effects["risks_in_trials"] = newborn.risks_in_trials(p)
     else:
         effects["follows_size"] = True
-        effects["risks_by_size"] = newborn.risks_by_size(p, options).reshape(len(effects), -1)
+        by_size = newborn.risks_by_size(p, options, gestation.early, shifts_g)
+        effects["risks_by_size"] = by_size.reshape(len(effects), -1)
     return effects
