@@ -13,31 +13,20 @@ from sweep.config.schema import Config
 from sweep.execution.analyses import on_backend
 from sweep.execution.backends import (
     backend,
-    fork_count,
     is_on_threads,
     on_this_machine,
-    on_threads,
-    worker_count,
 )
-from sweep.execution.by_location import for_each_location
 from sweep.execution.describe import opening_line, require_room_for_births
+from sweep.execution.fill import can_fill_on_demand, fill, filled_on_demand
 from sweep.execution.memory import run_in_memory
 from sweep.execution.parameters import InputsLike
 from sweep.execution.plan import Plan, check_destination, make_plan
 from sweep.execution.prepare import prepare
-from sweep.execution.progress import progress
 from sweep.execution.tasks import (
     Backend,
-    FillBlock,
-    Task,
-    WriteBirths,
-    narrowed,
-    release,
-    whole_batch,
 )
 from sweep.store.files import explaining_write_errors, locked
-from sweep.store.inventory import await_tallies
-from sweep.store.layout import Store, run_labels
+from sweep.store.layout import run_labels
 from sweep.store.read import select
 from sweep.store.results import Results
 from sweep.store.summary import write_summary
@@ -75,21 +64,20 @@ def execute(
             if plan is None or path.exists():
                 plan = _checked_plan(config, inputs, path, overwrite)
             log.info("%s", opening_line(plan, config))
-            total = sum(plan.count_tasks())
-            is_here = not total or is_on_threads(config, client)
+            is_here = not any(plan.count_tasks()) or is_on_threads(config, client)
             # The back end first: if it cannot start, no store has been overwritten.
             remote = None if is_here else cluster.enter_context(backend(config, client, path))
             try:
-                store = _fill(plan, total, remote)
-                if len(config.locations) > _MANY_LOCATIONS:
-                    log.info("Summarising")
+                store = prepare(plan)
                 where = (
                     (remote, store) if remote else (on_this_machine(plan.parameters.config), None)
                 )
                 whole = replace(select(store, store.config, out), kept=plan.parameters.kept)
                 whole = on_backend(whole, *where)
-                if not store.group("summary"):
-                    store = write_summary(store, summarize(whole))
+                with _filled(plan, remote, whole) as ready:
+                    totals = None if store.group("summary") else summarize(ready)
+                if totals is not None:
+                    store = write_summary(store, totals)
                 plan.parameters.kept.clear()
             except BaseException:
                 # No worker may write once the store is unlocked.
@@ -109,36 +97,15 @@ def _checked_plan(config: Config, inputs: InputsLike, path: Path, overwrite: boo
     return plan
 
 
-def _fill(plan: Plan, total: int, cluster: Backend | None) -> Store:
-    store, config = prepare(plan), plan.parameters.config
-
-    def whole(location: str) -> int:
-        return len([task.run() for task in _tasks(plan, location)])
-
-    if total:
-        with progress(total) as advance:
-            # A kernel that samples leaves other threads free; the expected method does not.
-            if not cluster and config.method == "expected" and fork_count(config):
-                for_each_location(config, whole, lambda location, tasks: advance(tasks))
-            else:
-                tasks = (task for each in config.locations for task in _tasks(plan, each))
-                run = cluster or on_threads(worker_count(config))
-                run(tasks, lambda task, result: advance(1))
-    # Planning looked at an old store's chunks, and NFS may still answer with what it saw then.
-    if plan.old is not None and cluster:
-        await_tallies(store)
-    return store
-
-
-def _tasks(plan: Plan, location: str) -> Iterator[Task]:
-    model, store, config = plan.model, plan.store, plan.store.config
-    where, row = (release(model), store.path, store.id), config.locations.index(location)
-    blocks, parts = list(plan.blocks(row)), list(plan.parts(row))
-    if not blocks and not parts:
+@contextmanager
+def _filled(plan: Plan, cluster: Backend | None, results: Results) -> Iterator[Results]:
+    """The results, ready to be summarised."""
+    is_many = len(results.config.locations) > _MANY_LOCATIONS
+    if is_many and not cluster and can_fill_on_demand(plan):
+        with filled_on_demand(plan, results) as on_demand:
+            yield on_demand
         return
-    batch = whole_batch(config, location, plan.parameters.as_written(store, location))
-    for index, region in blocks:
-        part = narrowed(batch, region)
-        yield FillBlock(model, config.method, part, *where, store.outputs, (row, *index))
-    for box in parts:
-        yield WriteBirths(model, config.method, narrowed(batch, box), *where)
+    fill(plan, cluster)
+    if is_many:
+        log.info("Summarising")
+    yield results

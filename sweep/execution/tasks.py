@@ -88,10 +88,17 @@ class FillBlock(Task):
     index: Index
 
     def _perform(self) -> None:
+        self.fill()
+
+    def fill(self) -> Tallies:
+        """Write the block, and return its tallies; none if it was complete already."""
         guard = partial(require_same_store, self.root, self.store_id)
         guard()
+        tallies = {}
         for array, values in zip(self.outputs, self._completed(), strict=False):
             array.write(self.root, self.index, values[None], guard)
+            tallies[array.name] = values
+        return tallies
 
     def _completed(self) -> list[Any]:
         """Each output's values for the whole block; none if it was complete already."""

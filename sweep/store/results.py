@@ -54,6 +54,11 @@ class Results:
         """Results that read each tally and parameter once, for many analyses of one location."""
         return replace(self, held={}) if self.held is None else self
 
+    def holding_tallies(self, location: str, tallies: Mapping[str, Array]) -> "Results":
+        """Results that are `holding`, and start with these whole tallies of a location."""
+        whole = {k: np.ascontiguousarray(v, float) for k, v in tallies.items()}
+        return replace(self, held={("tallies", location, k): v for k, v in whole.items()})
+
     def for_each(
         self, function: "ByLocation", receive: "Receiver", locations: Sequence[str] | None = None
     ) -> None:
