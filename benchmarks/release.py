@@ -26,7 +26,7 @@ class Compared(NamedTuple):
 
 COMPARED = {
     "default": Compared("the default run, and its report", "--location ethiopia", 1.0, True, 3),
-    "world": Compared("the world", "world", 0.65, repeats=2),
+    "world": Compared("the world", "world", 0.65, repeats=4),
     "care": Compared(
         "care, 1,000 draws, with both pages",
         "--location kenya --model care --draws 1000 --report",

@@ -1,6 +1,6 @@
 """A finished run worked out again by the expected method, from its stored inputs."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
@@ -45,6 +45,12 @@ class Exact(Results):
         padding = [(0, 0)] * values.ndim
         padding[3] = (0, self.tallies.sizes["age_group"] - values.shape[3])
         return np.pad(values, padding) if padding[3][1] else values
+
+    def summed(
+        self, location: str, tally: str, key: Hashable, add_up: Callable[[], Array]
+    ) -> Array:
+        is_stored = self.computed.keys().isdisjoint((tally, _WEIGHT))
+        return super().summed(location, tally, key, add_up) if is_stored else add_up()
 
     def batch(self, location: str) -> Batch:
         """What the model needs to compute these draws."""

@@ -5,12 +5,12 @@ Seeds are pooled, ratios formed and differences taken within a draw, and interva
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial, reduce
+from functools import partial, reduce
 
 import numpy as np
 import xarray as xr
 
-from sweep.analysis.selections import formula
+from sweep.analysis.selections import Selection, formula
 from sweep.errors import InputError, listing, suggestion
 from sweep.models.interface import CHILD_SCENARIO, Array, Measure
 from sweep.models.scenarios import BASELINE
@@ -75,10 +75,10 @@ def quotients(
             formulas[name] = results.memo[key]
     above, below = ({name: list[Array]() for name in formulas} for _ in range(2))
     for draws in results.runs_of_draws():
-        tally = cache(partial(results.read, location, draws))
+        total = partial(_total, results, location, draws, {})
         for name, each in formulas.items():
-            above[name].append(reduce(np.add, (part.total(tally) for part in each.numerator)))
-            below[name] += [each.denominator.total(tally)] if each.denominator else []
+            above[name].append(reduce(np.add, map(total, each.numerator)))
+            below[name] += [total(each.denominator)] if each.denominator else []
     return {
         name: Quotient(
             _joined(above[name]),
@@ -87,6 +87,20 @@ def quotients(
         )
         for name, each in formulas.items()
     }
+
+
+def _total(
+    results: Results, location: str, draws: slice, read: dict[str, Array], part: Selection
+) -> Array:
+    """The selection's total in these draws. `read` keeps their tallies for the next one."""
+
+    def tally(name: str) -> Array:
+        if name not in read:
+            read[name] = results.read(location, draws, name)
+        return read[name]
+
+    key = part.key, draws.start, draws.stop
+    return results.summed(location, part.output, key, partial(part.total, tally))
 
 
 def _joined(parts: list[Array]) -> Array:
@@ -200,8 +214,11 @@ def require_scenario(results: Results, name: str, key: str) -> None:
 
 def cut_strata(results: Results) -> list[str]:
     """The strata of which the user has left out or reordered some labels."""
-    held, declared = results.tallies.indexes, results.model.labels()
-    return [dim for dim in declared if dim in held and list(held[dim]) != list(declared[dim])]
+    if "cut strata" not in results.memo:
+        held, declared = results.tallies.indexes, results.model.labels()
+        cut = (dim for dim in declared if dim in held and list(held[dim]) != list(declared[dim]))
+        results.memo["cut strata"] = tuple(cut)
+    return list(results.memo["cut strata"])
 
 
 def require_strata(results: Results, by: Sequence[str], more: Iterable[str] = ()) -> None:

@@ -1,6 +1,6 @@
 """Which cells of which tallies a measure adds up. Found once, since labels are slow to search."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -41,6 +41,8 @@ class Selection(NamedTuple):
     years: int
     # Whether `cells` are all of them, in their order.
     is_whole: bool
+    # The same for selections that are the same, of whichever measures.
+    key: Hashable
 
     def total(self, tally: Callable[[str], Array]) -> Array:
         """Per year, from tallies by [draw, scenario, seed, ...]."""
@@ -109,13 +111,15 @@ def formula(
         output = names[values.flat[0] // _CELLS_PER_OUTPUT]
         values = values.reshape(*map(len, places), -1) % _CELLS_PER_OUTPUT
         shape = tuple(tallies.sizes[dim] if dim else 1 for dim in keep)
+        years = 1 if "year" in keep else cells.sizes.get("year", 1)
         return Selection(
             output,
             values,
             None if all(map(np.array_equal, places, map(range, shape))) else np.ix_(*places),
             shape,
-            1 if "year" in keep else cells.sizes.get("year", 1),
+            years,
             np.array_equal(values.ravel(), np.arange(np.prod(tallies.variables[output].shape[4:]))),
+            (values.tobytes(), *(each.tobytes() for each in places), shape, years),
         )
 
     def splits(dim: str | None) -> bool:

@@ -1,6 +1,6 @@
 """A run's results as analysis sees them."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -24,7 +24,7 @@ from sweep.store.lazy import parameter_at, tally_at
 
 # Tallies of one seed get less room, since their expectation beside them takes as much again.
 _SLAB_BYTES, _ONE_SEED_SLAB_BYTES = 38 * 2**20, 16 * 2**20
-_HELD_BYTES = 40 * 2**20
+_HELD_BYTES, _HELD_SUM_BYTES = 40 * 2**20, 2**17
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,8 @@ class Results:
     store: Store | None = field(default=None, repr=False)
     # Some locations' `parameters`, which the run still has in memory.
     kept: Mapping[str, xr.Dataset] = field(default_factory=dict, repr=False)
-    # In the results of `holding`: the arrays read so far, by group, location and name.
-    held: dict[tuple[str, str, str], Array | None] | None = field(default=None, repr=False)
+    # In the results of `holding`: the arrays read or added up so far, by kind, location and name.
+    held: dict[tuple[str, str, Hashable], Array | None] | None = field(default=None, repr=False)
 
     def holding(self) -> "Results":
         """Results that read each tally and parameter once, for many analyses of one location."""
@@ -150,7 +150,6 @@ class Results:
         """The scenario's position among the scenarios."""
         return list(self.config.scenarios).index(scenario)
 
-    @cached_property
     def _draws_at_once(self) -> int:
         variables = [each for each in self.tallies.variables.values() if each.ndim > 4]
         cohorts = len(self.config.locations) * len(self.config.draws)
@@ -162,7 +161,8 @@ class Results:
 
     def runs_of_draws(self) -> list[slice]:
         """Runs of draws whose tallies, for one location, fit in little memory."""
-        step = self._draws_at_once
+        if (step := self.memo.get("draws at once")) is None:
+            step = self.memo["draws at once"] = self._draws_at_once()
         return [slice(at, at + step) for at in range(0, len(self.config.draws), step)]
 
     def read(self, location: str, draws: slice, name: str) -> Array:
@@ -175,6 +175,17 @@ class Results:
             self.held[entry] = self._whole(location, name) if fits else None
         whole = (self.held or {}).get(entry)
         return np.asarray(variable[at, draws].values) if whole is None else whole[draws]
+
+    def summed(
+        self, location: str, tally: str, key: Hashable, add_up: Callable[[], Array]
+    ) -> Array:
+        """A sum over a part of this tally. While `holding`, a small one is worked out once."""
+        held, entry = {} if self.held is None else self.held, ("sums", location, (tally, key))
+        if (found := held.get(entry)) is None:
+            found = add_up()
+            if self.held is not None and found.nbytes <= _HELD_SUM_BYTES:
+                found.flags.writeable, held[entry] = False, found
+        return found
 
     def _whole(self, location: str, name: str) -> Array:
         store, config = self.store, self.config
