@@ -17,6 +17,7 @@ from kernels.constants import (
 )
 from kernels.doubles import quick_exp
 from kernels.ensemble import Array
+from kernels.integrals import CELL_NODES
 from kernels.jit import Record, Records, Scalar, formula, kernel, stage
 from kernels.nutrition.scenarios import Mothers
 
@@ -39,7 +40,7 @@ class Timing(NamedTuple):
 def mothers(
     cells: tuple[Array, ...], risks: Records, shifts: Array, factors: Array, timing: Timing
 ) -> Mothers:
-    """Mothers' outcomes, from the cells' shares, middles, nodes and weights.
+    """Mothers' outcomes, from the cells' shares, middles, half widths and nodes' weights.
 
     Those are by [draw, age_group, cell], with any node first. The shifts of hemoglobin (none, and
     each arm's), and its factors after each hemorrhage, are by [draw, 3].
@@ -117,7 +118,7 @@ def _add(amounts: Array, classes: Classes, totals: Array) -> None:
 def _sums(
     share: Array,
     middle: Array,
-    nodes: Array,
+    half_width: Array,
     weights: Array,
     risks: Records,
     shifts: Array,
@@ -133,9 +134,10 @@ def _sums(
         slope = math.log(theirs.rr_per_10_g_l) / 10
         for cell in range(len(relative)):
             relative[cell] = 0.0
-        for node in range(len(nodes)):
+        for node, offset in enumerate(CELL_NODES):
             for cell in range(len(relative)):
-                deficit = HEMOGLOBIN_TMREL - nodes[node, draw, age, cell]
+                level = middle[draw, age, cell] + offset * half_width[draw, age, cell]
+                deficit = HEMOGLOBIN_TMREL - level
                 relative[cell] += weights[node, draw, age, cell] * quick_exp(slope * deficit)
         _classify(age, middle[draw, age], shifts[draw], factors[draw], classes)
         for first in range(3):

@@ -183,7 +183,7 @@ def ledger(results: Results, location: str) -> Ledger:
         if each.deaths in found:
             deaths[whose] = died = found[each.deaths]
             ylls[whose] = found[each.ylls] if each.ylls else _years_lost(died, each.age_years, p)
-            ylds[whose] = found[each.ylds] if each.ylds else died.copy(data=np.zeros(died.shape))
+            ylds[whose] = found[each.ylds] if each.ylds else _like(died, np.zeros(died.shape))
     counts = {
         "everybody": total(model.measures[model.per]),
         _START_UP: buying.start_up_costs(total, p),
@@ -225,7 +225,11 @@ def _years_lost(deaths: xr.Variable, age_years: float, p: Values) -> xr.Variable
     """The years lost, if each death loses the life expectancy at this age."""
     table, (age, part) = p["reference_life_expectancy"], divmod(age_years, 1)
     each = (1 - part) * table[:, int(age)] + part * table[:, int(age) + 1]
-    return deaths.copy(data=deaths.values * each.reshape(-1, *[1] * (deaths.ndim - 1)))
+    return _like(deaths, deaths.values * each.reshape(-1, *[1] * (deaths.ndim - 1)))
+
+
+def _like(amount: xr.Variable, values: Array) -> xr.Variable:
+    return xr.Variable(amount.dims, values, fastpath=True)
 
 
 def _by_option(pairs: int, amount: xr.Variable) -> xr.Variable:

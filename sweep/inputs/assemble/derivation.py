@@ -33,9 +33,9 @@ class Derivation(NamedTuple):
     # Parameters that the recipes use, whether or not the model does.
     uses: list[str]
 
-    def supplies(self, name: str) -> bool:
-        """Whether a recipe makes all of this parameter."""
-        return any(name in each.gives and not each.adjusts for each in self.recipes)
+    def supplied(self) -> set[str]:
+        """The parameters of which a recipe makes all."""
+        return {name for each in self.recipes if not each.adjusts for name in each.gives}
 
     def read_by(self, recipe: Recipe) -> list[Entry]:
         """The indicators that a recipe reads, and an entry for its rule if it has one."""

@@ -84,11 +84,11 @@ class Stack:
         }
         indicators = {name: checked(cells[()], catalogue) for name, cells in users.items()}
         derived = derivation(place, self.needs.names, indicators)
-        wanted = [*self.needs.names, CORRELATION]
+        wanted, supplied = [*self.needs.names, CORRELATION], derived.supplied()
         found = MergedInputs(place, derived, set(wanted), catalogue, list(filter(None, self.users)))
         for name in dict.fromkeys([*wanted, *derived.uses]):
             figure = self._own(place, name)
-            if derived.supplies(name):
+            if name in supplied:
                 found.given[name] = figure
                 continue
             if not figure and self._convertible(place, name):

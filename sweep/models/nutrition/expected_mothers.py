@@ -24,7 +24,7 @@ def mothers(p: Values, options: NutritionSwitches, timing: Durations) -> Mothers
     shifts = np.insert(supplements.hemoglobin_shifts(p), 0, 0.0, axis=1)
     factors = np.insert(p["hemoglobin_factor_after_hemorrhage"], 0, 1.0, axis=1)
     cells = Quadrature(p, _cuts(risks, list(shifts.T[..., None]), list(factors.T[..., None])))
-    given = cells.share, cells.middle, cells.nodes, cells.weights
+    given = cells.share, cells.middle, cells.half_width, cells.weights
     when = expectation.Timing(term_shares(p), *timing)
     return expectation.mothers(given, risks.records(_RISKS), shifts, factors, when)
 

@@ -1,6 +1,7 @@
 """Expectations over untreated hemoglobin, cut into cells within which no rule changes."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -37,11 +38,15 @@ class Quadrature:
         below, self.weights = integrals.cells(Ensemble(mean, sd), edges)
         below[..., -1] = 1
         self.share: Array = _steps(below, 0.0)
-        half = _steps(edges, HEMOGLOBIN_FLOOR) / 2
-        self.middle: Array = edges - half
-        # Like `weights`, by [node, draw, age_group, cell].
-        self.nodes: Array = np.multiply.outer(integrals.CELL_NODES, half)
-        self.nodes += self.middle
+        self.half_width: Array = _steps(edges, HEMOGLOBIN_FLOOR) / 2
+        self.middle: Array = edges - self.half_width
+
+    @cached_property
+    def nodes(self) -> Array:
+        """Levels of hemoglobin. Like `weights`, they are by [node, draw, age_group, cell]."""
+        nodes: Array = np.multiply.outer(integrals.CELL_NODES, self.half_width)
+        nodes += self.middle
+        return nodes
 
     def mean(self, at_nodes: Array) -> Array:
         """Each cell's mean of an amount that is smooth within it."""
