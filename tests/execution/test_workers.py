@@ -25,9 +25,10 @@ from sweep.execution import analyses, backends, forks
 from sweep.execution.backends import on_threads
 from sweep.execution.by_location import in_order
 from sweep.execution.machine import cores
+from sweep.inputs.assemble.world import runnable
 from sweep.store.read import open_results
 from sweep.workflow import study
-from tests.conftest import assert_same_results, cli, spawn
+from tests.conftest import assert_same_results, cli, spawn, succeeds
 from tests.stopping import (
     PATIENCE_S,
     as_in_a_terminal,
@@ -40,6 +41,8 @@ from tests.stopping import (
 
 COUNTRIES = "kenya peru india chad nepal ghana haiti yemen laos".split()
 MANY = [*(f"--location={each}" for each in COUNTRIES), "--method", "expected"]
+# So many that each is analysed as soon as it is computed.
+VERY_MANY = [*(f"--location={each.label}" for each in runnable("all")[:21]), "--method=expected"]
 on_forks = pytest.mark.skipif(
     sys.platform != "linux" or cores() < 2, reason="forked workers need Linux and two cores"
 )
@@ -64,6 +67,20 @@ def test_analyses_made_together_are_those_made_apart():
     summaries, ranking = together(results, [usual_job(results), ranking_job(results)])
     xr.testing.assert_identical(summaries[0].totals, usual_job(apart[0]).over(apart[0])[0].totals)
     assert ranking.rows.equals(ranking_job(apart[1]).over(apart[1]).rows)
+
+
+def test_locations_analysed_as_they_are_computed_are_those_read_back(monkeypatch):
+    run = ["run", *VERY_MANY, "--draws", 3, "--workers", 2]
+    read = []
+    monkeypatch.setattr("sweep.store.results.tally_at", lambda *where: read.append(where[-1]))
+    at_once = succeeds(*run, "--out", "s.zarr").out
+    assert set(read) == {"weight"}
+    monkeypatch.setattr("sweep.execution.run.can_fill_on_demand", lambda plan: False)
+    assert succeeds(*run, "--out", "o.zarr").out == at_once.replace("s.zarr", "o.zarr")
+    assert "deaths" in read
+    assert_same_results("s.zarr", "o.zarr")
+    summaries = (xr.open_zarr(each, group="summary") for each in ("s.zarr", "o.zarr"))
+    xr.testing.assert_identical(*summaries)
 
 
 def test_no_thread_is_the_first_to_look_up_a_label():
@@ -224,7 +241,7 @@ def test_bad_input_that_a_forked_worker_finds_is_one_message_and_no_store():
     ids=["the run is killed", "Ctrl-C", "a worker is killed"],
 )
 def test_a_run_that_is_stopped_leaves_no_forked_worker_and_resumes(stop, status, message):
-    arguments = [*MANY, "--draws", 4, "--workers", 2]
+    arguments = [*VERY_MANY, "--draws", 4, "--workers", 2]
     # The run does its first location itself.
     with held_run(*arguments, "--out", "s.zarr", free="c.0.", preexec_fn=as_in_a_terminal) as run:
         wait_for(lambda: len(held_workers()) == 2)

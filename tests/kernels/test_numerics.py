@@ -137,14 +137,28 @@ def test_a_block_of_dice_rolls_each_womans_own_stream():
     assert exact == pytest.approx(wanted, abs=2.0**-52, rel=0)
 
 
-def test_a_rows_cells_do_not_depend_on_the_row_before():
-    means = np.array([110, 110, 110, 120.0])
-    edges = np.array([[70, 100, 130], [70, 100, 130], [70, 105, 130], [70, 105, 130.0]])
-    below, weights = integrals.cells(Ensemble(means, np.full(4, 15.0)), edges)
-    for at in range(4):
-        alone = integrals.cells(Ensemble(means[[at]], np.array([15.0])), edges[[at]])
-        assert (below[[at]] == alone[0]).all()
-        assert (weights[:, [at]] == alone[1]).all()
+def test_a_rows_integrals_do_not_depend_on_the_rows_beside_it():
+    """Runs of one ensemble, some longer than is worked out at once, with shared and empty cells."""
+    rng = np.random.default_rng(1)
+    means = np.repeat([110.0, 120.0, 110.0, 95.0], [23, 1, 9, 7])
+    edges = np.sort(rng.choice([6.0, 70, 100, 105, 110, 130, 200], (len(means), 8)))
+
+    def integrated(at):
+        ensemble, own = Ensemble(means[at], np.full_like(means[at], 15)), edges[at]
+        below, weights = integrals.cells(ensemble, own)
+        return below, *weights, *integrals.between(ensemble, 0.02, 120, own[:, 2], own[:, 5])
+
+    together = integrated(slice(None))
+    for at in range(len(means)):
+        for ours, alone in zip(together, integrated([at]), strict=True):
+            assert (ours[[at]] == alone).all()
+
+
+def test_ages_that_are_alike_have_the_share_that_each_has_alone():
+    mean, sd = np.array([[110.0] * 3, [120.0] * 3]), np.full((2, 3), 15.0)
+    for level in np.array(100.0), np.array([[[90.0]], [[100.0]]]), np.array([90.0, 100, 110]):
+        alone = np.vectorize(lambda *each: Ensemble(*each[:2]).unfloored_cdf(each[2]))
+        assert np.array_equal(Ensemble(mean, sd).unfloored_cdf(level), alone(mean, sd, level))
 
 
 @pytest.mark.parametrize(("mean", "sd"), [(115, 15), (170, 3), (45, 45)])
