@@ -144,20 +144,20 @@ class StoredArray:
         )
         return np.asarray(values.reshape(self.chunks)[tuple(map(slice, left))])
 
-    def encode(self, values: Any) -> bytes:
-        """A chunk's bytes, filled out to the whole chunk."""
+    def _encoded(self, values: Any) -> tuple[bytes, bytes]:
+        """A chunk's bytes, filled out to the whole chunk, and their checksum."""
         chunk = np.asarray(values, _NUMPY[self.dtype], order="C")
         if chunk.shape != self.chunks:
             given, chunk = chunk, np.full(self.chunks, _FILL[self.dtype], chunk.dtype)
             chunk[tuple(map(slice, given.shape))] = given
         codec = VLenUTF8() if self.dtype == "string" else _CODEC
         body = bytes(codec.encode(chunk.reshape(-1)))
-        return body + int(google_crc32c.value(body)).to_bytes(4, "little")
+        return body, int(google_crc32c.value(body)).to_bytes(4, "little")
 
     def write(self, root: Path, index: Index, values: Any, guard: Callable[[], None]) -> None:
         """Replace a chunk, unless `guard` raises at the last moment."""
         with replacing(self._name(root, index)) as file:
-            file.write(self.encode(values))
+            file.writelines(self._encoded(values))
             guard()
 
     def update(self, root: Path, values: NDArray[Any], *leading: int) -> None:
@@ -166,7 +166,7 @@ class StoredArray:
         for index in self.indices(*leading):
             within = (0,) * len(leading) + index[len(leading) :]
             part = whole if whole.shape == self.chunks else whole[self.region(within)]
-            name, data = self._name(root, index), self.encode(part)
+            name, data = self._name(root, index), b"".join(self._encoded(part))
             # With nothing to lose, the checksum is guard enough against a kill.
             if not create(name, data) and contents(name) != data:
                 with replacing(name) as file:
