@@ -22,7 +22,8 @@ from kernels.jit import Record, Records, Scalar, formula, kernel, stage
 from kernels.nutrition.scenarios import Mothers
 
 # What is added up by a woman's level of anemia at delivery.
-WOMEN, CASES, DEATHS, YLDS, MODERATE_BLEEDS, SEVERE_BLEEDS = range(_AMOUNTS := 6)
+_AMOUNTS = 6
+WOMEN, CASES, DEATHS, YLDS, MODERATE_BLEEDS, SEVERE_BLEEDS = range(_AMOUNTS)
 _THRESHOLDS = np.array(ANEMIA_THRESHOLDS, dtype=float)
 Classes = NDArray[np.uint64]
 
@@ -104,7 +105,7 @@ def _deliver(
 
 @formula
 def _add(amounts: Array, classes: Classes, totals: Array) -> None:
-    """Add each cell's amount to its class. Neighbours mostly share one, which spares memory."""
+    """Add each cell's amount to its class. Neighbours mostly share one, and are summed first."""
     total, last = 0.0, classes[0]
     for cell in range(len(classes)):
         if classes[cell] != last:
