@@ -16,7 +16,7 @@ from distributed import Client, LocalCluster
 import sweep
 from sweep.inputs.assemble import sampling
 from sweep.store import arrays
-from tests.conftest import TINY, assert_same_results, cli, refused, spawn
+from tests.conftest import TINY, assert_same_results, cli, refused, spawn, succeeds
 from tests.stopping import (
     as_in_a_terminal,
     assert_undisturbed,
@@ -100,16 +100,16 @@ def test_a_worker_killed_mid_block():
 @pytest.mark.slow
 @pytest.mark.parametrize("writes", [3, 75, 120])
 def test_a_disk_that_fills_up(monkeypatch, writes):
-    left, encode = iter(range(writes)), arrays.StoredArray.encode
+    left, encoded = iter(range(writes)), arrays.StoredArray._encoded
 
     def until_full(self, values):
         if next(left, None) is None:
             raise OSError(errno.ENOSPC, "No space left on device")
-        return encode(self, values)
+        return encoded(self, values)
 
     arguments = [*SIZES, "--draws", 40]
     with monkeypatch.context() as patch:
-        patch.setattr(arrays.StoredArray, "encode", until_full)
+        patch.setattr(arrays.StoredArray, "_encoded", until_full)
         refused("run", *arguments, "--out", "s.zarr", naming="the disk is full", status=1)
     assert cli("run", *arguments, "--out", "s.zarr").status == 0
     assert_undisturbed(*arguments)
@@ -150,9 +150,7 @@ def test_a_users_own_cluster_by_client_or_address():
         with Client(cluster, set_as_default=False) as client:
             assert_same_results(sweep.run(**keys), sweep.run(**keys, client=client))
             assert client.status == "running"
-        assert (
-            cli("run", *TINY, "--cluster", cluster.scheduler_address, "--out", "s.zarr").status == 0
-        )
+        succeeds("run", *TINY, "--cluster", cluster.scheduler_address, "--out", "s.zarr")
     assert_undisturbed(*TINY)
 
 
@@ -197,23 +195,22 @@ def test_damage_inside_a_part_of_the_birth_records_is_found_and_mended():
 
 def test_chunks_that_nfs_remembers_as_missing_are_looked_for_again(monkeypatch):
     cli("run", *TINY, "--out", "s.zarr")
-    read, listdir, missing = Path.read_bytes, os.listdir, set()
+    contents, listdir, missing = arrays.contents, os.listdir, set()
 
-    def remembering(path):
-        if path in missing or not path.exists():
-            missing.add(path)
-            raise FileNotFoundError(path)
-        return read(path)
+    def remembering(file):
+        if not Path(file).exists():
+            missing.add(Path(file))
+        return b"" if Path(file) in missing else contents(file)
 
     def listing(folder):
         missing.difference_update([each for each in missing if each.parent == folder])
         return listdir(folder)
 
-    monkeypatch.setattr(Path, "read_bytes", remembering)
-    monkeypatch.setattr(os, "listdir", listing)
     next(Path("s.zarr/deaths").glob("c.*")).unlink()
-    assert cli("run", *TINY, "--out", "s.zarr").status == 0
-    monkeypatch.setattr(Path, "read_bytes", read)
+    with monkeypatch.context() as patch:
+        patch.setattr(arrays, "contents", remembering)
+        patch.setattr(os, "listdir", listing)
+        succeeds("run", *TINY, "--out", "s.zarr")
     assert_undisturbed(*TINY)
 
 
@@ -245,15 +242,15 @@ def test_an_array_that_xarray_appends_is_left_alone(keep_attributes):
     assert_undisturbed(*TINY, "--draws", 3)
 
 
-@pytest.mark.parametrize(("error", "status"), [(7e-14, 0), (1e-4, 2)])
-def test_a_lost_input_is_drawn_again_if_only_rounding_differs(error, status, monkeypatch):
+@pytest.mark.parametrize(("error", "statuses"), [(7e-14, (0, 0)), (1e-4, (2, 1))])
+def test_a_lost_input_is_drawn_again_if_only_rounding_differs(error, statuses, monkeypatch):
     cli("run", *TINY, "--out", "s.zarr")
     next(Path("s.zarr/parameters/baseline_ifa_coverage").glob("c.*")).unlink()
     exact = sampling.betaincinv
 
-    def only_coverage(a, b, q):
-        return exact(a, b, q) * (1 + (error if 0.43 < a / (a + b) < 0.44 else 7e-14))
+    def inexact(a, b, q):
+        is_ifa_coverage = 0.43 < a / (a + b) < 0.44  # known by its mean
+        return exact(a, b, q) * (1 + (error if is_ifa_coverage else 7e-14))
 
-    monkeypatch.setattr(sampling, "betaincinv", only_coverage)
-    assert cli("run", *TINY, "--out", "s.zarr").status == status
-    assert cli("status", "s.zarr").status == status // 2
+    monkeypatch.setattr(sampling, "betaincinv", inexact)
+    assert (cli("run", *TINY, "--out", "s.zarr").status, cli("status", "s.zarr").status) == statuses
