@@ -25,7 +25,7 @@ from tests.conftest import cli, write_table
 from tests.scripts import Explorer
 
 EXACT = {"method": "expected", "draws": 4}
-BABIES = ["mothers", "stillbirths", "newborns"]
+PEOPLE = ["mothers", "stillbirths", "newborns"]
 HOSTILE = "=1+1 </script><img src=x onerror=alert(1)>"
 
 
@@ -89,6 +89,11 @@ def random_case(rng, page, place):
     choices |= {f"count.{each}": int(each in count) for each in people}
     choices |= {f"cost.{name}": value for name, value in prices.items()}
     return choices, Settings("dalys", count, prices, rate), reading, budget
+
+
+def table(page, choices):
+    text = page.ask("csvOf(view, answer)", choices)
+    return pd.read_csv(io.BytesIO(text.encode())).set_index("quantity")
 
 
 def assert_same(shown, amounts):
@@ -163,7 +168,7 @@ def test_a_group_shares_its_budget_by_country(request, name):
 
 def test_the_threshold_is_set_against_dalys(group):
     """A step is worth buying while its extra cost is under the threshold times its extra DALYs."""
-    found = sweep.economics(group.results.path, count=BABIES).sel(location="chad").squeeze()
+    found = sweep.economics(group.results.path, count=PEOPLE).sel(location="chad").squeeze()
     step = found.sel(scenario="targeted_bep_mms", statistic="mean")
     before = found.sel(scenario="mms", statistic="mean")
     dalys, cost = (float(step[key] - before[key]) for key in ("averted", "cost"))
@@ -217,7 +222,7 @@ def test_cares_best_buy_is_the_leagues_with_part_of_a_step(care):
     ],
 )
 def test_care_claims_nothing_at_other_settings_and_gives_the_command(care, choices, flags):
-    choices |= {"budget": "5 million"}
+    choices = choices | {"budget": "5 million"}
     advice, offer, rows = care.ask(
         "[answer.advice, commandOffer(view, answer), csvOf(view, answer)]", choices
     )
@@ -308,7 +313,7 @@ def test_a_groups_coverage_is_weighted_by_pregnancies(group):
 
 
 def test_nothing_is_claimed_from_what_cannot_be_read_or_for_nobody(group):
-    for choices in ({"cost.mms": "1,000"}, {f"count.{each}": 0 for each in BABIES}):
+    for choices in ({"cost.mms": "1,000"}, {f"count.{each}": 0 for each in PEOPLE}):
         assert group.ask("answer", choices | {"budget": 5e6}) == {}
     assert list(group.ask("answer", {"cover.mms": 600})) == ["advice"]
     assert "check the budget" in group.advice({"budget": "lots"})
@@ -347,13 +352,9 @@ def test_prices_and_limits_stay_with_their_place(group, care):
 def test_an_address_is_not_misread_in_silence(sampled):
     notices, price = sampled.ask("[notices, view.prices[1]]", {"place": "chad", "cost.mms": 9})
     assert "“chad”, which this file does not hold. It shows Ethiopia" in notices[0]
-    assert (price, "“cost.mms=9”" in notices[1]) == (None, True)
+    assert "“cost.mms=9”" in notices[1]
+    assert price is None
     assert "“rate=0.05”" in sampled.ask("notices[0]", {"rate": 0.05})
-
-
-def table(page, choices):
-    text = page.ask("csvOf(view, answer)", choices)
-    return pd.read_csv(io.BytesIO(text.encode())).set_index("quantity")
 
 
 def test_the_csv_says_what_was_chosen(group, care):

@@ -11,7 +11,7 @@ import pytest
 import sweep
 from sweep.display.plots import charts
 from tests.browser import browsing
-from tests.conftest import TINY, assert_same_results, cli, refused, write_table
+from tests.conftest import TINY, assert_same_results, cli, refused, succeeds, write_table
 
 HOSTILE = "<img src=x onerror=alert(1)> $a_$ 'b'"
 
@@ -22,19 +22,8 @@ def hostile_report(*arguments):
         [["parameter", "mean", "source"], ["stillbirth_ratio", 0.02, "<script>alert(2)</script>"]],
     )
     scenarios = "scenarios=" + repr({HOSTILE: {}})
-    outcome = cli(
-        "run",
-        *TINY,
-        "--inputs",
-        table,
-        "--set",
-        scenarios,
-        "--report",
-        "--out",
-        "s.zarr",
-        *arguments,
-    )
-    assert outcome.status == 0, outcome.err
+    hostile = ["--inputs", table, "--set", scenarios]
+    succeeds("run", *TINY, *hostile, "--report", "--out", "s.zarr", *arguments)
     return Path("s.html").read_text("utf-8")
 
 
@@ -64,16 +53,8 @@ def test_the_report_leads_with_the_summarys_figures(store):
 
 @pytest.mark.slow
 def test_names_stay_text_and_the_command_repeats_the_run():
-    page = hostile_report(
-        "--preset",
-        "ihme",
-        "--set",
-        "options.ageing=false",
-        "--set",
-        "parameters.asfr=0.1",
-        "--seeds",
-        1,
-    )
+    settings = ["--set", "options.ageing=false", "--set", "parameters.asfr=0.1"]
+    page = hostile_report("--preset", "ihme", *settings, "--seeds", 1)
     assert "<script" not in page
     assert "<img src=x" not in page
     assert "&lt;script&gt;alert(2)" in page
@@ -140,9 +121,8 @@ def test_a_forest_plot_shows_the_summarys_intervals(store):
         sweep.summarize(store, "baseline").stillbirths.drop_sel(scenario="baseline").values[0]
     )
     assert list(axes.lines[-1].get_xdata()) == list(expected[:, 0])
-    assert [list(each[:, 0]) for each in axes.collections[0].get_segments()] == expected[
-        :, 1:
-    ].tolist()
+    ends = [list(each[:, 0]) for each in axes.collections[0].get_segments()]
+    assert ends == expected[:, 1:].tolist()
 
 
 @pytest.mark.slow

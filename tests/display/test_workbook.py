@@ -62,9 +62,8 @@ def test_every_input_has_its_source_and_grade_and_only_hers_are_called_hers(made
 
 def test_it_is_pleasant_to_open_and_text_stays_text(made):
     book = openpyxl.load_workbook(made[2])
-    assert [each.title for each in book if each.sheet_state == "visible"] == [
-        *("Plan", "Coverage", "Deaths averted", "Costs", "League", "Inputs", "Choices", "Limits")
-    ]
+    names = ["Plan", "Coverage", "Deaths averted", "Costs", "League", "Inputs", "Choices", "Limits"]
+    assert [each.title for each in book if each.sheet_state == "visible"] == names
     assert {c.data_type for sheet in book for row in sheet for c in row} == {"s", "n"}
     cells = row_of(book["Coverage"], "Kenya", FORMULA)
     assert (cells["2030"].number_format, cells["2030"].fill.fill_type) == ("0.0%", "solid")

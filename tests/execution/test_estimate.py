@@ -1,4 +1,4 @@
-"""How long a run says it will take. The figures are worked by hand, and no clock is read."""
+"""How long a run says it will take, from round figures. No clock is read."""
 
 import json
 import re

@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
+import pandas as pd
 import psutil
 import pytest
 from distributed import Client, LocalCluster
@@ -21,7 +22,7 @@ from sweep.execution import backends, clusters, machine
 from sweep.execution.by_location import in_order
 from sweep.store import births
 from sweep.store.threads import thread_pool
-from tests.conftest import TINY, cli, refused
+from tests.conftest import TINY, cli, refused, succeeds
 from tests.execution.test_workers import MANY, on_forks
 from tests.stopping import PATIENCE_S, assert_undisturbed
 
@@ -49,7 +50,7 @@ def test_with_no_thread_allowed_a_run_goes_on_and_an_export_says_why_not(monkeyp
         allow_threads(patch, 0)
         patch.setattr("dask.threaded.default_pool", None)
         for draws in (1, 2):
-            assert cli("run", *TINY, "--draws", draws, "--workers", 4, "--out", "s.zarr")[0] == 0
+            succeeds("run", *TINY, "--draws", draws, "--workers", 4, "--out", "s.zarr")
         refused("export", "s.zarr", "--format=netcdf", "--out=s.nc", naming="ulimit -u", status=1)
         refused("run", *TINY, "--cluster", "local", naming="ulimit -u", status=1)
     assert_undisturbed(*TINY)
@@ -87,8 +88,6 @@ def test_too_few_files_are_not_blamed_on_the_folder_or_on_the_records(monkeypatc
 
 
 def test_birth_records_are_read_by_label_without_arrows_threads():
-    import pandas as pd
-
     cli("run", *TINY, "--births", "--out", "s.zarr")
     wanted = {"location": ["ethiopia"], "draw": (1, 7), "scenario": ["mms", "ifa"], "seed": [0]}
     read = births.records_reader(Path("s.zarr"))

@@ -69,15 +69,11 @@ def test_a_dry_run_prints_the_job_script_with_the_sites_settings_under_ours():
     for line in ("-p long", "-A mine", "--cpus-per-task=4", "--mem=8G", "--qos=low"):
         assert f"#SBATCH {line}\n" in script
     assert "-n 1" not in script
-    assert all(
-        part in script
-        for part in ("module load python", "tls://", "--nthreads 4", "--lifetime 1560s")
-    )
-    assert all(
-        line.startswith("#SBATCH")
-        for line in script.partition("Job script")[2].splitlines()
-        if "$(" in line
-    )
+    for part in ("module load python", "tls://", "--nthreads 4", "--lifetime 1560s"):
+        assert part in script
+    # The shell would run what is in the store's name, anywhere but in a comment.
+    lines = script.partition("Job script")[2].splitlines()
+    assert {line.split()[0] for line in lines if "$(" in line} == {"#SBATCH"}
     assert not any(Path().iterdir())
 
 

@@ -42,7 +42,3 @@ def page(path):
 def write():
     for each in PAGES:
         each.write_text(page(each), "utf-8")
-
-
-if __name__ == "__main__":
-    write()

@@ -1,4 +1,4 @@
-"""Write the manual's measured tables, and its page of interventions: `make docs`."""
+"""Write the manual's measured tables, its limits and its page of interventions: `make docs`."""
 
 import re
 from functools import cache

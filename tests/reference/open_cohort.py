@@ -1,4 +1,4 @@
-"""The open cohort: docs/open-cohort.md. Every woman takes her next pregnancy at once."""
+"""The open cohort: docs/open-cohort.md. Each pass of the loop has every woman's next pregnancy."""
 
 from itertools import count, pairwise
 
