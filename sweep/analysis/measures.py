@@ -214,11 +214,8 @@ def require_scenario(results: Results, name: str, key: str) -> None:
 
 def cut_strata(results: Results) -> list[str]:
     """The strata of which the user has left out or reordered some labels."""
-    if "cut strata" not in results.memo:
-        held, declared = results.tallies.indexes, results.model.labels()
-        cut = (dim for dim in declared if dim in held and list(held[dim]) != list(declared[dim]))
-        results.memo["cut strata"] = tuple(cut)
-    return list(results.memo["cut strata"])
+    held, declared = results.tallies.indexes, results.model.labels()
+    return [dim for dim in declared if dim in held and held[dim].tolist() != list(declared[dim])]
 
 
 def require_strata(results: Results, by: Sequence[str], more: Iterable[str] = ()) -> None:

@@ -39,7 +39,8 @@ class Results:
     config: Config
     # None for results kept in memory.
     path: Path | None = None
-    # Where analysis keeps what it would otherwise work out again.
+    # Where analysis keeps what it would otherwise work out again. Parts of these results under
+    # other switches share it, so a key must name any switch that matters.
     memo: dict[Any, Any] = field(default_factory=dict, repr=False)
     # Runs a function of these results at each of some locations, elsewhere, and reports in order.
     spread: "Callable[[Results, ByLocation, Sequence[str], Receiver], None] | None" = None

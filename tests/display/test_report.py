@@ -158,3 +158,8 @@ def test_long_labels_stay_inside_a_plot(draw):
     assert (drawn.max <= whole.max).all()
     for legend in figure.legends:
         assert not legend.get_window_extent().overlaps(figure.axes[0].get_tightbbox())
+
+
+def test_a_run_with_ageing_has_a_report_though_its_readings_have_no_ageing():
+    succeeds("run", *TINY, "--preset", "ihme", "--report", "--out", "s.zarr")
+    assert "cautious" in Path("s.html").read_text("utf-8")
