@@ -15,7 +15,6 @@ from sweep.inputs.assemble.entries import Draws, Entry, checked
 from sweep.inputs.assemble.merge import MergedInputs, central
 from sweep.inputs.assemble.provenance import of_location
 from sweep.inputs.assemble.sampling import given_draws, sample
-from sweep.inputs.assemble.world import ESSENTIAL
 from sweep.inputs.catalogue import Catalogue, Cell
 from sweep.inputs.dimensions import AGE_STARTS
 from sweep.inputs.indicators import INDICATORS
@@ -111,7 +110,7 @@ def headline_figures(inputs: Inputs, location: str) -> list[Entry]:
     merged = inputs.merged[location]
     implied = (
         {}
-        if merged.gaps or _lacks_essentials(merged)
+        if merged.gaps or _lacks_births(merged)
         else implied_indicators(inputs.central_values(location))
     )
     found = {k: Entry("", k, "", mean=float(v[0])) for k, v in implied.items()}
@@ -120,10 +119,9 @@ def headline_figures(inputs: Inputs, location: str) -> list[Entry]:
     return [found[name] for name in INDICATORS if name in found]
 
 
-def _lacks_essentials(merged: MergedInputs) -> bool:
-    return merged.place.dataset == UN and not set(ESSENTIAL[:2]) <= set(
-        merged.derivation.indicators
-    )
+def _lacks_births(merged: MergedInputs) -> bool:
+    held = merged.derivation.indicators
+    return merged.place.dataset == UN and not ("population" in held and "asfr" in held)
 
 
 def template_rows(inputs: Inputs) -> pd.DataFrame:
@@ -156,6 +154,7 @@ def template_rows(inputs: Inputs) -> pd.DataFrame:
 
 
 def summarised(entry: Entry, draws: Sequence[int], catalogue: Catalogue) -> Entry:
+    """The mean and 95% interval of these draws; or of all the entry's, if it has none of them."""
     assert entry.draws is not None
     labels = np.intersect1d(entry.draws.labels, draws)
     labels = labels if labels.size else entry.draws.labels

@@ -114,13 +114,12 @@ def doubts(merged: MergedInputs, built_in: BuiltIn) -> Iterator[str]:
             continue
         # A figure that is the same everywhere can be checked anywhere.
         country = place.country or (None if declared.where else world.runnable("all")[0])
+        if country is None:
+            continue
         most, least = _ALLOWED[kind]
         allowed = (most, math.inf if place.is_district and name in _COUNTS else least)
-        found = [
-            _times(figure, each, allowed)
-            for each in (_usual(name, country, built_in) if country else ())
-        ]
-        if country and found and all(found):
+        found = [_times(figure, each, allowed) for each in _usual(name, country, built_in)]
+        if found and all(found):
             times, entry = min(filter(None, found), key=lambda each: abs(math.log(each[0])))
             size = (
                 f"{float(f'{max(times, 1 / times):.2g}'):,g} times "

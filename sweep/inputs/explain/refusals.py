@@ -79,12 +79,14 @@ def require_described(merged: MergedInputs, in_files: Collection[str], dataset: 
         for name in (each for each in world.ESSENTIAL if each not in indicators):
             made = next(each.gives[0] for each in RECIPES if name in each.of)
             needed = made in merged.wanted or made in merged.derivation.uses
-            lacking += [name] if needed and not is_given(made) else []
+            if needed and not is_given(made):
+                lacking.append(name)
         if lacking:
             settings = " ".join(f"--set indicators.{k}=VALUE" for k in lacking if k in INDICATORS)
+            other_way = f", or with {settings}" if settings else ""
             raise InputError(
                 f"{place.base} has no published {listing(lacking)}, and nothing can stand in for "
-                f"them. Give them in a table with --inputs, or with {settings}."
+                f"them. Give them in a table with --inputs{other_way}."
             )
     elif merged.gaps and place.label not in in_files:
         if place.country and dataset == IHME:

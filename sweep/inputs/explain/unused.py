@@ -5,10 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 
 from sweep.errors import listing
 from sweep.inputs.assemble.entries import cells_of
-from sweep.inputs.assemble.merge import (
-    MergedInputs,
-    central,
-)
+from sweep.inputs.assemble.merge import MergedInputs, central
 from sweep.inputs.catalogue import Catalogue
 from sweep.inputs.explain import usage
 from sweep.inputs.explain.account import SAID, WARNED
@@ -24,6 +21,7 @@ def overridden(merged: MergedInputs, middle: Callable[[MergedInputs], Drawn]) ->
     implied = implied_indicators(middle(merged)) if users else {}
     for entry in (each for each in users if each.parameter in implied):
         reached = float(implied[entry.parameter][0])
+        # An `ifa_total` below the tablets' price is missed even when nothing overrides it.
         if entry.parameter != "ifa_total" and not math.isclose(
             reached, central(entry), rel_tol=0.02
         ):
