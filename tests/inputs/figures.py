@@ -1,4 +1,4 @@
-"""A file's figures as a run takes them, with what the run says of it."""
+"""Figures as a run takes them, with what the run says of a file."""
 
 import logging
 from contextlib import contextmanager
@@ -7,10 +7,17 @@ from typing import NamedTuple
 
 import pytest
 
+import sweep
 from sweep.config.resolve import input_request, resolve
 from sweep.errors import InputError
 from sweep.inputs.explain.account import SAID
 from sweep.inputs.portfolio.load import open_inputs
+
+
+def central(location="kenya", **keys):
+    """A place's parameters at their central values, as arrays."""
+    found = sweep.load_inputs(location, 1, uncertainty=False, **keys)
+    return {name: each.values[0, 0] for name, each in found.items()}
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from sweep.inputs.assemble.sampling import at_quantile
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.places.locations import country_named
 from sweep.inputs.terms import source_rows, terms, terms_notices
-from tests.conftest import ROOT, cli
+from tests.conftest import ROOT, succeeds
 
 SOURCE_LINE = (
     "Source: Institute for Health Metrics and Evaluation. Used with permission. "
@@ -45,7 +45,7 @@ def test_every_source_has_the_strictest_terms_that_it_is_listed_with():
 
 
 def test_a_store_and_its_export_name_their_terms(store):
-    assert cli("export", store, "--format", "netcdf", "--out", "all.nc").status == 0
+    succeeds("export", store, "--format", "netcdf", "--out", "all.nc")
     with xr.open_dataset("all.nc") as exported:
         for attrs in (xr.open_zarr(store).attrs, exported.attrs):
             assert SOURCE_LINE in attrs["data_terms"]

@@ -15,7 +15,7 @@ from sweep.inputs.load import Inputs
 from sweep.inputs.parameters.kinds import share
 from sweep.inputs.request import Needs, Request
 from sweep.models import model_class
-from tests.conftest import cli, refused, write_table
+from tests.conftest import cli, refused, succeeds, write_table
 
 CATALOGUE = BUILT_IN.declaring(
     {
@@ -59,8 +59,7 @@ def loaded(*rows, **keys):
 class TestOwnParameters:
     def test_they_are_stored_with_their_labels_and_source(self):
         for more in ((), ("--draws", 4)):
-            outcome = cli("run", *KENYA, *more, "--set", "parameters.uptake=0.3", "--out", "s.zarr")
-            assert outcome.status == 0, outcome
+            succeeds("run", *KENYA, *more, "--set", "parameters.uptake=0.3", "--out", "s.zarr")
         stored = xr.open_zarr("s.zarr", group="parameters")
         assert stored["reach"].dims == ("location", "draw", "remedy", "cause", "year")
         assert stored["year"].values.tolist() == [2027, 2028]

@@ -14,7 +14,8 @@ from sweep.builtin import CONFIGS
 from sweep.inputs.dimensions import LBWSG_CATEGORIES
 from sweep.inputs.places.locations import countries, country_named
 from sweep.inputs.recipes.births import size_at_birth
-from tests.conftest import TINY, assert_same_results, cli, refused, write_table
+from tests.conftest import TINY, assert_same_results, cli, refused, succeeds, unwrapped, write_table
+from tests.inputs.figures import central
 from tests.reference import common
 
 TABLE = pd.read_csv(CONFIGS / "inputs" / "indicators.csv", index_col=[0, 1], dtype={"value": str})
@@ -25,11 +26,6 @@ EXTREMES = "nigeria chad somalia india china japan norway tuvalu".split()
 
 def published(place, name):
     return np.array(TABLE.loc[(place, name), "value"].split(), float).squeeze()
-
-
-def central(location="kenya", **keys):
-    found = sweep.load_inputs(location, **CENTRAL, **keys)
-    return {name: each.values[0, 0] for name, each in found.items()}
 
 
 def baseline(locations, **keys):
@@ -71,20 +67,17 @@ def test_the_baseline_meets_the_published_figures_in_all_194_countries():
 def test_the_extremes_run_with_no_warning_on_their_inputs_and_pass_their_checks(model):
     places = [word for each in EXTREMES for word in ("--location", each)]
     sizes = ["--draws", 2, "--seeds", 2, "--cohort-size", 50_000, "--set", "dataset=un"]
-    outcome = cli("run", *places, "--model", model, *sizes, "--out", "s.zarr")
-    assert not re.search(f"Warning: ({'|'.join(EXTREMES)})", outcome.err)
-    checked = cli("check", "s.zarr")
-    assert (outcome.status, checked.status) == (0, 0), checked.out[-2000:]
-    assert (
-        model != "complications" or "Nigeria: maternal_hemorrhage_mortality exceeds" in checked.out
-    )
+    outcome = succeeds("run", *places, "--model", model, *sizes, "--out", "s.zarr")
+    assert not re.search(f"Warning: ({'|'.join(EXTREMES)})", outcome.err, re.IGNORECASE)
+    checked = succeeds("check", "s.zarr")
+    if model == "complications":
+        assert "Nigeria: maternal_hemorrhage_mortality exceeds" in checked.out
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("model", ["nutrition", "complications", "open-cohort"])
 def test_all_194_run_each_model(model):
-    outcome = cli("run", "--location", "all", "--model", model, *TINY[2:], "--draws", 10)
-    assert outcome.status == 0, outcome.err
+    outcome = succeeds("run", "--location", "all", "--model", model, *TINY[2:], "--draws", 10)
     assert "the 194 places' " in outcome.out
 
 
@@ -140,22 +133,22 @@ def test_the_recipe_of_newborn_deaths():
     )
 
 
-@pytest.mark.parametrize(
-    ("location", "pregnant", "others", "low_bmi"),
-    [
-        ("ethiopia", (117.6, 13.5), (128.6, 12.8), (0.39, 0.19)),
-        ("nigeria", (110.7, 17.5), (123.8, 15.8), (0.16, 0.076)),
-        ("pakistan", (113.1, 16.2), (119.8, 17.9), (0.15, 0.071)),
-    ],
-)
-def test_the_recipes_of_hemoglobin_and_low_bmi(location, pregnant, others, low_bmi):
-    """Against figures that were worked out when the recipes were first tried."""
-    p = central(location, dataset="un", model="open-cohort")
-    for whose, expected in (("", pregnant), ("_nonpregnant", others)):
-        found = [p[f"hemoglobin_{moment}{whose}"][2] for moment in ("mean", "sd")]
-        np.testing.assert_allclose(found, expected, atol=0.06)
-    found = [p[f"low_bmi_given_hemoglobin_{side}_100"][2] for side in ("below", "above")]
-    np.testing.assert_allclose(found, low_bmi, rtol=0.025)
+@pytest.mark.parametrize("code", ["ETH", "NGA", "PAK"])
+def test_the_recipes_of_hemoglobin_and_low_bmi(code):
+    p = central(code, dataset="un", model="open-cohort")
+    for suffix, indicator, threshold in (
+        ("", "anemia_pregnant", 110),
+        ("_nonpregnant", "anemia_nonpregnant", 120),
+    ):
+        anemia = published(code, indicator)
+        moments = {name: p[name + suffix] for name in ("hemoglobin_mean", "hemoglobin_sd")}
+        np.testing.assert_allclose(moments["hemoglobin_sd"], 8 + 21 * anemia)
+        np.testing.assert_allclose(common.share_below(moments, threshold), anemia, rtol=1e-6)
+    under_100 = common.share_below(p, 100)[:, 0]
+    below, above = (p[f"low_bmi_given_hemoglobin_{side}_100"] for side in ("below", "above"))
+    np.testing.assert_allclose(below, 2.07 * above)
+    overall = under_100 * below + (1 - under_100) * above
+    np.testing.assert_allclose(overall, published(code, "low_bmi"), rtol=1e-6)
 
 
 @pytest.mark.parametrize("location", ["norway", "india"])
@@ -190,12 +183,8 @@ def test_narrower_intervals_are_widened_to_95_percent():
         log_sd = np.log(upper / lower) / 2 / stats.norm.ppf(0.5 + level / 2)
         assert np.log(values).std() == pytest.approx(log_sd, rel=0.04)
     assert 1e5 * ratio.mean() == pytest.approx(149, rel=0.02)
-    anemic = [
-        common.share_below({k: p[k].values[at] for k in ("hemoglobin_mean", "hemoglobin_sd")}, 110)[
-            2, 0
-        ]
-        for at in range(1500)
-    ]
+    moments = {name: p[name].values[:1500, 2] for name in ("hemoglobin_mean", "hemoglobin_sd")}
+    anemic = common.share_below(moments, 110)
     np.testing.assert_allclose(
         np.quantile(anemic, [0.025, 0.5, 0.975]), [0.273, 0.398, 0.538], atol=0.015
     )
@@ -247,6 +236,12 @@ def test_a_place_that_lacks_too_much_runs_once_it_is_given():
     )
 
 
+def test_a_place_that_lacks_only_its_population_is_offered_no_setting():
+    given = {"maternal_mortality_ratio": 14, "stillbirth_rate": 3, "neonatal_mortality_rate": 2.5}
+    with pytest.raises(sweep.InputError, match=r"no published population, .* with --inputs\.$"):
+        central("BES", indicators=given)
+
+
 @pytest.mark.slow
 def test_the_dataset_is_ihmes_where_it_exists_unless_a_group_or_the_user_says_otherwise():
     ihme, un = (baseline("nigeria", dataset=each).iloc[0] for each in ("auto", "un"))
@@ -255,7 +250,7 @@ def test_the_dataset_is_ihmes_where_it_exists_unless_a_group_or_the_user_says_ot
     assert "mix IHME's and the UN's" in cli(*run, "kenya", "--location", "nigeria").err
     rows = cli("summary", "s.zarr", "--format", "csv").rows.groupby("location").first()
     assert rows[["dataset", "dataset_year"]].to_numpy().tolist() == [["un", 2023], ["ihme", 2021]]
-    assert "mix" not in cli(*run, "australia_and_new_zealand", "--location", "nigeria").err
+    assert "mix" not in succeeds(*run, "australia_and_new_zealand", "--location", "nigeria").err
     assert set(cli("summary", "s.zarr", "--format", "csv").rows["dataset"]) == {"un"}
     for command in ("summary", "check", "economics", "precision", "drivers"):
         assert "Data of 2023: the UN" in cli(command, "s.zarr").out
@@ -263,8 +258,8 @@ def test_the_dataset_is_ihmes_where_it_exists_unless_a_group_or_the_user_says_ot
 
 
 @pytest.mark.slow
-def test_the_three_countries_reports_show_both_levels(store):
-    cli("report", store, "--out", "r.html")
+def test_a_report_on_ihmes_figures_shows_the_uns_beside_them(store):
+    succeeds("report", store, "--out", "r.html")
     page = Path("r.html").read_text("utf-8")
     assert "Data of 2021: IHME" in page
     assert re.search(r"live births\s+218\s+195\s", re.sub(r"<[^>]*>", " ", page))
@@ -327,7 +322,7 @@ def test_a_key_and_a_row_are_alike_and_a_parameter_wins():
 
 
 @pytest.mark.parametrize(
-    ("settings", "naming"),
+    ("setting", "naming"),
     [
         ("indicators.anemia_pregnant=38", "0.38 for 38%"),
         ("indicators.maternal_mortality=250", "Did you mean 'maternal_mortality_ratio'"),
@@ -339,15 +334,8 @@ def test_a_key_and_a_row_are_alike_and_a_parameter_wins():
         ("borrow_from=uganda", "based_on=uganda"),
     ],
 )
-def test_a_bad_setting(settings, naming):
-    refused(
-        "run",
-        "--location",
-        "kenya",
-        *TINY[2:],
-        *(w for e in settings.split() for w in ("--set", e)),
-        naming=naming,
-    )
+def test_a_bad_setting(setting, naming):
+    refused("run", "--location", "kenya", *TINY[2:], "--set", setting, naming=naming)
     assert not Path("results").exists()
 
 
@@ -360,13 +348,13 @@ def test_small_births_that_no_tilt_of_the_table_can_give_are_refused():
 
 @pytest.mark.parametrize("name", ["t.csv", "t.xlsx"])
 def test_the_template_offers_the_indicators_and_its_blanks_are_skipped(name):
-    cli("inputs", "--location", "kenya", "--template", name)
+    succeeds("inputs", "--location", "kenya", "--template", name)
     excel = name.endswith("xlsx")
     rows = (pd.read_excel if excel else pd.read_csv)(name).set_index("parameter")
     assert rows.loc["maternal_mortality_ratio", "built_in"] == 149
     assert len(rows) < 20
     rows.loc["iron_any", "mean"] = 0.5
-    rows.to_excel(name) if excel else rows.to_csv(name)
+    (rows.to_excel if excel else rows.to_csv)(name)
     p = central(inputs=name)
     assert (p["baseline_ifa_coverage"], p["anc1_coverage"]) == (0.5, 0.928)
 
@@ -395,7 +383,7 @@ def test_a_district_never_takes_its_countrys_size_and_says_whose_rates_it_has():
     refused(*run, "--inputs", table, naming="indicators.live_births")
     printed = cli(*run, "--set", "indicators.live_births=40000", "--out", "a.zarr").out
     assert "Kenya's rates are used for Turkana" in printed
-    assert cli("run", "a.zarr", "--out", "b.zarr").status == 0
+    succeeds("run", "a.zarr", "--out", "b.zarr")
     assert_same_results("a.zarr", "b.zarr")
     assert "based_on" in cli(*run[:-2], "--set", "borrow_from=ethiopia").err
 
@@ -424,7 +412,8 @@ def test_near_misses_and_the_list_of_locations():
     refused("run", "--location", "keyna", naming="Did you mean 'kenya'")
     refused("run", "--location", "korea", naming=["north_korea", "south_korea"])
     listed = cli("locations", "ivory").out
-    assert ("cote_d_ivoire" in listed, "kenya" in listed) == (True, False)
+    assert "cote_d_ivoire" in listed
+    assert "kenya" not in listed
     everything = cli("locations").out
     assert len(re.findall(r"(?m) un$", everything)) == 194
     assert max(map(len, everything.splitlines())) <= 80
@@ -469,7 +458,7 @@ def test_many_locations_read_as_a_total_and_a_ranking(several):
     printed = cli("summary", several).out
     assert printed.count("mean (95% interval)") == 1
     assert printed.index("\nIndia ") < printed.index("\nChad ") < printed.index("\nNorway ")
-    assert cli("report", several, "--out", "r.html").status == 0
+    succeeds("report", several, "--out", "r.html")
     page = Path("r.html").read_text("utf-8")
     assert (
         page.rindex(">Totals by region<")
@@ -486,10 +475,11 @@ def test_a_country_and_its_districts_are_shown_apart_however_many():
     table = write_table("t.csv", [["location", "parameter", "mean"], *sizes])
     keys = {"based_on": "kenya", "inputs": table, "method": "expected", "draws": 2}
     sweep.run(locations=places, **keys, out="s.zarr")
-    for command in ("summary", "economics"):
-        outcome = cli(command, "s.zarr")
-        assert (outcome.status, "first 6 of 6" in outcome.out) == (0, False)
-        assert "Kenya" in outcome.out
+    summary, advice = (succeeds(command, "s.zarr").out for command in ("summary", "economics"))
+    assert summary.count("mean (95% interval)") == len(places)
+    assert "What is worth buying in each place" not in advice
+    assert "Kenya" in summary
+    assert "Kenya" in advice
 
 
 def test_a_long_run_says_how_long_it_will_take():
@@ -506,8 +496,8 @@ def test_a_ratio_is_set_against_the_countrys_threshold_with_its_cost_of_delivery
     price = published("TCD", "ifa_total")
     ratio = found.cost.sel(scenario="mms") / found.cost.sel(scenario="ifa")
     assert ratio == pytest.approx((price - 0.91 + 2.98) / price)
-    cli("run", *TINY[2:], "--location", "kenya", "--method", "expected")
-    text = " ".join(cli("economics", "results/kenya.zarr").out.split())
+    succeeds("run", *TINY[2:], "--location", "kenya", "--method", "expected")
+    text = unwrapped(succeeds("economics", "results/kenya.zarr").out)
     assert "Kenya's threshold is USD 913 per DALY, or 47% of GDP per head (Ochalek" in text
     assert "within the threshold of USD 913" in text
     assert central(indicators={"ifa_total": 0.5})["delivery_cost"] == 0

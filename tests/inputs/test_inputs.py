@@ -12,7 +12,16 @@ from scipy import stats
 import sweep
 from sweep.builtin import CONFIGS
 from sweep.inputs.indicators import INDICATORS
-from tests.conftest import COUNTRIES, ROOT, TINY, assert_same_results, cli, refused, write_table
+from tests.conftest import (
+    COUNTRIES,
+    ROOT,
+    TINY,
+    assert_same_results,
+    cli,
+    refused,
+    succeeds,
+    write_table,
+)
 
 HEADER = ["location", "parameter", "age_start", "age_end", "category", "mean", "lower", "upper"]
 
@@ -177,7 +186,7 @@ def test_a_place_of_its_own_gets_a_template_of_its_gaps():
     table = write_table(
         "a.csv", [HEADER, ["atlantis", "stillbirth_ratio", "", "", "", 0.03, "", ""]]
     )
-    assert cli("inputs", "--inputs", table, "--template", "gaps.csv").status == 0
+    succeeds("inputs", "--inputs", table, "--template", "gaps.csv")
     refused("inputs", "--inputs", table, "--template", "gaps.csv", naming="File exists")
     refused("run", "--inputs", table, "--inputs", "gaps.csv", naming="gaps.csv")
     header, *rows = csv.reader(Path("gaps.csv").read_text("utf-8-sig").splitlines())
@@ -209,12 +218,12 @@ def test_what_is_borrowed_is_said_everywhere():
     )
     settings = ["--inputs", table, "--set", "borrow_from=Ethiopia"]
     outputs = [
-        cli("run", *TINY[2:], *settings, "--report").out,
-        cli("summary", "results/kenya.zarr").out,
+        succeeds("run", *TINY[2:], *settings, "--report").out,
+        succeeds("summary", "results/kenya.zarr").out,
     ]
     outputs += [
-        cli("summary", "results/kenya.zarr", "--format", "csv").err,
-        cli("economics", "results/kenya.zarr").out,
+        succeeds("summary", "results/kenya.zarr", "--format", "csv").err,
+        succeeds("economics", "results/kenya.zarr").out,
     ]
     for text in outputs:
         assert "borrowed from another place, even the number of women" in text
@@ -247,6 +256,7 @@ def test_what_is_borrowed_is_said_everywhere():
             ["obstructed_labor_incidence", "", "", "", 0.02, "", ""],
             ["gives this run nothing", "obstructed_labor_incidence"],
         ),
+        # Decimal commas without quotes: 0,2 alone, and then with the interval 0,1 to 0,3.
         (["asfr", 20, 25, "", 0, 2, "", ""], ["row 2", "one end"]),
         (["asfr", 20, 25, "", 0, 2, 0, 1, 0, 3], ["row 2", "more cells than the header"]),
     ],

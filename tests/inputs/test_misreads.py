@@ -19,7 +19,7 @@ from sweep.inputs.files import grids, limits, units
 from sweep.inputs.indicators import INDICATORS
 from sweep.inputs.load import Inputs
 from sweep.inputs.parameters import PARAMETERS
-from tests.conftest import cli, refused, write_table
+from tests.conftest import cli, refused, unwrapped, write_table
 from tests.inputs.figures import heard
 from tests.inputs.test_readers import STARTS, gbd, saved
 
@@ -227,7 +227,8 @@ def test_an_unknown_column_that_would_change_the_figure_is_refused(columns, cell
 )
 def test_what_may_have_been_meant_for_the_run_is_warned_of(content, warning):
     p, said = read(content)
-    assert (p[COVERAGE], p["stillbirth_ratio"] < 0.02) == (0.6, True)
+    assert p[COVERAGE] == 0.6
+    assert p["stillbirth_ratio"] < 0.02
     assert re.search(f"WARNING.*{warning}", said)
 
 
@@ -264,8 +265,9 @@ def test_the_account_is_printed_even_while_gaps_remain():
         "gbd.csv", [["Atlantis" if e == "Kenya" else e for e in row] for row in gbd("names")]
     )
     outcome = cli("inputs", "--location", "atlantis", "--inputs", "gbd.csv")
-    text = " ".join(outcome.out.split())
-    assert (outcome.status, "lacks these figures" in outcome.err) == (2, True)
+    text = unwrapped(outcome.out)
+    assert outcome.status == 2
+    assert "lacks these figures" in outcome.err
     # Two places, three sexes, two causes, eleven ages and three metrics.
     assert "9 of 396 rows used" in text
     assert sum(1 + int(each) for each in re.findall(r"and (\d+) more, set aside", text)) == 396 - 9
@@ -314,9 +316,8 @@ def test_two_places_of_one_name_stay_apart():
     assert re.search("25344.*213", said)
     state = {"borrow_from": "nigeria"}
     assert read(rows, 25344, **state)[0][DEATHS][2] == pytest.approx(0.000555)
-    assert read(rows, "north", location_ids={25344: "North"}, **state)[0][DEATHS][
-        2
-    ] == pytest.approx(0.000555)
+    p, _ = read(rows, "north", location_ids={25344: "North"}, **state)
+    assert p[DEATHS][2] == pytest.approx(0.000555)
     is_refused(
         rows.replace("Niger", "Punjab").replace("213", "4867"),
         "4867, 25344",
@@ -458,10 +459,8 @@ def test_the_uns_own_workbook(monkeypatch):
         return variant, [["United Nations"], [title], [], header, *rows]
 
     p, said = read(workbook(sheet("Estimates"), sheet("High")), year=2021)
-    assert (p["population"].tolist(), "WARNING" in said) == (
-        [1000 * n for n in range(5023, 5032)],
-        False,
-    )
+    assert p["population"].tolist() == [1000 * n for n in range(5023, 5032)]
+    assert "WARNING" not in said
     is_refused(
         workbook(sheet("Estimates", "Male population by five-year age group")), "nothing", year=2021
     )

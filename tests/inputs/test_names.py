@@ -15,7 +15,7 @@ from sweep.inputs.explain.alike import once_each
 from sweep.inputs.explain.notes import figure_notes
 from sweep.inputs.places.names import key, old_key
 from sweep.inputs.places.place import UN, Place
-from tests.conftest import DATA, cli, refused, write_table
+from tests.conftest import DATA, cli, refused, succeeds, write_table
 
 RUN = "run --set based_on=india --inputs d.csv --method expected --draws 2".split()
 
@@ -84,16 +84,16 @@ def test_names_that_differ_in_accents_alone(caplog):
     refused(*RUN, *at("Tân An", "Tân Ân"), naming="Tân An and Tân Ân would both be stored")
     refused(*RUN, *at("Tan An"), naming="has Tân An, Tân Ân, and Tan An could be any")
     refused(*RUN, *at("Sègou"), naming="figures for Ségou are not used for Sègou")
-    assert cli(*RUN, *at("Tân An"), "--out", "s.zarr").status == 0
+    succeeds(*RUN, *at("Tân An"), "--out", "s.zarr")
     refused(*RUN, *at("Tân Ân"), "--out", "s.zarr", naming="in this store is Tân An")
 
 
 def test_a_place_keeps_its_name_in_the_store_and_in_a_run_from_it():
     names = {"murang_a": "Murang'a", "snnpr": "SNNPR", "kwazulu_natal": "KwaZulu-Natal"}
     districts(dict.fromkeys([*names.values(), "FCT", "बांदा"], 4e4))
-    cli(*RUN, *at(*names.values()), "--out", "s.zarr")
-    cli(*RUN, *at("fct", "बांदा"), "--out", "s.zarr", "--draws", 3)
-    cli("run", "s.zarr", "--out", "again.zarr")
+    succeeds(*RUN, *at(*names.values()), "--out", "s.zarr")
+    succeeds(*RUN, *at("fct", "बांदा"), "--out", "s.zarr", "--draws", 3)
+    succeeds("run", "s.zarr", "--out", "again.zarr")
     assert titles("s.zarr") == titles("again.zarr") == names | {"fct": "FCT", "बांदा": "बांदा"}
     assert "SNNPR: headline figures" in cli("inputs", *RUN[1:5], *at("SNNPR")).out
 
@@ -105,8 +105,8 @@ def test_a_released_store_keeps_its_keys_and_its_place_on_disk():
     Path("results").mkdir()
     store = Path("district.zarr").rename("results/murang_a-segou-ब_द.zarr")
     run = shlex.split("run --set based_on=kenya --inputs districts.csv --method expected")
-    assert cli(*run, *at("Murang'a", "Ségou", "बांदा"), "--draws", 4).status == 0
-    assert cli(*run, *at("Ségou"), "--draws", 5, "--out", store).status == 0
+    succeeds(*run, *at("Murang'a", "Ségou", "बांदा"), "--draws", 4)
+    succeeds(*run, *at("Ségou"), "--draws", 5, "--out", store)
     assert list(titles(store)) == ["murang_a", "segou", "ब_द"]
     assert xr.open_zarr(store).sizes["draw"] == 5
     assert list(Path("results").glob("*.zarr")) == [store]

@@ -291,18 +291,9 @@ def test_an_unknown_id_is_named_by_another_file_or_the_config():
     names = [[{180: 9180, "Kenya": "Turkana"}.get(cell, cell) for cell in row] for row in gbd()]
     p = central("turkana", draws, write_table("gbd.csv", names))
     assert p.hemoglobin_mean[0] == 107 + np.mean(DRAWS)
-    Path("wide.csv").write_text(
-        Path("wide.csv").read_text().replace(",15,", ",998,").replace(",14,", ",999,")
-    )
-    rows = [
-        row for row in csv.reader(Path("wide.csv").read_text().splitlines()) if row[3] != "9999"
-    ]
-    p = central(
-        "kenya",
-        f"hemoglobin_mean={write_table('wide.csv', rows)}",
-        location_ids={9180: "Kenya"},
-        age_group_ids={999: "45-49"},
-    )
+    table = Path(wide(location=9180, ages=range(7, 15)))
+    table.write_text(table.read_text().replace(",14,", ",999,"))
+    p = central("kenya", draws, location_ids={9180: "Kenya"}, age_group_ids={999: "45-49"})
     assert p.hemoglobin_mean[7] == 114 + np.mean(DRAWS)
 
 

@@ -3,12 +3,7 @@
 import numpy as np
 import pytest
 
-import sweep
-
-
-def central(location, **keys):
-    found = sweep.load_inputs(location, 1, uncertainty=False, **keys)
-    return {name: each.values[0, 0] for name, each in found.items()}
+from tests.inputs.figures import central
 
 
 def test_congenital_deaths_are_a_share_of_the_other_causes():

@@ -17,7 +17,7 @@ from sweep.inputs.workbook.returned import read_sheets
 from sweep.planning.asked import asked_for
 from sweep.planning.files import destination
 from sweep.workflow import study
-from tests.conftest import assert_same_results, cli, refused, write_table
+from tests.conftest import assert_same_results, refused, succeeds, write_table
 from tests.workbooks import cells_of, changed, editing, frame, row_of
 
 ORS, CPAP = "Oral rehydration salts", "Breathing support when preterm"
@@ -48,9 +48,7 @@ def write_own_files():
 
 
 def planned(*flags, out="again.zarr"):
-    outcome = cli("plan", *flags, "--out", out)
-    assert outcome.status == 0, outcome.err
-    return outcome
+    return succeeds("plan", *flags, "--out", out)
 
 
 @pytest.fixture(scope="module")
@@ -121,9 +119,8 @@ def test_changed_cells_win_over_the_same_command_and_stay_in_the_next_workbook(o
     before, now = (
         frame(e, "Inputs").set_index(["Place", "Figure", "Of"]) for e in (of_regions, "again.xlsx")
     )
-    assert list(now.loc[(NORTH, "Price", CPAP), ["Value", "Grade", "Source"]]) == [
-        *(60, "your own, published", "Our tender (changed in mine.xlsx)")
-    ]
+    price = now.loc[(NORTH, "Price", CPAP), ["Value", "Grade", "Source"]]
+    assert list(price) == [60, "your own, published", "Our tender (changed in mine.xlsx)"]
     assert now.loc[(SOUTH, "Price", CPAP), "Value"] == 150
     assert now.loc[(SOUTH, "Coverage today", ORS), "Value"] == pytest.approx(0.5)
     assert set(now.index[now["Source"] != before["Source"]]) == {
@@ -346,13 +343,13 @@ def test_what_it_cannot_repeat_is_refused(of_kenya, of_regions):
     refused("plan", "--inputs", "mine.xlsx", naming="is missing")
 
 
-def test_draws_of_her_own_must_be_given_again():
+def test_a_users_own_draws_must_be_given_again():
     write_table("d.csv", [["parameter", "draw_0", "draw_1"], ["stillbirth_ratio", 0.02, 0.03]])
     scenarios = {"baseline": None, "less": {"coverage": {"ors": {"times": 0.5}}}}
     sweep.run(
         "portfolio", locations="kenya", draws=2, inputs="d.csv", scenarios=scenarios, out="k.zarr"
     )
-    assert cli("export", "k.zarr", "--format", "xlsx").status == 0
+    succeeds("export", "k.zarr", "--format", "xlsx")
     refused("run", "--inputs", "k.xlsx", naming="the draws of d.csv")
     assert_same_results("k.zarr", sweep.run(inputs=["d.csv", "k.xlsx"]))
 

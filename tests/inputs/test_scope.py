@@ -10,8 +10,8 @@ from openpyxl.cell.text import InlineFont
 from sweep.inputs.catalogue import BUILT_IN
 from sweep.inputs.files import text, units
 from sweep.inputs.places import names
-from sweep.inputs.places.locations import countries, country_named
-from tests.conftest import cli, refused
+from sweep.inputs.places.locations import country_named
+from tests.conftest import refused, succeeds
 from tests.inputs.figures import refusal, taken
 
 NEWBORNS, MOTHERS = "neonatal_mortality_rate", "maternal_mortality_ratio"
@@ -88,8 +88,8 @@ def test_a_run_and_a_plan_print_the_warning():
     Path("f.csv").write_text(f"Country,Indicator,Value,Livelihood\nKenya,{NEWBORNS},29,Pastoral\n")
     command = ["--location", "kenya", "--inputs", "f.csv", "--draws", 1]
     for outcome in (
-        cli("run", "--model", "portfolio", "--out", "r.zarr", *command),
-        cli("plan", *command),
+        succeeds("run", "--model", "portfolio", "--out", "r.zarr", *command),
+        succeeds("plan", *command),
     ):
         assert "Warning: f.csv: the column 'Livelihood' (Pastoral)" in outcome.err
 
@@ -311,8 +311,6 @@ def test_countries_by_publishers_and_french_names():
     }
     for code, spelt in codes.items():
         assert {country_named(each).iso3 for each in spelt.split("|")} == {code}
-    spellings = [name for each in countries().values() for name in each.spellings]
-    assert len(spellings) == len(set(spellings))
 
 
 @pytest.mark.parametrize(

@@ -108,9 +108,8 @@ def test_a_dhs_table_gives_wealth_fifths():
     found = taken(API + FIFTHS, None, model="care")
     assert (found.means["poorest", FACILITY], found.means["richest", FACILITY]) == (0.5, 0.9)
     assert list(shares(found).values()) == pytest.approx([0.3, 0.25, 0.2, 0.15, 0.1])
-    assert set(taken(API + FIFTHS + COUNTIES, None, model="care").places) == {
-        *("kwale", "lamu", "nairobi")
-    }
+    with_counties = taken(API + FIFTHS + COUNTIES, None, model="care")
+    assert set(with_counties.places) == {"kwale", "lamu", "nairobi"}
 
 
 def test_a_country_takes_its_totals_and_its_coverage_sets_today():

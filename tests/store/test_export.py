@@ -7,13 +7,13 @@ import pytest
 import xarray as xr
 
 import sweep
-from tests.conftest import TINY, cli, refused
+from tests.conftest import TINY, refused, succeeds
 
 
 @pytest.mark.slow
 def test_netcdf_holds_the_whole_store():
-    cli("run", *TINY, "--out", "s.zarr")
-    assert cli("export", "s.zarr", "--format", "netcdf", "--out", "s.nc").status == 0
+    succeeds("run", *TINY, "--out", "s.zarr")
+    succeeds("export", "s.zarr", "--format", "netcdf", "--out", "s.nc")
     for group in (None, "parameters", "summary"):
         with xr.open_dataset("s.nc", group=group) as exported:
             for name, stored in xr.open_zarr("s.zarr", group=group).items():
@@ -32,7 +32,7 @@ def test_vivarium_tables_have_ihmes_columns_and_a_folder_for_each_location():
         births=True,
         out="s.zarr",
     )
-    assert cli("export", "s.zarr", "--format", "vivarium", "--out", "out").status == 0
+    succeeds("export", "s.zarr", "--format", "vivarium", "--out", "out")
     ylds = pd.read_parquet("out/nigeria/ylds.parquet")
     assert list(ylds) == [
         "measure",

@@ -13,7 +13,7 @@ from packaging.requirements import Requirement
 from kernels import jit
 from sweep.store import files
 from sweep.store.shell import quote
-from tests.conftest import ROOT, TINY, cli, refused, spawn
+from tests.conftest import ROOT, TINY, refused, spawn, succeeds
 from tests.stopping import assert_undisturbed
 
 
@@ -38,9 +38,10 @@ def test_an_empty_folder_is_filled_and_a_store_that_is_being_read_is_extended(wi
     for folder in ("s.zarr", "tables"):
         Path(folder).mkdir()
     for draws in (1, 2):
-        assert cli("run", *TINY, "--draws", draws, "--out", "s.zarr").status == 0
-    assert cli("export", "s.zarr", "--format", "vivarium", "--out", "tables").status == 0
-    assert (len(windows_renames), any(Path("tables").glob("*.parquet"))) == (3, True)
+        succeeds("run", *TINY, "--draws", draws, "--out", "s.zarr")
+    succeeds("export", "s.zarr", "--format", "vivarium", "--out", "tables")
+    assert len(windows_renames) == 3
+    assert any(Path("tables").glob("*.parquet"))
     assert_undisturbed(*TINY)
 
 
@@ -125,11 +126,12 @@ def test_intel_macs_get_no_release_that_has_no_wheel_for_them(name, last):
 
     allowed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     assert for_intel_macs((ROOT / "requirements.lock").read_text().splitlines()) == [f"=={last}"]
-    assert not all("99" in each for each in for_intel_macs(allowed))
+    assert not all(each.contains("99") for each in for_intel_macs(allowed)), "no upper bound"
 
 
 def test_make_names_the_package_that_debians_python_lacks():
     python = Path("python").absolute()
+    # It fails at whatever needs pip, and at nothing else.
     python.write_text(
         '#!/bin/sh\ncase "$*" in *pip*) case "$*" in *--without-pip*) ;; *) exit 1;; esac;; esac\n'
     )
@@ -137,4 +139,5 @@ def test_make_names_the_package_that_debians_python_lacks():
     venv = Path("venv").absolute()
     command = ["make", "-C", ROOT, f"PYTHON={python}", f"VENV={venv}", f"{venv}/bin/uv"]
     ended = subprocess.run(command, capture_output=True, text=True, check=False)
-    assert (ended.returncode, "apt install python3-venv" in ended.stderr) == (2, True)
+    assert ended.returncode == 2
+    assert "apt install python3-venv" in ended.stderr

@@ -13,7 +13,7 @@ import sweep
 from sweep.execution import blocks
 from sweep.models.nutrition import Nutrition
 from sweep.store.files import locked
-from tests.conftest import DATA, TINY, assert_same_results, cli, refused, write_table
+from tests.conftest import DATA, TINY, assert_same_results, cli, refused, succeeds, write_table
 
 SMALL = {"locations": ["ethiopia"], "draws": 3, "seeds": 2, "cohort_size": 700}
 WITHOUT_DRAWS = "run --location ethiopia --seeds 2 --cohort-size 700 --out s.zarr".split()
@@ -134,7 +134,7 @@ def test_seeds_do_not_wrap():
 
 
 def test_the_same_command_again_computes_and_changes_nothing(computed):
-    first, before = cli(*RUN), contents("s.zarr")
+    first, before = succeeds(*RUN), contents("s.zarr")
     computed.clear()
     assert cli(*RUN).out == first.out
     assert "2 draws" in cli(*RUN, "--draws", 2).out
@@ -174,11 +174,11 @@ def test_extending_equals_a_fresh_run_and_computes_each_cell_once(computed):
 def test_a_change_to_stored_numbers_is_refused(change, naming):
     Path("mine.csv").write_text("parameter,mean\nstillbirth_ratio,0.02\n")
     run = [*WITHOUT_DRAWS, "--set", "draws=2", "--set", "scenarios.x.everyone.mms=0.1"]
-    cli(*run)
+    succeeds(*run)
     before = contents("s.zarr")
     refused(*run, *change, naming=[naming, "--out", "--overwrite"])
     assert contents("s.zarr") == before
-    assert cli(*run, *change, "--overwrite").status == 0
+    succeeds(*run, *change, "--overwrite")
 
 
 @pytest.mark.parametrize(
@@ -190,9 +190,9 @@ def test_a_change_to_stored_numbers_is_refused(change, naming):
 )
 def test_a_stored_location_gains_draws_on_its_own_dataset(first, later, dataset):
     run = ["run", "--method=expected", "--scenario=baseline", "--out=s.zarr"]
-    assert cli(*run, *first, "--draws=1").status == 0
+    succeeds(*run, *first, "--draws=1")
     for draws in (1, 2):
-        assert cli(*run, "--location", later, "--draws", draws).status == 0
+        succeeds(*run, "--location", later, "--draws", draws)
     keys = {"method": "expected", "scenarios": ["baseline"], "draws": 2, "dataset": dataset}
     alone = sweep.run(locations="ethiopia", **keys)
     assert_same_results(alone, xr.open_zarr("s.zarr", chunks=None).sel(location=["ethiopia"]))
@@ -203,9 +203,9 @@ def test_a_stored_location_gains_draws_on_its_own_dataset(first, later, dataset)
 def test_a_stored_location_whose_file_is_not_given_again_is_named():
     write_table("k.csv", [["location", "parameter", "value"], ["kenya", "stillbirth_rate", 25]])
     run = ["run", "--method=expected", "--scenario=baseline", "--out=s.zarr"]
-    assert cli(*run, "--location=kenya", "--inputs=k.csv", "--draws=1").status == 0
+    succeeds(*run, "--location=kenya", "--inputs=k.csv", "--draws=1")
     refused(*run, "--location=peru", "--draws=2", naming="more of kenya too, so give that")
-    assert cli(*run, "--location=peru", "--location=kenya", "--inputs=k.csv", "--draws=2")[0] == 0
+    succeeds(*run, "--location=peru", "--location=kenya", "--inputs=k.csv", "--draws=2")
 
 
 def test_like_warnings_about_many_locations_are_one_and_the_terms_go_with_results(monkeypatch):
@@ -213,17 +213,17 @@ def test_like_warnings_about_many_locations_are_one_and_the_terms_go_with_result
     keys = {"locations": ["kenya", "peru"], "method": "expected", "draws": 1}
     outcome = cli("run", *(f"--set={k}={v}" for k, v in keys.items()), "--out=s.zarr")
     assert "Warning: Kenya: look. Much the same holds for Peru.\n" in outcome.err
-    assert cli("export", "s.zarr", "--format=vivarium", "--out=tables").status == 0
+    succeeds("export", "s.zarr", "--format=vivarium", "--out=tables")
     terms = Path("tables/DATA-TERMS.txt").read_text("utf-8")
     assert "IHME" in terms
     assert sweep.run(**keys).attrs["data_terms"] == terms.strip()
 
 
 def test_another_numerical_revision_is_refused(monkeypatch):
-    cli(*RUN)
+    succeeds(*RUN)
     monkeypatch.setattr(Nutrition, "revision", Nutrition.revision + 1)
     refused(*RUN, naming="numerical revision")
-    assert cli("summary", "s.zarr").status == 0
+    succeeds("summary", "s.zarr")
 
 
 def test_overwrite_removes_only_a_store_of_ours():
@@ -234,7 +234,7 @@ def test_overwrite_removes_only_a_store_of_ours():
 
 
 def test_bad_input_with_overwrite_loses_nothing():
-    cli(*RUN)
+    succeeds(*RUN)
     before = contents("s.zarr")
     refused(*RUN, "--overwrite", "--set", "parameters.asfr=7", naming="asfr")
     assert contents("s.zarr") == before
@@ -243,7 +243,7 @@ def test_bad_input_with_overwrite_loses_nothing():
 def test_a_second_run_on_one_store_is_turned_away():
     with locked(Path("s.zarr").resolve()):
         refused(*RUN, naming="Another run is writing", status=1)
-    assert cli(*RUN).status == 0
+    succeeds(*RUN)
 
 
 @pytest.mark.slow
@@ -259,7 +259,7 @@ def test_a_second_run_on_one_store_is_turned_away():
     ],
 )
 def test_a_damaged_chunk_is_detected_and_mended(chunk, damage, computed):
-    cli(*RUN)
+    succeeds(*RUN)
     before, file = contents("s.zarr"), Path("s.zarr", chunk)
     data = file.read_bytes()
     file.unlink()
@@ -274,7 +274,8 @@ def test_a_damaged_chunk_is_detected_and_mended(chunk, damage, computed):
     assert chunk in status.out
     refused("summary", "s.zarr", naming=chunk, status=1)
     computed.clear()
-    assert cli(*RUN).status == cli("status", "s.zarr").status == 0
+    succeeds(*RUN)
+    succeeds("status", "s.zarr")
     assert contents("s.zarr") == before
     assert len({cell[1] for cell in computed}) == (9 if chunk.startswith("deaths") else 0)
 
@@ -303,13 +304,13 @@ def test_an_unfinished_store_reads_as_nan_and_is_summarised_only_on_request(monk
     )
     partial = cli("summary", "s.zarr", "--partial", "--format", "csv")
     assert f"Using {len(done)} of 25 draws: {done[0]}-" in partial.err
-    cli(*WITHOUT_DRAWS, "--out", "part.zarr", "--draw-ids", ",".join(map(str, done)))
+    succeeds(*WITHOUT_DRAWS, "--out", "part.zarr", "--draw-ids", ",".join(map(str, done)))
     assert partial.out == cli("summary", "part.zarr", "--format", "csv").out
 
 
 def test_a_store_is_enough_to_repeat_its_run():
     Path("mine.csv").write_text("parameter,mean,lower,upper\nstillbirth_ratio,0.02,0.01,0.03\n")
-    cli(
+    succeeds(
         "run",
         *TINY,
         "--inputs",
@@ -322,14 +323,14 @@ def test_a_store_is_enough_to_repeat_its_run():
         "a.zarr",
     )
     Path("mine.csv").unlink()
-    assert cli("run", "a.zarr", "--out", "b.zarr").status == 0
+    succeeds("run", "a.zarr", "--out", "b.zarr")
     assert_same_results("a.zarr", "b.zarr")
 
 
 def test_a_default_run_makes_few_files():
     plan = cli("run", "--location", "ethiopia", "--dry-run").out
     planned = int(plan.split("Files")[1].split()[1].rstrip(","))
-    cli("run", "--location", "ethiopia", "--cohort-size", 10)
+    succeeds("run", "--location", "ethiopia", "--cohort-size", 10)
     assert len(list(Path("results").rglob("*"))) <= planned < 2000
 
 
@@ -340,17 +341,18 @@ def test_a_store_of_format_1_opens_whole():
     for model in ("nutrition", "complications", "open-cohort"):
         path = f"{model}.zarr"
         for command in ("status", "check", "precision", "report"):
-            assert cli(command, path).status == 0
-        stored = xr.open_zarr(path, group="summary")
-        for name, values in sweep.summarize(path).items():
-            if name in stored:
-                np.testing.assert_allclose(values, stored[name], rtol=1e-12)
-        assert cli("export", path, "--format", "vivarium", "--out", model).status == 0
+            succeeds(command, path)
+        stored, now = xr.open_zarr(path, group="summary"), sweep.summarize(path)
+        shared = [name for name in now if name in stored]
+        assert shared
+        for name in shared:
+            np.testing.assert_allclose(now[name], stored[name], rtol=1e-12)
+        succeeds("export", path, "--format", "vivarium", "--out", model)
     assert any(Path("nutrition/births").iterdir())
 
 
 def test_a_store_of_a_later_format_is_refused():
-    cli(*RUN)
+    succeeds(*RUN)
     root = Path("s.zarr/zarr.json")
     root.write_text(root.read_text().replace('"format_version": 1', '"format_version": 2'))
     refused("summary", "s.zarr", naming="Upgrade")

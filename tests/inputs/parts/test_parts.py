@@ -25,9 +25,8 @@ def kenya():
 def test_namesakes_in_two_states_are_two_places_in_every_file():
     sizes = "District,State,Births / Aurangabad,Maharashtra,700 / Gaya,,900 / AURANGABAD,Bihar,600"
     found = opened(sheet(NAMESAKES), sheet(sizes, "sizes.csv"), based_on="india")
-    assert [each.title for each in found.places.values()] == [
-        *("Aurangabad (Bihar)", "Aurangabad (Maharashtra)", "Gaya")
-    ]
+    titles = [each.title for each in found.places.values()]
+    assert titles == ["Aurangabad (Bihar)", "Aurangabad (Maharashtra)", "Gaya"]
     assert list(column(found, "live_births").values()) == [600, 700, 900]
     chosen = opened("sheet.csv", "sizes.csv", based_on="india", locations="Bihar")
     assert chosen.locations == ("aurangabad_bihar", "gaya")
@@ -50,7 +49,7 @@ def test_a_misspelt_name_in_the_sizes_is_pointed_out():
         opened(sheet("County,NMR / Murang'a,30"), sizes)
 
 
-def test_a_share_and_a_population_become_births(kenya):
+def test_a_share_and_a_population_become_births():
     lines = "County,Share of births (%),Population / A,10, / B,,369000"
     shares = parameters(sheet(lines))["share_of_country"]
     births = column(opened("sheet.csv"), "live_births")
@@ -157,9 +156,8 @@ def test_a_plan_for_fifths_gives_the_gap_says_each_thing_once_and_is_repeated():
     assert said.err.count("'Literacy'") == said.err.count("103% of Kenya's births") == 1
     assert "between the poorest and the richest" in " ".join(said.out.split())
     again = sweep.run("p.yaml", out="again.zarr")
-    assert list(sweep.summarize(again, pool="wealth")["location"]) == [
-        *("middle", "poorer", "poorest", "richer", "richest")
-    ]
+    pools = sweep.summarize(again, pool="wealth")["location"]
+    assert list(pools) == ["middle", "poorer", "poorest", "richer", "richest"]
 
 
 def test_the_gap_is_between_the_births_of_the_two_ends():

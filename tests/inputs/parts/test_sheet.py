@@ -84,7 +84,8 @@ def test_the_sheet_names_the_places_and_its_total_is_none(is_turned, suffix):
     assert column(inputs, "live_births") == {"turkana": 40000, "homa_bay": 35000}
     assert column(inputs, "anc1") == {"turkana": 0.815, "homa_bay": 0.96}
     assert column(inputs, "today_coverage") == {"turkana": 0.76, "homa_bay": 0.9}
-    assert inputs.places["homa_bay"][3:] == (True, "Homa Bay", (("zone", "West"),))
+    place = inputs.places["homa_bay"]
+    assert (place.is_district, place.name, place.groups) == (True, "Homa Bay", (("zone", "West"),))
 
 
 def test_a_french_sheet_has_semicolons_and_decimal_commas():
