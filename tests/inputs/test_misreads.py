@@ -293,6 +293,12 @@ def test_a_figure_of_an_unlikely_size_is_named_with_its_cause(row, cause):
     assert re.search(f"WARNING: f.csv, row 2: .* times .*{cause}", said)
 
 
+def test_a_millionfold_figure_is_doubted_in_plain_digits():
+    usual = read(None)[0]["ifa_unit_cost"]
+    _, said = read(f"parameter,mean\nifa_unit_cost,{float(usual) / 2e6}\n")
+    assert "ifa_unit_cost is 2,000,000 times smaller" in said
+
+
 @pytest.mark.parametrize(("ours", "theirs"), [("ihme", "un"), ("un", "ihme")])
 def test_the_other_datasets_figures_are_of_a_likely_size(ours, theirs, caplog):
     figures = sweep.load_inputs("nigeria", 3, dataset=theirs, model="complications")

@@ -65,8 +65,8 @@ def _times(
     figure: CellEntries, usual: Array, allowed: tuple[float, float]
 ) -> tuple[float, Entry] | None:
     """How many times the usual it is, and a row that shows it; None if that is plausible."""
-    pairs = {k: (abs(central(e)), abs(float(usual[k]))) for k, e in figure.items() if central(e)}
-    if not (pairs := {k: v for k, v in pairs.items() if v[1] > 0}):
+    pairs = {k: (abs(central(e)), abs(float(usual[k]))) for k, e in figure.items()}
+    if not (pairs := {k: v for k, v in pairs.items() if v[0] > 0 and v[1] > 0}):
         return None
     theirs, ours = np.array(list(pairs.values())).T
     # The youngest and oldest groups have rates near 0, on which sources differ widely.
@@ -122,7 +122,7 @@ def doubts(merged: MergedInputs, built_in: BuiltIn) -> Iterator[str]:
         if found and all(found):
             times, entry = min(filter(None, found), key=lambda each: abs(math.log(each[0])))
             size = (
-                f"{float(f'{max(times, 1 / times):.2g}'):,g} times "
+                f"{float(f'{max(times, 1 / times):.2g}'):,.15g} times "
                 f"{'larger' if times > 1 else 'smaller'}"
             )
             whose = f"{country.name}'s" if place.country else "the"
