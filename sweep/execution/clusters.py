@@ -30,6 +30,9 @@ log = logging.getLogger("sweep")
 _QUIET_S = 10.0
 # How long a local cluster may take to replace its last worker.
 _RESTART_S = 180.0
+# How long a finished task's result is first waited for.
+_FETCH_S = 5.0
+_NOT_FETCHED = object()
 _SETTINGS = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -183,7 +186,7 @@ def _run(client: Client, watch: Watch, tasks: Iterable[Runnable], finished: Fini
     queue, prefix = enumerate(tasks), f"sweep-{uuid.uuid4().hex[:8]}"
     flying: dict[Future, Runnable] = {}
     ended: SimpleQueue[Future] = SimpleQueue()
-    done = 0
+    done, fetch_s = 0, _FETCH_S
     try:
         while True:
             with _explaining_failure():
@@ -197,12 +200,15 @@ def _run(client: Client, watch: Watch, tasks: Iterable[Runnable], finished: Fini
                 return
             with suppress(Empty):
                 future = ended.get(timeout=1)
-                while True:
-                    finished(flying.pop(future), _result(future))
+                while (result := _result(future, fetch_s)) is not _NOT_FETCHED:
+                    finished(flying.pop(future), result)
                     # Or a lost worker's finished tasks would be run again.
                     future.release()
-                    done += 1
+                    done, fetch_s = done + 1, _FETCH_S
                     future = ended.get_nowait()
+                # It is large, or was lost with its worker, whom only `watch` can replace.
+                future.add_done_callback(ended.put)
+                fetch_s *= 2
             with _explaining_failure():
                 watch(done)
     finally:
@@ -244,12 +250,15 @@ def _explaining_failure() -> Iterator[None]:
         ) from error
 
 
-def _result(future: Future) -> Any:
+def _result(future: Future, timeout_s: float) -> Any:
     with _explaining_failure():
         # A task's own exception is raised as it is, unless it is the cluster's fault.
         error = future.exception() if future.status == "error" else None
         is_own = error is not None and not isinstance(error, KilledWorker | ImportError)
-        result = error if is_own else future.result()
+        try:
+            result = error if is_own else future.result(timeout_s)
+        except TimeoutError:
+            return _NOT_FETCHED
     if isinstance(result, BaseException):
         raise result
     return result

@@ -9,10 +9,12 @@ from contextlib import nullcontext
 from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
 import xarray as xr
+from distributed import Client
 
 import sweep
 from sweep.analysis.economics.league import packages_of
@@ -21,7 +23,7 @@ from sweep.analysis.map_reduce import together
 from sweep.analysis.summary import usual_job
 from sweep.config.resolve import resolve
 from sweep.errors import RunError
-from sweep.execution import analyses, backends, forks
+from sweep.execution import analyses, backends, clusters, forks
 from sweep.execution.backends import on_threads
 from sweep.execution.by_location import in_order
 from sweep.execution.machine import cores
@@ -189,6 +191,29 @@ def test_tasks_run_without_dasks_private_scheduler_if_it_changes(changed, monkey
 
 def test_this_release_of_dask_schedules_the_tasks():
     assert backends._scheduler() is backends._through_dask
+
+
+@pytest.mark.slow
+def test_a_result_that_is_lost_with_the_last_worker_does_not_stop_its_replacement(monkeypatch):
+    monkeypatch.setattr(clusters, "_FETCH_S", 0.2)
+    fetch, fetched, results = clusters._result, [], []
+
+    def fetch_too_late(*arguments):
+        if not fetched:
+            cluster.sync(cluster.workers[0].close)
+        fetched.append(True)
+        return fetch(*arguments)
+
+    def replace_worker(done):
+        if fetched and not done:
+            cluster.scale(2)
+
+    monkeypatch.setattr(clusters, "_result", fetch_too_late)
+    with clusters._local_cluster(1) as cluster, Client(cluster, set_as_default=False) as client:
+        task = SimpleNamespace(run=partial(abs, -3))
+        clusters._run(client, replace_worker, [task], lambda _, result: results.append(result))
+    assert results == [3]
+    assert len(fetched) > 1
 
 
 def test_threads_keep_their_own_locations_packages():
